@@ -1,0 +1,113 @@
+//! Finds Tcl, and compiles the shim against its header and stub library.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::{env, fs, process};
+
+const HOW_TO_GET_TCL: &str = "\
+rpackage needs the header and the stub library of Tcl 8.6 or 9.0.
+  Debian, Ubuntu:  apt-get install tcl-dev pkg-config
+  Fedora:          dnf install tcl-devel pkgconf
+  Any other Tcl:   set TCL_CONFIG=/path/to/tclConfig.sh";
+
+struct Tcl {
+    version: String,
+    include_dirs: Vec<PathBuf>,
+    stub_library: PathBuf,
+}
+
+fn main() {
+    for variable in ["TCL_CONFIG", "TCL_SYSROOT"] {
+        println!("cargo::rerun-if-env-changed={variable}");
+    }
+    println!("cargo::rerun-if-changed=tcl-ext/shim.c");
+    println!("cargo::rustc-check-cfg=cfg(tcl9, fuzzing)");
+
+    let found = match env::var_os("TCL_CONFIG").filter(|path| !path.is_empty()) {
+        Some(path) => from_config(Path::new(&path)),
+        None => from_pkg_config(),
+    };
+    if let Err(problem) = found.and_then(|tcl| build_against(&tcl)) {
+        eprintln!("error: {problem}\n\n{HOW_TO_GET_TCL}");
+        process::exit(1);
+    }
+}
+
+fn build_against(tcl: &Tcl) -> Result<(), String> {
+    if tcl.version.starts_with("9.") {
+        println!("cargo::rustc-cfg=tcl9");
+    } else if !tcl.version.starts_with("8.6") {
+        return Err(format!("found Tcl {}, which is not supported", tcl.version));
+    }
+    if !tcl.include_dirs.iter().any(|dir| dir.join("tcl.h").exists()) {
+        return Err(format!("no tcl.h in {:?}", tcl.include_dirs));
+    }
+    println!("cargo::rustc-env=RPACKAGE_TCL_VERSION={}", tcl.version);
+
+    cc::Build::new()
+        .file("tcl-ext/shim.c")
+        .includes(&tcl.include_dirs)
+        .define("USE_TCL_STUBS", None)
+        .flag("-fvisibility=hidden")
+        .warnings(true)
+        .compile("rpackage_shim");
+
+    // A copy keeps the stub library's folder, which may hold another libc, off the link path.
+    let out_dir = PathBuf::from(env::var_os("OUT_DIR").ok_or("OUT_DIR is not set")?);
+    fs::read(&tcl.stub_library)
+        .and_then(|archive| fs::write(out_dir.join("librpackage_stubs.a"), archive))
+        .map_err(|error| format!("can't copy {}: {error}", tcl.stub_library.display()))?;
+    println!("cargo::rustc-link-lib=static=rpackage_stubs");
+    println!(
+        "cargo::rustc-link-arg-cdylib=-Wl,-soname,librpackage{}.so.0",
+        if tcl.version.starts_with("9.") { "-tcl9" } else { "" }
+    );
+    Ok(())
+}
+
+fn from_pkg_config() -> Result<Tcl, String> {
+    let library = ["tcl", "tcl8.6", "tcl9.0"]
+        .iter()
+        .find_map(|name| {
+            pkg_config::Config::new()
+                .cargo_metadata(false)
+                .print_system_cflags(true)
+                .print_system_libs(true)
+                .probe(name)
+                .ok()
+        })
+        .ok_or("pkg-config knows no Tcl")?;
+    let stub = library.libs.iter().find(|name| name.starts_with("tclstub"));
+    let archive = format!("lib{}.a", stub.ok_or("Tcl's pkg-config file names no stub library")?);
+    let stub_library = (library.link_paths.iter())
+        .map(|dir| dir.join(&archive))
+        .find(|path| path.exists())
+        .ok_or(format!("no {archive} in {:?}", library.link_paths))?;
+    Ok(Tcl { version: library.version, include_dirs: library.include_paths, stub_library })
+}
+
+/// `TCL_SYSROOT` is put before the file's paths, for a Tcl inside another system's tree.
+fn from_config(path: &Path) -> Result<Tcl, String> {
+    println!("cargo::rerun-if-changed={}", path.display());
+    // The shell reads it, because some distributions ship one that only sources another.
+    let output = process::Command::new("sh")
+        .args(["-c", r#"set -a; . "$1" && env"#, "sh"])
+        .arg(std::path::absolute(path).map_err(|error| error.to_string())?)
+        .output()
+        .map_err(|error| format!("can't run sh: {error}"))?;
+    if !output.status.success() {
+        return Err(format!("can't read TCL_CONFIG, {}", path.display()));
+    }
+    let listing = String::from_utf8_lossy(&output.stdout);
+    let values: HashMap<&str, &str> = listing.lines().filter_map(|l| l.split_once('=')).collect();
+    let value = |key: &str| -> Result<&str, String> {
+        values.get(key).copied().ok_or(format!("{} does not set {key}", path.display()))
+    };
+    let sysroot = env::var("TCL_SYSROOT").unwrap_or_default();
+    let rooted = |path: &str| PathBuf::from(format!("{sysroot}{path}"));
+    Ok(Tcl {
+        version: format!("{}{}", value("TCL_VERSION")?, value("TCL_PATCH_LEVEL")?),
+        include_dirs: vec![rooted(value("TCL_INCLUDE_SPEC")?.trim_start_matches("-I"))],
+        stub_library: rooted(value("TCL_STUB_LIB_PATH")?),
+    })
+}

@@ -1,0 +1,12 @@
+//! Finding packages on disk: the `auto_path` search, index files and Tcl Modules.
+
+pub mod disk;
+mod host;
+pub mod index;
+pub mod module_path;
+pub mod modules;
+pub mod path;
+mod search;
+
+pub use host::{Decline, Encodings, Environment, HandOff, Host, Variable, Visit};
+pub use search::{INDEX_NAME, search};

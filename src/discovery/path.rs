@@ -1,0 +1,53 @@
+//! `file join` and its kin, for the paths on which every Tcl agrees.
+#![forbid(unsafe_code)]
+
+use crate::text::{Text, text};
+
+/// Not so are a home folder and a volume, such as `//zipfs:/` or `ftp://`.
+pub fn is_ordinary(path: &[u8]) -> bool {
+    let home = !cfg!(tcl9) && (path.starts_with(b"~") || path.starts_with(b"./~"));
+    !home && !path.windows(2).any(|pair| pair == b"//")
+}
+
+pub fn join<T: AsRef<[u8]>>(parts: &[T]) -> Option<Text> {
+    let mut path = Text::with_capacity(parts.iter().map(|part| part.as_ref().len() + 1).sum());
+    for part in parts.iter().map(AsRef::as_ref) {
+        let may_be_volume = || part.iter().take_while(|&&byte| byte != b'/').any(|&b| b == b':');
+        if !is_ordinary(part) || may_be_volume() {
+            return None;
+        }
+        if part.starts_with(b"/") {
+            path.clear();
+        } else if !part.is_empty() && !matches!(path.last(), None | Some(b'/')) {
+            path.push(b'/');
+        }
+        path.extend_from_slice(without_final_slash(part));
+    }
+    Some(path)
+}
+
+/// `name` in `folder`, for a name that is known to be a single entry.
+pub fn child(folder: &[u8], name: &[u8]) -> Text {
+    if folder.ends_with(b"/") { text![folder, name] } else { text![folder, "/", name] }
+}
+
+pub fn dirname(path: &[u8]) -> Option<&[u8]> {
+    let path = without_final_slash(path);
+    is_ordinary(path).then(|| match path.iter().rposition(|&byte| byte == b'/') {
+        Some(slash) => &path[..slash.max(1)],
+        None => b".",
+    })
+}
+
+pub fn tail(path: &[u8]) -> &[u8] {
+    without_final_slash(path).rsplit(|&byte| byte == b'/').next().unwrap_or_default()
+}
+
+fn without_final_slash(path: &[u8]) -> &[u8] {
+    path.strip_suffix(b"/").filter(|rest| !rest.is_empty()).unwrap_or(path)
+}
+
+/// Tcl resolves `missing/..` where the kernel does not, so "no such file" settles nothing.
+pub fn climbs(path: &[u8]) -> bool {
+    path.split(|&byte| byte == b'/').any(|component| component == b"..")
+}

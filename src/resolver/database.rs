@@ -1,0 +1,168 @@
+//! What is available, and what is being loaded. What is provided lives with the host, because
+//! in Tcl binary extensions write it there.
+
+use std::rc::Rc;
+
+use super::Dialect;
+use crate::text::{Text, TextMap};
+use crate::version::{Requirement, Version, satisfies_any};
+
+/// A C function that loads a package in place of a script. Its error is a message.
+pub type Callback = Rc<dyn Fn(&[u8], &[u8]) -> Result<(), Text>>;
+
+/// One `package ifneeded` entry.
+#[derive(Clone)]
+pub struct Offer {
+    pub version: Version<'static>,
+    pub script: Box<[u8]>,
+    pub callback: Option<Callback>,
+    /// The file that was being sourced when this was registered, where anyone can ask.
+    pub origin: Option<Rc<[u8]>>,
+}
+
+impl Offer {
+    pub fn new(version: Version, script: impl Into<Box<[u8]>>, origin: Option<Rc<[u8]>>) -> Self {
+        Self { version: version.into_owned(), script: script.into(), callback: None, origin }
+    }
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Preference {
+    Latest,
+    #[default]
+    Stable,
+}
+
+/// The versions that a lock file fixes.
+#[derive(Clone)]
+pub struct Pins {
+    pub file: Text,
+    pub versions: TextMap<Version<'static>>,
+}
+
+#[derive(Clone, Default)]
+struct Package {
+    /// In the order of registration, which `package versions` shows.
+    offers: Vec<Offer>,
+    /// Positions in `offers` by ascending version. Empty while there is only one, as is usual.
+    ascending: Vec<u32>,
+}
+
+impl Package {
+    /// The position of `version` in `offers`, or else where it belongs in `ascending`.
+    fn find(&self, version: &Version) -> Result<usize, usize> {
+        if self.ascending.is_empty() {
+            return self.offers.binary_search_by(|offer| offer.version.cmp(version));
+        }
+        let order = |&position: &u32| self.offers[position as usize].version.cmp(version);
+        self.ascending.binary_search_by(order).map(|rank| self.ascending[rank] as usize)
+    }
+}
+
+#[derive(Default)]
+pub struct Database {
+    packages: TextMap<Package>,
+    /// The version that each package in the middle of its load is expected to provide.
+    pub(super) loading: TextMap<Version<'static>>,
+    /// Changes whenever a name or a version comes or goes.
+    generation: u64,
+    preference: Preference,
+    pub dialect: Dialect,
+    pub pins: Option<Pins>,
+    /// When set, gets every registration, those that a later one replaces too.
+    pub journal: Option<Vec<(Text, Offer)>>,
+}
+
+impl Database {
+    /// Registers an offer. An equal version keeps its place and its spelling.
+    ///
+    /// Returns what was displaced. Drop it after the borrow of the database has ended: a
+    /// callback's destructor is foreign code.
+    #[must_use]
+    pub fn offer(&mut self, name: &[u8], mut offer: Offer) -> Option<Offer> {
+        if let Some(journal) = &mut self.journal {
+            journal.push((name.to_vec(), offer.clone()));
+        }
+        let Some(package) = self.packages.get_mut(name) else {
+            let package = Package { offers: vec![offer], ascending: Vec::new() };
+            self.packages.insert(name.to_vec(), package);
+            self.generation += 1;
+            return None;
+        };
+        match package.find(&offer.version) {
+            Ok(position) => {
+                let present = &mut package.offers[position];
+                std::mem::swap(&mut present.version, &mut offer.version);
+                Some(std::mem::replace(present, offer))
+            }
+            Err(rank) => {
+                if package.ascending.is_empty() {
+                    package.ascending.push(0);
+                }
+                package.ascending.insert(rank, package.offers.len() as u32);
+                package.offers.push(offer);
+                self.generation += 1;
+                None
+            }
+        }
+    }
+
+    /// Returns the offers, to be dropped as for [`Self::offer`].
+    #[must_use]
+    pub fn forget(&mut self, name: &[u8]) -> Vec<Offer> {
+        self.end_loading(name);
+        let Some(package) = self.packages.remove(name) else { return Vec::new() };
+        self.generation += 1;
+        package.offers
+    }
+
+    /// Once a package is provided, to require it is no cycle.
+    pub fn end_loading(&mut self, name: &[u8]) {
+        if !self.loading.is_empty() {
+            self.loading.remove(name);
+        }
+    }
+
+    pub fn offers(&self, name: &[u8]) -> &[Offer] {
+        self.packages.get(name).map_or(&[], |package| &package.offers)
+    }
+
+    pub fn find(&self, name: &[u8], version: &Version) -> Option<&Offer> {
+        let package = self.packages.get(name)?;
+        package.offers.get(package.find(version).ok()?)
+    }
+
+    /// The names that have an offer.
+    pub fn names(&self) -> impl Iterator<Item = &[u8]> {
+        self.packages.keys().map(Vec::as_slice)
+    }
+
+    pub fn generation(&self) -> u64 {
+        self.generation
+    }
+
+    pub fn preference(&self) -> Preference {
+        self.preference
+    }
+
+    /// There is no way back from `latest`.
+    pub fn prefer(&mut self, preference: Preference) {
+        if preference == Preference::Latest {
+            self.preference = preference;
+        }
+    }
+}
+
+/// The candidate that a require takes: the highest acceptable one, stable ones first if preferred.
+pub fn select<'c, T>(
+    candidates: impl IntoIterator<Item = &'c T>,
+    version_of: impl Fn(&'c T) -> &'c Version<'c>,
+    requirements: &[Requirement],
+    preference: Preference,
+) -> Option<&'c T> {
+    let acceptable = |each: &&'c T| satisfies_any(version_of(each), requirements);
+    candidates.into_iter().filter(acceptable).max_by_key(|each| {
+        let version = version_of(each);
+        (preference == Preference::Stable && version.is_stable(), version)
+    })
+}

@@ -1,0 +1,211 @@
+//! The steps of a require.
+//!
+//! A script can do anything, even yield, so the core never calls one. Each `await` below is a
+//! step that the host takes and then resumes us from; `async` only has the compiler write the
+//! state machine. No borrow of the database lives across one, which Clippy checks.
+
+use std::cell::RefCell;
+
+use super::error::Pin;
+use super::{Database, Error, Failure, Offer, Phase, Request, select};
+use crate::text::Text;
+use crate::version::{Requirement, Version, satisfies_any};
+
+/// How a script ended: Tcl's return code. The message of an error stays with the host.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Outcome(pub i32);
+
+impl Outcome {
+    pub const OK: Self = Self(0);
+    pub const ERROR: Self = Self(1);
+    pub const RETURN: Self = Self(2);
+    pub const BREAK: Self = Self(3);
+    pub const CONTINUE: Self = Self(4);
+
+    /// Lets `?` pass on every code but `OK`, as a Tcl script does.
+    pub fn check(self) -> Result<(), Self> {
+        if self == Self::OK { Ok(()) } else { Err(self) }
+    }
+}
+
+/// Where the packages of one interpreter or handle are known.
+pub trait Registry {
+    fn database(&self) -> &RefCell<Database>;
+
+    /// Not always a valid version: C code can provide anything.
+    fn provided(&self, name: &[u8]) -> Option<Text>;
+
+    fn offer(&self, name: &[u8], offer: Offer) {
+        let displaced = self.database().borrow_mut().offer(name, offer);
+        drop(displaced);
+    }
+}
+
+/// What a require needs from the world.
+pub trait Host: Registry {
+    /// Takes back what a failed load provided.
+    fn retract(&self, name: &[u8]);
+
+    /// The version on its way, for a load that began before we took over.
+    fn foreign_load(&self, _name: &[u8]) -> Option<Version<'static>> {
+        None
+    }
+
+    async fn run_load_script(&self, name: &[u8], offer: &Offer) -> Outcome;
+
+    /// `None` if there is no handler.
+    async fn run_unknown_handler(&self, request: &Request) -> Option<Outcome>;
+}
+
+pub async fn require(host: &impl Host, request: &Request) -> Result<(), Failure> {
+    let name = &request.name;
+    if host.provided(name).is_none()
+        && let Some(offer) = locate(host, request).await?
+    {
+        let load = Load::begin(host, name, &offer.version);
+        let outcome = host.run_load_script(name, &offer).await;
+        let verdict = judge(host, name, &offer.version, outcome);
+        load.end(verdict.is_ok());
+        verdict.map_err(|error| {
+            host.retract(name);
+            let phase = Phase::Load { name: name.clone(), version: offer.version };
+            Failure { error, phase: Some(phase) }
+        })?;
+    }
+    let have = host.provided(name).ok_or_else(|| Error::NotFound(request.clone()))?;
+    Ok(check_provided(&host.database().borrow(), request, &have)?)
+}
+
+/// Chooses what to load, with the unknown handler's help if nothing known will do.
+pub async fn locate(host: &impl Host, request: &Request) -> Result<Option<Offer>, Failure> {
+    let pin = pin_of(&host.database().borrow(), &request.name);
+    let narrowed = match &pin {
+        Some(pin) if !satisfies_any(&pin.version, &request.requirements) => {
+            return Err(Error::PinRejected(pin.clone(), request.clone()).into());
+        }
+        Some(pin) => &Request {
+            name: request.name.clone(),
+            requirements: vec![Requirement::exactly(pin.version.clone())],
+            exact: Some(pin.version.clone()),
+        },
+        None => request,
+    };
+    let mut offer = choose(host, request, narrowed)?;
+    if offer.is_none()
+        && let Some(outcome) = host.run_unknown_handler(narrowed).await
+    {
+        outcome.check().map_err(|outcome| Failure {
+            error: (outcome != Outcome::ERROR).then(|| Box::new(Error::HandlerCode(outcome.0))),
+            phase: Some(Phase::Handler),
+        })?;
+        offer = choose(host, request, narrowed)?;
+    }
+    let Some(pin) = pin.filter(|_| offer.is_none()) else { return Ok(offer) };
+    match host.provided(&request.name) {
+        Some(have) => Ok(check_pin(pin, &have).map(|()| None)?),
+        None => Err(Error::PinMissing(pin).into()),
+    }
+}
+
+fn choose(host: &impl Host, request: &Request, narrowed: &Request) -> Result<Option<Offer>, Error> {
+    let foreign = host.foreign_load(&request.name);
+    let database = host.database().borrow();
+    if let Some(loading) = foreign.or_else(|| database.loading.get(&request.name).cloned()) {
+        return Err(Error::Cycle { request: request.clone(), loading });
+    }
+    let offers = database.offers(&request.name);
+    Ok(select(offers, |each| &each.version, &narrowed.requirements, database.preference()).cloned())
+}
+
+/// Marks a package as on its way, so that to require it again is a cycle.
+pub struct Load<'a, H: Host> {
+    host: &'a H,
+    name: &'a [u8],
+    was_provided: bool,
+}
+
+impl<'a, H: Host> Load<'a, H> {
+    pub fn begin(host: &'a H, name: &'a [u8], version: &Version<'static>) -> Self {
+        let was_provided = host.provided(name).is_some();
+        host.database().borrow_mut().loading.insert(name.to_vec(), version.clone());
+        Self { host, name, was_provided }
+    }
+
+    pub fn end(self, succeeded: bool) {
+        // In Tcl it is the first `provide` that clears the mark. If an unknown handler got
+        // there before the script, the mark stays.
+        if !(succeeded && self.was_provided) {
+            self.host.database().borrow_mut().end_loading(self.name);
+        }
+    }
+}
+
+fn judge(
+    host: &impl Host,
+    name: &[u8],
+    expected: &Version<'static>,
+    outcome: Outcome,
+) -> Result<(), Option<Box<Error>>> {
+    let (name, expected) = (name.to_vec(), expected.clone());
+    let error = match outcome {
+        Outcome::ERROR => return Err(None),
+        Outcome::OK => match host.provided(&name) {
+            None => Error::NothingProvided { name, expected },
+            Some(provided) => match Version::parse(&provided).map(|version| version == expected) {
+                Ok(true) => return Ok(()),
+                Ok(false) => Error::OtherProvided { name, expected, provided },
+                Err(malformed) => malformed.into(),
+            },
+        },
+        Outcome(code) => Error::LoadCode { name, expected, code },
+    };
+    Err(Some(Box::new(error)))
+}
+
+fn pin_of(database: &Database, name: &[u8]) -> Option<Pin> {
+    let pins = database.pins.as_ref()?;
+    let version = pins.versions.get(name)?.clone();
+    Some(Pin { file: pins.file.clone(), name: name.to_vec(), version })
+}
+
+fn check_pin(pin: Pin, have: &[u8]) -> Result<(), Error> {
+    if Version::parse(have)? == pin.version {
+        return Ok(());
+    }
+    Err(Error::PinOverruled(pin, have.to_vec()))
+}
+
+/// Whether the version that is provided answers the request.
+pub fn check_provided(database: &Database, request: &Request, have: &[u8]) -> Result<(), Error> {
+    let pin = pin_of(database, &request.name);
+    if let Some(pin) = &pin {
+        check_pin(pin.clone(), have)?;
+    }
+    if request.requirements.is_empty()
+        || satisfies_any(&Version::parse(have)?, &request.requirements)
+    {
+        return Ok(());
+    }
+    Err(match pin {
+        Some(pin) => Error::PinRejected(pin, request.clone()),
+        None => Error::Conflict { request: request.clone(), have: have.to_vec() },
+    })
+}
+
+/// Whether a package that has provided `first` may go on to provide `second`.
+pub fn check_provide(name: &[u8], first: &[u8], second: &[u8]) -> Result<(), Error> {
+    if Version::parse(first)? == Version::parse(second)? {
+        return Ok(());
+    }
+    Err(Error::ProvidedTwice { name: name.to_vec(), first: first.to_vec(), second: second.to_vec() })
+}
+
+/// The error of `package present` for a package that is not provided.
+pub fn absent(request: &Request) -> Error {
+    let version = match (&request.exact, request.requirements.first()) {
+        (Some(version), _) | (None, Some(Requirement::SameMajor(version))) => Some(version),
+        _ => None,
+    };
+    let version = version.map(|version| version.as_ref().to_vec());
+    Error::NotPresent { name: request.name.clone(), version }
+}

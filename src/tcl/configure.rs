@@ -1,0 +1,54 @@
+//! `rpackage::configure`.
+#![forbid(unsafe_code)]
+
+use std::rc::Rc;
+
+use super::extension::Extension;
+use super::ffi::{Choices, Flow, Obj, Reply};
+use crate::resolver::Dialect;
+
+#[derive(Clone, Copy)]
+struct Setting {
+    name: &'static str,
+    get: fn(&Extension) -> Obj,
+    set: fn(&Rc<Extension>, &Obj) -> Flow,
+}
+
+const DIALECT: Setting = Setting { name: "-dialect", get: dialect, set: set_dialect };
+const ALL: [Setting; 1] = [DIALECT];
+
+static SETTINGS: Choices<Setting, 1> = Choices::new(c"option", [(c"-dialect", DIALECT)]);
+
+static DIALECTS: Choices<Dialect, 3> = Choices::new(
+    c"dialect",
+    [(c"stock", Dialect::Stock), (c"8.4", Dialect::Tcl84), (c"8.5a", Dialect::Tcl85Alpha)],
+);
+
+pub fn configure(extension: &Rc<Extension>, words: &[Obj]) -> Reply {
+    let interp = extension.interp;
+    match &words[1..] {
+        [] => {
+            let pairs = ALL.map(|setting| [Obj::new(setting.name), (setting.get)(extension)]);
+            interp.reply(&Obj::list(pairs.as_flattened()))
+        }
+        [name] => interp.reply(&(SETTINGS.pick(interp, name)?.get)(extension)),
+        pairs if pairs.len() % 2 == 0 => {
+            let settings = pairs.iter().step_by(2).map(|name| SETTINGS.pick(interp, name));
+            for (setting, pair) in settings.collect::<Flow<Vec<_>>>()?.iter().zip(pairs.chunks(2)) {
+                (setting.set)(extension, &pair[1])?;
+            }
+            interp.reply(&Obj::new(""))
+        }
+        _ => Err(interp.wrong_arguments(&words[..1], c"?-option? ?value? ?-option value ...?")),
+    }
+}
+
+fn dialect(extension: &Extension) -> Obj {
+    Obj::new(extension.database.borrow().dialect.name())
+}
+
+fn set_dialect(extension: &Rc<Extension>, value: &Obj) -> Flow {
+    let dialect = DIALECTS.pick(extension.interp, value)?;
+    extension.database.borrow_mut().dialect = dialect;
+    Ok(())
+}

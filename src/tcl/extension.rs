@@ -1,0 +1,170 @@
+//! The state of one interpreter, and how it takes the steps of a require.
+#![forbid(unsafe_code)]
+
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+
+use super::ffi::{CommandId, Flow, Interp, Obj, Reply};
+use super::graft;
+use super::library::Library;
+use super::search::Record;
+use super::table::Table;
+use crate::resolver::{Database, Error, Failure, Host, Offer, Outcome, Phase, Registry, Request};
+use crate::script::list;
+use crate::text::{Text, TextMap, text};
+use crate::version::Version;
+
+/// The namespace of commands that only our own scripts call.
+pub const INTERNAL: &str = "::rpackage::internal";
+
+pub type Handler = fn(&Rc<Extension>, &[Obj]) -> Reply;
+
+pub struct Extension {
+    pub interp: Interp,
+    pub database: RefCell<Database>,
+    pub table: Table,
+    pub library: Library,
+    /// What `package unknown` returns.
+    pub handler: RefCell<Obj>,
+    /// The command of ours that stands where Tcl's `package` stood.
+    pub package_command: Cell<Option<CommandId>>,
+    /// The names with an offer, and the generation of the database that they are from.
+    pub names: RefCell<(u64, Vec<Obj>)>,
+    pub record: RefCell<Record>,
+    /// The packages that are loading, innermost last.
+    loading: RefCell<Vec<Text>>,
+    /// Who first required each package: another package, or else a script file.
+    pub requirers: RefCell<TextMap<Text>>,
+}
+
+impl Extension {
+    pub fn new(interp: Interp, table: Table) -> Self {
+        Self {
+            interp,
+            database: RefCell::default(),
+            table,
+            library: Library::new(interp),
+            handler: RefCell::new(Obj::new("")),
+            package_command: Cell::new(None),
+            names: RefCell::default(),
+            record: RefCell::default(),
+            loading: RefCell::default(),
+            requirers: RefCell::default(),
+        }
+    }
+
+    pub fn define(self: &Rc<Self>, name: impl AsRef<[u8]>, handler: Handler) {
+        let extension = Rc::clone(self);
+        self.interp.create_command(name, move |words| handler(&extension, words));
+    }
+
+    pub fn define_internal(self: &Rc<Self>, name: &str, handler: Handler) {
+        self.define(text![INTERNAL, "::", name], handler);
+    }
+
+    pub fn raise(&self, error: impl Into<Error>) -> Outcome {
+        let error = error.into();
+        self.interp.raise(error.message(), &error.code())
+    }
+
+    /// Raises the error of a failed require, if it is ours, and says where it happened.
+    pub fn report(&self, failure: &Failure) -> Outcome {
+        if let Some(error) = &failure.error {
+            self.raise(Error::clone(error));
+        }
+        match &failure.phase {
+            // `run_load_script` has said so.
+            Some(Phase::Load { .. }) if failure.error.is_none() => {}
+            Some(phase) => self.interp.add_error_info(&phase.error_info()),
+            None => {}
+        }
+        Outcome::ERROR
+    }
+
+    /// The origin of an offer made now. Only `package files` and our own reports ask for one.
+    pub fn current_origin(&self) -> Option<Rc<[u8]>> {
+        let wanted = cfg!(tcl9) || self.database.borrow().journal.is_some();
+        let file = wanted.then(|| self.table.script_file()).filter(|file| !file.is_empty())?;
+        Some(file.bytes().into())
+    }
+
+    /// Runs the script or the C function of an offer, and no more.
+    pub async fn run_offer(&self, name: &[u8], offer: &Offer) -> Outcome {
+        let Some(callback) = &offer.callback else {
+            return self.interp.eval_global(&offer.script).await;
+        };
+        match callback(name, offer.version.as_ref()) {
+            Ok(()) => Outcome::OK,
+            Err(message) => self.interp.raise(message, &["NONE"]),
+        }
+    }
+
+    /// Runs a load, and remembers who asked for it.
+    pub async fn track_load(&self, name: &[u8], load: impl Future<Output = Outcome>) -> Outcome {
+        let requirer = self.loading.borrow().last().cloned();
+        let requirer = requirer.unwrap_or_else(|| self.table.script_file().to_text());
+        self.requirers.borrow_mut().insert(name.to_vec(), requirer);
+        self.loading.borrow_mut().push(name.to_vec());
+        let outcome = load.await;
+        // Loads in coroutines need not end in the order in which they began.
+        let mut loading = self.loading.borrow_mut();
+        if let Some(position) = loading.iter().rposition(|each| each == name) {
+            loading.remove(position);
+        }
+        outcome
+    }
+
+    pub fn refuse_if_safe(&self, what: &str) -> Flow {
+        if !self.interp.is_safe() {
+            return Ok(());
+        }
+        let message = format!("{what} is not available in a safe interpreter");
+        Err(self.interp.raise(message, &["RPACKAGE", "UNSAFE"]))
+    }
+}
+
+impl Registry for Extension {
+    fn database(&self) -> &RefCell<Database> {
+        &self.database
+    }
+
+    fn provided(&self, name: &[u8]) -> Option<Text> {
+        self.table.version(name).map(|version| version.to_text())
+    }
+}
+
+impl Host for Extension {
+    fn retract(&self, name: &[u8]) {
+        self.table.retract(name);
+    }
+
+    fn foreign_load(&self, name: &[u8]) -> Option<Version<'static>> {
+        self.table.inherited_load(name)
+    }
+
+    async fn run_load_script(&self, name: &[u8], offer: &Offer) -> Outcome {
+        if cfg!(tcl9) && offer.callback.is_none() && self.table.version(name).is_none() {
+            return self.track_load(name, self.table.load_recording_files(name, offer)).await;
+        }
+        let outcome = self.track_load(name, self.run_offer(name, offer)).await;
+        if outcome == Outcome::ERROR {
+            let phase = Phase::Load { name: name.to_vec(), version: offer.version.clone() };
+            self.interp.add_error_info(&phase.error_info());
+        }
+        outcome
+    }
+
+    async fn run_unknown_handler(&self, request: &Request) -> Option<Outcome> {
+        let mut script = Some(self.handler.borrow().to_text()).filter(|it| !it.is_empty())?;
+        graft::refresh(self);
+        let dialect = self.database.borrow().dialect;
+        let mut arguments = dialect.handler_arguments(request);
+        if script == graft::STOCK_HANDLER.as_bytes() {
+            arguments = dialect.stock_arguments(arguments);
+        }
+        for word in [&request.name].into_iter().chain(&arguments) {
+            list::append(&mut script, word);
+        }
+        Some(self.interp.eval_global(script).await)
+    }
+}

@@ -1,0 +1,272 @@
+//! An interpreter: its result, its variables and simple calls.
+
+use std::any::Any;
+use std::ffi::CStr;
+use std::ops::Deref;
+use std::ptr::NonNull;
+use std::rc::Rc;
+
+use libc::{c_int, c_void};
+
+use super::sys::{self, InterpPtr, Tcl_Interp};
+use super::{Obj, words};
+use crate::guard::guard;
+use crate::resolver::Outcome;
+
+/// An `Err` is any return code but `OK`. The result that goes with it is in the interpreter.
+pub type Flow<T = ()> = Result<T, Outcome>;
+
+/// A live interpreter of this thread, with the stubs set up.
+///
+/// One is kept only in what the interpreter owns: its commands, its attachments and the tasks
+/// that it is running. Tcl drops or ends all of those before it frees the interpreter.
+#[derive(Clone, Copy)]
+pub struct Interp(pub(super) InterpPtr);
+
+impl Interp {
+    /// `None`, with a message in the interpreter, if its Tcl does not suit this build.
+    ///
+    /// # Safety
+    /// `interp` must be NULL or a live interpreter of this thread.
+    pub unsafe fn adopt(interp: *mut Tcl_Interp) -> Option<Self> {
+        let interp = NonNull::new(interp)?;
+        // SAFETY: the caller vouches for the interpreter.
+        (unsafe { sys::rpkg_init_stubs(interp) } == 0).then_some(Self(interp))
+    }
+
+    pub fn result(self) -> Obj {
+        // SAFETY: the interpreter is live.
+        Obj(unsafe { sys::rpkg_result(self.0) })
+    }
+
+    pub fn set_result(self, result: &Obj) {
+        // SAFETY: the interpreter and the value are live.
+        unsafe { sys::rpkg_set_result(self.0, result.0) }
+    }
+
+    pub fn reset_result(self) {
+        // SAFETY: the interpreter is live.
+        unsafe { sys::rpkg_reset_result(self.0) }
+    }
+
+    /// Starts a new error.
+    pub fn raise<T: AsRef<[u8]>>(self, message: impl AsRef<[u8]>, code: &[T]) -> Outcome {
+        self.reset_result();
+        self.set_result(&Obj::new(message));
+        let code = Obj::list_of(code);
+        // SAFETY: the interpreter and the value are live.
+        unsafe { sys::rpkg_set_error_code(self.0, code.0) };
+        Outcome::ERROR
+    }
+
+    pub fn add_error_info(self, text: &[u8]) {
+        let text = Obj::new(text);
+        // SAFETY: the interpreter and the value are live.
+        unsafe { sys::rpkg_add_error_info(self.0, text.0) }
+    }
+
+    /// What `catch` would put in its options variable.
+    pub fn options(self, outcome: Outcome) -> Options {
+        // SAFETY: the interpreter is live.
+        let dict = Obj(unsafe { sys::rpkg_options(self.0, outcome.0) });
+        Options(dict.elements().unwrap_or_default())
+    }
+
+    /// Does what `return -options` does. An error then gets no "invoked from within" for the
+    /// command of ours that passes it on.
+    pub fn set_options(self, options: &Options) -> Outcome {
+        let dict = Obj::list(&options.0);
+        // SAFETY: the interpreter and the value are live.
+        Outcome(unsafe { sys::rpkg_set_options(self.0, dict.0) })
+    }
+
+    /// Passes an outcome on as if the running command were not there.
+    pub fn pass_on(self, outcome: Outcome) -> Outcome {
+        if outcome == Outcome::ERROR { self.set_options(&self.options(outcome)) } else { outcome }
+    }
+
+    /// Runs `body`, then puts back the result and any error that was on its way.
+    pub fn quietly<T>(self, body: impl FnOnce() -> T) -> T {
+        // SAFETY: the interpreter is live.
+        let state = unsafe { sys::rpkg_save_state(self.0) };
+        let value = body();
+        // SAFETY: the state is this interpreter's, and is used once.
+        unsafe { sys::rpkg_restore_state(self.0, state) };
+        value
+    }
+
+    /// Runs a command that does not yield, in the current frame. It adds nothing to `errorInfo`.
+    pub fn call(self, words: &[Obj]) -> Flow<Obj> {
+        // SAFETY: the interpreter and the words are live throughout the call.
+        let code = unsafe { sys::rpkg_call(self.0, words.as_ptr().cast(), words.len()) };
+        Outcome(code).check().map(|()| self.result())
+    }
+
+    /// Like [`Self::call`], but leaves no trace, even of an error.
+    pub fn query(self, words: &[Obj]) -> Option<Obj> {
+        self.quietly(|| self.call(words).ok())
+    }
+
+    pub fn variable(self, name: impl AsRef<[u8]>) -> Option<Obj> {
+        self.element(&Obj::new(name), None)
+    }
+
+    pub fn element(self, name: &Obj, key: Option<&Obj>) -> Option<Obj> {
+        // SAFETY: the interpreter and the values are live.
+        unsafe { sys::rpkg_variable(self.0, name.0, key.map(|key| key.0)) }.map(Obj)
+    }
+
+    pub fn set_variable(self, name: impl AsRef<[u8]>, value: &Obj) -> Flow {
+        self.set_element(&Obj::new(name), None, value)
+    }
+
+    pub fn set_element(self, name: &Obj, key: Option<&Obj>, value: &Obj) -> Flow {
+        let key = key.map(|key| key.0);
+        // SAFETY: the interpreter and the values are live.
+        Outcome(unsafe { sys::rpkg_set_variable(self.0, name.0, key, value.0) }).check()
+    }
+
+    pub fn unset(self, name: impl AsRef<[u8]>, key: Option<&Obj>) {
+        let name = Obj::new(name);
+        // SAFETY: the interpreter and the values are live.
+        unsafe { sys::rpkg_unset_variable(self.0, name.0, key.map(|key| key.0)) }
+    }
+
+    /// What `info exists` says, which is also true of an array.
+    pub fn has_variable(self, name: impl AsRef<[u8]>) -> bool {
+        self.query(&words!["::tcl::info::exists", name]).is_some_and(|answer| answer.is("1"))
+    }
+
+    pub fn boolean(self, value: &Obj) -> Flow<bool> {
+        let mut truth: c_int = 0;
+        // SAFETY: the interpreter and the value are live.
+        Outcome(unsafe { sys::rpkg_boolean(self.0, value.0, &mut truth) }).check()?;
+        Ok(truth != 0)
+    }
+
+    pub fn is_safe(self) -> bool {
+        // SAFETY: the interpreter is live.
+        unsafe { sys::rpkg_is_safe(self.0) != 0 }
+    }
+
+    pub fn is_deleted(self) -> bool {
+        // SAFETY: the interpreter is live, though it may be on its way out.
+        unsafe { sys::rpkg_is_deleted(self.0) != 0 }
+    }
+
+    /// Whether an error is one that `catch` lets through: a limit, `interp cancel -unwind`, or
+    /// the end of a coroutine or of the interpreter.
+    pub fn is_unwinding(self) -> bool {
+        // SAFETY: the interpreter is live.
+        let over_limit = unsafe { sys::rpkg_limit_exceeded(self.0) != 0 };
+        over_limit || self.query(&words!["::tcl::info::level"]).is_none()
+    }
+
+    pub fn system_encoding(self) -> Vec<u8> {
+        // SAFETY: Tcl returns a NUL-terminated name, which is copied at once.
+        unsafe { CStr::from_ptr(sys::rpkg_system_encoding()) }.to_bytes().to_vec()
+    }
+
+    /// `Tcl_PkgProvideEx`. Tcl stores `data` and never follows it.
+    pub fn provide(self, name: &Obj, version: &Obj, data: *const c_void) -> Flow {
+        // SAFETY: the interpreter and the values are live.
+        Outcome(unsafe { sys::rpkg_provide(self.0, name.0, version.0, data) }).check()
+    }
+
+    /// The pointer that a package was provided with.
+    pub fn package_data(self, name: &Obj) -> *mut c_void {
+        // SAFETY: the interpreter and the value are live.
+        self.quietly(|| unsafe { sys::rpkg_package_data(self.0, name.0) })
+    }
+
+    /// Keeps `value` until the interpreter is deleted or `key` is used again.
+    pub fn attach(self, key: &CStr, value: Rc<dyn Any>) {
+        unsafe extern "C" fn release(data: *mut c_void, _: InterpPtr) {
+            // SAFETY: `data` is the box made below, and Tcl hands it over once.
+            guard(|| drop(unsafe { Box::from_raw(data.cast::<Rc<dyn Any>>()) }), drop);
+        }
+        let data = Box::into_raw(Box::new(value));
+        // SAFETY: the interpreter is live, and Tcl copies the key.
+        unsafe { sys::rpkg_attach(self.0, key.as_ptr(), data.cast(), release) }
+    }
+
+    /// `key` must be one of ours: a key that only [`Self::attach`] uses.
+    pub fn attachment<T: Any>(self, key: &CStr) -> Option<Rc<T>> {
+        // SAFETY: under our keys lies NULL or a box made by `attach`.
+        let data = unsafe { sys::rpkg_attachment(self.0, key.as_ptr()).cast::<Rc<dyn Any>>().as_ref() };
+        Rc::clone(data?).downcast().ok()
+    }
+
+    /// Keeps the interpreter's memory while `body`, called from outside Tcl, runs scripts.
+    pub fn preserved<T>(self, body: impl FnOnce() -> T) -> T {
+        // SAFETY: the interpreter is live.
+        unsafe { sys::rpkg_preserve_interp(self.0) };
+        let value = body();
+        // SAFETY: ends the hold taken above.
+        unsafe { sys::rpkg_release_interp(self.0) };
+        value
+    }
+
+    /// A new interpreter without Tcl's script library.
+    pub fn scratch(self) -> Scratch {
+        // SAFETY: `self` shows that the stubs are set up.
+        Scratch(Self(unsafe { sys::rpkg_create_interp() }))
+    }
+}
+
+/// An interpreter of our own, which no script can name and so none can delete.
+pub struct Scratch(Interp);
+
+impl Deref for Scratch {
+    type Target = Interp;
+
+    fn deref(&self) -> &Interp {
+        &self.0
+    }
+}
+
+impl Drop for Scratch {
+    fn drop(&mut self) {
+        // SAFETY: we made the interpreter, and delete it once.
+        unsafe { sys::rpkg_delete_interp(self.0.0) }
+    }
+}
+
+/// Return options, as keys and values in turn.
+#[derive(Clone, Default)]
+pub struct Options(Vec<Obj>);
+
+impl Options {
+    fn position(&self, key: &str) -> Option<usize> {
+        self.0.chunks_exact(2).position(|pair| pair[0].is(key)).map(|pair| 2 * pair)
+    }
+
+    pub fn get(&self, key: &str) -> Option<&Obj> {
+        self.position(key).map(|position| &self.0[position + 1])
+    }
+
+    pub fn with(mut self, key: &str, value: Obj) -> Self {
+        match self.position(key) {
+            Some(position) => self.0[position + 1] = value,
+            None => self.0.extend([Obj::new(key), value]),
+        }
+        self
+    }
+
+    pub fn without(mut self, key: &str) -> Self {
+        if let Some(position) = self.position(key) {
+            self.0.drain(position..position + 2);
+        }
+        self
+    }
+
+    pub fn number(&self, key: &str) -> i32 {
+        self.get(key).and_then(|value| str::from_utf8(value.bytes()).ok()?.parse().ok()).unwrap_or(0)
+    }
+
+    /// Makes the return reach `levels` more frames up.
+    pub fn raised_by(self, levels: i32) -> Self {
+        let level = self.number("-level") + levels;
+        self.with("-level", Obj::integer(level))
+    }
+}

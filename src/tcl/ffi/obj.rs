@@ -1,0 +1,121 @@
+//! A counted reference to a Tcl value.
+//!
+//! Values are made only by code that an [`Interp`](super::Interp) has called, so the stubs are
+//! set up. The raw pointer keeps an `Obj` on its thread, as Tcl demands.
+
+use std::slice;
+
+use super::sys::{self, ObjPtr};
+use crate::discovery::path;
+use crate::text::Text;
+
+#[repr(transparent)]
+pub struct Obj(pub(super) ObjPtr);
+
+impl Obj {
+    pub fn new(text: impl AsRef<[u8]>) -> Self {
+        let text = text.as_ref();
+        assert!(cfg!(tcl9) || i32::try_from(text.len()).is_ok(), "a value is too long for Tcl");
+        // SAFETY: Tcl copies `text.len()` bytes, a length that fits its type.
+        Self(unsafe { sys::rpkg_new_string(text.as_ptr(), text.len()) })
+    }
+
+    pub fn integer(value: i32) -> Self {
+        // SAFETY: takes no pointer.
+        Self(unsafe { sys::rpkg_new_integer(value) })
+    }
+
+    pub fn list(elements: &[Self]) -> Self {
+        // SAFETY: `Obj` is a transparent pointer to a live value, and Tcl copies the array.
+        Self(unsafe { sys::rpkg_new_list(elements.as_ptr().cast(), elements.len()) })
+    }
+
+    pub fn list_of<T: AsRef<[u8]>>(elements: impl IntoIterator<Item = T>) -> Self {
+        Self::list(&elements.into_iter().map(Self::new).collect::<Vec<_>>())
+    }
+
+    /// Tcl keeps a NUL after these bytes.
+    pub fn bytes(&self) -> &[u8] {
+        let mut length = 0;
+        // SAFETY: Tcl changes a value's text only for its sole owner, and we are an owner for
+        // as long as the slice is borrowed.
+        unsafe { slice::from_raw_parts(sys::rpkg_string(self.0, &mut length), length) }
+    }
+
+    pub fn to_text(&self) -> Text {
+        self.bytes().to_vec()
+    }
+
+    pub fn is(&self, text: &str) -> bool {
+        self.bytes() == text.as_bytes()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.bytes().is_empty()
+    }
+
+    /// `None` if this is not a list.
+    pub fn elements(&self) -> Option<Vec<Self>> {
+        let (mut elements, mut count) = (std::ptr::null(), 0);
+        // SAFETY: the value is live. The array is copied before anything can change the list.
+        unsafe {
+            (sys::rpkg_elements(self.0, &mut elements, &mut count) == 0)
+                .then(|| Self::borrow_all(elements, count).to_vec())
+        }
+    }
+
+    pub fn texts(&self) -> Option<Vec<Text>> {
+        Some(self.elements()?.iter().map(Self::to_text).collect())
+    }
+
+    /// Looks `key` up in this dictionary.
+    pub fn get(&self, key: &Self) -> Option<Self> {
+        // SAFETY: both values are live.
+        unsafe { sys::rpkg_dict_get(self.0, key.0) }.map(Self)
+    }
+
+    /// Whether this path is on the operating system's own file system.
+    pub fn is_native_path(&self) -> bool {
+        // SAFETY: the value is live, with the reference that Tcl asks for.
+        unsafe { sys::rpkg_is_native(self.0) != 0 }
+    }
+
+    /// Whether a virtual file system is mounted directly in this folder.
+    pub fn has_mounts(&self) -> bool {
+        // SAFETY: as in `is_native_path`.
+        let found = Self(unsafe { sys::rpkg_hidden_folders_and_mounts(self.0) });
+        let is_mount = |entry: &Self| !path::tail(entry.bytes()).starts_with(b".");
+        found.elements().is_none_or(|entries| entries.iter().any(is_mount))
+    }
+
+    /// # Safety
+    /// `pointers` must hold `count` values that stay live for `'a`.
+    pub(super) unsafe fn borrow_all<'a>(pointers: *const ObjPtr, count: usize) -> &'a [Self] {
+        if count == 0 {
+            return &[];
+        }
+        // SAFETY: the caller vouches for the array, and `Obj` is a transparent `ObjPtr`.
+        unsafe { slice::from_raw_parts(pointers.cast(), count) }
+    }
+}
+
+impl AsRef<[u8]> for Obj {
+    fn as_ref(&self) -> &[u8] {
+        self.bytes()
+    }
+}
+
+impl Clone for Obj {
+    fn clone(&self) -> Self {
+        // SAFETY: the value is live.
+        unsafe { sys::rpkg_retain(self.0) };
+        Self(self.0)
+    }
+}
+
+impl Drop for Obj {
+    fn drop(&mut self) {
+        // SAFETY: gives up the one reference that we own.
+        unsafe { sys::rpkg_release(self.0) };
+    }
+}

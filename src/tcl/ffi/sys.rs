@@ -1,0 +1,118 @@
+//! The functions of `tcl-ext/shim.c`.
+#![allow(non_camel_case_types)]
+
+use std::ptr::NonNull;
+
+use libc::{c_char, c_int, c_void};
+
+/// A Tcl interpreter, as in `tcl.h`.
+#[repr(C)]
+pub struct Tcl_Interp {
+    _opaque: [u8; 0],
+}
+
+#[repr(C)]
+pub struct Tcl_Obj {
+    _opaque: [u8; 0],
+}
+
+pub type InterpPtr = NonNull<Tcl_Interp>;
+pub type ObjPtr = NonNull<Tcl_Obj>;
+pub type CommandFn = unsafe extern "C" fn(*mut c_void, InterpPtr, c_int, *const ObjPtr) -> c_int;
+pub type CallbackFn = unsafe extern "C" fn(*const *mut c_void, InterpPtr, c_int) -> c_int;
+
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct Command {
+    pub function: Option<CommandFn>,
+    pub data: *mut c_void,
+    pub has_destructor: c_int,
+}
+
+unsafe extern "C" {
+    pub fn rpkg_init_stubs(interp: InterpPtr) -> c_int;
+
+    pub fn rpkg_retain(obj: ObjPtr);
+    pub fn rpkg_release(obj: ObjPtr);
+    pub fn rpkg_new_string(bytes: *const u8, length: usize) -> ObjPtr;
+    pub fn rpkg_new_integer(value: c_int) -> ObjPtr;
+    pub fn rpkg_new_list(elements: *const ObjPtr, count: usize) -> ObjPtr;
+    pub fn rpkg_string(obj: ObjPtr, length: &mut usize) -> *const u8;
+    pub fn rpkg_elements(list: ObjPtr, elements: &mut *const ObjPtr, count: &mut usize) -> c_int;
+    pub fn rpkg_dict_get(dict: ObjPtr, key: ObjPtr) -> Option<ObjPtr>;
+    pub fn rpkg_boolean(interp: InterpPtr, obj: ObjPtr, value: &mut c_int) -> c_int;
+    pub fn rpkg_index(
+        interp: InterpPtr,
+        obj: ObjPtr,
+        table: *const *const c_char,
+        what: *const c_char,
+        index: &mut c_int,
+    ) -> c_int;
+
+    pub fn rpkg_result(interp: InterpPtr) -> ObjPtr;
+    pub fn rpkg_set_result(interp: InterpPtr, obj: ObjPtr);
+    pub fn rpkg_reset_result(interp: InterpPtr);
+    pub fn rpkg_set_error_code(interp: InterpPtr, code: ObjPtr);
+    pub fn rpkg_add_error_info(interp: InterpPtr, text: ObjPtr);
+    pub fn rpkg_options(interp: InterpPtr, code: c_int) -> ObjPtr;
+    pub fn rpkg_set_options(interp: InterpPtr, options: ObjPtr) -> c_int;
+    pub fn rpkg_wrong_arguments(
+        interp: InterpPtr,
+        words: *const ObjPtr,
+        count: usize,
+        usage: *const c_char,
+    );
+    pub fn rpkg_save_state(interp: InterpPtr) -> *mut c_void;
+    pub fn rpkg_restore_state(interp: InterpPtr, state: *mut c_void);
+
+    pub fn rpkg_variable(interp: InterpPtr, name: ObjPtr, key: Option<ObjPtr>) -> Option<ObjPtr>;
+    pub fn rpkg_set_variable(
+        interp: InterpPtr,
+        name: ObjPtr,
+        key: Option<ObjPtr>,
+        value: ObjPtr,
+    ) -> c_int;
+    pub fn rpkg_unset_variable(interp: InterpPtr, name: ObjPtr, key: Option<ObjPtr>);
+
+    pub fn rpkg_call(interp: InterpPtr, words: *const ObjPtr, count: usize) -> c_int;
+    pub fn rpkg_schedule_call(interp: InterpPtr, words: *const ObjPtr, count: usize) -> c_int;
+    pub fn rpkg_schedule_script(interp: InterpPtr, script: ObjPtr, global: c_int) -> c_int;
+    pub fn rpkg_schedule_callback(interp: InterpPtr, callback: CallbackFn, data: *mut c_void);
+
+    pub fn rpkg_create_command(
+        interp: InterpPtr,
+        name: ObjPtr,
+        data: *mut c_void,
+        drop: unsafe extern "C" fn(*mut c_void),
+    ) -> c_int;
+    pub fn rpkg_find_command(interp: InterpPtr, name: *const u8, found: &mut Command) -> c_int;
+    pub fn rpkg_ensemble_map(interp: InterpPtr, name: *const u8) -> Option<ObjPtr>;
+    pub fn rpkg_tcl_address() -> usize;
+
+    pub fn rpkg_create_interp() -> InterpPtr;
+    pub fn rpkg_delete_interp(interp: InterpPtr);
+    pub fn rpkg_preserve_interp(interp: InterpPtr);
+    pub fn rpkg_release_interp(interp: InterpPtr);
+    pub fn rpkg_is_safe(interp: InterpPtr) -> c_int;
+    pub fn rpkg_is_deleted(interp: InterpPtr) -> c_int;
+    pub fn rpkg_limit_exceeded(interp: InterpPtr) -> c_int;
+    pub fn rpkg_attachment(interp: InterpPtr, key: *const c_char) -> *mut c_void;
+    pub fn rpkg_attach(
+        interp: InterpPtr,
+        key: *const c_char,
+        data: *mut c_void,
+        drop: unsafe extern "C" fn(*mut c_void, InterpPtr),
+    );
+
+    pub fn rpkg_provide(
+        interp: InterpPtr,
+        name: ObjPtr,
+        version: ObjPtr,
+        data: *const c_void,
+    ) -> c_int;
+    pub fn rpkg_package_data(interp: InterpPtr, name: ObjPtr) -> *mut c_void;
+
+    pub fn rpkg_system_encoding() -> *const c_char;
+    pub fn rpkg_is_native(path: ObjPtr) -> c_int;
+    pub fn rpkg_hidden_folders_and_mounts(folder: ObjPtr) -> ObjPtr;
+}

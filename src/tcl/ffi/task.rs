@@ -1,0 +1,96 @@
+//! Runs a Rust future on Tcl's non-recursive engine.
+//!
+//! To evaluate a script, a task leaves it in a mailbox and suspends. We hand it to Tcl with a
+//! callback that resumes the task. No Rust frame is on the C stack while the script runs, so it
+//! can yield, and requires can nest as deep as they do in stock Tcl.
+
+use std::cell::Cell;
+use std::future::poll_fn;
+use std::pin::Pin;
+use std::task::{Context, Poll, Waker};
+
+use libc::{c_int, c_void};
+
+use super::sys::{self, InterpPtr, ObjPtr};
+use super::{Flow, Interp, Obj};
+use crate::guard::{PANIC_CODE, guard};
+use crate::resolver::Outcome;
+
+pub type Task = Pin<Box<dyn Future<Output = Flow>>>;
+
+/// The suspended task owns what these point to.
+#[derive(Clone, Copy)]
+enum Step {
+    Script { script: ObjPtr, global: bool },
+    Call { words: *const ObjPtr, count: usize },
+}
+
+thread_local! {
+    // Each is filled just before control passes to its reader, so nested tasks never meet here.
+    static STEP: Cell<Option<Step>> = const { Cell::new(None) };
+    static OUTCOME: Cell<Outcome> = const { Cell::new(Outcome::OK) };
+}
+
+impl Interp {
+    /// Evaluates a script in the current frame.
+    pub async fn eval(self, script: impl AsRef<[u8]>) -> Outcome {
+        let script = Obj::new(script);
+        take(Step::Script { script: script.0, global: false }).await
+    }
+
+    pub async fn eval_global(self, script: impl AsRef<[u8]>) -> Outcome {
+        let script = Obj::new(script);
+        take(Step::Script { script: script.0, global: true }).await
+    }
+
+    /// Runs one command. It adds nothing to `errorInfo`.
+    pub async fn invoke(self, words: &[Obj]) -> Outcome {
+        take(Step::Call { words: words.as_ptr().cast(), count: words.len() }).await
+    }
+
+    pub(super) fn finish(self, body: impl FnOnce() -> Flow<Option<Task>>) -> c_int {
+        let run = || match body() {
+            Ok(None) => Outcome::OK.0,
+            Ok(Some(task)) => self.advance(Box::new(task)),
+            Err(outcome) => outcome.0,
+        };
+        guard(run, |message| self.raise(message, &PANIC_CODE).0)
+    }
+
+    fn advance(self, mut task: Box<Task>) -> c_int {
+        if let Poll::Ready(flow) = (*task).as_mut().poll(&mut Context::from_waker(Waker::noop())) {
+            return flow.err().unwrap_or(Outcome::OK).0;
+        }
+        let step = STEP.take().expect("a task suspends only to take a step");
+        // SAFETY: we are within an NRE command or callback. Tcl runs `resume` exactly once,
+        // whatever happens to the step, and until then the task keeps the step's values live.
+        unsafe {
+            sys::rpkg_schedule_callback(self.0, resume, Box::into_raw(task).cast());
+            match step {
+                Step::Script { script, global } => {
+                    sys::rpkg_schedule_script(self.0, script, global.into())
+                }
+                Step::Call { words, count } => sys::rpkg_schedule_call(self.0, words, count),
+            }
+        }
+    }
+}
+
+async fn take(step: Step) -> Outcome {
+    let mut step = Some(step);
+    poll_fn(|_| match step.take() {
+        None => Poll::Ready(OUTCOME.get()),
+        step => {
+            STEP.set(step);
+            Poll::Pending
+        }
+    })
+    .await
+}
+
+unsafe extern "C" fn resume(data: *const *mut c_void, interp: InterpPtr, code: c_int) -> c_int {
+    // SAFETY: the first datum is the box that `advance` gave up.
+    let task = unsafe { Box::from_raw((*data).cast::<Task>()) };
+    OUTCOME.set(Outcome(code));
+    Interp(interp).finish(|| Ok(Some(*task)))
+}

@@ -1,0 +1,244 @@
+//! The `package` command.
+#![forbid(unsafe_code)]
+
+use std::ffi::CStr;
+use std::rc::Rc;
+
+use super::extension::{Extension, Handler};
+use super::ffi::{Choices, Flow, Obj, Reply, later, words};
+use crate::resolver::{self, Offer, Preference, Registry, Request};
+use crate::version::{Malformed, Requirement, Version};
+
+macro_rules! subcommands {
+    ($($extra:expr)?) => {
+        Choices::new(c"option", [
+            $($extra,)?
+            (c"forget", forget as Handler),
+            (c"ifneeded", ifneeded),
+            (c"names", names),
+            (c"prefer", prefer),
+            (c"present", present),
+            (c"provide", provide),
+            (c"require", require),
+            (c"unknown", unknown),
+            (c"vcompare", vcompare),
+            (c"versions", versions),
+            (c"vsatisfies", vsatisfies),
+        ])
+    };
+}
+
+#[cfg(not(tcl9))]
+static SUBCOMMANDS: Choices<Handler, 11> = subcommands!();
+#[cfg(tcl9)]
+static SUBCOMMANDS: Choices<Handler, 12> = subcommands!((c"files", files as Handler));
+
+static PREFERENCES: Choices<Preference, 2> =
+    Choices::new(c"preference", [(c"latest", Preference::Latest), (c"stable", Preference::Stable)]);
+
+pub fn package(extension: &Rc<Extension>, words: &[Obj]) -> Reply {
+    let Some(subcommand) = words.get(1) else {
+        return Err(extension.interp.wrong_arguments(words, c"option ?arg ...?"));
+    };
+    SUBCOMMANDS.pick(extension.interp, subcommand)?(extension, words)
+}
+
+fn usage(extension: &Extension, words: &[Obj], arguments: &CStr) -> Reply {
+    Err(extension.interp.wrong_arguments(&words[..2], arguments))
+}
+
+fn parse_version<'a>(extension: &Extension, word: &'a Obj) -> Flow<Version<'a>> {
+    Version::parse(word.bytes()).map_err(|malformed| extension.raise(malformed))
+}
+
+#[cfg(tcl9)]
+fn files(extension: &Rc<Extension>, words: &[Obj]) -> Reply {
+    let [_, _, name] = words else { return usage(extension, words, c"package") };
+    extension.interp.reply(&Obj::list(&extension.table.files(name.bytes())))
+}
+
+fn forget(extension: &Rc<Extension>, words: &[Obj]) -> Reply {
+    for name in &words[2..] {
+        extension.table.forget(name);
+        let offers = extension.database.borrow_mut().forget(name.bytes());
+        drop(offers);
+    }
+    Ok(None)
+}
+
+fn ifneeded(extension: &Rc<Extension>, words: &[Obj]) -> Reply {
+    match &words[2..] {
+        [name, version] => {
+            let version = parse_version(extension, version)?;
+            let database = extension.database.borrow();
+            let script = database.find(name.bytes(), &version).map(|offer| Obj::new(&offer.script));
+            drop(database);
+            script.map_or(Ok(None), |script| extension.interp.reply(&script))
+        }
+        [name, version, script] => {
+            let version = parse_version(extension, version)?;
+            let offer = Offer::new(version, script.bytes(), extension.current_origin());
+            extension.offer(name.bytes(), offer);
+            Ok(None)
+        }
+        _ => usage(extension, words, c"package version ?script?"),
+    }
+}
+
+fn names(extension: &Rc<Extension>, words: &[Obj]) -> Reply {
+    if words.len() != 2 {
+        return usage(extension, words, c"");
+    }
+    let mut names = extension.table.stock_list(&words[1..]);
+    let database = extension.database.borrow();
+    names.retain(|name| database.offers(name.bytes()).is_empty());
+    let mut offered = extension.names.borrow_mut();
+    if offered.0 != database.generation() {
+        *offered = (database.generation(), database.names().map(Obj::new).collect());
+    }
+    let count = offered.1.len();
+    offered.1.append(&mut names);
+    let list = Obj::list(&offered.1);
+    offered.1.truncate(count);
+    extension.interp.reply(&list)
+}
+
+fn prefer(extension: &Rc<Extension>, words: &[Obj]) -> Reply {
+    match &words[2..] {
+        [] => {}
+        [choice] => {
+            let preference = PREFERENCES.pick(extension.interp, choice)?;
+            if preference != extension.database.borrow().preference() {
+                extension.database.borrow_mut().prefer(preference);
+                extension.table.stock(&words!["prefer", choice]);
+            }
+        }
+        _ => return usage(extension, words, c"?latest|stable?"),
+    }
+    let latest = extension.database.borrow().preference() == Preference::Latest;
+    extension.interp.reply(&Obj::new(if latest { "latest" } else { "stable" }))
+}
+
+fn provide(extension: &Rc<Extension>, words: &[Obj]) -> Reply {
+    match words {
+        [command, option, name] => match extension.table.known_version(name.bytes()) {
+            Some(version) => extension.interp.reply(&version),
+            None => extension.table.show_version([command, option, name]).map(|()| None),
+        },
+        [_, _, name, version] => {
+            parse_version(extension, version)?;
+            extension.provide(name, version, std::ptr::null()).map(|()| None)
+        }
+        _ => usage(extension, words, c"package ?version?"),
+    }
+}
+
+impl Extension {
+    pub fn provide(&self, name: &Obj, version: &Obj, data: *const libc::c_void) -> Flow {
+        let Some(first) = self.table.version(name.bytes()) else {
+            self.database.borrow_mut().end_loading(name.bytes());
+            return self.interp.provide(name, version, data);
+        };
+        let agreed = resolver::check_provide(name.bytes(), first.bytes(), version.bytes());
+        agreed.map_err(|error| self.raise(error))?;
+        if data.is_null() { Ok(()) } else { self.interp.provide(name, version, data) }
+    }
+}
+
+fn parse_request(extension: &Extension, words: &[Obj]) -> Flow<Request> {
+    let dialect = extension.database.borrow().dialect;
+    match Request::from_words(&words[2..], dialect) {
+        Some(request) => request.map_err(|malformed| extension.raise(malformed)),
+        None => {
+            Err(extension.interp.wrong_arguments(&words[..2], c"?-exact? package ?requirement ...?"))
+        }
+    }
+}
+
+/// Whether any requirement accepts `version`. All of them must be well formed.
+fn accepts(version: &Version, requirements: &[Obj]) -> Result<bool, Malformed> {
+    requirements.iter().try_fold(false, |accepted, requirement| {
+        let requirement = Requirement::parse(requirement.bytes())?;
+        Ok(accepted || requirement.accepts(version))
+    })
+}
+
+/// The common case, without an allocation: the package is there and will do.
+fn already_satisfied(extension: &Extension, words: &[Obj]) -> Option<Obj> {
+    if extension.database.borrow().pins.is_some() {
+        return None;
+    }
+    match &words[2..] {
+        [flag, name, version] if flag.is("-exact") => {
+            let have = extension.table.version(name.bytes())?;
+            (Version::parse(have.bytes()).ok()? == Version::parse(version.bytes()).ok()?).then_some(have)
+        }
+        [name, requirements @ ..] if !name.is("-exact") => {
+            let have = extension.table.version(name.bytes())?;
+            let suits = || accepts(&Version::parse(have.bytes()).ok()?, requirements).ok();
+            (requirements.is_empty() || suits()?).then_some(have)
+        }
+        _ => None,
+    }
+}
+
+fn require(extension: &Rc<Extension>, words: &[Obj]) -> Reply {
+    if let Some(version) = already_satisfied(extension, words) {
+        return extension.interp.reply(&version);
+    }
+    let (request, extension) = (parse_request(extension, words)?, Rc::clone(extension));
+    later(async move {
+        resolver::require(&*extension, &request).await.map_err(|why| extension.report(&why))?;
+        extension.interp.reset_result();
+        if let Some(version) = extension.table.version(&request.name) {
+            extension.interp.set_result(&version);
+        }
+        Ok(())
+    })
+}
+
+fn present(extension: &Rc<Extension>, words: &[Obj]) -> Reply {
+    if let Some(version) = already_satisfied(extension, words) {
+        return extension.interp.reply(&version);
+    }
+    let request = parse_request(extension, words)?;
+    let Some(have) = extension.table.version(&request.name) else {
+        return Err(extension.raise(resolver::absent(&request)));
+    };
+    let checked = resolver::check_provided(&extension.database.borrow(), &request, have.bytes());
+    checked.map_err(|error| extension.raise(error))?;
+    extension.interp.reply(&have)
+}
+
+fn unknown(extension: &Rc<Extension>, words: &[Obj]) -> Reply {
+    match &words[2..] {
+        [] => extension.interp.reply(&extension.handler.borrow()),
+        [handler] => {
+            extension.handler.replace(handler.clone());
+            Ok(None)
+        }
+        _ => usage(extension, words, c"?command?"),
+    }
+}
+
+fn vcompare(extension: &Rc<Extension>, words: &[Obj]) -> Reply {
+    let [_, _, left, right] = words else { return usage(extension, words, c"version1 version2") };
+    let order = parse_version(extension, left)?.cmp(&parse_version(extension, right)?);
+    extension.interp.reply(&Obj::integer(order as i32))
+}
+
+fn versions(extension: &Rc<Extension>, words: &[Obj]) -> Reply {
+    let [_, _, name] = words else { return usage(extension, words, c"package") };
+    let database = extension.database.borrow();
+    let list = Obj::list_of(database.offers(name.bytes()).iter().map(|offer| &offer.version));
+    extension.interp.reply(&list)
+}
+
+fn vsatisfies(extension: &Rc<Extension>, words: &[Obj]) -> Reply {
+    if words.len() < 4 {
+        return usage(extension, words, c"version ?requirement ...?");
+    }
+    let accepted = accepts(&parse_version(extension, &words[2])?, &words[3..]);
+    let accepted = accepted.map_err(|malformed| extension.raise(malformed))?;
+    extension.interp.reply(&Obj::integer(accepted.into()))
+}

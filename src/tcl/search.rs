@@ -1,0 +1,198 @@
+//! The two commands that the grafted procedures call, and Tcl's part in a search.
+#![forbid(unsafe_code)]
+
+use std::rc::Rc;
+
+use super::extension::Extension;
+use super::ffi::{Obj, Reply, later, words};
+use super::frame::{Commands, Frame, PKG_SOURCE};
+use super::graft;
+use super::library::Stock;
+use crate::discovery::index::STANDS_IN_FOR;
+use crate::discovery::modules::{self, Doubt};
+use crate::discovery::{self, Environment, HandOff, Host, INDEX_NAME, Visit};
+use crate::resolver::{Outcome, Request};
+use crate::text::{Text, contains};
+
+const MODULE_COMMANDS: Commands = &[("file", &["dirname", "exists", "join", "split"]), ("glob", &[])];
+const MODULE_PATTERN: &str = "^([_[:alpha:]][:_[:alnum:]]*)-([[:digit:]].*)[.]tm$";
+
+/// What the searches of an interpreter have done.
+#[derive(Default)]
+pub struct Record {
+    module_searches: i32,
+    index_searches: i32,
+    evaluated: i32,
+    handed_off: i32,
+}
+
+/// For tests and benchmarks, which must know that it was Rust that searched.
+pub fn statistics(extension: &Rc<Extension>, _: &[Obj]) -> Reply {
+    let record = extension.record.borrow();
+    let counts = [
+        ("moduleSearches", record.module_searches),
+        ("indexSearches", record.index_searches),
+        ("evaluated", record.evaluated),
+        ("handedOff", record.handed_off),
+    ];
+    let pairs = counts.map(|(name, count)| [Obj::new(name), Obj::integer(count)]);
+    extension.interp.reply(&Obj::list(pairs.as_flattened()))
+}
+
+/// Gives 1 to have Tcl look for modules itself, and 0 to go on to the next handler. Returns
+/// from the procedure if a module answers the request.
+pub fn modules(extension: &Rc<Extension>, _: &[Obj]) -> Reply {
+    let interp = extension.interp;
+    let Some(stock) = graft::MODULES.caller(extension) else { return interp.reply(&Obj::integer(1)) };
+    let given = interp.variable("args").and_then(|args| args.texts()).unwrap_or_default();
+    let requirements = extension.database.borrow().dialect.stock_arguments(given);
+    let satisfied = search_modules(extension, &stock, &requirements);
+    interp.reset_result();
+    match satisfied {
+        Some(true) => Err(Outcome::RETURN),
+        Some(false) => interp.reply(&Obj::integer(0)),
+        None => {
+            interp.set_variable("args", &Obj::list_of(requirements))?;
+            interp.reply(&Obj::integer(1))
+        }
+    }
+}
+
+fn search_modules(extension: &Extension, stock: &Stock, requirements: &[Text]) -> Option<bool> {
+    let interp = extension.interp;
+    if requirements.is_empty() || !interp.variable("pkgpattern")?.is(MODULE_PATTERN) {
+        return None;
+    }
+    let request = Request::new(interp.variable("name")?.bytes(), requirements).ok()?;
+    let frame = Frame { extension, stands_in_for: MODULE_COMMANDS, reads_utf8: true };
+    let module_path = interp.variable("paths")?.texts()?;
+    let found = modules::neighbours(&frame, &module_path, &request.name, Doubt::GiveUp)?;
+    extension.record.borrow_mut().module_searches += 1;
+    let (names_encoding, origin) = (names_encoding(stock), extension.current_origin());
+    Some(modules::register(extension, found, &request, names_encoding, origin.as_ref()))
+}
+
+pub fn names_encoding(stock: &Stock) -> bool {
+    stock.mentions("source -encoding utf-8 $file")
+}
+
+/// Searches `auto_path` and returns from the procedure, or does nothing and lets Tcl search.
+pub fn indexes(extension: &Rc<Extension>, _: &[Obj]) -> Reply {
+    let Some(stock) = graft::INDEXES.caller(extension) else { return Ok(None) };
+    let folders = extension.interp.variable("use_path").and_then(|path| path.texts());
+    let Some(folders) = folders else { return Ok(None) };
+    let extension = Rc::clone(extension);
+    later(async move {
+        let reads_utf8 = names_encoding(&stock);
+        let frame = Frame { extension: &extension, stands_in_for: STANDS_IN_FOR, reads_utf8 };
+        if frame.encodings().is_none() {
+            return Ok(());
+        }
+        extension.record.borrow_mut().index_searches += 1;
+        let searched = discovery::search(&frame, &Searcher { frame: &frame, stock }, folders).await;
+        searched.map_err(|outcome| extension.interp.pass_on(outcome))?;
+        extension.interp.reset_result();
+        Err(Outcome::RETURN)
+    })
+}
+
+struct Searcher<'a> {
+    frame: &'a Frame<'a>,
+    stock: Rc<Stock>,
+}
+
+impl Searcher<'_> {
+    /// Evaluates what the stock procedure would at this point, and blames its line for an error.
+    async fn eval_as_stock(&self, script: &str) -> Outcome {
+        let extension = self.frame.extension;
+        let outcome = extension.interp.eval(script).await;
+        let line = (outcome == Outcome::ERROR).then(|| self.stock.lines_with(script).pop());
+        extension.library.blame_line(outcome, line.flatten())
+    }
+
+    async fn source_index(&self) -> Outcome {
+        let script = match self.frame.reads_utf8 {
+            _ if self.stock.mentions(PKG_SOURCE.name) => "::tcl::Pkg::source $file",
+            true => "source -encoding utf-8 $file",
+            false => "source $file",
+        };
+        self.frame.extension.interp.eval(script).await
+    }
+
+    async fn source(&self, file: &[u8]) -> Outcome {
+        // In Tcl 9 the flag keeps the file out of `package files`, as it did for its index.
+        let command = match cfg!(tcl9) {
+            true => words!["source", "-nopkg", file].to_vec(),
+            false => words!["source", file].to_vec(),
+        };
+        self.frame.extension.interp.eval(Obj::list(&command)).await
+    }
+
+    async fn finish_file(&self, file: &[u8], script: &[u8]) -> Outcome {
+        let (interp, table) = (self.frame.extension.interp, &self.frame.extension.table);
+        let outer = table.script_file();
+        table.set_script_file(&Obj::new(file));
+        let outcome = interp.eval(script).await;
+        table.set_script_file(&outer);
+        if outcome == Outcome::RETURN { self.unwind() } else { outcome }
+    }
+
+    fn unwind(&self) -> Outcome {
+        let interp = self.frame.extension.interp;
+        interp.set_options(&interp.options(Outcome::RETURN).raised_by(-1))
+    }
+
+    async fn report(&self) -> Outcome {
+        let interp = self.frame.extension.interp;
+        if interp.is_unwinding() {
+            return Outcome::ERROR;
+        }
+        let message = interp.result();
+        let code = interp.options(Outcome::ERROR).get("-errorcode").and_then(Obj::elements);
+        let denied = matches!(code.as_deref(), Some([a, b, ..]) if a.is("POSIX") && b.is("EACCES"));
+        let conflict = "version conflict for package";
+        interp.reset_result();
+        if denied || (self.stock.mentions(conflict) && contains(message.bytes(), conflict)) {
+            return Outcome::CONTINUE;
+        }
+        self.frame.set_variable(b"msg", Some(message.bytes()));
+        self.eval_as_stock(r#"tclLog "error reading package index file $file: $msg""#).await
+    }
+}
+
+impl Host for Searcher<'_> {
+    fn list_indexes(&self, folder: &[u8]) -> Vec<Text> {
+        let glob = words!["glob", "-directory", folder, "-join", "-nocomplain", "*", INDEX_NAME];
+        self.frame.extension.interp.query(&glob).and_then(|files| files.texts()).unwrap_or_default()
+    }
+
+    async fn hand_off(&self, work: HandOff<'_>) -> Outcome {
+        if let HandOff::Index { .. } | HandOff::Sourced { .. } = work {
+            self.frame.extension.record.borrow_mut().handed_off += 1;
+        }
+        match work {
+            HandOff::Index { .. } => self.source_index().await,
+            HandOff::Sourced { file, .. } => self.source(file).await,
+            HandOff::Rest { file, script } => self.finish_file(file, script).await,
+            HandOff::Unwind => self.unwind(),
+            HandOff::Report { .. } => self.report().await,
+            HandOff::MissingDir => self.eval_as_stock("set procdDirs($dir) 1").await,
+            HandOff::BrokenPath => self.eval_as_stock("llength $auto_path").await,
+        }
+    }
+
+    fn recover(&self) -> bool {
+        let interp = self.frame.extension.interp;
+        let recovered = !interp.is_unwinding();
+        if recovered {
+            interp.reset_result();
+        }
+        recovered
+    }
+
+    fn visit(&self, visit: Visit) {
+        if let Visit::Evaluated(_) = visit {
+            self.frame.extension.record.borrow_mut().evaluated += 1;
+        }
+    }
+}

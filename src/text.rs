@@ -1,0 +1,53 @@
+//! Tcl's strings. They are bytes, not `str`: Tcl spells NUL and surrogates in ways UTF-8 forbids.
+
+use std::collections::{HashMap, HashSet};
+
+use foldhash::fast::RandomState;
+
+pub type Text = Vec<u8>;
+pub type TextMap<V> = HashMap<Text, V, RandomState>;
+pub type TextSet = HashSet<Text, RandomState>;
+
+/// How Tcl spells the NUL character.
+pub const NUL: &[u8] = b"\xC0\x80";
+
+/// Joins anything that is bytes or a string.
+macro_rules! text {
+    ($($piece:expr),+ $(,)?) => { [$(AsRef::<[u8]>::as_ref(&$piece)),+].concat() };
+}
+pub(crate) use text;
+
+/// For people to read, never to hand back to Tcl or the disk.
+pub fn lossy(text: &[u8]) -> String {
+    String::from_utf8_lossy(text).into_owned()
+}
+
+pub fn find(text: &[u8], needle: &[u8]) -> Option<usize> {
+    memchr::memmem::find(text, needle)
+}
+
+pub fn contains(text: &[u8], needle: &str) -> bool {
+    find(text, needle.as_bytes()).is_some()
+}
+
+pub fn replace(text: &[u8], from: &[u8], to: &[u8]) -> Text {
+    let mut result = Text::with_capacity(text.len());
+    let mut copied = 0;
+    for start in memchr::memmem::find_iter(text, from) {
+        result.extend_from_slice(&text[copied..start]);
+        result.extend_from_slice(to);
+        copied = start + from.len();
+    }
+    result.extend_from_slice(&text[copied..]);
+    result
+}
+
+/// Where `part`, which must be a slice of `whole`, begins.
+pub fn offset_of(whole: &[u8], part: &[u8]) -> usize {
+    part.as_ptr().addr().saturating_sub(whole.as_ptr().addr()).min(whole.len())
+}
+
+/// The line, counted from 1, on which `part`, a slice of `whole`, begins.
+pub fn line_of(whole: &[u8], part: &[u8]) -> usize {
+    1 + memchr::memchr_iter(b'\n', &whole[..offset_of(whole, part)]).count()
+}

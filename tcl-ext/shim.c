@@ -1,0 +1,240 @@
+/*
+ * Tcl's stubs table as plain functions with one ABI for Tcl 8.6 and 9. There is no logic here:
+ * the stubs are macros, and the two versions disagree on the width of a length.
+ * src/tcl/ffi/sys.rs declares each function.
+ */
+
+#include <stddef.h>
+#include <string.h>
+#include <tcl.h>
+
+#if TCL_MAJOR_VERSION < 9 && !defined(Tcl_Size)
+typedef int Tcl_Size;
+#endif
+
+/* The start of every Tcl_Interp, on which Tcl's own stub library relies too. */
+struct interp_head {
+    const char *result;
+    Tcl_FreeProc *free_proc;
+    int error_line;
+    const TclStubs *stubs;
+};
+
+int rpkg_init_stubs(Tcl_Interp *interp) {
+    struct interp_head *head = (struct interp_head *)interp;
+    if (head->stubs == NULL || head->stubs->magic != TCL_STUB_MAGIC) {
+        /* No function of that Tcl can be called, but `load` reports this field. */
+        head->result = "this rpackage library was built for Tcl " TCL_VERSION
+                       ", and cannot load into another major version of Tcl";
+        head->free_proc = NULL;
+        return TCL_ERROR;
+    }
+    return Tcl_InitStubs(interp, TCL_VERSION, 0) ? TCL_OK : TCL_ERROR;
+}
+
+/* Values. Each function that returns one has counted a reference for the caller. */
+
+static Tcl_Obj *owned(Tcl_Obj *obj) {
+    if (obj != NULL) {
+        Tcl_IncrRefCount(obj);
+    }
+    return obj;
+}
+
+void rpkg_retain(Tcl_Obj *obj) { Tcl_IncrRefCount(obj); }
+
+void rpkg_release(Tcl_Obj *obj) { Tcl_DecrRefCount(obj); }
+
+Tcl_Obj *rpkg_new_string(const char *bytes, size_t length) {
+    return owned(Tcl_NewStringObj(bytes, (Tcl_Size)length));
+}
+
+Tcl_Obj *rpkg_new_integer(int value) { return owned(Tcl_NewWideIntObj(value)); }
+
+Tcl_Obj *rpkg_new_list(Tcl_Obj *const *elements, size_t count) {
+    return owned(Tcl_NewListObj((Tcl_Size)count, elements));
+}
+
+const char *rpkg_string(Tcl_Obj *obj, size_t *length) {
+    const char *bytes = obj->bytes != NULL ? obj->bytes : Tcl_GetString(obj);
+    *length = (size_t)obj->length;
+    return bytes;
+}
+
+int rpkg_elements(Tcl_Obj *list, Tcl_Obj ***elements, size_t *count) {
+    Tcl_Size length = 0;
+    int code = Tcl_ListObjGetElements(NULL, list, &length, elements);
+    *count = (size_t)length;
+    return code;
+}
+
+int rpkg_boolean(Tcl_Interp *interp, Tcl_Obj *obj, int *value) {
+    return Tcl_GetBooleanFromObj(interp, obj, value);
+}
+
+int rpkg_index(Tcl_Interp *interp, Tcl_Obj *obj, const char *const *table, const char *what,
+               int *index) {
+    return Tcl_GetIndexFromObj(interp, obj, table, what, 0, index);
+}
+
+/* Results and errors. */
+
+Tcl_Obj *rpkg_result(Tcl_Interp *interp) { return owned(Tcl_GetObjResult(interp)); }
+
+void rpkg_set_result(Tcl_Interp *interp, Tcl_Obj *obj) { Tcl_SetObjResult(interp, obj); }
+
+void rpkg_reset_result(Tcl_Interp *interp) { Tcl_ResetResult(interp); }
+
+void rpkg_set_error_code(Tcl_Interp *interp, Tcl_Obj *code) { Tcl_SetObjErrorCode(interp, code); }
+
+void rpkg_add_error_info(Tcl_Interp *interp, Tcl_Obj *text) {
+    Tcl_AppendObjToErrorInfo(interp, text);
+}
+
+Tcl_Obj *rpkg_options(Tcl_Interp *interp, int code) {
+    return owned(Tcl_GetReturnOptions(interp, code));
+}
+
+int rpkg_set_options(Tcl_Interp *interp, Tcl_Obj *options) {
+    return Tcl_SetReturnOptions(interp, options);
+}
+
+void rpkg_wrong_arguments(Tcl_Interp *interp, Tcl_Obj *const *words, size_t count,
+                          const char *usage) {
+    Tcl_WrongNumArgs(interp, (Tcl_Size)count, words, usage);
+}
+
+void *rpkg_save_state(Tcl_Interp *interp) { return Tcl_SaveInterpState(interp, TCL_OK); }
+
+void rpkg_restore_state(Tcl_Interp *interp, void *state) { Tcl_RestoreInterpState(interp, state); }
+
+/* Variables, in the current frame. `key` may be NULL. */
+
+Tcl_Obj *rpkg_variable(Tcl_Interp *interp, Tcl_Obj *name, Tcl_Obj *key) {
+    return owned(Tcl_ObjGetVar2(interp, name, key, 0));
+}
+
+int rpkg_set_variable(Tcl_Interp *interp, Tcl_Obj *name, Tcl_Obj *key, Tcl_Obj *value) {
+    return Tcl_ObjSetVar2(interp, name, key, value, TCL_LEAVE_ERR_MSG) ? TCL_OK : TCL_ERROR;
+}
+
+void rpkg_unset_variable(Tcl_Interp *interp, Tcl_Obj *name, Tcl_Obj *key) {
+    Tcl_UnsetVar2(interp, Tcl_GetString(name), key ? Tcl_GetString(key) : NULL, 0);
+}
+
+/* Evaluation. */
+
+int rpkg_call(Tcl_Interp *interp, Tcl_Obj *const *words, size_t count) {
+    return Tcl_EvalObjv(interp, (Tcl_Size)count, words, TCL_EVAL_NOERR);
+}
+
+int rpkg_schedule_call(Tcl_Interp *interp, Tcl_Obj *const *words, size_t count) {
+    return Tcl_NREvalObjv(interp, (Tcl_Size)count, words, TCL_EVAL_NOERR);
+}
+
+int rpkg_schedule_script(Tcl_Interp *interp, Tcl_Obj *script, int global) {
+    return Tcl_NREvalObj(interp, script, global ? TCL_EVAL_GLOBAL : 0);
+}
+
+void rpkg_schedule_callback(Tcl_Interp *interp, Tcl_NRPostProc *callback, void *data) {
+    Tcl_NRAddCallback(interp, callback, data, NULL, NULL, NULL);
+}
+
+/* Commands. The data of one of ours starts with a pointer to its function. */
+
+static int call_without_nre(void *data, Tcl_Interp *interp, int count, Tcl_Obj *const words[]) {
+    return Tcl_NRCallObjProc(interp, *(Tcl_ObjCmdProc **)data, data, count, words);
+}
+
+int rpkg_create_command(Tcl_Interp *interp, Tcl_Obj *name, void *data, Tcl_CmdDeleteProc *drop) {
+    return NULL != Tcl_NRCreateCommand(interp, Tcl_GetString(name), call_without_nre,
+                                       *(Tcl_ObjCmdProc **)data, data, drop);
+}
+
+struct command {
+    Tcl_ObjCmdProc *function;
+    void *data;
+    int has_destructor;
+};
+
+int rpkg_find_command(Tcl_Interp *interp, const char *name, struct command *found) {
+    Tcl_CmdInfo info;
+    if (!Tcl_GetCommandInfo(interp, name, &info)) {
+        return 0;
+    }
+    *found = (struct command){info.objProc, info.objClientData,
+                              info.deleteProc != NULL || !info.isNativeObjectProc};
+    return 1;
+}
+
+Tcl_Obj *rpkg_ensemble_map(Tcl_Interp *interp, const char *name) {
+    Tcl_Command command = Tcl_FindCommand(interp, name, NULL, 0);
+    Tcl_Obj *map = NULL;
+    if (command != NULL && Tcl_IsEnsemble(command)) {
+        Tcl_GetEnsembleMappingDict(NULL, command, &map);
+    }
+    return owned(map);
+}
+
+Tcl_Obj *rpkg_dict_get(Tcl_Obj *dict, Tcl_Obj *key) {
+    Tcl_Obj *value = NULL;
+    Tcl_DictObjGet(NULL, dict, key, &value);
+    return owned(value);
+}
+
+/* Some address within Tcl's own code. */
+size_t rpkg_tcl_address(void) { return (size_t)Tcl_EvalObjv; }
+
+/* Interpreters. */
+
+Tcl_Interp *rpkg_create_interp(void) { return Tcl_CreateInterp(); }
+
+void rpkg_delete_interp(Tcl_Interp *interp) { Tcl_DeleteInterp(interp); }
+
+void rpkg_preserve_interp(Tcl_Interp *interp) { Tcl_Preserve(interp); }
+
+void rpkg_release_interp(Tcl_Interp *interp) { Tcl_Release(interp); }
+
+int rpkg_is_safe(Tcl_Interp *interp) { return Tcl_IsSafe(interp); }
+
+int rpkg_is_deleted(Tcl_Interp *interp) { return Tcl_InterpDeleted(interp); }
+
+int rpkg_limit_exceeded(Tcl_Interp *interp) { return Tcl_LimitExceeded(interp); }
+
+void *rpkg_attachment(Tcl_Interp *interp, const char *key) {
+    return Tcl_GetAssocData(interp, key, NULL);
+}
+
+void rpkg_attach(Tcl_Interp *interp, const char *key, void *data, Tcl_InterpDeleteProc *drop) {
+    Tcl_DeleteAssocData(interp, key);
+    Tcl_SetAssocData(interp, key, drop, data);
+}
+
+/* The data of a package, which only C can see. */
+
+int rpkg_provide(Tcl_Interp *interp, Tcl_Obj *name, Tcl_Obj *version, const void *data) {
+    return Tcl_PkgProvideEx(interp, Tcl_GetString(name), Tcl_GetString(version), data);
+}
+
+void *rpkg_package_data(Tcl_Interp *interp, Tcl_Obj *name) {
+    void *data = NULL;
+    Tcl_PkgPresentEx(interp, Tcl_GetString(name), NULL, 0, &data);
+    return data;
+}
+
+/* File systems. */
+
+const char *rpkg_system_encoding(void) { return Tcl_GetEncodingName(NULL); }
+
+int rpkg_is_native(Tcl_Obj *path) {
+    const Tcl_Filesystem *owner = Tcl_FSGetFileSystemForPath(path);
+    return owner != NULL && strcmp(owner->typeName, "native") == 0;
+}
+
+/* Tcl has no call for mount points alone, but adds them to any listing of folders. */
+Tcl_Obj *rpkg_hidden_folders_and_mounts(Tcl_Obj *folder) {
+    Tcl_GlobTypeData types = {TCL_GLOB_TYPE_DIR, TCL_GLOB_PERM_HIDDEN, NULL, NULL};
+    Tcl_Obj *found = owned(Tcl_NewObj());
+    Tcl_FSMatchInDirectory(NULL, found, folder, "*", &types);
+    return found;
+}
