@@ -52,7 +52,7 @@ proc bench::installed {} {
 
 proc bench::generated {} {
     heading "Generated trees"
-    foreach {count rounds} {5000 9 50000 3} {
+    foreach {count rounds} {5000 15 50000 3} {
         for {set i 0} {$i < $count} {incr i} {
             set index [write tree$count/p$i/pkgIndex.tcl [string map [list @ p$i] [join {
                 {if {![package vsatisfies [package provide Tcl] 8.5-]} {return}}

@@ -231,9 +231,8 @@ int rpkg_is_native(Tcl_Obj *path) {
     return owner != NULL && strcmp(owner->typeName, "native") == 0;
 }
 
-/* Tcl has no call for mount points alone, but adds them to any listing of folders. */
-Tcl_Obj *rpkg_hidden_folders_and_mounts(Tcl_Obj *folder) {
-    Tcl_GlobTypeData types = {TCL_GLOB_TYPE_DIR, TCL_GLOB_PERM_HIDDEN, NULL, NULL};
+Tcl_Obj *rpkg_subfolders(Tcl_Obj *folder) {
+    Tcl_GlobTypeData types = {TCL_GLOB_TYPE_DIR, 0, NULL, NULL};
     Tcl_Obj *found = owned(Tcl_NewObj());
     Tcl_FSMatchInDirectory(NULL, found, folder, "*", &types);
     return found;

@@ -1,6 +1,9 @@
 //! What a search asks of its host.
 #![forbid(unsafe_code)]
 
+use std::cell::RefCell;
+
+use super::Memory;
 use crate::resolver::{Outcome, Registry};
 use crate::script::{Encoding, Limit, SyntaxError};
 use crate::text::Text;
@@ -31,6 +34,8 @@ pub enum Variable {
 pub trait Environment: Registry {
     /// `None` while Rust cannot stand in for Tcl, as when `source` has been replaced.
     fn encodings(&self) -> Option<Encodings>;
+
+    fn memory(&self) -> &RefCell<Memory>;
 
     fn variable(&self, name: &[u8]) -> Variable;
 

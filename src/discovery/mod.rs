@@ -3,10 +3,13 @@
 pub mod disk;
 mod host;
 pub mod index;
+mod memory;
 pub mod module_path;
 pub mod modules;
 pub mod path;
+mod read_ahead;
 mod search;
 
 pub use host::{Decline, Encodings, Environment, HandOff, Host, Variable, Visit};
+pub use memory::{File, Memory};
 pub use search::{INDEX_NAME, search};

@@ -95,7 +95,7 @@ pub fn neighbours(
 fn module_files(folder: &[u8], encoding: Encoding, doubt: Doubt) -> Option<Vec<Text>> {
     let (mut files, mut certain) = (Vec::new(), true);
     match Folder::open(&encoding.encode(folder)?) {
-        Ok(mut opened) => opened.for_each_entry(|entry, _| match encoding.decode(entry) {
+        Ok(opened) => opened.for_each_entry(|entry, _| match encoding.decode(entry) {
             _ if !entry.ends_with(b".tm") => {}
             Some(entry) => files.push(entry.into_owned()),
             None => certain = false,
@@ -125,7 +125,7 @@ pub fn register(
         satisfied |=
             module.name == request.name && satisfies_any(&module.version, &request.requirements);
         let script = module.script(names_encoding);
-        registry.offer(&module.name, Offer::new(module.version, script, origin.cloned()));
+        registry.offer(Offer::new(&module.name, module.version, &script, origin.cloned()));
     }
     satisfied
 }

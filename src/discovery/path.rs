@@ -6,7 +6,9 @@ use crate::text::{Text, text};
 /// Not so are a home folder and a volume, such as `//zipfs:/` or `ftp://`.
 pub fn is_ordinary(path: &[u8]) -> bool {
     let home = !cfg!(tcl9) && (path.starts_with(b"~") || path.starts_with(b"./~"));
-    !home && !path.windows(2).any(|pair| pair == b"//")
+    // Without an early exit this compiles to vector instructions.
+    let pairs = path.iter().zip(path.iter().skip(1));
+    !home && !pairs.fold(false, |found, (&a, &b)| found | ((a == b'/') & (b == b'/')))
 }
 
 pub fn join<T: AsRef<[u8]>>(parts: &[T]) -> Option<Text> {

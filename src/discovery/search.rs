@@ -2,11 +2,14 @@
 //! and treats each way that an index can end as that procedure does.
 #![forbid(unsafe_code)]
 
-use super::disk::{self, Folder, Kind, Unread};
+use std::ffi::CString;
+use std::rc::Rc;
+
+use super::disk::{self, Folder, Kind, Reader, Unread};
 use super::index::{AUTO_PATH, Evaluator, Progress};
-use super::{Decline, Environment, HandOff, Host, Variable, Visit, path};
+use super::{Decline, Environment, File, HandOff, Host, Variable, Visit, path, read_ahead};
 use crate::resolver::Outcome;
-use crate::script::{Encoding, Limit, list};
+use crate::script::{Limit, list};
 use crate::text::{Text, TextSet, text};
 
 pub const INDEX_NAME: &[u8] = b"pkgIndex.tcl";
@@ -14,15 +17,20 @@ pub const INDEX_NAME: &[u8] = b"pkgIndex.tcl";
 /// How many files deep a hand-off may lie before the host gets the files above it too.
 const MAX_SPLIT_DEPTH: usize = 4;
 
+/// How many files in a row Rust must have evaluated before it counts on more.
+const STREAK_BEFORE_READ_AHEAD: usize = 16;
+
 /// An `Err` is any code but `OK`, on its way out.
 type Flow = Result<(), Outcome>;
+type Contents = Result<Rc<File>, Unread>;
 
 /// Registers every package along `auto_path`, whose value is `folders`.
 pub async fn search(environment: &dyn Environment, host: &impl Host, folders: Vec<Text>) -> Flow {
+    environment.memory().borrow_mut().begin_search();
     let evaluator = Evaluator::new(environment);
-    let mut search = Search { environment, host, evaluator, indexed: TextSet::default() };
+    let mut search = Search { environment, host, evaluator, indexed: TextSet::default(), streak: 0 };
     let flow = search.walk(folders).await;
-    search.evaluator.write_back();
+    search.evaluator.yield_to_host();
     flow
 }
 
@@ -32,13 +40,28 @@ struct Search<'h, H> {
     evaluator: Evaluator<'h>,
     /// Folders whose index has run to its end.
     indexed: TextSet,
+    /// Files evaluated since the last hand-off.
+    streak: usize,
 }
 
 /// The subfolders that may hold an index.
 enum Listing {
-    Native(Folder, Vec<(Text, Kind)>),
+    Native(Folder, Vec<Subfolder>),
     Missing,
     LeftToHost,
+}
+
+struct Subfolder {
+    /// Tcl's name for its index.
+    file: Text,
+    /// The operating system's, relative to the open folder, if that is sure to be the same file.
+    native: Option<CString>,
+}
+
+impl Subfolder {
+    fn dir(&self) -> &[u8] {
+        &self.file[..self.file.len() - INDEX_NAME.len() - 1]
+    }
 }
 
 impl<H: Host> Search<'_, H> {
@@ -85,53 +108,99 @@ impl<H: Host> Search<'_, H> {
         Err(self.hand_off(HandOff::BrokenPath).await)
     }
 
-    fn list(&mut self, folder: &[u8]) -> Listing {
-        let Some((native, encoding)) = self.evaluator.native_path(folder) else {
+    fn list(&self, folder: &[u8]) -> Listing {
+        let native = self.evaluator.native_path(folder).filter(|_| !self.environment.has_mounts(folder));
+        let Some((native, encodings)) = native.zip(self.evaluator.encodings()) else {
             return Listing::LeftToHost;
         };
-        let mut opened = match Folder::open(&native) {
-            Ok(opened) if !self.evaluator.has_mounts(folder) => opened,
-            Err(error)
-                if disk::is_missing(&error)
-                    && !path::climbs(folder)
-                    && !self.evaluator.has_mounts(folder) =>
-            {
-                return Listing::Missing;
-            }
-            _ => return Listing::LeftToHost,
+        let opened = match Folder::open(&native) {
+            Ok(opened) => opened,
+            Err(error) if disk::is_missing(&error) && !path::climbs(folder) => return Listing::Missing,
+            Err(_) => return Listing::LeftToHost,
         };
-        let (mut entries, mut certain) = (Vec::new(), true);
-        opened.for_each_entry(|name, kind| match encoding.decode(name) {
+        let (mut subfolders, mut certain) = (Vec::new(), true);
+        opened.for_each_entry(|name, kind| match encodings.system.decode(name) {
             _ if kind == Kind::Other => {}
-            Some(name) => entries.push((name.into_owned(), kind)),
+            Some(decoded) => {
+                // An index may change the working folder, and a link may lead into a mount.
+                let direct = folder.starts_with(b"/") && kind == Kind::Folder;
+                let native = direct.then(|| text![name, "/", INDEX_NAME, "\0"]);
+                let native = native.and_then(|path| CString::from_vec_with_nul(path).ok());
+                let separator = if folder.ends_with(b"/") { "" } else { "/" };
+                subfolders.push(Subfolder { file: text![folder, separator, decoded, "/", INDEX_NAME], native });
+            }
             None => certain = false,
         });
-        if certain { Listing::Native(opened, entries) } else { Listing::LeftToHost }
+        if certain { Listing::Native(opened, subfolders) } else { Listing::LeftToHost }
     }
 
     async fn subfolder_indexes(&mut self, folder: &[u8], listing: Listing) -> Flow {
-        let Listing::Native(opened, entries) = listing else {
+        let Listing::Native(opened, subfolders) = listing else {
             return self.subfolder_indexes_by_host(folder).await;
         };
-        self.indexed.reserve(entries.len());
-        for (name, kind) in entries {
-            let dir = path::child(folder, &name);
-            if self.indexed.contains(&dir) {
-                continue;
-            }
-            let file = path::child(&dir, INDEX_NAME);
-            // An index may change the working folder, and a link may lead into a mount.
-            let contents = match self.evaluator.encodings() {
-                Some(encodings) if folder.starts_with(b"/") && kind == Kind::Folder => {
-                    read_in(&opened, &name, encodings.system)
+        self.indexed.reserve(subfolders.len());
+        self.environment.memory().borrow_mut().expect(subfolders.len());
+        let mut rest = &subfolders[..];
+        while let [subfolder, tail @ ..] = rest {
+            if !self.indexed.contains(subfolder.dir()) {
+                let file = &subfolder.file;
+                let contents = match &subfolder.native {
+                    Some(native) => self.evaluator.read_at(Some(&opened), native, file),
+                    None => self.evaluator.read(file).unwrap_or_else(|| self.probe(file)),
+                };
+                if !matches!(contents, Err(Unread::Missing)) {
+                    ignore_continue(self.index(subfolder.dir(), file, contents).await)?;
                 }
-                _ => self.evaluator.read(&file).unwrap_or_else(|| self.probe(&file)),
-            };
-            if contents != Err(Unread::Missing) {
-                ignore_continue(self.index(dir, file, contents).await)?;
+            }
+            rest = tail;
+            if self.streak >= STREAK_BEFORE_READ_AHEAD && rest.len() >= read_ahead::WORTHWHILE {
+                rest = &rest[self.index_ahead(&opened, rest)..];
+                self.streak = 0;
             }
         }
         Ok(())
+    }
+
+    /// Goes through `subfolders` with a second thread, for as long as Rust alone can: a script
+    /// must not run beside the thread, or after files have been read for it. Returns how many
+    /// are done.
+    fn index_ahead(&mut self, opened: &Folder, subfolders: &[Subfolder]) -> usize {
+        let memory = self.environment.memory();
+        let mut known: Vec<_> = subfolders.iter().map(|it| memory.borrow().known(&it.file)).collect();
+        let stamps: Vec<_> = known.iter().map(|file| file.as_ref()?.stamp()).collect();
+        let fetch = |reader: &mut Reader, at: usize| {
+            Some(reader.fetch(Some(opened), subfolders[at].native.as_ref()?, stamps[at]))
+        };
+        let mut done = 0;
+        read_ahead::read_ahead(subfolders.len(), fetch, |at, fetched| {
+            let subfolder = &subfolders[at];
+            let finished = match fetched {
+                _ if self.indexed.contains(subfolder.dir()) => true,
+                Some(Ok(fetched)) => {
+                    let file = memory.borrow_mut().update(&subfolder.file, known[at].take(), fetched);
+                    file.is_ok_and(|file| self.index_in_rust(subfolder.dir(), &file))
+                }
+                fetched => matches!(fetched, Some(Err(Unread::Missing))),
+            };
+            done += usize::from(finished);
+            finished
+        });
+        done
+    }
+
+    /// False if the index needs the host, and then nothing has been registered.
+    fn index_in_rust(&mut self, dir: &[u8], file: &File) -> bool {
+        self.enter(dir, &file.path);
+        let Some(encodings) = self.evaluator.encodings() else { return false };
+        if self.evaluator.begin(file, encodings.index, false).is_err() {
+            return false;
+        }
+        if !self.mark_indexed() {
+            self.evaluator.abandon();
+            return false;
+        }
+        self.commit();
+        true
     }
 
     async fn subfolder_indexes_by_host(&mut self, folder: &[u8]) -> Flow {
@@ -140,7 +209,7 @@ impl<H: Host> Search<'_, H> {
             let dir = known.or_else(|| self.environment.query(&[b"file", b"dirname", &file]));
             let Some(dir) = dir.filter(|dir| !self.indexed.contains(dir)) else { continue };
             let contents = self.evaluator.read(&file).unwrap_or(Err(Unread::Unreadable));
-            ignore_continue(self.index(dir, file, contents).await)?;
+            ignore_continue(self.index(&dir, &file, contents).await)?;
         }
         Ok(())
     }
@@ -159,98 +228,79 @@ impl<H: Host> Search<'_, H> {
         };
         match contents {
             Err(Unread::Missing | Unread::BrokenLink) => Ok(()),
-            _ => self.index(folder.to_vec(), file, contents).await,
+            _ => self.index(folder, &file, contents).await,
         }
     }
 
     /// For a file that only the host can read: whether it is there at all.
-    fn probe(&self, file: &[u8]) -> Result<Text, Unread> {
+    fn probe(&self, file: &[u8]) -> Contents {
         match self.environment.query(&[b"file", b"exists", file]).as_deref() {
             Some(b"1") => Err(Unread::Unreadable),
             _ => Err(Unread::Missing),
         }
     }
 
-    async fn index(&mut self, dir: Text, file: Text, contents: Result<Text, Unread>) -> Flow {
+    fn enter(&mut self, dir: &[u8], file: &[u8]) {
         self.evaluator.set(b"dir", dir);
-        self.evaluator.set(b"file", file.clone());
-        match self.run_file(&file, contents, 0).await {
-            Outcome::ERROR => self.hand_off(HandOff::Report { file: &file }).await.check(),
-            // It is the value that the index leaves in `dir` that Tcl marks as done.
-            Outcome::OK => match self.evaluator.variable(b"dir") {
-                Variable::Scalar(dir) => {
-                    self.indexed.insert(dir);
-                    Ok(())
-                }
-                _ => self.hand_off(HandOff::MissingDir).await.check(),
-            },
-            other => Err(other),
+        self.evaluator.set(b"file", file);
+    }
+
+    /// It is the value that the index leaves in `dir` that Tcl marks as done.
+    fn mark_indexed(&mut self) -> bool {
+        let Variable::Scalar(dir) = self.evaluator.variable(b"dir") else { return false };
+        self.indexed.insert(dir);
+        true
+    }
+
+    fn commit(&mut self) {
+        self.streak += 1;
+        self.evaluator.commit(|file| self.host.visit(Visit::Evaluated(file)));
+    }
+
+    async fn index(&mut self, dir: &[u8], file: &[u8], contents: Contents) -> Flow {
+        self.enter(dir, file);
+        match self.run_file(file, contents, 0).await {
+            Outcome::ERROR => self.hand_off(HandOff::Report { file }).await.check(),
+            Outcome::OK if !self.mark_indexed() => self.hand_off(HandOff::MissingDir).await.check(),
+            outcome => outcome.check(),
         }
     }
 
-    async fn run_file(&mut self, file: &[u8], contents: Result<Text, Unread>, depth: usize) -> Outcome {
-        let encoding = self.evaluator.encodings().map(|encodings| match depth {
-            0 => encodings.index,
-            _ => encodings.source,
-        });
-        let script = match (&contents, encoding) {
+    async fn run_file(&mut self, file: &[u8], contents: Contents, depth: usize) -> Outcome {
+        let begun = match (contents, self.evaluator.encodings()) {
             (Err(Unread::TooLarge), _) => Err(Decline::Limit(Limit::Size)),
-            (Ok(contents), Some(encoding)) => {
-                encoding.read_script(contents).ok_or(Decline::NeedsTcl)
+            (Ok(contents), Some(encodings)) => {
+                let encoding = if depth == 0 { encodings.index } else { encodings.source };
+                self.evaluator.begin(&contents, encoding, depth < MAX_SPLIT_DEPTH)
             }
             _ => Err(Decline::NeedsTcl),
         };
-        let why = match script {
-            Ok(script) => match self.run_script(file, &script, depth).await {
-                Ok(outcome) => return outcome,
-                Err(why) => why,
-            },
-            Err(why) => why,
+        let mut progress = match begun {
+            Ok(progress) => progress,
+            Err(why) if depth == 0 => return self.hand_off(HandOff::Index { file, why }).await,
+            Err(why) => return self.hand_off(HandOff::Sourced { file, why }).await,
         };
-        let work =
-            if depth == 0 { HandOff::Index { file, why } } else { HandOff::Sourced { file, why } };
-        self.hand_off(work).await
-    }
-
-    /// An `Err` means that nothing has been done.
-    async fn run_script(
-        &mut self,
-        file: &[u8],
-        script: &[u8],
-        depth: usize,
-    ) -> Result<Outcome, Decline> {
-        let mut progress = self.evaluator.begin(file, script, depth < MAX_SPLIT_DEPTH)?;
-        self.host.visit(Visit::Evaluated(file));
         loop {
-            self.evaluator.commit().iter().for_each(|file| self.host.visit(Visit::Evaluated(file)));
-            let Progress::Paused { sourced, rest } = progress else { return Ok(Outcome::OK) };
+            self.commit();
+            let Progress::Paused { sourced, rest } = progress else { return Outcome::OK };
             let contents = self.evaluator.read(&sourced).unwrap_or(Err(Unread::Unreadable));
             match Box::pin(self.run_file(&sourced, contents, depth + 1)).await {
                 Outcome::OK => {}
-                Outcome::RETURN => return Ok(self.hand_off(HandOff::Unwind).await),
-                other => return Ok(other),
+                Outcome::RETURN => return self.hand_off(HandOff::Unwind).await,
+                other => return other,
             }
-            progress = match self.evaluator.resume(file, rest) {
+            progress = match self.evaluator.resume(file, &rest) {
                 Ok(progress) => progress,
-                Err(_) => return Ok(self.hand_off(HandOff::Rest { file, script: rest }).await),
+                Err(_) => return self.hand_off(HandOff::Rest { file, script: &rest }).await,
             };
         }
     }
 
     async fn hand_off(&mut self, work: HandOff<'_>) -> Outcome {
-        self.evaluator.write_back();
-        let outcome = self.host.hand_off(work).await;
-        self.evaluator.forget_host_state();
-        outcome
+        self.streak = 0;
+        self.evaluator.yield_to_host();
+        self.host.hand_off(work).await
     }
-}
-
-fn read_in(opened: &Folder, subfolder: &[u8], encoding: Encoding) -> Result<Text, Unread> {
-    let native = encoding.encode(subfolder).ok_or(Unread::Unreadable)?;
-    let mut relative = text![native, "/", INDEX_NAME, "\0"];
-    // The spare byte is for the NUL that the system call needs.
-    relative.pop();
-    opened.read(relative)
 }
 
 fn ignore_continue(flow: Flow) -> Flow {

@@ -13,6 +13,7 @@ pub type Callback = Rc<dyn Fn(&[u8], &[u8]) -> Result<(), Text>>;
 /// One `package ifneeded` entry.
 #[derive(Clone)]
 pub struct Offer {
+    pub name: Box<[u8]>,
     pub version: Version<'static>,
     pub script: Box<[u8]>,
     pub callback: Option<Callback>,
@@ -21,8 +22,9 @@ pub struct Offer {
 }
 
 impl Offer {
-    pub fn new(version: Version, script: impl Into<Box<[u8]>>, origin: Option<Rc<[u8]>>) -> Self {
-        Self { version: version.into_owned(), script: script.into(), callback: None, origin }
+    pub fn new(name: &[u8], version: Version, script: &[u8], origin: Option<Rc<[u8]>>) -> Rc<Self> {
+        let (name, version, script) = (name.into(), version.into_owned(), script.into());
+        Rc::new(Self { name, version, script, callback: None, origin })
     }
 }
 
@@ -43,7 +45,7 @@ pub struct Pins {
 #[derive(Clone, Default)]
 struct Package {
     /// In the order of registration, which `package versions` shows.
-    offers: Vec<Offer>,
+    offers: Vec<Rc<Offer>>,
     /// Positions in `offers` by ascending version. Empty while there is only one, as is usual.
     ascending: Vec<u32>,
 }
@@ -70,7 +72,7 @@ pub struct Database {
     pub dialect: Dialect,
     pub pins: Option<Pins>,
     /// When set, gets every registration, those that a later one replaces too.
-    pub journal: Option<Vec<(Text, Offer)>>,
+    pub journal: Option<Vec<Rc<Offer>>>,
 }
 
 impl Database {
@@ -79,20 +81,26 @@ impl Database {
     /// Returns what was displaced. Drop it after the borrow of the database has ended: a
     /// callback's destructor is foreign code.
     #[must_use]
-    pub fn offer(&mut self, name: &[u8], mut offer: Offer) -> Option<Offer> {
+    pub fn offer(&mut self, mut offer: Rc<Offer>) -> Option<Rc<Offer>> {
         if let Some(journal) = &mut self.journal {
-            journal.push((name.to_vec(), offer.clone()));
+            journal.push(Rc::clone(&offer));
         }
-        let Some(package) = self.packages.get_mut(name) else {
-            let package = Package { offers: vec![offer], ascending: Vec::new() };
-            self.packages.insert(name.to_vec(), package);
+        let Some(package) = self.packages.get_mut(&*offer.name) else {
+            let name = offer.name.to_vec();
+            self.packages.insert(name, Package { offers: vec![offer], ascending: Vec::new() });
             self.generation += 1;
             return None;
         };
+        // A later search offers the very same again.
+        if package.offers.iter().take(4).any(|present| Rc::ptr_eq(present, &offer)) {
+            return None;
+        }
         match package.find(&offer.version) {
             Ok(position) => {
                 let present = &mut package.offers[position];
-                std::mem::swap(&mut present.version, &mut offer.version);
+                if present.version.as_ref() != offer.version.as_ref() {
+                    Rc::make_mut(&mut offer).version = present.version.clone();
+                }
                 Some(std::mem::replace(present, offer))
             }
             Err(rank) => {
@@ -109,7 +117,7 @@ impl Database {
 
     /// Returns the offers, to be dropped as for [`Self::offer`].
     #[must_use]
-    pub fn forget(&mut self, name: &[u8]) -> Vec<Offer> {
+    pub fn forget(&mut self, name: &[u8]) -> Vec<Rc<Offer>> {
         self.end_loading(name);
         let Some(package) = self.packages.remove(name) else { return Vec::new() };
         self.generation += 1;
@@ -123,11 +131,11 @@ impl Database {
         }
     }
 
-    pub fn offers(&self, name: &[u8]) -> &[Offer] {
+    pub fn offers(&self, name: &[u8]) -> &[Rc<Offer>] {
         self.packages.get(name).map_or(&[], |package| &package.offers)
     }
 
-    pub fn find(&self, name: &[u8], version: &Version) -> Option<&Offer> {
+    pub fn find(&self, name: &[u8], version: &Version) -> Option<&Rc<Offer>> {
         let package = self.packages.get(name)?;
         package.offers.get(package.find(version).ok()?)
     }

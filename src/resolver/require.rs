@@ -5,6 +5,7 @@
 //! state machine. No borrow of the database lives across one, which Clippy checks.
 
 use std::cell::RefCell;
+use std::rc::Rc;
 
 use super::error::Pin;
 use super::{Database, Error, Failure, Offer, Phase, Request, select};
@@ -35,8 +36,8 @@ pub trait Registry {
     /// Not always a valid version: C code can provide anything.
     fn provided(&self, name: &[u8]) -> Option<Text>;
 
-    fn offer(&self, name: &[u8], offer: Offer) {
-        let displaced = self.database().borrow_mut().offer(name, offer);
+    fn offer(&self, offer: Rc<Offer>) {
+        let displaced = self.database().borrow_mut().offer(offer);
         drop(displaced);
     }
 }
@@ -51,7 +52,7 @@ pub trait Host: Registry {
         None
     }
 
-    async fn run_load_script(&self, name: &[u8], offer: &Offer) -> Outcome;
+    async fn run_load_script(&self, offer: &Offer) -> Outcome;
 
     /// `None` if there is no handler.
     async fn run_unknown_handler(&self, request: &Request) -> Option<Outcome>;
@@ -63,12 +64,12 @@ pub async fn require(host: &impl Host, request: &Request) -> Result<(), Failure>
         && let Some(offer) = locate(host, request).await?
     {
         let load = Load::begin(host, name, &offer.version);
-        let outcome = host.run_load_script(name, &offer).await;
+        let outcome = host.run_load_script(&offer).await;
         let verdict = judge(host, name, &offer.version, outcome);
         load.end(verdict.is_ok());
         verdict.map_err(|error| {
             host.retract(name);
-            let phase = Phase::Load { name: name.clone(), version: offer.version };
+            let phase = Phase::Load { name: name.clone(), version: offer.version.clone() };
             Failure { error, phase: Some(phase) }
         })?;
     }
@@ -77,7 +78,7 @@ pub async fn require(host: &impl Host, request: &Request) -> Result<(), Failure>
 }
 
 /// Chooses what to load, with the unknown handler's help if nothing known will do.
-pub async fn locate(host: &impl Host, request: &Request) -> Result<Option<Offer>, Failure> {
+pub async fn locate(host: &impl Host, request: &Request) -> Result<Option<Rc<Offer>>, Failure> {
     let pin = pin_of(&host.database().borrow(), &request.name);
     let narrowed = match &pin {
         Some(pin) if !satisfies_any(&pin.version, &request.requirements) => {
@@ -107,7 +108,7 @@ pub async fn locate(host: &impl Host, request: &Request) -> Result<Option<Offer>
     }
 }
 
-fn choose(host: &impl Host, request: &Request, narrowed: &Request) -> Result<Option<Offer>, Error> {
+fn choose(host: &impl Host, request: &Request, narrowed: &Request) -> Result<Option<Rc<Offer>>, Error> {
     let foreign = host.foreign_load(&request.name);
     let database = host.database().borrow();
     if let Some(loading) = foreign.or_else(|| database.loading.get(&request.name).cloned()) {
@@ -146,6 +147,9 @@ fn judge(
     expected: &Version<'static>,
     outcome: Outcome,
 ) -> Result<(), Option<Box<Error>>> {
+    if outcome == Outcome::OK && host.provided(name).is_some_and(|have| have == expected.as_ref()) {
+        return Ok(());
+    }
     let (name, expected) = (name.to_vec(), expected.clone());
     let error = match outcome {
         Outcome::ERROR => return Err(None),

@@ -101,13 +101,17 @@ enum Quoting {
 
 fn quoting(element: &[u8], leading_hash: bool) -> Quoting {
     const CANNOT_BRACE: Quoting = Quoting::Backslashes { braces_too: true };
+    let is_plain = |byte: u8| matches!(byte, b'%'..=b':' | b'<'..=b'Z' | b'^'..=b'z');
+    // Without an early exit this compiles to vector instructions.
+    if element.iter().fold(!element.is_empty(), |plain, &byte| plain & is_plain(byte)) {
+        return Quoting::None;
+    }
     let mut wants_braces = leading_hash || matches!(element.first(), None | Some(b'{' | b'"'));
     let mut wants_backslashes = false;
     let mut open = 0_usize;
     let mut bytes = element.iter();
     while let Some(&byte) = bytes.next() {
         match byte {
-            b'a'..=b'z' | b'.'..=b'9' => {}
             b'{' => open += 1,
             b'}' if open == 0 => return CANNOT_BRACE,
             b'}' => open -= 1,

@@ -1,5 +1,8 @@
 //! The parser. It yields one command at a time, so what follows a `return` is never read.
 
+use bumpalo::Bump;
+use bumpalo::collections::Vec as ArenaVec;
+
 use super::escape::sequence_length;
 use super::{Command, Form, Limit, MAX_DEPTH, MAX_WORDS, Part, SyntaxError, Word};
 
@@ -51,14 +54,15 @@ pub(super) fn closing_brace(text: &[u8]) -> Option<usize> {
 
 pub struct Parser<'a> {
     rest: &'a [u8],
+    arena: &'a Bump,
     depth: usize,
     /// Words and substitutions in the command being read.
     pieces: usize,
 }
 
 impl<'a> Parser<'a> {
-    pub fn new(script: &'a [u8]) -> Self {
-        Self { rest: script, depth: 0, pieces: 0 }
+    pub fn new(script: &'a [u8], arena: &'a Bump) -> Self {
+        Self { rest: script, arena, depth: 0, pieces: 0 }
     }
 
     /// What has not been read. After an error, this starts with the command at fault.
@@ -82,7 +86,7 @@ impl<'a> Parser<'a> {
         let form = match self.rest.first() {
             Some(b'{') => self.braced()?,
             Some(b'"') => self.quoted()?,
-            _ => Form::Parts(vec![self.substitution()?]),
+            _ => Form::Parts(self.arena.alloc([self.substitution()?])),
         };
         Ok(Word { source: self.since(start), expand: false, form })
     }
@@ -139,13 +143,13 @@ impl<'a> Parser<'a> {
 
     fn command(&mut self, end: u8) -> Parsed<Command<'a>> {
         let start = self.rest;
-        let mut words = Vec::with_capacity(5);
+        let mut words = ArenaVec::with_capacity_in(5, self.arena);
         loop {
             words.push(self.word(end | SPACE)?);
             let source = self.since(start);
             self.skip(SPACE);
             if self.at(end) {
-                return Ok(Command { source, words });
+                return Ok(Command { source, words: words.into_bump_slice() });
             }
         }
     }
@@ -200,13 +204,13 @@ impl<'a> Parser<'a> {
         self.parts(end).map(Form::Parts)
     }
 
-    fn parts(&mut self, end: u8) -> Parsed<Vec<Part<'a>>> {
-        let mut parts = Vec::new();
+    fn parts(&mut self, end: u8) -> Parsed<&'a [Part<'a>]> {
+        let mut parts = ArenaVec::with_capacity_in(1, self.arena);
         while !self.at(end) {
             let text = self.take_until(end | SUBSTITUTION);
             parts.push(if text.is_empty() { self.substitution()? } else { Part::Text(text) });
         }
-        Ok(parts)
+        Ok(parts.into_bump_slice())
     }
 
     fn count_piece(&mut self) -> Parsed<()> {
@@ -232,12 +236,12 @@ impl<'a> Parser<'a> {
 
     fn bracketed(&mut self) -> Parsed<Part<'a>> {
         self.take(1);
-        let mut commands = Vec::with_capacity(1);
+        let mut commands = ArenaVec::with_capacity_in(1, self.arena);
         loop {
             self.skip_to_command();
             if self.at(CLOSE_BRACKET) {
                 self.close("missing close-bracket")?;
-                return Ok(Part::Script(commands));
+                return Ok(Part::Script(commands.into_bump_slice()));
             }
             commands.push(self.command(COMMAND_END | CLOSE_BRACKET)?);
         }
@@ -278,7 +282,8 @@ mod tests {
     use super::*;
 
     fn words(script: &str) -> Parsed<Vec<Vec<String>>> {
-        let mut parser = Parser::new(script.as_bytes());
+        let arena = Bump::new();
+        let mut parser = Parser::new(script.as_bytes(), &arena);
         let mut commands = Vec::new();
         while let Some(command) = parser.next_command()? {
             let values = command.words.iter().map(|word| word.literal().unwrap_or(word.source.into()));

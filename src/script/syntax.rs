@@ -5,14 +5,14 @@ use std::borrow::Cow;
 use super::escape::{join_continued_lines, unescape};
 use crate::text::Text;
 
-#[derive(Debug)]
+#[derive(Debug, Clone, Copy)]
 pub struct Command<'a> {
     pub source: &'a [u8],
     /// Never empty.
-    pub words: Vec<Word<'a>>,
+    pub words: &'a [Word<'a>],
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone, Copy)]
 pub struct Word<'a> {
     pub source: &'a [u8],
     /// Written with `{*}`.
@@ -20,28 +20,28 @@ pub struct Word<'a> {
     pub form: Form<'a>,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone, Copy)]
 pub enum Form<'a> {
     /// Bare or quoted, with nothing to substitute.
     Plain(&'a [u8]),
     /// What stands between the braces.
     Braced(&'a [u8]),
-    Parts(Vec<Part<'a>>),
+    Parts(&'a [Part<'a>]),
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone, Copy)]
 pub enum Part<'a> {
     Text(&'a [u8]),
     /// A backslash sequence, with its backslash.
     Escape(&'a [u8]),
-    Variable { name: &'a [u8], index: Option<Vec<Part<'a>>> },
-    Script(Vec<Command<'a>>),
+    Variable { name: &'a [u8], index: Option<&'a [Part<'a>]> },
+    Script(&'a [Command<'a>]),
 }
 
 impl<'a> Word<'a> {
     /// The value, if it needs no variable and no command.
     pub fn literal(&self) -> Option<Cow<'a, [u8]>> {
-        match &self.form {
+        match self.form {
             _ if self.expand => None,
             Form::Plain(text) => Some(Cow::Borrowed(text)),
             Form::Braced(text) => Some(join_continued_lines(text)),
@@ -79,7 +79,7 @@ impl<'a> Command<'a> {
         name.strip_prefix(b"::").unwrap_or(name)
     }
 
-    pub fn arguments(&self) -> &[Word<'a>] {
+    pub fn arguments(&self) -> &'a [Word<'a>] {
         &self.words[1..]
     }
 }

@@ -41,7 +41,7 @@ fn select(extension: &Rc<Extension>, words: &[Obj]) -> Reply {
         })?;
         if let Some(offer) = offer {
             let command = [text![INTERNAL, "::serve"], request.name.clone(), text![offer.version]];
-            extension.table.offer(&request.name, &offer, &list::join(&command));
+            extension.table.offer(&offer, &list::join(&command));
         }
         Ok(())
     })
@@ -64,7 +64,7 @@ fn serve(extension: &Rc<Extension>, words: &[Obj]) -> Reply {
     };
     later(async move {
         let load = Load::begin(&*extension, &name, &offer.version);
-        let outcome = extension.track_load(&name, extension.run_offer(&name, &offer)).await;
+        let outcome = extension.track_load(&name, extension.run_offer(&offer)).await;
         load.end(outcome == Outcome::OK);
         match outcome {
             Outcome::OK => extension.table.doubt(&name),

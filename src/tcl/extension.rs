@@ -9,6 +9,7 @@ use super::graft;
 use super::library::Library;
 use super::search::Record;
 use super::table::Table;
+use crate::discovery::Memory;
 use crate::resolver::{Database, Error, Failure, Host, Offer, Outcome, Phase, Registry, Request};
 use crate::script::list;
 use crate::text::{Text, TextMap, text};
@@ -30,6 +31,7 @@ pub struct Extension {
     pub package_command: Cell<Option<CommandId>>,
     /// The names with an offer, and the generation of the database that they are from.
     pub names: RefCell<(u64, Vec<Obj>)>,
+    pub memory: RefCell<Memory>,
     pub record: RefCell<Record>,
     /// The packages that are loading, innermost last.
     loading: RefCell<Vec<Text>>,
@@ -47,6 +49,7 @@ impl Extension {
             handler: RefCell::new(Obj::new("")),
             package_command: Cell::new(None),
             names: RefCell::default(),
+            memory: RefCell::default(),
             record: RefCell::default(),
             loading: RefCell::default(),
             requirers: RefCell::default(),
@@ -89,11 +92,11 @@ impl Extension {
     }
 
     /// Runs the script or the C function of an offer, and no more.
-    pub async fn run_offer(&self, name: &[u8], offer: &Offer) -> Outcome {
+    pub async fn run_offer(&self, offer: &Offer) -> Outcome {
         let Some(callback) = &offer.callback else {
             return self.interp.eval_global(&offer.script).await;
         };
-        match callback(name, offer.version.as_ref()) {
+        match callback(&offer.name, offer.version.as_ref()) {
             Ok(()) => Outcome::OK,
             Err(message) => self.interp.raise(message, &["NONE"]),
         }
@@ -142,11 +145,12 @@ impl Host for Extension {
         self.table.inherited_load(name)
     }
 
-    async fn run_load_script(&self, name: &[u8], offer: &Offer) -> Outcome {
+    async fn run_load_script(&self, offer: &Offer) -> Outcome {
+        let name = &*offer.name;
         if cfg!(tcl9) && offer.callback.is_none() && self.table.version(name).is_none() {
-            return self.track_load(name, self.table.load_recording_files(name, offer)).await;
+            return self.track_load(name, self.table.load_recording_files(offer)).await;
         }
-        let outcome = self.track_load(name, self.run_offer(name, offer)).await;
+        let outcome = self.track_load(name, self.run_offer(offer)).await;
         if outcome == Outcome::ERROR {
             let phase = Phase::Load { name: name.to_vec(), version: offer.version.clone() };
             self.interp.add_error_info(&phase.error_info());

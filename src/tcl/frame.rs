@@ -6,7 +6,7 @@ use std::cell::RefCell;
 use super::extension::Extension;
 use super::ffi::{Interp, Obj};
 use super::library::{Origin, is_traced};
-use crate::discovery::{Encodings, Environment, Variable};
+use crate::discovery::{Encodings, Environment, Memory, Variable, path};
 use crate::resolver::{Database, Registry};
 use crate::script::Encoding;
 use crate::text::Text;
@@ -73,6 +73,10 @@ impl Environment for Frame<'_> {
         Some(Encodings { system, source, index: if self.reads_utf8 { utf8 } else { source } })
     }
 
+    fn memory(&self) -> &RefCell<Memory> {
+        &self.extension.memory
+    }
+
     fn variable(&self, name: &[u8]) -> Variable {
         let interp = self.extension.interp;
         match interp.quietly(|| interp.variable(name)) {
@@ -101,6 +105,8 @@ impl Environment for Frame<'_> {
     }
 
     fn has_mounts(&self, folder: &[u8]) -> bool {
-        Obj::new(folder).has_mounts()
+        // Tcl has no call for mount points alone, but adds them to any listing. By this name
+        // the kernel finds nothing to list, while Tcl resolves it to the folder itself.
+        !Obj::new(path::child(folder, b".rpackage-no-such-entry/..")).subfolders().is_empty()
     }
 }

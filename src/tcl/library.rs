@@ -132,7 +132,8 @@ pub fn is_traced(interp: Interp, kind: &str, name: &Obj) -> bool {
 
 /// Where an `if` defines a procedure for Windows and for the rest, the last branch is ours.
 fn find_procedure(script: &[u8], wanted: &str) -> Option<Stock> {
-    let mut parser = Parser::new(script);
+    let arena = bumpalo::Bump::new();
+    let mut parser = Parser::new(script, &arena);
     while let Some(command) = parser.next_command().ok()? {
         match (command.name(), command.arguments()) {
             (b"proc", [name, parameters, body]) => {

@@ -7,7 +7,7 @@ use std::rc::Rc;
 use super::extension::{Extension, Handler};
 use super::ffi::{Choices, Flow, Obj, Reply, later, words};
 use crate::resolver::{self, Offer, Preference, Registry, Request};
-use crate::version::{Malformed, Requirement, Version};
+use crate::version::{Version, satisfies_written};
 
 macro_rules! subcommands {
     ($($extra:expr)?) => {
@@ -77,8 +77,8 @@ fn ifneeded(extension: &Rc<Extension>, words: &[Obj]) -> Reply {
         }
         [name, version, script] => {
             let version = parse_version(extension, version)?;
-            let offer = Offer::new(version, script.bytes(), extension.current_origin());
-            extension.offer(name.bytes(), offer);
+            let origin = extension.current_origin();
+            extension.offer(Offer::new(name.bytes(), version, script.bytes(), origin));
             Ok(None)
         }
         _ => usage(extension, words, c"package version ?script?"),
@@ -155,14 +155,6 @@ fn parse_request(extension: &Extension, words: &[Obj]) -> Flow<Request> {
     }
 }
 
-/// Whether any requirement accepts `version`. All of them must be well formed.
-fn accepts(version: &Version, requirements: &[Obj]) -> Result<bool, Malformed> {
-    requirements.iter().try_fold(false, |accepted, requirement| {
-        let requirement = Requirement::parse(requirement.bytes())?;
-        Ok(accepted || requirement.accepts(version))
-    })
-}
-
 /// The common case, without an allocation: the package is there and will do.
 fn already_satisfied(extension: &Extension, words: &[Obj]) -> Option<Obj> {
     if extension.database.borrow().pins.is_some() {
@@ -175,7 +167,7 @@ fn already_satisfied(extension: &Extension, words: &[Obj]) -> Option<Obj> {
         }
         [name, requirements @ ..] if !name.is("-exact") => {
             let have = extension.table.version(name.bytes())?;
-            let suits = || accepts(&Version::parse(have.bytes()).ok()?, requirements).ok();
+            let suits = || satisfies_written(&Version::parse(have.bytes()).ok()?, requirements).ok();
             (requirements.is_empty() || suits()?).then_some(have)
         }
         _ => None,
@@ -238,7 +230,7 @@ fn vsatisfies(extension: &Rc<Extension>, words: &[Obj]) -> Reply {
     if words.len() < 4 {
         return usage(extension, words, c"version ?requirement ...?");
     }
-    let accepted = accepts(&parse_version(extension, &words[2])?, &words[3..]);
+    let accepted = satisfies_written(&parse_version(extension, &words[2])?, &words[3..]);
     let accepted = accepted.map_err(|malformed| extension.raise(malformed))?;
     extension.interp.reply(&Obj::integer(accepted.into()))
 }

@@ -6,6 +6,7 @@
 #![forbid(unsafe_code)]
 
 use std::cell::{Cell, RefCell};
+use std::rc::Rc;
 
 use super::extension::INTERNAL;
 use super::ffi::{Builtin, Flow, Interp, Obj, words};
@@ -20,6 +21,7 @@ pub struct Table {
     /// Words that are used often, kept for the lookups that Tcl caches in them.
     package_word: Obj,
     provide_word: Obj,
+    forget_word: Obj,
     empty: Obj,
     /// A version goes only when we take it away, so one that we have seen stays true.
     versions: RefCell<TextMap<Obj>>,
@@ -44,6 +46,7 @@ impl Table {
             info_script: interp.builtin(&Obj::new("::tcl::info::script")),
             package_word: Obj::new("package"),
             provide_word: Obj::new("provide"),
+            forget_word: Obj::new("forget"),
             empty: Obj::new(""),
             versions: RefCell::default(),
             inherited: RefCell::default(),
@@ -109,7 +112,8 @@ impl Table {
         if cfg!(tcl9) {
             self.earlier_files.borrow_mut().remove(name.bytes());
         }
-        self.stock(&[Obj::new("forget"), name.clone()]);
+        let forgotten = self.package.call(self.interp, &[&self.package_word, &self.forget_word, name]);
+        debug_assert!(forgotten.is_ok(), "forget neither fails nor has a result");
     }
 
     /// Clears the version and Tcl's own offers, but not what `package files` knows.
@@ -120,24 +124,24 @@ impl Table {
         let files = if cfg!(tcl9) { self.files(name) } else { Vec::new() };
         let kept = if self.exclusive.get() { Vec::new() } else { self.offers(name) };
         self.forget(&Obj::new(name));
-        kept.iter().for_each(|offer| self.offer(name, offer, &offer.script));
+        kept.iter().for_each(|offer| self.offer(offer, &offer.script));
         if !files.is_empty() {
             self.earlier_files.borrow_mut().insert(name.to_vec(), files);
         }
     }
 
     /// Tcl's own offers for `name`.
-    pub fn offers(&self, name: &[u8]) -> Vec<Offer> {
+    pub fn offers(&self, name: &[u8]) -> Vec<Rc<Offer>> {
         let offer = |version: &Obj| {
             let script = self.stock(&words!["ifneeded", name, version]);
-            Some(Offer::new(Version::parse(version.bytes()).ok()?, script.bytes(), None))
+            Some(Offer::new(name, Version::parse(version.bytes()).ok()?, script.bytes(), None))
         };
         self.stock_list(&words!["versions", name]).iter().filter_map(offer).collect()
     }
 
     /// Registers `script` in Tcl's table, as if from the offer's own index.
-    pub fn offer(&self, name: &[u8], offer: &Offer, script: &[u8]) {
-        let register = || self.stock(&words!["ifneeded", name, offer.version, script]);
+    pub fn offer(&self, offer: &Offer, script: &[u8]) {
+        let register = || self.stock(&words!["ifneeded", offer.name, offer.version, script]);
         let (current, origin) = (self.script_file(), offer.origin.as_deref().unwrap_or_default());
         if cfg!(tcl9) && current.bytes() != origin {
             self.set_script_file(&Obj::new(origin));
@@ -150,8 +154,9 @@ impl Table {
 
     /// Only a load that Tcl 9 starts itself has its files recorded, so it starts the one that
     /// we have chosen.
-    pub async fn load_recording_files(&self, name: &[u8], offer: &Offer) -> Outcome {
-        self.offer(name, offer, &offer.script);
+    pub async fn load_recording_files(&self, offer: &Offer) -> Outcome {
+        let name = &*offer.name;
+        self.offer(offer, &offer.script);
         let command = [stock_command()].into_iter();
         let command = command.chain(words!["require", "-exact", name, offer.version]);
         let outcome = self.interp.invoke(&command.collect::<Vec<_>>()).await;

@@ -92,7 +92,7 @@ fn take_database(extension: &Extension) {
         if !offers.is_empty() {
             table.inherit(name.bytes());
         }
-        offers.into_iter().for_each(|offer| extension.offer(name.bytes(), offer));
+        offers.into_iter().for_each(|offer| extension.offer(offer));
     }
 }
 
@@ -134,7 +134,7 @@ fn return_database(extension: &Extension) {
             retired_versions.push(version);
         }
         for offer in &offers {
-            table.offer(&name, offer, &script_for(interp, &name, offer));
+            table.offer(offer, &script_for(interp, offer));
         }
     }
     table.release();
@@ -147,10 +147,10 @@ fn return_database(extension: &Extension) {
 }
 
 /// Tcl's table holds only scripts, so a C function becomes a command.
-fn script_for(interp: Interp, name: &[u8], offer: &Offer) -> Text {
+fn script_for(interp: Interp, offer: &Offer) -> Text {
     let Some(callback) = offer.callback.clone() else { return offer.script.to_vec() };
-    let command = text![INTERNAL, "::load ", name, " ", offer.version];
-    let (name, version) = (name.to_vec(), offer.version.clone());
+    let command = text![INTERNAL, "::load ", offer.name, " ", offer.version];
+    let (name, version) = (offer.name.clone(), offer.version.clone());
     interp.create_command(&command, move |_| match callback(&name, version.as_ref()) {
         Ok(()) => Ok(None),
         Err(message) => Err(interp.raise(message, &["NONE"])),

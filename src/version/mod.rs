@@ -5,7 +5,7 @@ mod number;
 mod requirement;
 
 pub use number::Version;
-pub use requirement::{Requirement, satisfies_any};
+pub use requirement::{Requirement, satisfies_any, satisfies_written};
 
 use crate::text::Text;
 

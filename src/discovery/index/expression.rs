@@ -3,38 +3,37 @@
 use std::cmp::Ordering;
 
 use super::commands::boolean;
-use super::{Evaluated, Evaluator, UNKNOWN};
+use super::{Evaluated, Run, UNKNOWN};
 use crate::script::{Parser, list};
-use crate::text::Text;
 
 const COMPARISONS: [&str; 10] = ["==", "!=", "<=", ">=", "<", ">", "eq", "ne", "in", "ni"];
 
 /// Reads and evaluates in one pass. A branch that is cut short is read with `live` off.
-struct Expression<'e, 'h, 's> {
-    evaluator: &'e mut Evaluator<'h>,
-    rest: &'s [u8],
+struct Expression<'r, 'a, 'h> {
+    run: &'r mut Run<'a, 'h>,
+    rest: &'a [u8],
 }
 
-impl Evaluator<'_> {
-    pub(super) fn condition(&mut self, expression: &[u8]) -> Evaluated<bool> {
-        truth(&self.expression(expression)?)
+impl<'a> Run<'a, '_> {
+    pub(super) fn condition(&mut self, expression: &'a [u8]) -> Evaluated<bool> {
+        truth(self.expression(expression)?)
     }
 
-    pub(super) fn expr_command(&mut self, expression: &[u8]) -> Evaluated<Text> {
+    pub(super) fn expr_command(&mut self, expression: &'a [u8]) -> Evaluated<&'a [u8]> {
         // Tcl would put any other number into its own spelling.
         Some(self.expression(expression)?).filter(|value| is_integer(value)).ok_or(UNKNOWN)
     }
 
-    fn expression(&mut self, text: &[u8]) -> Evaluated<Text> {
-        self.spend(text.len())?;
-        let mut expression = Expression { evaluator: self, rest: text };
+    fn expression(&mut self, text: &'a [u8]) -> Evaluated<&'a [u8]> {
+        self.state.spend(text.len())?;
+        let mut expression = Expression { run: self, rest: text };
         let value = expression.either(true)?;
         expression.skip_space();
         if expression.rest.is_empty() { Ok(value) } else { Err(UNKNOWN) }
     }
 }
 
-impl Expression<'_, '_, '_> {
+impl<'a> Expression<'_, 'a, '_> {
     fn skip_space(&mut self) {
         self.rest = &self.rest[self.rest.iter().take_while(|&&byte| list::is_space(byte)).count()..];
     }
@@ -50,11 +49,11 @@ impl Expression<'_, '_, '_> {
         true
     }
 
-    fn either(&mut self, live: bool) -> Evaluated<Text> {
+    fn either(&mut self, live: bool) -> Evaluated<&'a [u8]> {
         self.chain("||", true, live, Self::both)
     }
 
-    fn both(&mut self, live: bool) -> Evaluated<Text> {
+    fn both(&mut self, live: bool) -> Evaluated<&'a [u8]> {
         self.chain("&&", false, live, Self::comparison)
     }
 
@@ -64,38 +63,41 @@ impl Expression<'_, '_, '_> {
         operator: &str,
         decisive: bool,
         live: bool,
-        operand: fn(&mut Self, bool) -> Evaluated<Text>,
-    ) -> Evaluated<Text> {
+        operand: fn(&mut Self, bool) -> Evaluated<&'a [u8]>,
+    ) -> Evaluated<&'a [u8]> {
         let mut value = operand(self, live)?;
         while self.eat(operator) {
-            let open = live && truth(&value)? != decisive;
+            let open = live && truth(value)? != decisive;
             let next = operand(self, open)?;
-            value = boolean(if open { truth(&next)? } else { decisive });
+            value = boolean(if open { truth(next)? } else { decisive });
         }
         Ok(value)
     }
 
-    fn comparison(&mut self, live: bool) -> Evaluated<Text> {
+    fn comparison(&mut self, live: bool) -> Evaluated<&'a [u8]> {
         let left = self.operand(live)?;
+        if self.rest.is_empty() {
+            return Ok(left);
+        }
         let Some(operator) = COMPARISONS.into_iter().find(|operator| self.eat(operator)) else {
             return Ok(left);
         };
         let right = self.operand(live)?;
         if !live {
-            return Ok(Text::new());
+            return Ok(b"");
         }
         Ok(boolean(match operator {
             "eq" => left == right,
             "ne" => left != right,
             "in" | "ni" => {
-                let found = self.evaluator.elements(&right)?.iter().any(|each| **each == *left);
+                let found = self.run.elements(right)?.contains(&left);
                 found == (operator == "in")
             }
-            "==" | "!=" if is_never_a_number(&left) || is_never_a_number(&right) => {
+            "==" | "!=" if is_never_a_number(left) || is_never_a_number(right) => {
                 (left == right) == (operator == "==")
             }
             _ => {
-                let order = decimal(&left)?.partial_cmp(&decimal(&right)?).ok_or(UNKNOWN)?;
+                let order = decimal(left)?.partial_cmp(&decimal(right)?).ok_or(UNKNOWN)?;
                 match operator {
                     "==" => order == Ordering::Equal,
                     "!=" => order != Ordering::Equal,
@@ -108,23 +110,24 @@ impl Expression<'_, '_, '_> {
         }))
     }
 
-    fn operand(&mut self, live: bool) -> Evaluated<Text> {
+    fn operand(&mut self, live: bool) -> Evaluated<&'a [u8]> {
         if self.eat("!") {
             let value = self.deeper(|inner| inner.operand(live))?;
-            return Ok(boolean(live && !truth(&value)?));
+            return Ok(boolean(live && !truth(value)?));
         }
         if self.eat("(") {
             let value = self.deeper(|inner| inner.either(live))?;
             return if self.eat(")") { Ok(value) } else { Err(UNKNOWN) };
         }
         if let Some(b'$' | b'[' | b'"' | b'{') = self.rest.first() {
-            let mut parser = Parser::new(self.rest);
+            self.run.check_memory()?;
+            let mut parser = Parser::new(self.rest, self.run.arena);
             let word = parser.operand()?;
             self.rest = parser.rest();
             return match live {
                 _ if word.source == b"$" => Err(UNKNOWN),
-                true => Ok(self.evaluator.word(&word)?.into_owned()),
-                false => Ok(Text::new()),
+                true => self.run.word(&word),
+                false => Ok(b""),
             };
         }
         let in_literal = |byte: &&u8| byte.is_ascii_alphanumeric() || b"._-".contains(byte);
@@ -132,13 +135,13 @@ impl Expression<'_, '_, '_> {
         (literal, self.rest) = self.rest.split_at(self.rest.iter().take_while(in_literal).count());
         // A negative literal is a negation, whose result Tcl spells anew.
         let keeps_spelling = is_integer(literal) || (!literal.starts_with(b"-") && truth(literal).is_ok());
-        if keeps_spelling { Ok(literal.to_vec()) } else { Err(UNKNOWN) }
+        if keeps_spelling { Ok(literal) } else { Err(UNKNOWN) }
     }
 
-    fn deeper(&mut self, read: impl FnOnce(&mut Expression) -> Evaluated<Text>) -> Evaluated<Text> {
+    fn deeper(&mut self, read: impl FnOnce(&mut Expression<'_, 'a, '_>) -> Evaluated<&'a [u8]>) -> Evaluated<&'a [u8]> {
         let rest = &mut self.rest;
-        self.evaluator.nested(|evaluator| {
-            let mut inner = Expression { evaluator, rest };
+        self.run.nested(|run| {
+            let mut inner = Expression { run, rest };
             let value = read(&mut inner);
             *rest = inner.rest;
             value

@@ -8,26 +8,29 @@
 mod commands;
 mod expression;
 mod files;
+mod replay;
+mod run;
 mod variables;
 
-use std::borrow::Cow;
 use std::cell::OnceCell;
 use std::rc::Rc;
 
+use bumpalo::Bump;
+
 pub use commands::STANDS_IN_FOR;
+pub(super) use replay::Replay;
 pub use variables::AUTO_PATH;
 
-use super::{Decline, Encodings, Environment};
+use super::disk::Reader;
+use super::{Decline, Encodings, Environment, File};
 use crate::resolver::Offer;
-use crate::script::{self, Command, Form, Limit, MAX_DEPTH, MAX_WORK, Parser, Part, Word, list};
-use crate::text::{Text, TextMap, text};
+use crate::script::{Encoding, Parser, SyntaxError, Word};
+use crate::text::Text;
+use replay::Dependency;
+use run::Run;
 use variables::Variables;
 
-type Value<'s> = Cow<'s, [u8]>;
 type Evaluated<T> = Result<T, Stop>;
-
-/// What a command costs against the work limit, beyond its words.
-const COMMAND_COST: usize = 64;
 
 enum Stop {
     Return(Text),
@@ -36,16 +39,16 @@ enum Stop {
 
 const UNKNOWN: Stop = Stop::Decline(Decline::NeedsTcl);
 
-impl From<script::SyntaxError> for Stop {
-    fn from(error: script::SyntaxError) -> Self {
+impl From<SyntaxError> for Stop {
+    fn from(error: SyntaxError) -> Self {
         Self::Decline(error.into())
     }
 }
 
-pub enum Progress<'s> {
+pub enum Progress {
     Finished,
     /// The script sources a file that needs the host, and goes on with `rest`.
-    Paused { sourced: Text, rest: &'s [u8] },
+    Paused { sourced: Text, rest: Text },
 }
 
 /// What to do with a `source` that is a command of the file itself, not of a body within it.
@@ -59,19 +62,22 @@ enum Sourcing {
 struct Checkpoint {
     variables: usize,
     offers: usize,
-    sourced: usize,
+    evaluated: usize,
 }
 
 pub struct Evaluator<'h> {
     host: &'h dyn Environment,
     encodings: OnceCell<Option<Encodings>>,
-    /// Whether each folder asked about has a virtual file system mounted in it.
-    mounts: TextMap<bool>,
+    reader: Reader,
+    /// Holds the syntax and the values of one command of the file.
+    arena: Bump,
     variables: Variables,
-    offers: Vec<(Text, Offer)>,
-    sourced: Vec<Rc<[u8]>>,
+    offers: Vec<Rc<Offer>>,
+    evaluated: Vec<Rc<[u8]>>,
     /// The entries that a `tclIndex` sets, while one is being evaluated.
     auto_index: Option<Vec<(Text, Text)>>,
+    /// What the file has depended on so far. `None` once it has done what cannot be replayed.
+    dependencies: Option<Vec<Dependency>>,
     /// What `info script` gives.
     file: Option<Rc<[u8]>>,
     depth: usize,
@@ -83,11 +89,13 @@ impl<'h> Evaluator<'h> {
         Self {
             host,
             encodings: OnceCell::new(),
-            mounts: TextMap::default(),
+            reader: Reader::default(),
+            arena: Bump::new(),
             variables: Variables::default(),
             offers: Vec::new(),
-            sourced: Vec::new(),
+            evaluated: Vec::new(),
             auto_index: None,
+            dependencies: None,
             file: None,
             depth: 0,
             work: 0,
@@ -98,51 +106,55 @@ impl<'h> Evaluator<'h> {
         *self.encodings.get_or_init(|| self.host.encodings())
     }
 
-    /// To be called when the host has run a script, which may have changed anything.
-    pub fn forget_host_state(&mut self) {
+    /// Brings the host's frame up to date, and expects its scripts to change anything.
+    pub fn yield_to_host(&mut self) {
+        self.write_back();
+        self.reader.close_all();
         self.encodings.take();
-        self.mounts.clear();
         self.variables.path_changed = true;
     }
 
     /// Evaluates a file. With `may_pause` it stops at a sourced file that needs the host,
     /// provided that we understand all that comes after it.
-    pub fn begin<'s>(
-        &mut self,
-        file: &[u8],
-        script: &'s [u8],
-        may_pause: bool,
-    ) -> Result<Progress<'s>, Decline> {
+    pub fn begin(&mut self, file: &File, encoding: Encoding, may_pause: bool) -> Result<Progress, Decline> {
         let sourcing = if may_pause { Sourcing::PauseIfNeeded } else { Sourcing::Inline };
-        self.transaction(Some(file), |this| {
-            let progress = this.top_level(script, sourcing)?;
-            if let Progress::Paused { rest, .. } = progress {
-                let before_rehearsal = this.checkpoint();
-                this.top_level(rest, Sourcing::Skip)?;
-                this.roll_back(&before_rehearsal);
-            }
+        self.transaction(None, |this| {
+            let mut progress = Progress::Finished;
+            this.within_file(file, encoding, |this, script| {
+                progress = this.top_level(script, sourcing)?;
+                if let Progress::Paused { rest, .. } = &progress {
+                    let before_rehearsal = this.checkpoint();
+                    this.top_level(rest, Sourcing::Skip)?;
+                    this.roll_back(&before_rehearsal);
+                }
+                Ok(())
+            })?;
             Ok(progress)
         })
     }
 
-    pub fn resume<'s>(&mut self, file: &[u8], rest: &'s [u8]) -> Result<Progress<'s>, Decline> {
+    pub fn resume(&mut self, file: &[u8], rest: &[u8]) -> Result<Progress, Decline> {
         self.transaction(Some(file), |this| this.top_level(rest, Sourcing::PauseIfNeeded))
     }
 
-    /// Registers what has been evaluated. Returns the files that it sourced.
-    pub fn commit(&mut self) -> Vec<Rc<[u8]>> {
+    /// Registers what has been evaluated, and names each file that took part.
+    pub fn commit(&mut self, mut evaluated: impl FnMut(&[u8])) {
         self.variables.commit();
-        for (name, offer) in self.offers.drain(..) {
-            self.host.offer(&name, offer);
-        }
-        std::mem::take(&mut self.sourced)
+        self.offers.drain(..).for_each(|offer| self.host.offer(offer));
+        self.evaluated.drain(..).for_each(|file| evaluated(&file));
+    }
+
+    /// Drops what has been evaluated instead.
+    pub fn abandon(&mut self) {
+        self.roll_back(&Checkpoint { variables: 0, offers: 0, evaluated: 0 });
     }
 
     /// The elements of `auto_index` that the body of a `tclIndex` sets, if it does nothing else.
     pub fn auto_index_entries(&mut self, script: &[u8]) -> Result<Vec<(Text, Text)>, Decline> {
         self.auto_index = Some(Vec::new());
         let evaluated = self.transaction(None, |this| {
-            this.script(script)?;
+            let mut rest = script;
+            while this.next_command(&mut rest, Sourcing::Inline)?.is_some() {}
             let pure = this.offers.is_empty() && !this.variables.has_changes();
             if pure { Ok(()) } else { Err(UNKNOWN) }
         });
@@ -152,12 +164,16 @@ impl<'h> Evaluator<'h> {
 
     /// The value of one word, with no effect.
     pub fn peek_word(&mut self, file: &[u8], word: &Word) -> Option<Text> {
-        self.peek(file, |this| this.word(word).map(Cow::into_owned))
+        self.peek(file, |this| this.run(|run| {
+            let source = run.copy(word.source);
+            let command = Parser::new(source, run.arena).next_command()?.ok_or(UNKNOWN)?;
+            Ok(run.word(&command.words[0])?.to_vec())
+        }))
     }
 
     /// The truth of a condition, with no effect.
     pub fn peek_condition(&mut self, file: &[u8], condition: &[u8]) -> Option<bool> {
-        self.peek(file, |this| this.condition(condition))
+        self.peek(file, |this| this.run(|run| run.condition(run.copy(condition))))
     }
 
     fn peek<T>(&mut self, file: &[u8], look: impl FnOnce(&mut Self) -> Evaluated<T>) -> Option<T> {
@@ -185,130 +201,49 @@ impl<'h> Evaluator<'h> {
     }
 
     fn checkpoint(&self) -> Checkpoint {
-        let (offers, sourced) = (self.offers.len(), self.sourced.len());
-        Checkpoint { variables: self.variables.checkpoint(), offers, sourced }
+        let (offers, evaluated) = (self.offers.len(), self.evaluated.len());
+        Checkpoint { variables: self.variables.checkpoint(), offers, evaluated }
     }
 
     fn roll_back(&mut self, to: &Checkpoint) {
         self.variables.roll_back(to.variables);
         self.offers.truncate(to.offers);
-        self.sourced.truncate(to.sourced);
+        self.evaluated.truncate(to.evaluated);
     }
 
-    fn top_level<'s>(&mut self, script: &'s [u8], sourcing: Sourcing) -> Evaluated<Progress<'s>> {
-        let mut parser = Parser::new(script);
-        while let Some(command) = parser.next_command()? {
-            let evaluated = match command.words.as_slice() {
-                [name, file] if sourcing != Sourcing::Inline && name.is("source") && !file.expand => {
-                    let sourced = self.word(file)?.into_owned();
-                    let before = self.checkpoint();
-                    if sourcing == Sourcing::Skip || self.source(&sourced, None).is_ok() {
-                        continue;
-                    }
-                    self.roll_back(&before);
-                    return Ok(Progress::Paused { sourced, rest: parser.rest() });
-                }
-                _ => self.command(&command),
-            };
-            if let Err(Stop::Return(_)) = evaluated {
-                break;
-            }
-            evaluated?;
-        }
-        Ok(Progress::Finished)
+    fn run<T>(&mut self, body: impl FnOnce(&mut Run) -> T) -> T {
+        let mut arena = std::mem::take(&mut self.arena);
+        let value = body(&mut Run { state: self, arena: &arena });
+        arena.reset();
+        self.arena = arena;
+        value
     }
 
-    fn spend(&mut self, work: usize) -> Evaluated<()> {
-        self.work += work;
-        if self.work > MAX_WORK { Err(Stop::Decline(Decline::Limit(Limit::Work))) } else { Ok(()) }
-    }
-
-    fn nested<T>(&mut self, run: impl FnOnce(&mut Self) -> Evaluated<T>) -> Evaluated<T> {
-        if self.depth >= MAX_DEPTH {
-            return Err(Stop::Decline(Decline::Limit(Limit::Depth)));
-        }
-        self.depth += 1;
-        let evaluated = run(self);
-        self.depth -= 1;
-        evaluated
-    }
-
-    fn script(&mut self, script: &[u8]) -> Evaluated<Text> {
-        self.spend(COMMAND_COST + script.len())?;
-        self.nested(|this| {
-            let mut parser = Parser::new(script);
-            let mut result = Text::new();
-            while let Some(command) = parser.next_command()? {
-                result = this.command(&command)?;
-            }
-            Ok(result)
-        })
-    }
-
-    /// As a file or a procedure runs its body: `return` ends it.
-    fn body(&mut self, script: &[u8]) -> Evaluated<Text> {
-        match self.script(script) {
-            Err(Stop::Return(result)) => Ok(result),
-            evaluated => evaluated,
-        }
-    }
-
-    fn command(&mut self, command: &Command) -> Evaluated<Text> {
-        self.spend(COMMAND_COST)?;
-        let mut words = Vec::with_capacity(command.words.len());
-        for word in &command.words {
-            let value = self.word(word)?;
-            if word.expand {
-                words.extend(self.elements(&value)?.into_iter().map(|e| e.into_owned().into()));
-            } else {
-                words.push(value);
+    fn top_level(&mut self, mut rest: &[u8], sourcing: Sourcing) -> Evaluated<Progress> {
+        loop {
+            match self.next_command(&mut rest, sourcing) {
+                Ok(Some(Progress::Finished)) => {}
+                Ok(Some(paused)) => return Ok(paused),
+                Ok(None) | Err(Stop::Return(_)) => return Ok(Progress::Finished),
+                Err(decline) => return Err(decline),
             }
         }
-        self.invoke(&mut words)
     }
 
-    fn elements<'l>(&mut self, list: &'l [u8]) -> Evaluated<Vec<Value<'l>>> {
-        // Charged first, and for the most that it could come to, so that memory stays bounded.
-        self.spend(list.len() * size_of::<Value>())?;
-        list::split(list).ok_or(UNKNOWN)
-    }
-
-    fn word<'s>(&mut self, word: &Word<'s>) -> Evaluated<Value<'s>> {
-        match &word.form {
-            Form::Plain(text) => Ok(Cow::Borrowed(text)),
-            Form::Braced(text) => Ok(script::join_continued_lines(text)),
-            Form::Parts(parts) => self.parts(parts).map(Cow::Owned),
-        }
-    }
-
-    fn parts(&mut self, parts: &[Part]) -> Evaluated<Text> {
-        let mut value = Text::new();
-        for part in parts {
-            let piece = match part {
-                Part::Text(text) => {
-                    value.extend_from_slice(text);
-                    continue;
-                }
-                Part::Escape(sequence) => {
-                    script::unescape(sequence, &mut value).ok_or(UNKNOWN)?;
-                    continue;
-                }
-                Part::Variable { name, index: None } => self.get(name)?,
-                Part::Variable { name, index: Some(index) } => {
-                    let key = self.nested(|this| this.parts(index))?;
-                    self.get(&text![name, "(", key, ")"])?
-                }
-                Part::Script(commands) => self.nested(|this| {
-                    commands.iter().try_fold(Text::new(), |_, command| this.command(command))
-                })?,
-            };
-            self.spend(piece.len())?;
-            if value.is_empty() {
-                value = piece;
-            } else {
-                value.extend_from_slice(&piece);
-            }
-        }
-        Ok(value)
+    /// Evaluates the first command of `rest`, if there is one.
+    fn next_command(&mut self, rest: &mut &[u8], sourcing: Sourcing) -> Evaluated<Option<Progress>> {
+        let mut arena = std::mem::take(&mut self.arena);
+        let mut parser = Parser::new(rest, &arena);
+        let parsed = parser.next_command();
+        *rest = &rest[rest.len() - parser.rest().len()..];
+        let mut run = Run { state: self, arena: &arena };
+        let progress = match parsed {
+            Ok(Some(command)) => run.top_level_command(&command, sourcing, rest).map(Some),
+            Ok(None) => Ok(None),
+            Err(error) => Err(error.into()),
+        };
+        arena.reset();
+        self.arena = arena;
+        progress
     }
 }

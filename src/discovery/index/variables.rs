@@ -59,15 +59,14 @@ impl Evaluator<'_> {
     }
 
     /// Sets a variable of the search's frame, outside any transaction.
-    pub fn set(&mut self, name: &[u8], value: Text) {
+    pub fn set(&mut self, name: &[u8], value: &[u8]) {
         match self.variables.changed.get_mut(name) {
-            Some(slot) => *slot = Some(value),
-            None => drop(self.variables.changed.insert(name.to_vec(), Some(value))),
+            Some(Some(present)) => value.clone_into(present),
+            _ => drop(self.variables.changed.insert(name.to_vec(), Some(value.to_vec()))),
         }
     }
 
-    /// Brings the host's frame up to date.
-    pub fn write_back(&mut self) {
+    pub(super) fn write_back(&mut self) {
         for (name, value) in self.variables.changed.drain() {
             self.host.set_variable(&name, value.as_deref());
         }
@@ -100,14 +99,8 @@ impl Evaluator<'_> {
         }
     }
 
-    pub(super) fn get(&self, name: &[u8]) -> Evaluated<Text> {
-        match self.look_up(name) {
-            Variable::Scalar(value) => Ok(value),
-            Variable::Unset | Variable::Opaque => Err(UNKNOWN),
-        }
-    }
-
     pub(super) fn assign(&mut self, name: &[u8], value: Slot) -> Evaluated<()> {
+        self.rule_out_replay();
         if let Some((array, key)) = array_element(name) {
             let in_frame = array == b"auto_index" && self.variables.lambdas.is_empty();
             let entries = self.auto_index.as_mut().filter(|_| in_frame).ok_or(UNKNOWN)?;

@@ -6,7 +6,6 @@
 use std::slice;
 
 use super::sys::{self, ObjPtr};
-use crate::discovery::path;
 use crate::text::Text;
 
 #[repr(transparent)]
@@ -80,12 +79,10 @@ impl Obj {
         unsafe { sys::rpkg_is_native(self.0) != 0 }
     }
 
-    /// Whether a virtual file system is mounted directly in this folder.
-    pub fn has_mounts(&self) -> bool {
+    /// The folders in this one, mount points included.
+    pub fn subfolders(&self) -> Self {
         // SAFETY: as in `is_native_path`.
-        let found = Self(unsafe { sys::rpkg_hidden_folders_and_mounts(self.0) });
-        let is_mount = |entry: &Self| !path::tail(entry.bytes()).starts_with(b".");
-        found.elements().is_none_or(|entries| entries.iter().any(is_mount))
+        Self(unsafe { sys::rpkg_subfolders(self.0) })
     }
 
     /// # Safety

@@ -114,5 +114,5 @@ unsafe extern "C" {
 
     pub fn rpkg_system_encoding() -> *const c_char;
     pub fn rpkg_is_native(path: ObjPtr) -> c_int;
-    pub fn rpkg_hidden_folders_and_mounts(folder: ObjPtr) -> ObjPtr;
+    pub fn rpkg_subfolders(folder: ObjPtr) -> ObjPtr;
 }
