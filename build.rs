@@ -42,7 +42,6 @@ fn build_against(tcl: &Tcl) -> Result<(), String> {
     if !tcl.include_dirs.iter().any(|dir| dir.join("tcl.h").exists()) {
         return Err(format!("no tcl.h in {:?}", tcl.include_dirs));
     }
-    println!("cargo::rustc-env=RPACKAGE_TCL_VERSION={}", tcl.version);
 
     cc::Build::new()
         .file("tcl-ext/shim.c")
@@ -58,10 +57,14 @@ fn build_against(tcl: &Tcl) -> Result<(), String> {
         .and_then(|archive| fs::write(out_dir.join("librpackage_stubs.a"), archive))
         .map_err(|error| format!("can't copy {}: {error}", tcl.stub_library.display()))?;
     println!("cargo::rustc-link-lib=static=rpackage_stubs");
-    println!(
-        "cargo::rustc-link-arg-cdylib=-Wl,-soname,librpackage{}.so.0",
-        if tcl.version.starts_with("9.") { "-tcl9" } else { "" }
-    );
+
+    let soname = if tcl.version.starts_with("9.") { "librpackage-tcl9.so.0" } else { "librpackage.so.0" };
+    println!("cargo::rustc-link-arg-cdylib=-Wl,-soname,{soname}");
+    // A program linked against the build folder looks for the soname there. Cargo has no say in
+    // it, so this is a courtesy: it fails harmlessly if the link exists or the layout differs.
+    if let Some(profile_dir) = out_dir.ancestors().nth(3) {
+        let _ = std::os::unix::fs::symlink("librpackage.so", profile_dir.join(soname));
+    }
     Ok(())
 }
 

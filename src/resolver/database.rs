@@ -3,12 +3,12 @@
 
 use std::rc::Rc;
 
-use super::Dialect;
+use super::{Dialect, Fault, Outcome};
 use crate::text::{Text, TextMap};
 use crate::version::{Requirement, Version, satisfies_any};
 
-/// A C function that loads a package in place of a script. Its error is a message.
-pub type Callback = Rc<dyn Fn(&[u8], &[u8]) -> Result<(), Text>>;
+/// A C function that loads a package in place of a script, given its name and version.
+pub type Callback = Rc<dyn Fn(&[u8], &[u8]) -> Result<Outcome, Fault>>;
 
 /// One `package ifneeded` entry.
 #[derive(Clone)]

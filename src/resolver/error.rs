@@ -1,6 +1,7 @@
 //! What can go wrong, and Tcl's words for it.
 
 use super::Request;
+use crate::script::list;
 use crate::text::{Text, text};
 use crate::version::{Malformed, Version};
 
@@ -105,6 +106,27 @@ impl Error {
             }
         };
         words.split(' ').map(str::as_bytes).chain(subject.map(Vec::as_slice)).collect()
+    }
+}
+
+/// An error as a host shows it.
+#[derive(Debug, Clone)]
+pub struct Fault {
+    pub message: Text,
+    /// The list that `errorCode` holds.
+    pub code: Text,
+}
+
+impl Fault {
+    pub fn new<T: AsRef<[u8]>>(message: impl AsRef<[u8]>, code: &[T]) -> Self {
+        Self { message: text![message], code: list::join(code) }
+    }
+}
+
+impl<E: Into<Error>> From<E> for Fault {
+    fn from(error: E) -> Self {
+        let error = error.into();
+        Self::new(error.message(), &error.code())
     }
 }
 

@@ -6,7 +6,7 @@ mod error;
 mod request;
 mod require;
 
-pub use database::{Callback, Database, Offer, Pins, Preference, select};
-pub use error::{Error, Failure, Phase};
+pub use database::{Database, Offer, Pins, Preference, select};
+pub use error::{Error, Failure, Fault, Phase};
 pub use request::{Dialect, Request};
 pub use require::{Host, Load, Outcome, Registry, absent, check_provide, check_provided, locate, require};

@@ -1,5 +1,6 @@
 //! What a require asks for, in today's Tcl and in older dialects.
 
+use crate::script::list;
 use crate::text::{Text, text};
 use crate::version::{Malformed, Requirement, Version};
 
@@ -81,6 +82,14 @@ impl Request {
             [name, rest @ ..] if name.as_ref() != b"-exact" => Some(Self::new(name.as_ref(), rest)),
             _ => None,
         }
+    }
+
+    /// The call of an unknown handler.
+    pub fn handler_script(&self, mut handler: Text, arguments: &[Text]) -> Text {
+        for word in [&self.name].into_iter().chain(arguments) {
+            list::append(&mut handler, word);
+        }
+        handler
     }
 
     /// The name and the requirements, as Tcl's messages word them.

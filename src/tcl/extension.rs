@@ -10,8 +10,7 @@ use super::library::Library;
 use super::search::Record;
 use super::table::Table;
 use crate::discovery::Memory;
-use crate::resolver::{Database, Error, Failure, Host, Offer, Outcome, Phase, Registry, Request};
-use crate::script::list;
+use crate::resolver::{Database, Error, Failure, Fault, Host, Offer, Outcome, Phase, Registry, Request};
 use crate::text::{Text, TextMap, text};
 use crate::version::Version;
 
@@ -65,9 +64,8 @@ impl Extension {
         self.define(text![INTERNAL, "::", name], handler);
     }
 
-    pub fn raise(&self, error: impl Into<Error>) -> Outcome {
-        let error = error.into();
-        self.interp.raise(error.message(), &error.code())
+    pub fn raise(&self, error: impl Into<Fault>) -> Outcome {
+        self.interp.conclude(Err(error.into()))
     }
 
     /// Raises the error of a failed require, if it is ours, and says where it happened.
@@ -96,10 +94,7 @@ impl Extension {
         let Some(callback) = &offer.callback else {
             return self.interp.eval_global(&offer.script).await;
         };
-        match callback(&offer.name, offer.version.as_ref()) {
-            Ok(()) => Outcome::OK,
-            Err(message) => self.interp.raise(message, &["NONE"]),
-        }
+        self.interp.conclude(callback(&offer.name, offer.version.as_ref()))
     }
 
     /// Runs a load, and remembers who asked for it.
@@ -159,16 +154,13 @@ impl Host for Extension {
     }
 
     async fn run_unknown_handler(&self, request: &Request) -> Option<Outcome> {
-        let mut script = Some(self.handler.borrow().to_text()).filter(|it| !it.is_empty())?;
+        let script = Some(self.handler.borrow().to_text()).filter(|it| !it.is_empty())?;
         graft::refresh(self);
         let dialect = self.database.borrow().dialect;
         let mut arguments = dialect.handler_arguments(request);
         if script == graft::STOCK_HANDLER.as_bytes() {
             arguments = dialect.stock_arguments(arguments);
         }
-        for word in [&request.name].into_iter().chain(&arguments) {
-            list::append(&mut script, word);
-        }
-        Some(self.interp.eval_global(script).await)
+        Some(self.interp.eval_global(request.handler_script(script, &arguments)).await)
     }
 }

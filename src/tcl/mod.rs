@@ -1,5 +1,6 @@
 //! The Tcl extension: a thin adapter between one interpreter and the core.
 
+mod backend;
 mod bridge;
 mod configure;
 mod exports;

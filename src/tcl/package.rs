@@ -58,11 +58,7 @@ fn files(extension: &Rc<Extension>, words: &[Obj]) -> Reply {
 }
 
 fn forget(extension: &Rc<Extension>, words: &[Obj]) -> Reply {
-    for name in &words[2..] {
-        extension.table.forget(name);
-        let offers = extension.database.borrow_mut().forget(name.bytes());
-        drop(offers);
-    }
+    words[2..].iter().for_each(|name| extension.forget(name));
     Ok(None)
 }
 
@@ -106,13 +102,7 @@ fn names(extension: &Rc<Extension>, words: &[Obj]) -> Reply {
 fn prefer(extension: &Rc<Extension>, words: &[Obj]) -> Reply {
     match &words[2..] {
         [] => {}
-        [choice] => {
-            let preference = PREFERENCES.pick(extension.interp, choice)?;
-            if preference != extension.database.borrow().preference() {
-                extension.database.borrow_mut().prefer(preference);
-                extension.table.stock(&words!["prefer", choice]);
-            }
-        }
+        [choice] => extension.prefer(PREFERENCES.pick(extension.interp, choice)?),
         _ => return usage(extension, words, c"?latest|stable?"),
     }
     let latest = extension.database.borrow().preference() == Preference::Latest;
@@ -133,7 +123,21 @@ fn provide(extension: &Rc<Extension>, words: &[Obj]) -> Reply {
     }
 }
 
+/// The changes that go to both our database and Tcl's table.
 impl Extension {
+    pub fn forget(&self, name: &Obj) {
+        self.table.forget(name);
+        let offers = self.database.borrow_mut().forget(name.bytes());
+        drop(offers);
+    }
+
+    pub fn prefer(&self, preference: Preference) {
+        if preference == Preference::Latest {
+            self.database.borrow_mut().prefer(preference);
+            self.table.stock(&words!["prefer", "latest"]);
+        }
+    }
+
     pub fn provide(&self, name: &Obj, version: &Obj, data: *const libc::c_void) -> Flow {
         let Some(first) = self.table.version(name.bytes()) else {
             self.database.borrow_mut().end_loading(name.bytes());

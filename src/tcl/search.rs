@@ -14,7 +14,7 @@ use crate::discovery::{self, Environment, HandOff, Host, INDEX_NAME, Visit};
 use crate::resolver::{Outcome, Request};
 use crate::text::{Text, contains};
 
-const MODULE_COMMANDS: Commands = &[("file", &["dirname", "exists", "join", "split"]), ("glob", &[])];
+const MODULE_COMMANDS: Commands = &[("file", &["dirname", "exists", "join", "split"]), ("glob", &[]), ("catch", &[]), ("foreach", &[]), ("if", &[])];
 const MODULE_PATTERN: &str = "^([_[:alpha:]][:_[:alnum:]]*)-([[:digit:]].*)[.]tm$";
 
 /// What the searches of an interpreter have done.

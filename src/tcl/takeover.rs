@@ -151,9 +151,8 @@ fn script_for(interp: Interp, offer: &Offer) -> Text {
     let Some(callback) = offer.callback.clone() else { return offer.script.to_vec() };
     let command = text![INTERNAL, "::load ", offer.name, " ", offer.version];
     let (name, version) = (offer.name.clone(), offer.version.clone());
-    interp.create_command(&command, move |_| match callback(&name, version.as_ref()) {
-        Ok(()) => Ok(None),
-        Err(message) => Err(interp.raise(message, &["NONE"])),
+    interp.create_command(&command, move |_| {
+        interp.conclude(callback(&name, version.as_ref())).check().map(|()| None)
     });
     list::join(&[command])
 }

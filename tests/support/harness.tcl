@@ -6,9 +6,12 @@ namespace import tcltest::test
 
 set support [file dirname [file normalize [info script]]]
 set checkout [file dirname [file dirname $support]]
-set library [file join $checkout target release librpackage.so]
-if {[info exists env(RPACKAGE_LIBRARY)]} {
-    set library [file normalize $env(RPACKAGE_LIBRARY)]
+foreach {variable setting default} {
+    library RPACKAGE_LIBRARY target/release/librpackage.so
+    stubsExtension RPACKAGE_STUBS_EXTENSION build/stubbed.so
+} {
+    set given [expr {[info exists env($setting)] ? $env($setting) : $default}]
+    set $variable [file normalize [file join $checkout $given]]
 }
 set tcl9 [package vsatisfies [info tclversion] 9-]
 

@@ -11,7 +11,7 @@ use libc::{c_int, c_void};
 use super::sys::{self, InterpPtr, Tcl_Interp};
 use super::{Obj, words};
 use crate::guard::guard;
-use crate::resolver::Outcome;
+use crate::resolver::{Fault, Outcome};
 
 /// An `Err` is any return code but `OK`. The result that goes with it is in the interpreter.
 pub type Flow<T = ()> = Result<T, Outcome>;
@@ -51,9 +51,18 @@ impl Interp {
 
     /// Starts a new error.
     pub fn raise<T: AsRef<[u8]>>(self, message: impl AsRef<[u8]>, code: &[T]) -> Outcome {
+        self.conclude(Err(Fault::new(message, code)))
+    }
+
+    /// Raises the error, if `result` is one.
+    pub fn conclude(self, result: Result<Outcome, Fault>) -> Outcome {
+        let fault = match result {
+            Ok(outcome) => return outcome,
+            Err(fault) => fault,
+        };
         self.reset_result();
-        self.set_result(&Obj::new(message));
-        let code = Obj::list_of(code);
+        self.set_result(&Obj::new(fault.message));
+        let code = Obj::new(fault.code);
         // SAFETY: the interpreter and the value are live.
         unsafe { sys::rpkg_set_error_code(self.0, code.0) };
         Outcome::ERROR

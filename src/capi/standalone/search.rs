@@ -1,0 +1,179 @@
+//! A search without an interpreter. What needs one goes to the host's function, or is listed.
+
+use std::cell::RefCell;
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
+
+use super::{Standalone, environment, finish};
+use crate::discovery::index::AUTO_PATH;
+use crate::discovery::modules::{self, Doubt};
+use crate::discovery::{self, Decline, Encodings, Environment, HandOff, INDEX_NAME, Memory, Variable, Visit};
+use crate::resolver::{Database, Fault, Outcome, Registry, Request};
+use crate::script::{forms, list};
+use crate::text::{Text, TextMap, contains, text};
+
+pub(super) fn search(host: &Standalone, request: &Request) -> Result<(), Fault> {
+    let frame = Frame { host, variables: RefCell::default() };
+    let module_path = host.module_path.borrow().list().to_vec();
+    let found = modules::neighbours(&frame, &module_path, &request.name, Doubt::UseOwnJudgement);
+    if modules::register(host, found.unwrap_or_default(), request, !cfg!(tcl9), None) {
+        return Ok(());
+    }
+    host.skipped.take();
+    let arguments = host.database.borrow().dialect.handler_arguments(request);
+    frame.set_variable(b"name", Some(&request.name));
+    frame.set_variable(b"args", Some(&list::join(&arguments)));
+    let folders = host.search_path.borrow().clone();
+    finish(discovery::search(&frame, &frame, folders)).map_err(|_| host.take_fault())
+}
+
+struct Frame<'h> {
+    host: &'h Standalone,
+    variables: RefCell<TextMap<Text>>,
+}
+
+fn os_path(path: &[u8]) -> &Path {
+    Path::new(OsStr::from_bytes(path))
+}
+
+impl Frame<'_> {
+    fn skip(&self, file: &[u8], reason: impl AsRef<[u8]>) {
+        self.host.skipped.borrow_mut().extend([file.to_vec(), text![reason]]);
+    }
+
+    fn fail(&self, reason: impl AsRef<[u8]>) -> Outcome {
+        self.host.note(Err(Fault::new(reason, &["RPACKAGE", "INDEX"])))
+    }
+
+    /// Has the host run `command` where the variables of the search are set.
+    fn run(&self, command: &[u8]) -> Outcome {
+        if self.host.runner.borrow().is_none() {
+            return self.fail(match self.provided(b"Tcl") {
+                Some(_) => "needs a Tcl interpreter",
+                None => "needs a Tcl interpreter, or that the package Tcl be provided",
+            });
+        }
+        let mut variables: Vec<(Text, Text)> = self.variables.borrow().clone().into_iter().collect();
+        variables.sort();
+        let (names, values): (Vec<Text>, Vec<Text>) = variables.into_iter().unzip();
+        // A parameter called `args` is an ordinary one unless it is the last, and `name` follows it.
+        let lambda = list::join(&[list::join(&names), text!["global auto_path env; ", command]]);
+        let script = list::join(&[vec![text!["apply"], lambda], values].concat());
+        match self.host.note(self.host.run_script(&script, None)) {
+            outcome @ (Outcome::OK | Outcome::ERROR) => outcome,
+            Outcome(code) => self.fail(format!("bad return code: {code}")),
+        }
+    }
+}
+
+impl Registry for Frame<'_> {
+    fn database(&self) -> &RefCell<Database> {
+        self.host.database()
+    }
+
+    fn provided(&self, name: &[u8]) -> Option<Text> {
+        self.host.provided(name)
+    }
+}
+
+impl Environment for Frame<'_> {
+    fn encodings(&self) -> Option<Encodings> {
+        Some(Encodings::UTF8)
+    }
+
+    fn memory(&self) -> &RefCell<Memory> {
+        &self.host.memory
+    }
+
+    fn variable(&self, name: &[u8]) -> Variable {
+        let value = match forms::array_element(name) {
+            Some((b"env" | b"::env", key)) => str::from_utf8(key).ok().and_then(environment),
+            _ if name == AUTO_PATH => Some(list::join(&self.host.search_path.borrow())),
+            // Only an interpreter knows its globals.
+            _ if name == b"env" || contains(name, "::") => return Variable::Opaque,
+            _ => self.variables.borrow().get(name).cloned(),
+        };
+        value.map_or(Variable::Unset, Variable::Scalar)
+    }
+
+    fn set_variable(&self, name: &[u8], value: Option<&[u8]>) {
+        match value {
+            _ if name == AUTO_PATH => {
+                if let Some(folders) = value.and_then(list::split_owned) {
+                    self.host.search_path.replace(folders);
+                }
+            }
+            Some(value) => drop(self.variables.borrow_mut().insert(name.to_vec(), value.to_vec())),
+            None => drop(self.variables.borrow_mut().remove(name)),
+        }
+    }
+
+    fn query(&self, words: &[&[u8]]) -> Option<Text> {
+        let answer = |truth: bool| Some(text![if truth { "1" } else { "0" }]);
+        match *words {
+            [b"info", b"patchlevel"] => self.provided(b"Tcl"),
+            [b"info", b"tclversion"] => {
+                let version = self.provided(b"Tcl")?;
+                let numbers = version.split(|byte| !byte.is_ascii_digit());
+                Some(numbers.take(2).collect::<Vec<_>>().join(&b'.'))
+            }
+            [b"info", b"sharedlibextension"] => Some(text![std::env::consts::DLL_SUFFIX]),
+            [b"file", b"exists", path] => answer(os_path(path).exists()),
+            [b"file", b"isdirectory", path] => answer(os_path(path).is_dir()),
+            [b"file", b"isfile", path] => answer(os_path(path).is_file()),
+            _ => None,
+        }
+    }
+}
+
+impl discovery::Host for Frame<'_> {
+    fn list_indexes(&self, folder: &[u8]) -> Vec<Text> {
+        let entries = os_path(folder).read_dir().inspect_err(|error| {
+            if !discovery::disk::is_missing(error) {
+                self.skip(folder, error.to_string());
+            }
+        });
+        let mut indexes = Vec::new();
+        for entry in entries.into_iter().flatten().flatten() {
+            let index = entry.path().join(os_path(INDEX_NAME));
+            match index.to_str() {
+                _ if entry.file_name().as_bytes().starts_with(b".") || !index.exists() => {}
+                Some(index) => indexes.push(index.into()),
+                None => self.skip(index.as_os_str().as_bytes(), "has a name that is not valid UTF-8"),
+            }
+        }
+        indexes
+    }
+
+    async fn hand_off(&self, work: HandOff<'_>) -> Outcome {
+        match work {
+            HandOff::Index { file, why } => match why {
+                Decline::Limit(limit) => self.fail(limit.to_string()),
+                Decline::NeedsTcl => self.run(&list::join(&[b"source", file])),
+            },
+            // Each file is a unit of its own, so the index that sources this one goes on.
+            HandOff::Sourced { file, why } => {
+                if Box::pin(self.hand_off(HandOff::Index { file, why })).await == Outcome::ERROR {
+                    self.skip(file, self.host.take_fault().message);
+                }
+                Outcome::OK
+            }
+            HandOff::Rest { file, script } => {
+                self.run(&text![list::join(&[&b"info"[..], b"script", file]), "\n", script])
+            }
+            HandOff::Report { file } => {
+                self.skip(file, self.host.take_fault().message);
+                Outcome::OK
+            }
+            HandOff::Unwind | HandOff::MissingDir => Outcome::OK,
+            HandOff::BrokenPath => self.fail("an index left the search path malformed"),
+        }
+    }
+
+    fn recover(&self) -> bool {
+        true
+    }
+
+    fn visit(&self, _: Visit) {}
+}
