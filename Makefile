@@ -6,7 +6,7 @@ TCLSH ?= tclsh
 CARGO ?= cargo
 CARGO_TARGET_DIR ?= target
 BUILD ?= build
-export CARGO_TARGET_DIR TCL_CONFIG PREFIX DESTDIR
+export CARGO_TARGET_DIR TCL_CONFIG TCL_SYSROOT PREFIX DESTDIR
 
 RELEASE := $(CARGO_TARGET_DIR)/release
 VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)

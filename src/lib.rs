@@ -5,6 +5,7 @@
 //! order: `text`, `guard`, `version`, `script`, `resolver`, `discovery`, `autoload`, `inspect`,
 //! `capi`, `tcl`.
 
+mod autoload;
 mod capi;
 mod discovery;
 mod guard;

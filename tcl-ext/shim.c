@@ -104,6 +104,16 @@ void rpkg_wrong_arguments(Tcl_Interp *interp, Tcl_Obj *const *words, size_t coun
     Tcl_WrongNumArgs(interp, (Tcl_Size)count, words, usage);
 }
 
+void rpkg_log_command(Tcl_Interp *interp, const char *script, size_t offset, size_t length) {
+    Tcl_LogCommandInfo(interp, script, script + offset, (Tcl_Size)length);
+}
+
+/* Returns the message, and gives `errorCode` its usual form. */
+const char *rpkg_posix_error(Tcl_Interp *interp, int number) {
+    Tcl_SetErrno(number);
+    return Tcl_PosixError(interp);
+}
+
 void *rpkg_save_state(Tcl_Interp *interp) { return Tcl_SaveInterpState(interp, TCL_OK); }
 
 void rpkg_restore_state(Tcl_Interp *interp, void *state) { Tcl_RestoreInterpState(interp, state); }

@@ -3,7 +3,7 @@
 
 use std::cell::RefCell;
 
-use super::Memory;
+use super::{Memory, path};
 use crate::resolver::{Outcome, Registry};
 use crate::script::{Encoding, Limit, SyntaxError};
 use crate::text::Text;
@@ -47,6 +47,11 @@ pub trait Environment: Registry {
     /// Whether `path` is on the operating system's own file system.
     fn is_native(&self, _path: &[u8]) -> bool {
         true
+    }
+
+    /// The same for what is in `folder`. Tcl follows a link only to get at what is beyond it.
+    fn holds_native_files(&self, folder: &[u8]) -> bool {
+        self.is_native(&path::child(folder, b"entry"))
     }
 
     /// Whether a virtual file system is mounted directly in `folder`.

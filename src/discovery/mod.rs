@@ -8,6 +8,7 @@ pub mod module_path;
 pub mod modules;
 pub mod path;
 mod read_ahead;
+pub mod scan;
 mod search;
 
 pub use host::{Decline, Encodings, Environment, HandOff, Host, Variable, Visit};

@@ -14,8 +14,11 @@ pub fn is_ordinary(path: &[u8]) -> bool {
 pub fn join<T: AsRef<[u8]>>(parts: &[T]) -> Option<Text> {
     let mut path = Text::with_capacity(parts.iter().map(|part| part.as_ref().len() + 1).sum());
     for part in parts.iter().map(AsRef::as_ref) {
+        // Tcl 8.6 shields a leading tilde this way, and drops the shield where it is not needed.
+        let shielded = !cfg!(tcl9) && !path.is_empty() && part.starts_with(b"./~");
+        let part = if shielded { &part[2..] } else { part };
         let may_be_volume = || part.iter().take_while(|&&byte| byte != b'/').any(|&b| b == b':');
-        if !is_ordinary(part) || may_be_volume() {
+        if !is_ordinary(&part[usize::from(shielded)..]) || may_be_volume() {
             return None;
         }
         if part.starts_with(b"/") {

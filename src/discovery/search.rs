@@ -109,7 +109,8 @@ impl<H: Host> Search<'_, H> {
     }
 
     fn list(&self, folder: &[u8]) -> Listing {
-        let native = self.evaluator.native_path(folder).filter(|_| !self.environment.has_mounts(folder));
+        let all_native = || self.environment.holds_native_files(folder) && !self.environment.has_mounts(folder);
+        let native = self.evaluator.native_path(folder).filter(|_| all_native());
         let Some((native, encodings)) = native.zip(self.evaluator.encodings()) else {
             return Listing::LeftToHost;
         };

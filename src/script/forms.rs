@@ -40,3 +40,14 @@ pub fn array_element(name: &[u8]) -> Option<(&[u8], &[u8])> {
     let open = inner.iter().position(|&byte| byte == b'(')?;
     Some((&inner[..open], &inner[open + 1..]))
 }
+
+/// What `namespace qualifiers` gives.
+pub fn qualifiers(name: &[u8]) -> &[u8] {
+    let head = &name[..memchr::memmem::rfind(name, b"::").unwrap_or(0)];
+    &head[..head.len() - head.iter().rev().take_while(|&&byte| byte == b':').count()]
+}
+
+/// What `namespace tail` gives.
+pub fn tail(name: &[u8]) -> &[u8] {
+    memchr::memmem::rfind(name, b"::").map_or(name, |separator| &name[separator + 2..])
+}

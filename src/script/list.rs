@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::escape::{sequence_length, unescape};
 use super::parse::closing_brace;
-use crate::text::Text;
+use crate::text::{NUL, Text, replace};
 
 pub fn is_space(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t'..=b'\r')
@@ -141,4 +141,9 @@ pub fn concat<T: AsRef<[u8]>>(pieces: &[T]) -> Text {
         Some(&piece[start..end])
     });
     trimmed.collect::<Vec<_>>().join(&b' ')
+}
+
+/// As `lsort` does, which puts NUL first.
+pub fn sort(elements: &mut [Text]) {
+    elements.sort_by_cached_key(|element| replace(element, NUL, b"\0"));
 }

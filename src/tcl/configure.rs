@@ -3,6 +3,7 @@
 
 use std::rc::Rc;
 
+use super::autoloader;
 use super::extension::Extension;
 use super::ffi::{Choices, Flow, Obj, Reply};
 use crate::resolver::Dialect;
@@ -14,10 +15,11 @@ struct Setting {
     set: fn(&Rc<Extension>, &Obj) -> Flow,
 }
 
+const AUTOLOAD: Setting = Setting { name: "-autoload", get: autoload, set: set_autoload };
 const DIALECT: Setting = Setting { name: "-dialect", get: dialect, set: set_dialect };
-const ALL: [Setting; 1] = [DIALECT];
+const ALL: [Setting; 2] = [AUTOLOAD, DIALECT];
 
-static SETTINGS: Choices<Setting, 1> = Choices::new(c"option", [(c"-dialect", DIALECT)]);
+static SETTINGS: Choices<Setting, 2> = Choices::new(c"option", [(c"-autoload", AUTOLOAD), (c"-dialect", DIALECT)]);
 
 static DIALECTS: Choices<Dialect, 3> = Choices::new(
     c"dialect",
@@ -41,6 +43,20 @@ pub fn configure(extension: &Rc<Extension>, words: &[Obj]) -> Reply {
         }
         _ => Err(interp.wrong_arguments(&words[..1], c"?-option? ?value? ?-option value ...?")),
     }
+}
+
+fn autoload(extension: &Extension) -> Obj {
+    Obj::integer(extension.autoloader.borrow().is_some().into())
+}
+
+fn set_autoload(extension: &Rc<Extension>, value: &Obj) -> Flow {
+    if extension.interp.boolean(value)? {
+        extension.refuse_if_safe("-autoload")?;
+        autoloader::enable(extension);
+    } else {
+        autoloader::disable(extension);
+    }
+    Ok(())
 }
 
 fn dialect(extension: &Extension) -> Obj {

@@ -30,6 +30,8 @@ pub struct Extension {
     pub package_command: Cell<Option<CommandId>>,
     /// The names with an offer, and the generation of the database that they are from.
     pub names: RefCell<(u64, Vec<Obj>)>,
+    /// While our autoloader is on: the procedures of it that Tcl had not loaded before.
+    pub autoloader: RefCell<Option<Vec<&'static str>>>,
     pub memory: RefCell<Memory>,
     pub record: RefCell<Record>,
     /// The packages that are loading, innermost last.
@@ -48,6 +50,7 @@ impl Extension {
             handler: RefCell::new(Obj::new("")),
             package_command: Cell::new(None),
             names: RefCell::default(),
+            autoloader: RefCell::default(),
             memory: RefCell::default(),
             record: RefCell::default(),
             loading: RefCell::default(),

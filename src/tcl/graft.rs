@@ -11,7 +11,7 @@ use std::rc::Rc;
 use super::extension::{Extension, INTERNAL};
 use super::ffi::{Obj, Reply, words};
 use super::library::{Origin, Stock};
-use super::search;
+use super::{autoloader, search};
 use crate::text::Text;
 
 pub const STOCK_HANDLER: &str = "::tcl::tm::UnknownHandler ::tclPkgUnknown";
@@ -80,8 +80,9 @@ fn autoloaded(extension: &Rc<Extension>, _: &[Obj]) -> Reply {
     Ok(None)
 }
 
-/// Grafts whichever procedure has been defined anew from the library.
+/// Takes back whichever procedure has been defined anew from the library.
 pub fn refresh(extension: &Extension) {
+    autoloader::refresh(extension);
     let library = &extension.library;
     for graft in [INDEXES, MODULES] {
         if extension.package_command.get().is_some()
@@ -95,6 +96,7 @@ pub fn refresh(extension: &Extension) {
 }
 
 pub fn remove(extension: &Extension) {
+    autoloader::disable(extension);
     extension.package_command.set(None);
     watch_autoloader(extension, "remove");
     for graft in [INDEXES, MODULES] {

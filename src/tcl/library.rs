@@ -5,13 +5,18 @@
 #![forbid(unsafe_code)]
 
 use std::cell::RefCell;
+use std::ops::Range;
 use std::rc::Rc;
 
+use bumpalo::Bump;
+
+use super::disk::Disk;
 use super::ffi::{Interp, Obj, words};
-use crate::discovery::{disk, path};
+use crate::discovery::path;
+use crate::discovery::scan::Files;
 use crate::resolver::Outcome;
 use crate::script::{Encoding, Parser, forms};
-use crate::text::{Text, contains, find, line_of};
+use crate::text::{Text, contains, find};
 
 /// Where a procedure comes from.
 #[derive(Clone, Copy)]
@@ -38,12 +43,28 @@ impl Stock {
         contains(&self.body, fragment)
     }
 
-    /// The lines of the body that hold `fragment` outside a comment.
-    pub fn lines_with(&self, fragment: &str) -> Vec<i32> {
-        let lines = self.body.split(|&byte| byte == b'\n');
-        let code = lines.filter(|line| contains(line, fragment));
-        let code = code.filter(|line| !line.trim_ascii_start().starts_with(b"#"));
-        code.map(|line| line_of(&self.body, line) as i32).collect()
+    /// Where the commands that begin with `start` lie in the body, comments aside.
+    pub fn commands(&self, start: &str) -> Vec<Range<usize>> {
+        let arena = Bump::new();
+        let command_at = |position: usize| {
+            let line = self.body[..position].rsplit(|&byte| byte == b'\n').next()?.trim_ascii_start();
+            let length = match line.last() {
+                _ if line.starts_with(b"#") => return None,
+                Some(b'[' | b'{') => Parser::new(&self.body[position - 1..], &arena).operand().ok()?.source.len() - 2,
+                _ => Parser::new(&self.body[position..], &arena).next_command().ok()??.source.len(),
+            };
+            Some(position..position + length)
+        };
+        memchr::memmem::find_iter(&self.body, start).filter_map(command_at).collect()
+    }
+
+    /// Passes an outcome on as if `command` of this body had caused it, so that `errorInfo`
+    /// names the command and the line that it does in stock Tcl.
+    pub fn blame(&self, interp: Interp, outcome: Outcome, command: Option<&Range<usize>>) -> Outcome {
+        if let (Outcome::ERROR, Some(command)) = (outcome, command) {
+            interp.log_command(&self.body, command.clone());
+        }
+        interp.pass_on(outcome)
     }
 
     /// The body with `addition` put in before the first `anchor`.
@@ -78,15 +99,7 @@ impl Library {
             return None;
         }
         let file = path::child(self.interp.variable("::tcl_library")?.bytes(), file.as_bytes());
-        let direct = file.is_ascii() && path::is_ordinary(&file) && Obj::new(&file).is_native_path();
-        if direct {
-            return Some(Encoding::Utf8.read_script(&disk::read(&file).ok()?)?.into_owned());
-        }
-        let reader = "file {
-            set channel [open $file]
-            try {fconfigure $channel -encoding utf-8; read $channel} finally {close $channel}
-        }";
-        Some(self.interp.query(&words!["::apply", reader, file])?.to_text())
+        Some(Encoding::Utf8.read_script(&Disk(self.interp).read(&file).ok()?)?.into_owned())
     }
 
     /// The body that the procedure has now.
@@ -113,17 +126,6 @@ impl Library {
             self.interp.query(&[proc, command, Obj::new(&stock.parameters), Obj::new(body)]);
         }
     }
-
-    /// Passes an error on as if it had come from this line of the procedure that called us.
-    pub fn blame_line(&self, outcome: Outcome, line: Option<i32>) -> Outcome {
-        match line {
-            Some(line) if outcome == Outcome::ERROR => {
-                let options = self.interp.options(outcome);
-                self.interp.set_options(&options.with("-errorline", Obj::integer(line)))
-            }
-            _ => self.interp.pass_on(outcome),
-        }
-    }
 }
 
 pub fn is_traced(interp: Interp, kind: &str, name: &Obj) -> bool {
@@ -132,7 +134,7 @@ pub fn is_traced(interp: Interp, kind: &str, name: &Obj) -> bool {
 
 /// Where an `if` defines a procedure for Windows and for the rest, the last branch is ours.
 fn find_procedure(script: &[u8], wanted: &str) -> Option<Stock> {
-    let arena = bumpalo::Bump::new();
+    let arena = Bump::new();
     let mut parser = Parser::new(script, &arena);
     while let Some(command) = parser.next_command().ok()? {
         match (command.name(), command.arguments()) {

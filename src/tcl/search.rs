@@ -12,7 +12,7 @@ use crate::discovery::index::STANDS_IN_FOR;
 use crate::discovery::modules::{self, Doubt};
 use crate::discovery::{self, Environment, HandOff, Host, INDEX_NAME, Visit};
 use crate::resolver::{Outcome, Request};
-use crate::text::{Text, contains};
+use crate::text::{Text, contains, text};
 
 const MODULE_COMMANDS: Commands = &[("file", &["dirname", "exists", "join", "split"]), ("glob", &[]), ("catch", &[]), ("foreach", &[]), ("if", &[])];
 const MODULE_PATTERN: &str = "^([_[:alpha:]][:_[:alnum:]]*)-([[:digit:]].*)[.]tm$";
@@ -102,12 +102,11 @@ struct Searcher<'a> {
 }
 
 impl Searcher<'_> {
-    /// Evaluates what the stock procedure would at this point, and blames its line for an error.
-    async fn eval_as_stock(&self, script: &str) -> Outcome {
-        let extension = self.frame.extension;
-        let outcome = extension.interp.eval(script).await;
-        let line = (outcome == Outcome::ERROR).then(|| self.stock.lines_with(script).pop());
-        extension.library.blame_line(outcome, line.flatten())
+    /// Runs a command in place of the last one in the stock procedure that begins with `start`.
+    async fn invoke_as(&self, start: &str, words: &[Obj]) -> Outcome {
+        let interp = self.frame.extension.interp;
+        let outcome = interp.invoke(words).await;
+        self.stock.blame(interp, outcome, self.stock.commands(start).last())
     }
 
     async fn source_index(&self) -> Outcome {
@@ -142,7 +141,7 @@ impl Searcher<'_> {
         interp.set_options(&interp.options(Outcome::RETURN).raised_by(-1))
     }
 
-    async fn report(&self) -> Outcome {
+    async fn report(&self, file: &[u8]) -> Outcome {
         let interp = self.frame.extension.interp;
         if interp.is_unwinding() {
             return Outcome::ERROR;
@@ -155,8 +154,10 @@ impl Searcher<'_> {
         if denied || (self.stock.mentions(conflict) && contains(message.bytes(), conflict)) {
             return Outcome::CONTINUE;
         }
-        self.frame.set_variable(b"msg", Some(message.bytes()));
-        self.eval_as_stock(r#"tclLog "error reading package index file $file: $msg""#).await
+        // The index may have changed the variable, and Tcl reports what it holds now.
+        let file = interp.variable("file").unwrap_or_else(|| Obj::new(file));
+        let report = text!["error reading package index file ", file, ": ", message];
+        self.invoke_as("tclLog", &words!["tclLog", report]).await
     }
 }
 
@@ -175,9 +176,12 @@ impl Host for Searcher<'_> {
             HandOff::Sourced { file, .. } => self.source(file).await,
             HandOff::Rest { file, script } => self.finish_file(file, script).await,
             HandOff::Unwind => self.unwind(),
-            HandOff::Report { .. } => self.report().await,
-            HandOff::MissingDir => self.eval_as_stock("set procdDirs($dir) 1").await,
-            HandOff::BrokenPath => self.eval_as_stock("llength $auto_path").await,
+            HandOff::Report { file } => self.report(file).await,
+            HandOff::MissingDir => self.invoke_as("set procdDirs(", &words!["set", "dir"]).await,
+            HandOff::BrokenPath => match self.frame.extension.interp.variable("auto_path") {
+                Some(path) => self.invoke_as("llength $auto_path", &words!["llength", path]).await,
+                None => self.invoke_as("llength $auto_path", &words!["set", "auto_path"]).await,
+            },
         }
     }
 

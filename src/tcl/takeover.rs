@@ -7,7 +7,7 @@ use std::rc::Rc;
 use super::extension::{Extension, INTERNAL};
 use super::ffi::{Builtin, CommandId, Flow, Interp, Obj, Reply, words};
 use super::table::{Table, stock_command};
-use super::{bridge, configure, graft, package};
+use super::{bridge, configure, graft, mkindex, package};
 use crate::resolver::{Offer, Preference, Registry};
 use crate::script::list;
 use crate::text::{Text, text};
@@ -40,6 +40,7 @@ pub fn install(interp: Interp) -> Flow {
     extension.define("::rpackage::configure", configure::configure);
     if !interp.is_safe() {
         graft::install(&extension);
+        extension.define("::rpackage::mkindex", mkindex::mkindex);
     }
     interp.attach(ATTACHMENT, extension);
     interp.reset_result();

@@ -13,7 +13,6 @@ foreach {variable setting default} {
     set given [expr {[info exists env($setting)] ? $env($setting) : $default}]
     set $variable [file normalize [file join $checkout $given]]
 }
-set tcl9 [package vsatisfies [info tclversion] 9-]
 
 # Both sides work in this folder, one after the other, so that their paths agree.
 close [file tempfile root rpackage-test]
@@ -21,6 +20,7 @@ file delete $root
 set root [file normalize $root]
 
 source [file join $support helpers.tcl]
+set helpers [get [file join $support helpers.tcl]]
 
 proc emptyRoot {} {
     cd /
@@ -41,8 +41,8 @@ proc prelude {side} {
         [list set ::root $::root] \
         [list set ::library $::library] \
         [list set ::side $side] \
-        [list source [file join $::support helpers.tcl]] \
-        {set ::auto_path [list [info library] $::root]} \
+        $::helpers \
+        {set ::auto_path [list [info library] $::root {*}[lsearch -all -inline $::auto_path */tk?.?*]]} \
         {proc tclLog {message} {lappend ::log $message}} \
         {set ::log {}}] \n
 }
@@ -120,9 +120,13 @@ proc ours {name description script pattern args} {
 }
 
 # What a new process prints, and its status, for a script that calls takeOver.
+# It needs nothing outside the test's folder, so another user can run it.
 proc runProcess {side script command} {
     emptyRoot
-    put main.tcl "[prelude $side]\n$script\nproveSide"
+    file attributes $::root -permissions 0777
+    file copy $::library [file join $::root librpackage.so]
+    set start [list set ::library [file join $::root librpackage.so]]
+    put main.tcl "[prelude $side]\n$start\n$script\nproveSide"
     set status [catch {exec {*}$command [file join $::root main.tcl] < /dev/null 2>@1} output]
     return [list $status $output]
 }

@@ -6,6 +6,15 @@ proc takeOver {} {
     }
 }
 
+proc useOurAutoloader {} {
+    if {$::side eq "rpackage"} {
+        rpackage::configure -autoload 1
+        if {![string match *::rpackage::* [info body ::unknown]]} {
+            error "our autoloader is not in place"
+        }
+    }
+}
+
 proc proveSide {} {
     set loaded [expr {[lsearch -index 1 -nocase [info loaded {}] rpackage] >= 0}]
     set present [expr {[package provide rpackage] ne "" || [namespace exists ::rpackage]}]

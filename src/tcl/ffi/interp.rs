@@ -2,7 +2,7 @@
 
 use std::any::Any;
 use std::ffi::CStr;
-use std::ops::Deref;
+use std::ops::{Deref, Range};
 use std::ptr::NonNull;
 use std::rc::Rc;
 
@@ -72,6 +72,24 @@ impl Interp {
         let text = Obj::new(text);
         // SAFETY: the interpreter and the value are live.
         unsafe { sys::rpkg_add_error_info(self.0, text.0) }
+    }
+
+    /// Adds `command`, a range of `script`, to `errorInfo`, and makes its line the error's.
+    pub fn log_command(self, script: &[u8], command: Range<usize>) {
+        let length = script[command.clone()].len();
+        // Tcl expects a script to end with a NUL, as this copy does.
+        let script = Obj::new(script);
+        // SAFETY: the interpreter is live, and the range lies within the script.
+        unsafe { sys::rpkg_log_command(self.0, script.bytes().as_ptr(), command.start, length) }
+    }
+
+    /// Starts a new error for a failed system call. The message is `lead` and Tcl's reason.
+    pub fn raise_posix(self, lead: &[u8], number: i32) -> Outcome {
+        self.reset_result();
+        // SAFETY: the interpreter is live. Tcl returns a NUL-terminated text, copied at once.
+        let reason = unsafe { CStr::from_ptr(sys::rpkg_posix_error(self.0, number)) }.to_bytes().to_vec();
+        self.set_result(&Obj::new([lead, &reason].concat()));
+        Outcome::ERROR
     }
 
     /// What `catch` would put in its options variable.

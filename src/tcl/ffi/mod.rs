@@ -9,7 +9,7 @@ mod task;
 
 pub use builtin::{Builtin, CommandId};
 pub use command::{Choices, Reply, later};
-pub use interp::{Flow, Interp, Options, Scratch};
+pub use interp::{Flow, Interp, Options};
 pub use obj::Obj;
 pub use sys::Tcl_Interp;
 

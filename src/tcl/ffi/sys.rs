@@ -62,6 +62,8 @@ unsafe extern "C" {
         count: usize,
         usage: *const c_char,
     );
+    pub fn rpkg_log_command(interp: InterpPtr, script: *const u8, offset: usize, length: usize);
+    pub fn rpkg_posix_error(interp: InterpPtr, number: c_int) -> *const c_char;
     pub fn rpkg_save_state(interp: InterpPtr) -> *mut c_void;
     pub fn rpkg_restore_state(interp: InterpPtr, state: *mut c_void);
 

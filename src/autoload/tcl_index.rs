@@ -1,0 +1,34 @@
+//! The two formats of `tclIndex`.
+
+use crate::script::list;
+use crate::text::Text;
+
+pub enum Format {
+    /// A script that sets elements of `auto_index`.
+    Script,
+    /// A command and a file on each line.
+    Lines,
+}
+
+/// The format that this first line announces.
+pub fn format(first_line: &[u8]) -> Option<Format> {
+    match first_line.strip_prefix(b"# Tcl autoload index file")? {
+        b", version 2.0" => Some(Format::Script),
+        b": each line identifies a Tcl" => Some(Format::Lines),
+        _ => None,
+    }
+}
+
+/// The first line, and the rest.
+pub fn split_header(text: &[u8]) -> (&[u8], &[u8]) {
+    memchr::memchr(b'\n', text).map_or((text, b""), |end| (&text[..end], &text[end + 1..]))
+}
+
+/// The command and file of each entry in the older format, or else a line that is not a list.
+pub fn entries(body: &[u8]) -> impl Iterator<Item = Result<[Text; 2], &[u8]>> {
+    let lines = body.split(|&byte| byte == b'\n').filter(|line| !line.starts_with(b"#"));
+    lines.filter_map(|line| match list::split_owned(line) {
+        Some(elements) => elements.try_into().ok().map(Ok),
+        None => Some(Err(line)),
+    })
+}

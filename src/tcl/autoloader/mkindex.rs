@@ -1,0 +1,104 @@
+//! `auto_mkindex`.
+
+use bumpalo::Bump;
+
+use super::Call;
+use crate::autoload::command_index;
+use crate::discovery::scan::Files;
+use crate::script::{Encoding, Parser, list};
+use crate::tcl::disk::Disk;
+use crate::tcl::ffi::{Flow, Obj, words};
+use crate::tcl::library::Origin;
+use crate::text::Text;
+
+const fn parser(name: &'static str) -> Origin {
+    Origin { name, file: "auto.tcl" }
+}
+
+const READER: Origin = parser("auto_mkindex_parser::mkindex");
+const WRITER: Origin = parser("auto_mkindex_parser::indexEntry");
+const NAMER: Origin = parser("auto_mkindex_parser::fullname");
+
+pub async fn auto_mkindex(call: &Call) -> Flow<Obj> {
+    let before = call.run("pwd", &words!["pwd"]).await?;
+    // The patterns, and a program's own parser commands, expect to be in the folder.
+    call.run("cd $dir", &words!["cd", call.argument("dir")]).await?;
+    let mut parser_started = false;
+    let written = call.write_index(&mut parser_started).await;
+    if parser_started {
+        call.interp.query(&words!["auto_mkindex_parser::cleanup"]);
+    }
+    call.interp.query(&[Obj::new("cd"), before]);
+    written.map(|()| Obj::new("")).map_err(|outcome| call.interp.pass_on(outcome))
+}
+
+impl Call {
+    async fn write_index(&self, parser_started: &mut bool) -> Flow {
+        let mut glob = words!["glob", "--"].to_vec();
+        glob.extend(self.argument("args").elements().unwrap_or_default());
+        if glob.len() == 2 {
+            glob.push(Obj::new("*.tcl"));
+        }
+        let in_rust = self.parser_is_stock();
+        let mut files = self.run("glob -- ", &glob).await?.texts().unwrap_or_default();
+        list::sort(&mut files);
+
+        let mut index = self.header();
+        for file in files {
+            if let Some(entries) = in_rust.then(|| self.entries(&file)).flatten() {
+                index.extend(entries);
+                continue;
+            }
+            if !std::mem::replace(parser_started, true) {
+                self.run("auto_mkindex_parser::init", &words!["auto_mkindex_parser::init"]).await?;
+            }
+            index.extend(self.run(READER.name, &words![READER.name, file]).await?.bytes());
+        }
+        let disk = Disk(self.interp);
+        let encoding = self.stock.mentions("-encoding utf-8").then_some("utf-8");
+        let written = disk.encode(&index, encoding).and_then(|bytes| disk.replace(b"tclIndex", &bytes));
+        written.map_err(|outcome| self.blame("open \"tclIndex\"", outcome))
+    }
+
+    /// The comment that this Tcl starts an index with.
+    fn header(&self) -> Text {
+        let arena = Bump::new();
+        let line = |site: std::ops::Range<usize>| {
+            let command = Parser::new(&self.stock.body[site], &arena).next_command().ok()??;
+            Some(command.words.get(2)?.literal()?.into_owned())
+        };
+        self.stock.commands("append index \"").into_iter().filter_map(line).flatten().collect()
+    }
+
+    /// False if the program has taught Tcl's parser more commands, or changed it.
+    fn parser_is_stock(&self) -> bool {
+        let library = &self.extension.library;
+        let changed = |origin: &Origin| self.command_exists(&origin.command()) && !library.is_stock(*origin);
+        let hooks = self.interp.variable("::auto_mkindex_parser::initCommands").and_then(|it| it.elements());
+        let stock_hooks = || {
+            let text = library.read("auto.tcl").unwrap_or_default();
+            let starts: [&[u8]; 2] = [b"auto_mkindex_parser::command ", b"auto_mkindex_parser::hook "];
+            text.split(|&byte| byte == b'\n').filter(|line| starts.iter().any(|it| line.starts_with(it))).count()
+        };
+        hooks.is_none_or(|hooks| hooks.len() == stock_hooks())
+            && ![READER, WRITER, NAMER].iter().any(changed)
+            // With this package the stock parser also reads compiled files.
+            && self.interp.query(&words!["package", "require", "tbcload"]).is_none()
+    }
+
+    /// `None` leaves the file to Tcl's parser.
+    fn entries(&self, file: &[u8]) -> Option<Text> {
+        let says_utf8 = |origin| Some(self.extension.library.stock(origin)?.mentions("-encoding utf-8"));
+        let encoding = if says_utf8(READER)? { "utf-8".into() } else { self.interp.system_encoding() };
+        let contents = Disk(self.interp).read(file).ok()?;
+        let script = Encoding::named(&encoding)?.read_text(&contents)?;
+        let is_builtin = |name: &[u8]| {
+            let name = Obj::new(name);
+            self.command_exists(&name) && self.interp.query(&words!["::tcl::info::body", name]).is_none()
+        };
+        let names = command_index::defined_commands(&script, &is_builtin)?;
+        let source = if says_utf8(WRITER)? { "source -encoding utf-8" } else { "source" };
+        let components = list::join(&self.ask(&words!["file", "split", file]).texts()?);
+        Some(names.iter().flat_map(|name| command_index::entry(name, source, &components)).collect())
+    }
+}

@@ -1,0 +1,90 @@
+//! Whole files for our own tools: directly where that is sure to be the same, else through Tcl.
+#![forbid(unsafe_code)]
+
+use super::ffi::{Flow, Interp, Obj, words};
+use crate::autoload::replace_file::replace_file;
+use crate::discovery::disk::{self, Unread};
+use crate::discovery::path;
+use crate::discovery::scan::Files;
+use crate::script::{Encoding, MAX_BYTES};
+use crate::text::{Text, text};
+
+const READ: &str = "{file most} {
+    set channel [open $file rb]
+    try {binary encode hex [read $channel $most]} finally {close $channel}
+}";
+
+const REPLACE: &str = "{file hex} {
+    set draft $file.[pid].draft
+    try {
+        set channel [open $draft wb]
+        try {puts -nonewline $channel [binary decode hex $hex]} finally {close $channel}
+        file rename -force -- $draft $file
+    } finally {
+        file delete -- $draft
+    }
+}";
+
+#[derive(Clone, Copy)]
+pub struct Disk(pub Interp);
+
+fn from_hex(hex: &[u8]) -> Option<Text> {
+    hex.chunks(2).map(|pair| u8::from_str_radix(str::from_utf8(pair).ok()?, 16).ok()).collect()
+}
+
+impl Disk {
+    fn native(self, path: &[u8]) -> Option<Text> {
+        let native = Encoding::named(&self.0.system_encoding())?.encode(path)?;
+        (path::is_ordinary(path) && Obj::new(path).is_native_path()).then(|| native.into_owned())
+    }
+
+    /// `text` in the encoding of this name, or in the system's.
+    pub fn encode(self, text: &[u8], encoding: Option<&str>) -> Flow<Text> {
+        if text.is_ascii() {
+            return Ok(text.to_vec());
+        }
+        let encoding = encoding.map_or_else(|| self.0.system_encoding(), Text::from);
+        let bytes = self.0.call(&words!["::encoding", "convertto", encoding, text])?;
+        let hex = self.0.call(&[&words!["::binary", "encode", "hex"][..], &[bytes]].concat())?;
+        Ok(from_hex(hex.bytes()).unwrap_or_default())
+    }
+
+    /// Writes a file whole or not at all.
+    pub fn replace(self, path: &[u8], contents: &[u8]) -> Flow {
+        let Some(native) = self.native(path) else {
+            let hex: String = contents.iter().map(|byte| format!("{byte:02x}")).collect();
+            return self.0.call(&words!["::apply", REPLACE, path, hex]).map(drop);
+        };
+        replace_file(&native, contents).map_err(|error| {
+            let number = error.raw_os_error().unwrap_or(match error.kind() {
+                std::io::ErrorKind::PermissionDenied => libc::EACCES,
+                std::io::ErrorKind::NotFound => libc::ENOENT,
+                std::io::ErrorKind::ReadOnlyFilesystem => libc::EROFS,
+                std::io::ErrorKind::StorageFull => libc::ENOSPC,
+                _ => libc::EIO,
+            });
+            self.0.raise_posix(&text!["couldn't open \"", path, "\": "], number)
+        })
+    }
+}
+
+impl Files for Disk {
+    fn read(&self, path: &[u8]) -> Result<Text, Unread> {
+        if let Some(native) = self.native(path) {
+            return disk::read(&native);
+        }
+        let hex = self.0.query(&words!["::apply", READ, path, (MAX_BYTES + 1).to_string()]);
+        match hex.and_then(|hex| from_hex(hex.bytes())) {
+            Some(contents) if contents.len() > MAX_BYTES => Err(Unread::TooLarge),
+            Some(contents) => Ok(contents),
+            None if self.0.query(&words!["::file", "exists", path]).is_some_and(|it| it.is("1")) => {
+                Err(Unread::Unreadable)
+            }
+            None => Err(Unread::Missing),
+        }
+    }
+
+    fn normalize(&self, path: &[u8]) -> Option<Text> {
+        Some(self.0.query(&words!["::file", "normalize", path])?.to_text())
+    }
+}

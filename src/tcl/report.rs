@@ -1,0 +1,25 @@
+//! Reports as Tcl values, with the same fields as their JSON.
+#![forbid(unsafe_code)]
+
+use serde::Serialize;
+use serde_json::Value;
+
+use super::ffi::{Interp, Obj, Reply};
+
+pub fn reply(interp: Interp, report: &impl Serialize) -> Reply {
+    let value = serde_json::to_value(report).expect("a report has only string keys");
+    interp.reply(&to_tcl(&value))
+}
+
+fn to_tcl(value: &Value) -> Obj {
+    match value {
+        Value::Null => Obj::new(""),
+        Value::Bool(truth) => Obj::integer((*truth).into()),
+        Value::Number(number) => Obj::new(number.to_string()),
+        Value::String(text) => Obj::new(text),
+        Value::Array(values) => Obj::list(&values.iter().map(to_tcl).collect::<Vec<_>>()),
+        Value::Object(fields) => {
+            Obj::list(&fields.iter().flat_map(|(key, value)| [Obj::new(key), to_tcl(value)]).collect::<Vec<_>>())
+        }
+    }
+}
