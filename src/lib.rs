@@ -8,7 +8,10 @@
 mod autoload;
 mod capi;
 mod discovery;
+#[cfg(any(test, fuzzing))]
+pub mod fuzz;
 mod guard;
+mod inspect;
 mod resolver;
 mod script;
 mod tcl;

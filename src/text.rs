@@ -17,9 +17,24 @@ macro_rules! text {
 }
 pub(crate) use text;
 
-/// For people to read, never to hand back to Tcl or the disk.
+/// As Unicode. Only a lone surrogate, or what Tcl would not have made, is lost.
 pub fn lossy(text: &[u8]) -> String {
-    String::from_utf8_lossy(text).into_owned()
+    if let Ok(valid) = str::from_utf8(text) {
+        return valid.into();
+    }
+    let (mut units, mut rest) = (Vec::new(), text);
+    while let Some(chunk) = rest.utf8_chunks().next() {
+        units.extend(chunk.valid().encode_utf16());
+        let (unit, length) = match rest[chunk.valid().len()..] {
+            [] => break,
+            [0xC0, 0x80, ..] => (0, 2),
+            [0xED, high, low, ..] => (0xD000 | (u16::from(high & 0x3F) << 6) | u16::from(low & 0x3F), 3),
+            _ => (0xFFFD, chunk.invalid().len()),
+        };
+        units.push(unit);
+        rest = &rest[chunk.valid().len() + length..];
+    }
+    String::from_utf16_lossy(&units)
 }
 
 pub fn find(text: &[u8], needle: &[u8]) -> Option<usize> {

@@ -138,6 +138,8 @@ int rpkg_call(Tcl_Interp *interp, Tcl_Obj *const *words, size_t count) {
     return Tcl_EvalObjv(interp, (Tcl_Size)count, words, TCL_EVAL_NOERR);
 }
 
+int rpkg_run_file(Tcl_Interp *interp, Tcl_Obj *path) { return Tcl_FSEvalFileEx(interp, path, NULL); }
+
 int rpkg_schedule_call(Tcl_Interp *interp, Tcl_Obj *const *words, size_t count) {
     return Tcl_NREvalObjv(interp, (Tcl_Size)count, words, TCL_EVAL_NOERR);
 }
@@ -198,6 +200,8 @@ size_t rpkg_tcl_address(void) { return (size_t)Tcl_EvalObjv; }
 /* Interpreters. */
 
 Tcl_Interp *rpkg_create_interp(void) { return Tcl_CreateInterp(); }
+
+int rpkg_load_library(Tcl_Interp *interp) { return Tcl_Init(interp); }
 
 void rpkg_delete_interp(Tcl_Interp *interp) { Tcl_DeleteInterp(interp); }
 

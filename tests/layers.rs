@@ -18,7 +18,7 @@ fn no_module_imports_a_later_one() {
     for entry in fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("src")).unwrap() {
         let path = entry.unwrap().path();
         let name = path.file_stem().unwrap().to_str().unwrap();
-        if name == "lib" {
+        if name == "lib" || name == "fuzz" {
             continue;
         }
         let rank = LAYERS.iter().position(|&layer| layer == name).expect("a module with no rank");

@@ -234,10 +234,5 @@ fn word(text: &[u8]) -> Text {
     if text.iter().all(|byte| (b' '..=b'~').contains(byte)) {
         return list::join(&[b"_", text])[2..].to_vec();
     }
-    let escape = |character: char| match u32::from(character) {
-        _ if character.is_ascii_alphanumeric() || character == '.' => character.to_string(),
-        code @ ..=0xFFFF => format!("\\u{code:04x}"),
-        code => format!("\\U{code:08x}"),
-    };
-    lossy(text).chars().map(escape).collect::<String>().into_bytes()
+    list::escape_to_ascii(text)
 }

@@ -85,8 +85,8 @@ pub enum HandOff<'a> {
     Sourced { file: &'a [u8], why: Decline },
     /// Evaluate what is left of a file, after one that it sourced changed too much.
     Rest { file: &'a [u8], script: &'a [u8] },
-    /// A `return` from a sourced file is now leaving the file that sourced it.
-    Unwind,
+    /// An odd return code is leaving a file that Rust began, as it would leave `source`.
+    Unwind { outcome: Outcome, is_index: bool },
     /// Report the error that an index just raised. `CONTINUE` means that Tcl keeps quiet.
     Report { file: &'a [u8] },
     /// Raise Tcl's error for an index that has unset `dir`.

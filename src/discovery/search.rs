@@ -281,19 +281,21 @@ impl<H: Host> Search<'_, H> {
             Err(why) if depth == 0 => return self.hand_off(HandOff::Index { file, why }).await,
             Err(why) => return self.hand_off(HandOff::Sourced { file, why }).await,
         };
-        loop {
+        let outcome = loop {
             self.commit();
             let Progress::Paused { sourced, rest } = progress else { return Outcome::OK };
             let contents = self.evaluator.read(&sourced).unwrap_or(Err(Unread::Unreadable));
-            match Box::pin(self.run_file(&sourced, contents, depth + 1)).await {
-                Outcome::OK => {}
-                Outcome::RETURN => return self.hand_off(HandOff::Unwind).await,
-                other => return other,
+            if let Err(outcome) = Box::pin(self.run_file(&sourced, contents, depth + 1)).await.check() {
+                break outcome;
             }
             progress = match self.evaluator.resume(file, &rest) {
                 Ok(progress) => progress,
-                Err(_) => return self.hand_off(HandOff::Rest { file, script: &rest }).await,
+                Err(_) => break self.hand_off(HandOff::Rest { file, script: &rest }).await,
             };
+        };
+        match outcome {
+            Outcome::OK | Outcome::ERROR => outcome,
+            _ => self.hand_off(HandOff::Unwind { outcome, is_index: depth == 0 }).await,
         }
     }
 

@@ -164,7 +164,7 @@ impl Database {
 /// The candidate that a require takes: the highest acceptable one, stable ones first if preferred.
 pub fn select<'c, T>(
     candidates: impl IntoIterator<Item = &'c T>,
-    version_of: impl Fn(&'c T) -> &'c Version<'c>,
+    version_of: impl Fn(&'c T) -> &'c Version<'static>,
     requirements: &[Requirement],
     preference: Preference,
 ) -> Option<&'c T> {

@@ -65,9 +65,8 @@ impl Request {
     pub fn exact(name: &[u8], version: &[u8], dialect: Dialect) -> Result<Self, Malformed> {
         let min = Version::parse(version)?.into_owned();
         let max = if dialect == Dialect::Tcl85Alpha { min.successor() } else { min.clone() };
-        // Tcl joins the two with a dash and reads that again, which matters after a plus sign.
-        let range = Self::new(name, &[text![min, "-", max]])?;
-        Ok(Self { exact: Some(min), ..range })
+        let requirements = vec![Requirement::Range(min.clone(), max)];
+        Ok(Self { name: name.to_vec(), requirements, exact: Some(min) })
     }
 
     /// From the words after `package require`. `None` if their number is wrong.

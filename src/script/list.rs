@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::escape::{sequence_length, unescape};
 use super::parse::closing_brace;
-use crate::text::{NUL, Text, replace};
+use crate::text::{NUL, Text, lossy, replace};
 
 pub fn is_space(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t'..=b'\r')
@@ -146,4 +146,15 @@ pub fn concat<T: AsRef<[u8]>>(pieces: &[T]) -> Text {
 /// As `lsort` does, which puts NUL first.
 pub fn sort(elements: &mut [Text]) {
     elements.sort_by_cached_key(|element| replace(element, NUL, b"\0"));
+}
+
+/// One word or element, with escapes for all of the basic plane but letters, digits and dots.
+pub fn escape_to_ascii(text: &[u8]) -> Text {
+    let escape = |character: char| match u32::from(character) {
+        _ if character.is_ascii_alphanumeric() || character == '.' => character.to_string(),
+        code @ ..=0xFFFF => format!("\\u{code:04x}"),
+        // Tcl 8.6 has no escape for these that is sure to work.
+        _ => character.to_string(),
+    };
+    lossy(text).chars().map(escape).collect::<String>().into_bytes()
 }

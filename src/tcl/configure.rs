@@ -3,7 +3,7 @@
 
 use std::rc::Rc;
 
-use super::autoloader;
+use super::{autoloader, lock};
 use super::extension::Extension;
 use super::ffi::{Choices, Flow, Obj, Reply};
 use crate::resolver::Dialect;
@@ -17,9 +17,10 @@ struct Setting {
 
 const AUTOLOAD: Setting = Setting { name: "-autoload", get: autoload, set: set_autoload };
 const DIALECT: Setting = Setting { name: "-dialect", get: dialect, set: set_dialect };
-const ALL: [Setting; 2] = [AUTOLOAD, DIALECT];
+const LOCK: Setting = Setting { name: "-lock", get: lock_file, set: |extension, file| lock::apply(extension, file.bytes()) };
+const ALL: [Setting; 3] = [AUTOLOAD, DIALECT, LOCK];
 
-static SETTINGS: Choices<Setting, 2> = Choices::new(c"option", [(c"-autoload", AUTOLOAD), (c"-dialect", DIALECT)]);
+static SETTINGS: Choices<Setting, 3> = Choices::new(c"option", [(c"-autoload", AUTOLOAD), (c"-dialect", DIALECT), (c"-lock", LOCK)]);
 
 static DIALECTS: Choices<Dialect, 3> = Choices::new(
     c"dialect",
@@ -57,6 +58,10 @@ fn set_autoload(extension: &Rc<Extension>, value: &Obj) -> Flow {
         autoloader::disable(extension);
     }
     Ok(())
+}
+
+fn lock_file(extension: &Extension) -> Obj {
+    Obj::new(extension.database.borrow().pins.as_ref().map_or(&[][..], |pins| &pins.file))
 }
 
 fn dialect(extension: &Extension) -> Obj {

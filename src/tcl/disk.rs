@@ -3,7 +3,7 @@
 
 use super::ffi::{Flow, Interp, Obj, words};
 use crate::autoload::replace_file::replace_file;
-use crate::discovery::disk::{self, Unread};
+use crate::discovery::disk::{self, Folder, Kind, Unread};
 use crate::discovery::path;
 use crate::discovery::scan::Files;
 use crate::script::{Encoding, MAX_BYTES};
@@ -77,14 +77,35 @@ impl Files for Disk {
         match hex.and_then(|hex| from_hex(hex.bytes())) {
             Some(contents) if contents.len() > MAX_BYTES => Err(Unread::TooLarge),
             Some(contents) => Ok(contents),
-            None if self.0.query(&words!["::file", "exists", path]).is_some_and(|it| it.is("1")) => {
-                Err(Unread::Unreadable)
-            }
-            None => Err(Unread::Missing),
+            None if self.is_missing(path) => Err(Unread::Missing),
+            None => Err(Unread::Unreadable),
         }
     }
 
-    fn normalize(&self, path: &[u8]) -> Option<Text> {
-        Some(self.0.query(&words!["::file", "normalize", path])?.to_text())
+    fn list(&self, folder: &[u8]) -> Result<Vec<(Text, bool)>, Unread> {
+        let is_folder = |path: &[u8]| self.query(&[b"::file", b"isdirectory", path]).is_some_and(|it| it == b"1");
+        let mut entries = Vec::new();
+        match self.native(folder).zip(Encoding::named(&self.0.system_encoding())) {
+            Some((native, encoding)) => {
+                let opened = Folder::open(&native);
+                let opened = opened.map_err(|it| if disk::is_missing(&it) { Unread::Missing } else { Unread::Unreadable })?;
+                opened.for_each_entry(|name, kind| entries.extend(encoding.decode(name).map(|name| (name.into_owned(), kind))));
+            }
+            None if is_folder(folder) => {
+                let names = self.0.query(&words!["::glob", "-nocomplain", "-directory", folder, "-tails", "*"]);
+                let names = names.and_then(|names| names.texts()).ok_or(Unread::Unreadable)?;
+                entries.extend(names.into_iter().map(|name| (name, Kind::MaybeLink)));
+            }
+            None => return Err(Unread::Missing),
+        }
+        let classify = |(name, kind): (Text, Kind)| {
+            let is_folder = kind == Kind::Folder || (kind == Kind::MaybeLink && is_folder(&path::child(folder, &name)));
+            (name, is_folder)
+        };
+        Ok(entries.into_iter().map(classify).collect())
+    }
+
+    fn query(&self, words: &[&[u8]]) -> Option<Text> {
+        Some(self.0.query(&words.iter().map(Obj::new).collect::<Vec<_>>())?.to_text())
     }
 }

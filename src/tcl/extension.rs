@@ -94,6 +94,9 @@ impl Extension {
 
     /// Runs the script or the C function of an offer, and no more.
     pub async fn run_offer(&self, offer: &Offer) -> Outcome {
+        if let Err(refused) = self.refuse_in_survey(&offer.name) {
+            return refused;
+        }
         let Some(callback) = &offer.callback else {
             return self.interp.eval_global(&offer.script).await;
         };
@@ -113,6 +116,14 @@ impl Extension {
             loading.remove(position);
         }
         outcome
+    }
+
+    /// A survey evaluates indexes, but never the code of a package that one of them requires.
+    fn refuse_in_survey(&self, name: &[u8]) -> Flow {
+        if self.record.borrow().log.is_none() {
+            return Ok(());
+        }
+        Err(self.interp.raise(text!["it requires ", name, ", which was not run"], &["RPACKAGE", "NOTRUN"]))
     }
 
     pub fn refuse_if_safe(&self, what: &str) -> Flow {
@@ -145,7 +156,8 @@ impl Host for Extension {
 
     async fn run_load_script(&self, offer: &Offer) -> Outcome {
         let name = &*offer.name;
-        if cfg!(tcl9) && offer.callback.is_none() && self.table.version(name).is_none() {
+        let is_plain = || offer.callback.is_none() && self.record.borrow().log.is_none();
+        if cfg!(tcl9) && is_plain() && self.table.version(name).is_none() {
             return self.track_load(name, self.table.load_recording_files(offer)).await;
         }
         let outcome = self.track_load(name, self.run_offer(offer)).await;
@@ -157,6 +169,9 @@ impl Host for Extension {
     }
 
     async fn run_unknown_handler(&self, request: &Request) -> Option<Outcome> {
+        if let Err(refused) = self.refuse_in_survey(&request.name) {
+            return Some(refused);
+        }
         let script = Some(self.handler.borrow().to_text()).filter(|it| !it.is_empty())?;
         graft::refresh(self);
         let dialect = self.database.borrow().dialect;

@@ -3,9 +3,11 @@
 
 use std::cell::RefCell;
 
+use super::disk::Disk;
 use super::extension::Extension;
 use super::ffi::{Interp, Obj};
 use super::library::{Origin, is_traced};
+use crate::discovery::scan::Files;
 use crate::discovery::{Encodings, Environment, Memory, Variable, path};
 use crate::resolver::{Database, Registry};
 use crate::script::Encoding;
@@ -96,8 +98,7 @@ impl Environment for Frame<'_> {
     }
 
     fn query(&self, words: &[&[u8]]) -> Option<Text> {
-        let words: Vec<Obj> = words.iter().map(Obj::new).collect();
-        Some(self.extension.interp.query(&words)?.to_text())
+        Disk(self.extension.interp).query(words)
     }
 
     fn is_native(&self, path: &[u8]) -> bool {

@@ -5,6 +5,7 @@ use serde::Serialize;
 use serde_json::Value;
 
 use super::ffi::{Interp, Obj, Reply};
+use crate::text::{NUL, replace};
 
 pub fn reply(interp: Interp, report: &impl Serialize) -> Reply {
     let value = serde_json::to_value(report).expect("a report has only string keys");
@@ -16,7 +17,7 @@ fn to_tcl(value: &Value) -> Obj {
         Value::Null => Obj::new(""),
         Value::Bool(truth) => Obj::integer((*truth).into()),
         Value::Number(number) => Obj::new(number.to_string()),
-        Value::String(text) => Obj::new(text),
+        Value::String(text) => Obj::new(replace(text.as_bytes(), b"\0", NUL)),
         Value::Array(values) => Obj::list(&values.iter().map(to_tcl).collect::<Vec<_>>()),
         Value::Object(fields) => {
             Obj::list(&fields.iter().flat_map(|(key, value)| [Obj::new(key), to_tcl(value)]).collect::<Vec<_>>())

@@ -10,9 +10,10 @@ use super::graft;
 use super::library::Stock;
 use crate::discovery::index::STANDS_IN_FOR;
 use crate::discovery::modules::{self, Doubt};
-use crate::discovery::{self, Environment, HandOff, Host, INDEX_NAME, Visit};
+use crate::discovery::{self, Decline, Environment, HandOff, Host, INDEX_NAME, Visit};
+use crate::inspect::{IndexFailure, IndexTrouble, SearchLog};
 use crate::resolver::{Outcome, Request};
-use crate::text::{Text, contains, text};
+use crate::text::{Text, contains, find, text};
 
 const MODULE_COMMANDS: Commands = &[("file", &["dirname", "exists", "join", "split"]), ("glob", &[]), ("catch", &[]), ("foreach", &[]), ("if", &[])];
 const MODULE_PATTERN: &str = "^([_[:alpha:]][:_[:alnum:]]*)-([[:digit:]].*)[.]tm$";
@@ -24,6 +25,8 @@ pub struct Record {
     index_searches: i32,
     evaluated: i32,
     handed_off: i32,
+    /// Kept only while a survey is taken.
+    pub log: Option<SearchLog>,
 }
 
 /// For tests and benchmarks, which must know that it was Rust that searched.
@@ -101,7 +104,19 @@ struct Searcher<'a> {
     stock: Rc<Stock>,
 }
 
+/// The first file and line in a traceback, unless Tcl has cut the name short.
+fn innermost_file(error_info: &[u8]) -> Option<(Text, usize)> {
+    let rest = &error_info[find(error_info, b"\n    (file \"")? + 12..];
+    let (file, rest) = rest.split_at(find(rest, b"\" line ")?);
+    let digits = rest[7..].split(|&byte| byte == b')').next()?;
+    Some((file.to_vec(), str::from_utf8(digits).ok()?.parse().ok()?)).filter(|_| !file.ends_with(b"..."))
+}
+
 impl Searcher<'_> {
+    fn log(&self, note: impl FnOnce(&mut SearchLog)) -> Option<()> {
+        self.frame.extension.record.borrow_mut().log.as_mut().map(note)
+    }
+
     /// Runs a command in place of the last one in the stock procedure that begins with `start`.
     async fn invoke_as(&self, start: &str, words: &[Obj]) -> Outcome {
         let interp = self.frame.extension.interp;
@@ -133,12 +148,26 @@ impl Searcher<'_> {
         table.set_script_file(&Obj::new(file));
         let outcome = interp.eval(script).await;
         table.set_script_file(&outer);
-        if outcome == Outcome::RETURN { self.unwind() } else { outcome }
+        outcome
     }
 
-    fn unwind(&self) -> Outcome {
+    fn unwind(&self, outcome: Outcome, is_index: bool) -> Outcome {
         let interp = self.frame.extension.interp;
-        interp.set_options(&interp.options(Outcome::RETURN).raised_by(-1))
+        let use_up_a_level = |outcome: Outcome| match outcome {
+            Outcome::RETURN => interp.set_options(&interp.options(outcome).raised_by(-1)),
+            _ => outcome,
+        };
+        let out_of_loop = |what: &str| {
+            let message = format!("invoked \"{what}\" outside of a loop");
+            interp.raise(message, &["TCL", "RESULT", "UNEXPECTED"])
+        };
+        // In Tcl 9 an index has a procedure to get out of as well.
+        match use_up_a_level(outcome) {
+            outcome if !(is_index && self.stock.mentions(PKG_SOURCE.name)) => outcome,
+            Outcome::BREAK => out_of_loop("break"),
+            Outcome::CONTINUE => out_of_loop("continue"),
+            outcome => use_up_a_level(outcome),
+        }
     }
 
     async fn report(&self, file: &[u8]) -> Outcome {
@@ -147,8 +176,18 @@ impl Searcher<'_> {
             return Outcome::ERROR;
         }
         let message = interp.result();
-        let code = interp.options(Outcome::ERROR).get("-errorcode").and_then(Obj::elements);
-        let denied = matches!(code.as_deref(), Some([a, b, ..]) if a.is("POSIX") && b.is("EACCES"));
+        let options = interp.options(Outcome::ERROR);
+        let trouble = match options.get("-errorcode").and_then(Obj::elements).as_deref() {
+            Some([kind, name, ..]) if kind.is("POSIX") && name.is("EACCES") => IndexTrouble::Unreadable,
+            Some([kind, name, ..]) if kind.is("RPACKAGE") && name.is("NOTRUN") => IndexTrouble::Requires,
+            _ => IndexTrouble::Error,
+        };
+        let denied = trouble == IndexTrouble::Unreadable;
+        self.log(|log| {
+            let innermost = options.get("-errorinfo").and_then(|info| innermost_file(info.bytes()));
+            let (file, line) = innermost.unwrap_or((file.to_vec(), 0));
+            log.failures.push(IndexFailure { file, line, message: message.to_text(), trouble });
+        });
         let conflict = "version conflict for package";
         interp.reset_result();
         if denied || (self.stock.mentions(conflict) && contains(message.bytes(), conflict)) {
@@ -168,14 +207,23 @@ impl Host for Searcher<'_> {
     }
 
     async fn hand_off(&self, work: HandOff<'_>) -> Outcome {
-        if let HandOff::Index { .. } | HandOff::Sourced { .. } = work {
+        if let HandOff::Index { file, why } | HandOff::Sourced { file, why } = work {
             self.frame.extension.record.borrow_mut().handed_off += 1;
+            if let Decline::Limit(limit) = why {
+                let (file, message) = (file.to_vec(), limit.to_string().into());
+                let failure = IndexFailure { file, line: 0, message, trouble: IndexTrouble::Limit };
+                // A survey refuses the file. A real search leaves it to Tcl.
+                if self.log(|log| log.failures.push(failure)).is_some() {
+                    return Outcome::OK;
+                }
+            }
+            self.log(|log| log.indexes.push(file.to_vec()));
         }
         match work {
             HandOff::Index { .. } => self.source_index().await,
             HandOff::Sourced { file, .. } => self.source(file).await,
             HandOff::Rest { file, script } => self.finish_file(file, script).await,
-            HandOff::Unwind => self.unwind(),
+            HandOff::Unwind { outcome, is_index } => self.unwind(outcome, is_index),
             HandOff::Report { file } => self.report(file).await,
             HandOff::MissingDir => self.invoke_as("set procdDirs(", &words!["set", "dir"]).await,
             HandOff::BrokenPath => match self.frame.extension.interp.variable("auto_path") {
@@ -195,8 +243,12 @@ impl Host for Searcher<'_> {
     }
 
     fn visit(&self, visit: Visit) {
-        if let Visit::Evaluated(_) = visit {
-            self.frame.extension.record.borrow_mut().evaluated += 1;
-        }
+        match visit {
+            Visit::Folder(folder) => self.log(|log| log.folders.push(folder.to_vec())),
+            Visit::Evaluated(file) => {
+                self.frame.extension.record.borrow_mut().evaluated += 1;
+                self.log(|log| log.indexes.push(file.to_vec()))
+            }
+        };
     }
 }

@@ -7,7 +7,7 @@ use std::rc::Rc;
 use super::extension::{Extension, INTERNAL};
 use super::ffi::{Builtin, CommandId, Flow, Interp, Obj, Reply, words};
 use super::table::{Table, stock_command};
-use super::{bridge, configure, graft, mkindex, package};
+use super::{bridge, configure, graft, inspect, lock, mkindex, package, program};
 use crate::resolver::{Offer, Preference, Registry};
 use crate::script::list;
 use crate::text::{Text, text};
@@ -41,6 +41,9 @@ pub fn install(interp: Interp) -> Flow {
     if !interp.is_safe() {
         graft::install(&extension);
         extension.define("::rpackage::mkindex", mkindex::mkindex);
+        extension.define("::rpackage::lock", lock::command);
+        extension.define_internal("main", program::main);
+        inspect::define(&extension);
     }
     interp.attach(ATTACHMENT, extension);
     interp.reset_result();

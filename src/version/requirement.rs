@@ -15,9 +15,16 @@ pub enum Requirement<'a> {
 
 impl<'a> Requirement<'a> {
     pub fn parse(text: &'a [u8]) -> Result<Self, Malformed> {
-        let has_build_information = cfg!(tcl9) && text.contains(&b'+');
-        let dash = text.iter().position(|&byte| byte == b'-');
-        let Some(dash) = dash.filter(|_| !has_build_information) else {
+        if cfg!(tcl9) && text.contains(&b'+') {
+            // Tcl 9 checks the whole as one version, and only then looks for a dash in it.
+            let whole = Version::parse(text)?;
+            return Ok(Self::parse_parts(text).unwrap_or(Self::SameMajor(whole)));
+        }
+        Self::parse_parts(text)
+    }
+
+    fn parse_parts(text: &'a [u8]) -> Result<Self, Malformed> {
+        let Some(dash) = text.iter().position(|&byte| byte == b'-') else {
             return Version::parse(text).map(Self::SameMajor);
         };
         let (min, max) = (&text[..dash], &text[dash + 1..]);

@@ -166,7 +166,7 @@ impl discovery::Host for Frame<'_> {
                 self.skip(file, self.host.take_fault().message);
                 Outcome::OK
             }
-            HandOff::Unwind | HandOff::MissingDir => Outcome::OK,
+            HandOff::Unwind { .. } | HandOff::MissingDir => Outcome::OK,
             HandOff::BrokenPath => self.fail("an index left the search path malformed"),
         }
     }

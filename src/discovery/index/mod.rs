@@ -24,7 +24,7 @@ pub use variables::AUTO_PATH;
 use super::disk::Reader;
 use super::{Decline, Encodings, Environment, File};
 use crate::resolver::Offer;
-use crate::script::{Encoding, Parser, SyntaxError, Word};
+use crate::script::{Encoding, Parser, SyntaxError};
 use crate::text::Text;
 use replay::Dependency;
 use run::Run;
@@ -162,10 +162,10 @@ impl<'h> Evaluator<'h> {
         evaluated.map(|()| entries)
     }
 
-    /// The value of one word, with no effect.
-    pub fn peek_word(&mut self, file: &[u8], word: &Word) -> Option<Text> {
+    /// The value of one word, as it is written, with no effect.
+    pub fn peek_word(&mut self, file: &[u8], word: &[u8]) -> Option<Text> {
         self.peek(file, |this| this.run(|run| {
-            let source = run.copy(word.source);
+            let source = run.copy(word);
             let command = Parser::new(source, run.arena).next_command()?.ok_or(UNKNOWN)?;
             Ok(run.word(&command.words[0])?.to_vec())
         }))

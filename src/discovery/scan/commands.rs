@@ -145,6 +145,7 @@ impl Scanner<'_> {
     /// Whether the command is one that sets variables or paths in a way that we follow.
     fn side_effect(&mut self, name: &[u8], words: &[Option<&[u8]>], command: &Command, origin: &Origin) -> bool {
         let owned = |value: Option<&[u8]>| value.map(<[u8]>::to_vec);
+        let is_sure = self.certainty == Certainty::Certain;
         let mut add = |event: fn(Text) -> Event, folders: &[Option<&[u8]>]| {
             for folder in folders.iter().flatten() {
                 self.note(event(folder.to_vec()), origin.locate(command.source));
@@ -158,6 +159,10 @@ impl Scanner<'_> {
             }
             (b"tcl::tm::path", [Some(b"add"), folders @ ..]) | (b"tcl::tm::add", folders) => {
                 add(Event::AddModulePath, folders);
+            }
+            // In a namespace, `error` may well be a logging procedure.
+            (b"error", &[message, ..]) if is_sure && self.variables.namespace.is_empty() => {
+                self.note(Event::Fail(owned(message)), origin.locate(command.source));
             }
             (b"set", &[Some(name), value]) => self.variables.set(name, owned(value)),
             (b"variable", _) => {

@@ -23,7 +23,20 @@ use values::Variables;
 /// The disk, as the host sees it.
 pub trait Files {
     fn read(&self, path: &[u8]) -> Result<Text, Unread>;
-    fn normalize(&self, path: &[u8]) -> Option<Text>;
+
+    /// The entries that are not hidden, each with whether it is a folder.
+    fn list(&self, folder: &[u8]) -> Result<Vec<(Text, bool)>, Unread>;
+
+    /// The result of a command without side effects.
+    fn query(&self, words: &[&[u8]]) -> Option<Text>;
+
+    fn normalize(&self, path: &[u8]) -> Option<Text> {
+        self.query(&[b"::file", b"normalize", path])
+    }
+
+    fn is_missing(&self, path: &[u8]) -> bool {
+        self.query(&[b"::file", b"exists", path]).is_some_and(|answer| answer == b"0")
+    }
 }
 
 /// Whether a command runs when its script does. Later variants are less sure.
@@ -69,6 +82,8 @@ pub enum Event {
     Source(Text),
     Load(Text),
     Unusable { file: Text, why: Unusable },
+    /// An `error` that is sure to be reached, with its message if that is known.
+    Fail(Option<Text>),
     AddSearchPath(Text),
     AddModulePath(Text),
     /// A command whose words we cannot work out. `name` is its package, if that much is known.
@@ -111,6 +126,16 @@ pub enum Unusable {
     Syntax(SyntaxError),
 }
 
+impl From<Unread> for Unusable {
+    fn from(why: Unread) -> Self {
+        match why {
+            Unread::Missing | Unread::BrokenLink => Self::Missing,
+            Unread::TooLarge => Self::Syntax(SyntaxError::Limit(Limit::Size)),
+            Unread::Unreadable => Self::Unreadable,
+        }
+    }
+}
+
 impl fmt::Display for Unusable {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         match self {
@@ -124,11 +149,7 @@ impl fmt::Display for Unusable {
 
 /// A file as a script, read leniently: what is not UTF-8 is taken for Latin-1, as Tcl 8.6 does.
 pub fn read_script(files: &dyn Files, path: &[u8]) -> Result<Text, Unusable> {
-    let mut contents = files.read(path).map_err(|why| match why {
-        Unread::Missing | Unread::BrokenLink => Unusable::Missing,
-        Unread::TooLarge => Unusable::Syntax(SyntaxError::Limit(Limit::Size)),
-        Unread::Unreadable => Unusable::Unreadable,
-    })?;
+    let mut contents = files.read(path)?;
     if let [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..] | [1..=255, 0, _, 0, ..] | [0, 1..=255, 0, _, ..] = contents[..] {
         return Err(Unusable::Utf16);
     }

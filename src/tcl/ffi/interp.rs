@@ -134,6 +134,12 @@ impl Interp {
         self.quietly(|| self.call(words).ok())
     }
 
+    /// Runs a script as tclsh does, which gives a fuller `errorInfo` than `source`.
+    pub fn run_file(self, path: &Obj) -> Flow {
+        // SAFETY: the interpreter and the value are live.
+        Outcome(unsafe { sys::rpkg_run_file(self.0, path.0) }).check()
+    }
+
     pub fn variable(self, name: impl AsRef<[u8]>) -> Option<Obj> {
         self.element(&Obj::new(name), None)
     }
@@ -243,6 +249,13 @@ impl Interp {
 
 /// An interpreter of our own, which no script can name and so none can delete.
 pub struct Scratch(Interp);
+
+impl Scratch {
+    pub fn load_library(&self) -> Flow {
+        // SAFETY: the interpreter is live.
+        Outcome(unsafe { sys::rpkg_load_library(self.0.0) }).check()
+    }
+}
 
 impl Deref for Scratch {
     type Target = Interp;

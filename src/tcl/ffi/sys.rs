@@ -77,6 +77,7 @@ unsafe extern "C" {
     pub fn rpkg_unset_variable(interp: InterpPtr, name: ObjPtr, key: Option<ObjPtr>);
 
     pub fn rpkg_call(interp: InterpPtr, words: *const ObjPtr, count: usize) -> c_int;
+    pub fn rpkg_run_file(interp: InterpPtr, path: ObjPtr) -> c_int;
     pub fn rpkg_schedule_call(interp: InterpPtr, words: *const ObjPtr, count: usize) -> c_int;
     pub fn rpkg_schedule_script(interp: InterpPtr, script: ObjPtr, global: c_int) -> c_int;
     pub fn rpkg_schedule_callback(interp: InterpPtr, callback: CallbackFn, data: *mut c_void);
@@ -92,6 +93,7 @@ unsafe extern "C" {
     pub fn rpkg_tcl_address() -> usize;
 
     pub fn rpkg_create_interp() -> InterpPtr;
+    pub fn rpkg_load_library(interp: InterpPtr) -> c_int;
     pub fn rpkg_delete_interp(interp: InterpPtr);
     pub fn rpkg_preserve_interp(interp: InterpPtr);
     pub fn rpkg_release_interp(interp: InterpPtr);

@@ -1,0 +1,201 @@
+//! Every copy of every package, with what its files say.
+
+use std::cell::{OnceCell, RefCell};
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use serde::Serialize;
+
+use super::Survey;
+use super::finding::Place;
+use crate::discovery::modules::{Misnamed, Module};
+use crate::discovery::path;
+use crate::discovery::scan::{self, Event, Fact, Files};
+use crate::resolver::{Offer, Request};
+use crate::text::{Text, TextMap, lossy, text};
+use crate::version::{Version, satisfies_any};
+
+/// How deep the folders of modules may nest, which also ends a loop of links.
+const MAX_MODULE_DEPTH: usize = 12;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Kind {
+    Index,
+    Module,
+    /// Registered or provided by the program, or by Tcl itself.
+    Program,
+}
+
+pub struct Candidate {
+    pub kind: Kind,
+    /// Its origin is the index or the module.
+    pub offer: Rc<Offer>,
+    /// The caller has it in its database already, and would not search for it.
+    pub known: bool,
+    facts: OnceCell<Vec<Fact>>,
+}
+
+impl Candidate {
+    fn new(kind: Kind, offer: Rc<Offer>) -> Self {
+        Self { kind, offer, known: kind == Kind::Program, facts: OnceCell::new() }
+    }
+
+    pub fn name(&self) -> &[u8] {
+        &self.offer.name
+    }
+
+    pub fn version(&self) -> &Version<'static> {
+        &self.offer.version
+    }
+
+    pub fn title(&self) -> String {
+        format!("{} {}", lossy(self.name()), self.version())
+    }
+
+    pub fn is(&self, other: &Self) -> bool {
+        std::ptr::eq(self, other)
+    }
+}
+
+pub struct MisnamedModule {
+    pub file: Text,
+    /// Its path below the module path, with `::` for each slash and without `.tm`.
+    pub stem: Text,
+    pub problem: Misnamed,
+}
+
+pub struct Catalog<'a> {
+    pub survey: &'a Survey,
+    pub files: &'a dyn Files,
+    /// For each name: the program's offers, the modules, and then the offers of indexes.
+    pub packages: BTreeMap<Text, Vec<Candidate>>,
+    pub misnamed: Vec<MisnamedModule>,
+    index_facts: RefCell<TextMap<Rc<[Fact]>>>,
+}
+
+impl<'a> Catalog<'a> {
+    pub fn new(survey: &'a Survey, files: &'a dyn Files) -> Self {
+        let (packages, misnamed, index_facts) = Default::default();
+        let mut catalog = Self { survey, files, packages, misnamed, index_facts };
+        for folder in &survey.module_path {
+            catalog.add_modules(folder, b"", 0);
+        }
+        for offer in &survey.search.offers {
+            let copies = catalog.packages.entry(offer.name.to_vec()).or_default();
+            // One file can be read twice, as when its parent sources it. The later turn counts.
+            copies.retain(|copy| !(copy.offer.origin == offer.origin && *copy.version() == offer.version));
+            copies.push(Candidate::new(Kind::Index, Rc::clone(offer)));
+        }
+        for offer in &survey.known {
+            let copies = catalog.packages.entry(offer.name.to_vec()).or_default();
+            let same = |copy: &&mut Candidate| *copy.version() == offer.version && copy.offer.script == offer.script;
+            match copies.iter_mut().rev().find(same) {
+                Some(copy) => copy.known = true,
+                None => copies.insert(0, Candidate::new(Kind::Program, Rc::clone(offer))),
+            }
+        }
+        catalog
+    }
+
+    fn add_modules(&mut self, folder: &[u8], prefix: &[u8], depth: usize) {
+        for (entry, is_folder) in self.files.list(folder).unwrap_or_default() {
+            let file = path::child(folder, &entry);
+            let Some(stem) = entry.strip_suffix(b".tm") else {
+                if is_folder && depth < MAX_MODULE_DEPTH {
+                    self.add_modules(&file, &text![prefix, entry, "::"], depth + 1);
+                }
+                continue;
+            };
+            let stem = text![prefix, stem];
+            match Module::new(&stem, file.clone()) {
+                Ok(module) => {
+                    let script = module.script(self.survey.modules_name_encoding);
+                    let offer = Offer::new(&module.name, module.version, &script, Some(file.into()));
+                    self.packages.entry(module.name).or_default().push(Candidate::new(Kind::Module, offer));
+                }
+                Err(problem) => self.misnamed.push(MisnamedModule { file, stem, problem }),
+            }
+        }
+    }
+
+    pub fn copies(&self, name: &[u8]) -> &[Candidate] {
+        self.packages.get(name).map_or(&[], Vec::as_slice)
+    }
+
+    /// The copy that `package require -exact` takes: one that is known, else the first module,
+    /// else the last that an index offers.
+    pub fn winner(&self, name: &[u8], version: &Version) -> Option<&Candidate> {
+        let same = || self.copies(name).iter().filter(|copy| copy.version() == version);
+        let first = same().find(|copy| copy.known).or_else(|| same().find(|copy| copy.kind == Kind::Module));
+        first.or_else(|| same().next_back())
+    }
+
+    /// One copy of each version, in ascending order.
+    pub fn winners(&self, name: &[u8]) -> Vec<&Candidate> {
+        let mut versions: Vec<&Version> = self.copies(name).iter().map(Candidate::version).collect();
+        versions.sort();
+        versions.dedup();
+        versions.into_iter().filter_map(|version| self.winner(name, version)).collect()
+    }
+
+    pub fn can_satisfy(&self, request: &Request) -> bool {
+        self.copies(&request.name).iter().any(|copy| satisfies_any(copy.version(), &request.requirements))
+    }
+
+    /// The versions that are installed, in words.
+    pub fn installed(&self, name: &[u8]) -> String {
+        self.winners(name).iter().map(|copy| copy.version().to_string()).collect::<Vec<_>>().join(", ")
+    }
+
+    /// What loading it would do.
+    pub fn facts<'c>(&self, candidate: &'c Candidate) -> &'c [Fact] {
+        candidate.facts.get_or_init(|| scan::scan_script(self.files, &candidate.offer.script))
+    }
+
+    /// What an index says, whatever its conditions.
+    pub fn index_facts(&self, index: &[u8]) -> Rc<[Fact]> {
+        let scan = || scan::scan_file(self.files, index, &[("dir", path::dirname(index).unwrap_or(b"."))]).into();
+        Rc::clone(self.index_facts.borrow_mut().entry(index.to_vec()).or_insert_with(scan))
+    }
+
+    /// The line of its index, or its module.
+    pub fn place(&self, candidate: &Candidate) -> Place {
+        let Some(file) = &candidate.offer.origin else { return Place::default() };
+        if candidate.kind != Kind::Index {
+            return Place::new(file, 0);
+        }
+        let offers_it = |fact: &&Fact| match &fact.event {
+            Event::Offer { name, version, .. } => name == candidate.name() && version == candidate.version().as_ref(),
+            _ => false,
+        };
+        let facts = self.index_facts(file);
+        let offers: Vec<&Fact> = facts.iter().filter(|fact| fact.at.file.as_ref() == Some(file)).filter(offers_it).collect();
+        // Of alternatives under `if` and `else`, the one with this very script.
+        let exact = offers.iter().find(|fact| matches!(&fact.event, Event::Offer { script: Some(script), .. } if **script == *candidate.offer.script));
+        Place::new(file, exact.or(offers.first()).map_or(0, |fact| fact.at.line))
+    }
+
+    /// The place of one of its facts. That of the load script is the index.
+    pub fn place_of(&self, candidate: &Candidate, fact: &Fact) -> Place {
+        Place::of(&fact.at).unwrap_or_else(|| self.place(candidate))
+    }
+
+    /// Names that the user may have meant, the nearest first.
+    pub fn near_names(&self, name: &[u8]) -> Vec<String> {
+        let wanted = lossy(name).to_lowercase();
+        let tolerance = (wanted.chars().count() / 3).min(2);
+        let distance = |other: &Text| {
+            let lower = lossy(other).to_lowercase();
+            let edits = (lower.len().abs_diff(wanted.len()) <= 8).then(|| strsim::osa_distance(&wanted, &lower));
+            let in_namespace = lower.ends_with(&format!("::{wanted}")).then_some(3);
+            Some((edits.filter(|&edits| edits <= tolerance).or(in_namespace)?, lossy(other)))
+        };
+        let names = self.packages.keys().chain(self.survey.loaded.keys()).filter(|other| *other != name);
+        let mut near: Vec<(usize, String)> = names.filter_map(distance).collect();
+        near.sort();
+        near.dedup();
+        let best = near.first().map(|(edits, _)| *edits);
+        near.into_iter().filter(|(edits, _)| Some(*edits) == best).take(4).map(|(_, name)| name).collect()
+    }
+}

@@ -1,0 +1,56 @@
+//! What the host knows of an installation.
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use crate::resolver::{Offer, Pins, Preference};
+use crate::text::Text;
+
+pub struct Survey {
+    pub search: SearchLog,
+    pub module_path: Vec<Text>,
+    /// Whether the load script of a module names its encoding.
+    pub modules_name_encoding: bool,
+    /// The value of TCLLIBPATH.
+    pub library_path: Option<Text>,
+    /// The caller's own state, which decides whether it would search at all.
+    pub loaded: BTreeMap<Text, Loaded>,
+    pub known: Vec<Rc<Offer>>,
+    pub preference: Preference,
+    pub pins: Option<Pins>,
+    /// The unknown handler, if it is not the stock one.
+    pub custom_handler: Option<Text>,
+}
+
+pub struct Loaded {
+    pub version: Text,
+    /// A package or a script file.
+    pub required_by: Option<Text>,
+}
+
+/// One search of `auto_path`.
+#[derive(Default)]
+pub struct SearchLog {
+    pub folders: Vec<Text>,
+    pub indexes: Vec<Text>,
+    /// In order, with those that a later one replaced.
+    pub offers: Vec<Rc<Offer>>,
+    pub failures: Vec<IndexFailure>,
+}
+
+pub struct IndexFailure {
+    pub file: Text,
+    pub line: usize,
+    pub message: Text,
+    pub trouble: IndexTrouble,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum IndexTrouble {
+    Error,
+    Unreadable,
+    /// It is past one of our limits, so we did not evaluate it.
+    Limit,
+    /// It requires a package, whose code we do not run.
+    Requires,
+}
