@@ -58,7 +58,8 @@ fn build_against(tcl: &Tcl) -> Result<(), String> {
         .map_err(|error| format!("can't copy {}: {error}", tcl.stub_library.display()))?;
     println!("cargo::rustc-link-lib=static=rpackage_stubs");
 
-    let soname = if tcl.version.starts_with("9.") { "librpackage-tcl9.so.0" } else { "librpackage.so.0" };
+    let soname =
+        if tcl.version.starts_with("9.") { "librpackage-tcl9.so.0" } else { "librpackage.so.0" };
     println!("cargo::rustc-link-arg-cdylib=-Wl,-soname,{soname}");
     // A program linked against the build folder looks for the soname there. Cargo has no say in
     // it, so this is a courtesy: it fails harmlessly if the link exists or the layout differs.

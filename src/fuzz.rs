@@ -19,7 +19,8 @@ use crate::version::{Requirement, Version};
 /// Versions are in a total order, and requirements keep their text.
 pub fn version(input: &[u8]) {
     let words: Vec<&[u8]> = input.split(|&byte| byte == b' ').take(6).collect();
-    let mut versions: Vec<Version> = words.iter().filter_map(|word| Version::parse(word).ok()).collect();
+    let mut versions: Vec<Version> =
+        words.iter().filter_map(|word| Version::parse(word).ok()).collect();
     versions.sort();
     for (position, low) in versions.iter().enumerate() {
         assert!(Version::parse(low.successor().as_ref()).is_ok_and(|next| next > *low));
@@ -38,8 +39,15 @@ pub fn version(input: &[u8]) {
 pub fn script(input: &[u8]) {
     let (quoted, arena) = (list::join(&[input, input]), Bump::new());
     assert_eq!(list::split_owned(&quoted), Some(vec![input.to_vec(); 2]));
-    let command = Parser::new(&quoted, &arena).next_command().ok().flatten().expect("a list is a command");
-    assert!(command.words.iter().map(|word| word.literal()).eq([Some(input.into()), Some(input.into())]));
+    let command =
+        Parser::new(&quoted, &arena).next_command().ok().flatten().expect("a list is a command");
+    assert!(
+        command
+            .words
+            .iter()
+            .map(|word| word.literal())
+            .eq([Some(input.into()), Some(input.into())])
+    );
 
     list::split(input);
     command_index::defined_commands(input, &|_| false);

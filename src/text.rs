@@ -28,7 +28,9 @@ pub fn lossy(text: &[u8]) -> String {
         let (unit, length) = match rest[chunk.valid().len()..] {
             [] => break,
             [0xC0, 0x80, ..] => (0, 2),
-            [0xED, high, low, ..] => (0xD000 | (u16::from(high & 0x3F) << 6) | u16::from(low & 0x3F), 3),
+            [0xED, high, low, ..] => {
+                (0xD000 | (u16::from(high & 0x3F) << 6) | u16::from(low & 0x3F), 3)
+            }
             _ => (0xFFFD, chunk.invalid().len()),
         };
         units.push(unit);

@@ -11,7 +11,8 @@ fn header_is_current() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
     let config = cbindgen::Config::from_file(root.join("cbindgen.toml")).unwrap();
     let builder = cbindgen::Builder::new().with_config(config);
-    let builder = SOURCES.iter().fold(builder, |builder, file| builder.with_src(root.join("src").join(file)));
+    let builder =
+        SOURCES.iter().fold(builder, |builder, file| builder.with_src(root.join("src").join(file)));
     let mut generated = Vec::new();
     builder.generate().unwrap().write(&mut generated);
 
@@ -21,5 +22,8 @@ fn header_is_current() {
         fs::write(&draft, &generated).unwrap();
         fs::rename(&draft, &header).unwrap();
     }
-    assert!(fs::read(&header).unwrap() == generated, "include/rpackage.h is stale: run `make header`");
+    assert!(
+        fs::read(&header).unwrap() == generated,
+        "include/rpackage.h is stale: run `make header`"
+    );
 }

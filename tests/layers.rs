@@ -3,8 +3,18 @@
 use std::fs;
 use std::path::Path;
 
-const LAYERS: [&str; 10] =
-    ["text", "guard", "version", "script", "resolver", "discovery", "autoload", "inspect", "capi", "tcl"];
+const LAYERS: [&str; 10] = [
+    "text",
+    "guard",
+    "version",
+    "script",
+    "resolver",
+    "discovery",
+    "autoload",
+    "inspect",
+    "capi",
+    "tcl",
+];
 
 fn sources(path: &Path) -> String {
     match fs::read_dir(path) {

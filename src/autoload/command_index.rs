@@ -62,7 +62,9 @@ impl Indexer<'_> {
             // The body of a procedure is most of a file, and its value does not matter.
             let unread = words.len() >= 2 && command.name() == b"proc";
             match self.word(word, unread)? {
-                list if word.expand => words.extend(list::split_owned(&list)?.into_iter().map(Cow::Owned)),
+                list if word.expand => {
+                    words.extend(list::split_owned(&list)?.into_iter().map(Cow::Owned))
+                }
                 value => words.push(value),
             }
         }
@@ -73,11 +75,12 @@ impl Indexer<'_> {
         }
         match (name.strip_prefix(b"::").unwrap_or(&name), arguments) {
             (b"proc", _) => self.define(arguments.first()?),
-            (b"class" | b"oo::class", [action, name] | [action, name, _]) => {
-                if **action == *b"create" {
-                    self.define(name);
-                }
+            (b"class" | b"oo::class", [action, name] | [action, name, _])
+                if **action == *b"create" =>
+            {
+                self.define(name)
             }
+            (b"class" | b"oo::class", [_, _] | [_, _, _]) => {}
             (b"class" | b"oo::class", _) => return None,
             (b"namespace", _) => return self.namespace(arguments.first()?, &arguments[1..]),
             _ => {}
@@ -128,9 +131,13 @@ impl Indexer<'_> {
             }
             (b"eval", _) => return None,
             // To import `oo::class` changes what later commands mean.
-            (b"import", patterns) if patterns.iter().any(|pattern| contains(pattern, "oo::")) => return None,
+            (b"import", patterns) if patterns.iter().any(|pattern| contains(pattern, "oo::")) => {
+                return None;
+            }
             (b"import", _) => {}
-            (b"ensemble", [action, options @ ..]) if **action == *b"create" => self.ensemble(options),
+            (b"ensemble", [action, options @ ..]) if **action == *b"create" => {
+                self.ensemble(options)
+            }
             _ => return Some(true),
         }
         Some(false)

@@ -20,7 +20,9 @@ pub fn find(host: &dyn Environment, name: &[u8], search_path: &[u8]) -> Option<T
     // An empty element means the working folder, but an empty PATH has no elements.
     let folders = search_path.split(|&byte| byte == b':').filter(|_| !search_path.is_empty());
     let folders = folders.map(|folder| if folder.is_empty() { b"." } else { folder });
-    let join = |folder| path::join(&[folder, name]).or_else(|| host.query(&[b"file", b"join", folder, name]));
+    let join = |folder| {
+        path::join(&[folder, name]).or_else(|| host.query(&[b"file", b"join", folder, name]))
+    };
     folders.filter_map(join).find(|file| can_run(host, &files, file))
 }
 
@@ -31,7 +33,9 @@ pub fn is_program(host: &dyn Environment, file: &[u8]) -> bool {
 fn can_run(host: &dyn Environment, files: &Evaluator, file: &[u8]) -> bool {
     let ask = |question: &[u8]| host.query(&[b"file", question, file]).is_some_and(|it| it == b"1");
     match files.native_path(file).filter(|_| !path::climbs(file) && !file.ends_with(b"/")) {
-        Some(native) => disk::is_executable(&native) && !Path::new(OsStr::from_bytes(&native)).is_dir(),
+        Some(native) => {
+            disk::is_executable(&native) && !Path::new(OsStr::from_bytes(&native)).is_dir()
+        }
         None => ask(b"executable") && !ask(b"isdirectory"),
     }
 }

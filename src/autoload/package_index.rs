@@ -55,7 +55,12 @@ pub struct Sources<'f> {
 impl<'f> Sources<'f> {
     /// `names` are relative to `folder`, which is absolute.
     pub fn read(files: &'f dyn Files, folder: &[u8], mut names: Vec<Text>) -> Self {
-        let mut sources = Self { files, folder: folder.to_vec(), packages: Packages::new(), unresolved: Vec::new() };
+        let mut sources = Self {
+            files,
+            folder: folder.to_vec(),
+            packages: Packages::new(),
+            unresolved: Vec::new(),
+        };
         names.sort();
         names.dedup();
         for name in names.iter().filter(|name| path::tail(name) != INDEX_NAME) {
@@ -70,27 +75,48 @@ impl<'f> Sources<'f> {
 
     fn read_file(&mut self, name: &[u8]) {
         let file = path::child(&self.folder, name);
-        let mut note = |line: usize, message: String| self.unresolved.push(Note { file: lossy(&file), line, message });
-        if name.ends_with(b".so") || contains(name, ".so.") || self.files.read(&file).is_ok_and(|it| it.starts_with(b"\x7FELF")) {
-            return note(0, "is a binary library, and only loading it would tell what it provides".into());
+        let mut note = |line: usize, message: String| {
+            self.unresolved.push(Note { file: lossy(&file), line, message })
+        };
+        if name.ends_with(b".so")
+            || contains(name, ".so.")
+            || self.files.read(&file).is_ok_and(|it| it.starts_with(b"\x7FELF"))
+        {
+            return note(
+                0,
+                "is a binary library, and only loading it would tell what it provides".into(),
+            );
         }
         let facts = scan::scan_file(self.files, &file, &[]);
         let mut provided: Vec<(Text, Version, usize)> = Vec::new();
-        for Fact { event, certainty, at } in facts.iter().filter(|fact| fact.at.file.as_deref() == Some(&file)) {
+        for Fact { event, certainty, at } in
+            facts.iter().filter(|fact| fact.at.file.as_deref() == Some(&file))
+        {
             match event {
                 Event::Provide { name, version } => {
                     let shown = format!("{} {}", lossy(name), lossy(version));
                     match (certainty, Version::parse(version)) {
-                        (_, Err(_)) => note(at.line, format!("provides {shown}, which is not a version")),
-                        (Certainty::Optional, _) => note(at.line, format!("provides {shown} only under a condition")),
-                        (Certainty::Deferred, _) => note(at.line, format!("provides {shown} only when a procedure is called")),
-                        (_, Ok(version)) => provided.push((name.clone(), version.into_owned(), at.line)),
+                        (_, Err(_)) => {
+                            note(at.line, format!("provides {shown}, which is not a version"))
+                        }
+                        (Certainty::Optional, _) => {
+                            note(at.line, format!("provides {shown} only under a condition"))
+                        }
+                        (Certainty::Deferred, _) => note(
+                            at.line,
+                            format!("provides {shown} only when a procedure is called"),
+                        ),
+                        (_, Ok(version)) => {
+                            provided.push((name.clone(), version.into_owned(), at.line))
+                        }
                     }
                 }
                 Event::Computed { verb: Verb::Provide, command, .. } => {
                     note(at.line, format!("computes its name or version: {}", lossy(command)));
                 }
-                Event::Unusable { file: unusable, why } if *unusable == file => note(at.line, why.to_string()),
+                Event::Unusable { file: unusable, why } if *unusable == file => {
+                    note(at.line, why.to_string())
+                }
                 _ => {}
             }
         }
@@ -136,11 +162,19 @@ impl<'f> Sources<'f> {
         };
         let mut regenerated = Text::new();
         for fact in self.offers() {
-            let Event::Offer { name, version, script: Some(script), .. } = fact.event else { continue };
+            let Event::Offer { name, version, script: Some(script), .. } = fact.event else {
+                continue;
+            };
             let facts = scan::scan_script(self.files, &script);
             let files = self.sourced(facts.iter().filter(|fact| fact.at.file.is_none()));
-            let is_unresolved = |file: &Text| self.unresolved.iter().any(|note| note.file == lossy(&path::child(&self.folder, file)));
-            if files.iter().any(is_unresolved) && !self.packages.keys().any(|(known, _)| *known == name) {
+            let is_unresolved = |file: &Text| {
+                self.unresolved
+                    .iter()
+                    .any(|note| note.file == lossy(&path::child(&self.folder, file)))
+            };
+            if files.iter().any(is_unresolved)
+                && !self.packages.keys().any(|(known, _)| *known == name)
+            {
                 return Some("offers a package that cannot be worked out from the sources");
             }
             regenerated.extend(entry(&name, &version, files.iter().map(Vec::as_slice)));
@@ -160,22 +194,38 @@ impl<'f> Sources<'f> {
         let mut offered: BTreeMap<(Text, Version), Option<Vec<Text>>> = BTreeMap::new();
         for fact in &facts {
             let file = fact.at.file.as_deref().unwrap_or(&index).to_vec();
-            let mut note = |message: String| notes.push(Note { file: lossy(&file), line: fact.at.line, message });
+            let mut note = |message: String| {
+                notes.push(Note { file: lossy(&file), line: fact.at.line, message })
+            };
             match &fact.event {
                 Event::Unusable { file, why } if *file == index => {
-                    return vec![Note { file: lossy(&index), line: fact.at.line, message: why.to_string() }];
+                    return vec![Note {
+                        file: lossy(&index),
+                        line: fact.at.line,
+                        message: why.to_string(),
+                    }];
                 }
                 Event::Offer { name, version, script, .. } => {
                     let Ok(version) = Version::parse(version) else {
-                        note(format!("offers {} {}, which is not a version", lossy(name), lossy(version)));
+                        note(format!(
+                            "offers {} {}, which is not a version",
+                            lossy(name),
+                            lossy(version)
+                        ));
                         continue;
                     };
-                    let loaded = script.as_ref().map(|script| scan::scan_script(self.files, script));
-                    if let Some(problem) = loaded.as_ref().and_then(|facts| load_problem(name, &version, facts)) {
+                    let loaded =
+                        script.as_ref().map(|script| scan::scan_script(self.files, script));
+                    if let Some(problem) =
+                        loaded.as_ref().and_then(|facts| load_problem(name, &version, facts))
+                    {
                         note(format!("offers {} {version}, but {problem}", lossy(name)));
                     }
-                    let seen = loaded.filter(|facts| !facts.iter().any(|it| it.event.may_source_unseen()));
-                    let files = seen.map(|facts| self.sourced(facts.iter())).filter(|files| !files.is_empty());
+                    let seen =
+                        loaded.filter(|facts| !facts.iter().any(|it| it.event.may_source_unseen()));
+                    let files = seen
+                        .map(|facts| self.sourced(facts.iter()))
+                        .filter(|files| !files.is_empty());
                     offered.insert((name.clone(), version), files);
                 }
                 _ => {}
@@ -185,11 +235,17 @@ impl<'f> Sources<'f> {
             for provider in providers {
                 let lack = match offered.get(&(name.clone(), version.clone())) {
                     None => "which the index does not offer",
-                    Some(Some(files)) if !files.contains(&provider.file) => "for which the index does not source it",
+                    Some(Some(files)) if !files.contains(&provider.file) => {
+                        "for which the index does not source it"
+                    }
                     Some(_) => continue,
                 };
                 let message = format!("provides {} {version}, {lack}", lossy(name));
-                notes.push(Note { file: lossy(&path::child(&self.folder, &provider.file)), line: provider.line, message });
+                notes.push(Note {
+                    file: lossy(&path::child(&self.folder, &provider.file)),
+                    line: provider.line,
+                    message,
+                });
             }
         }
         notes
@@ -201,7 +257,9 @@ fn load_problem(name: &[u8], version: &Version, facts: &[Fact]) -> Option<String
     let mut other = None;
     for fact in facts {
         match &fact.event {
-            Event::Unusable { file, why } if fact.at.file.is_none() => return Some(format!("{} {why}", lossy(file))),
+            Event::Unusable { file, why } if fact.at.file.is_none() => {
+                return Some(format!("{} {why}", lossy(file)));
+            }
             Event::Provide { name: given, version: provided } if given == name => {
                 if Version::parse(provided).is_ok_and(|provided| provided == *version) {
                     return None;
@@ -212,7 +270,8 @@ fn load_problem(name: &[u8], version: &Version, facts: &[Fact]) -> Option<String
         }
     }
     // A script that only requires another package is an alias, which that one provides.
-    let is_alias = facts.iter().any(|fact| fact.at.file.is_none() && matches!(fact.event, Event::Require(_)));
+    let is_alias =
+        facts.iter().any(|fact| fact.at.file.is_none() && matches!(fact.event, Event::Require(_)));
     match other {
         Some(provided) => Some(format!("its source provides {}", lossy(provided))),
         None if is_alias || facts.iter().any(|fact| fact.event.may_provide(name)) => None,

@@ -11,5 +11,7 @@ fn length(text: &[u8]) -> usize {
 /// For each of `keys`, what comes before its value, padded so that the values line up.
 pub fn labels(array: &[u8], keys: &[Text]) -> Vec<Text> {
     let widest = keys.iter().map(|key| length(key)).max().unwrap_or(0);
-    keys.iter().map(|key| text![array, "(", key, ")", " ".repeat(widest - length(key)), " = "]).collect()
+    keys.iter()
+        .map(|key| text![array, "(", key, ")", " ".repeat(widest - length(key)), " = "])
+        .collect()
 }

@@ -21,7 +21,8 @@ pub fn replace_file(path: &[u8], contents: &[u8]) -> io::Result<()> {
         return fs::write(given, contents);
     }
     let folder = path.parent().unwrap_or(&path);
-    let mut draft = tempfile::Builder::new().permissions(Permissions::from_mode(0o666)).tempfile_in(folder)?;
+    let mut draft =
+        tempfile::Builder::new().permissions(Permissions::from_mode(0o666)).tempfile_in(folder)?;
     if let Some(old) = old {
         draft.as_file().set_permissions(old.permissions())?;
     }

@@ -20,10 +20,14 @@ pub fn trim<'a>(error_info: &'a [u8], message: &[u8], command: &[u8], rerun: &[u
     const LATER: &[u8] = b"\n    invoked from within\n";
     let our_frame = text!["\n    (\"uplevel\" body line 1)", LATER, "\"", rerun, "\""];
     let Some(inner) = error_info.strip_suffix(&our_frame[..]) else { return Trimmed::Unchanged };
-    let Some(lead) = inner.strip_suffix(&quoted(command)[..]) else { return Trimmed::Remainder(inner) };
+    let Some(lead) = inner.strip_suffix(&quoted(command)[..]) else {
+        return Trimmed::Remainder(inner);
+    };
     match lead.strip_suffix(FIRST) {
         Some(rest) if rest == message => Trimmed::Nothing,
-        rest => rest.or_else(|| lead.strip_suffix(LATER)).map_or(Trimmed::Unchanged, Trimmed::Remainder),
+        rest => {
+            rest.or_else(|| lead.strip_suffix(LATER)).map_or(Trimmed::Unchanged, Trimmed::Remainder)
+        }
     }
 }
 

@@ -17,7 +17,12 @@ pub type Rpkg_FreeProc = Option<unsafe extern "C" fn(data: *mut c_void)>;
 
 /// Loads a package, and provides it.
 pub type Rpkg_LoadProc = Option<
-    unsafe extern "C" fn(resolver: *mut Rpkg_Resolver, data: *mut c_void, name: *const c_char, version: *const c_char) -> c_int,
+    unsafe extern "C" fn(
+        resolver: *mut Rpkg_Resolver,
+        data: *mut c_void,
+        name: *const c_char,
+        version: *const c_char,
+    ) -> c_int,
 >;
 
 /// Registers what it can find of a package.
@@ -57,7 +62,10 @@ impl Context {
         Self { resolver: Rc::downgrade(resolver), data, free }
     }
 
-    fn call(&self, call: impl FnOnce(*mut Rpkg_Resolver, *mut c_void) -> c_int) -> Result<Outcome, Fault> {
+    fn call(
+        &self,
+        call: impl FnOnce(*mut Rpkg_Resolver, *mut c_void) -> c_int,
+    ) -> Result<Outcome, Fault> {
         let resolver = self.resolver.upgrade().ok_or_else(|| misuse("the resolver is gone"))?;
         resolver.call_host(|resolver| call(resolver, self.data))
     }
@@ -102,7 +110,10 @@ pub unsafe extern "C" fn Rpkg_PkgIfNeededProc(
 /// `package unknown`. `script` is the new handler, "" for none, or NULL to ask. Returns the
 /// handler's script, which without Tcl is "" for a function, or NULL.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn Rpkg_PkgUnknown(resolver: *mut Rpkg_Resolver, script: *const c_char) -> *const c_char {
+pub unsafe extern "C" fn Rpkg_PkgUnknown(
+    resolver: *mut Rpkg_Resolver,
+    script: *const c_char,
+) -> *const c_char {
     // SAFETY: the header's contract.
     let handler = unsafe {
         enter(resolver, |handle, backend| {
@@ -131,7 +142,9 @@ pub unsafe extern "C" fn Rpkg_PkgUnknownProc(
             backend.set_unknown(Unknown::Function(Rc::new(move |name, requirements| {
                 let (name, array) = (c_string(name), Strings::new(requirements));
                 let count = requirements.len() as c_int;
-                context.call(|resolver, data| find(resolver, data, name.as_ptr(), count, array.as_ptr()))
+                context.call(|resolver, data| {
+                    find(resolver, data, name.as_ptr(), count, array.as_ptr())
+                })
             })));
             Ok(())
         })
@@ -154,7 +167,8 @@ pub unsafe extern "C" fn Rpkg_PkgSearch(
     status(unsafe {
         enter(resolver, |_, backend| {
             let dialect = backend.database().borrow().dialect;
-            let requirements = dialect.stock_arguments(strings(count, requirements, "requirement")?);
+            let requirements =
+                dialect.stock_arguments(strings(count, requirements, "requirement")?);
             backend.search(&Request::new(&string(name, "name")?, &requirements)?)
         })
     })

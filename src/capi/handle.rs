@@ -101,7 +101,10 @@ impl Rpkg_Resolver {
     }
 
     /// Runs one of the host's functions, and reads its return code.
-    pub(super) fn call_host(self: &Rc<Self>, call: impl FnOnce(*mut Self) -> c_int) -> Result<Outcome, Fault> {
+    pub(super) fn call_host(
+        self: &Rc<Self>,
+        call: impl FnOnce(*mut Self) -> c_int,
+    ) -> Result<Outcome, Fault> {
         self.set_error(None);
         self.deletion_refused.set(false);
         self.active_calls.set(self.active_calls.get() + 1);
@@ -162,7 +165,10 @@ pub(super) fn status(result: Option<()>) -> c_int {
 ///
 /// # Safety
 /// `pointer` is NULL or a NUL-terminated string.
-pub(super) unsafe fn optional_string(pointer: *const c_char, what: &str) -> Result<Option<Text>, Fault> {
+pub(super) unsafe fn optional_string(
+    pointer: *const c_char,
+    what: &str,
+) -> Result<Option<Text>, Fault> {
     if pointer.is_null() {
         return Ok(None);
     }
@@ -180,7 +186,11 @@ pub(super) unsafe fn string(pointer: *const c_char, what: &str) -> Result<Text, 
 
 /// # Safety
 /// `array` is NULL or holds `count` pointers as for [`optional_string`].
-pub(super) unsafe fn strings(count: c_int, array: *const *const c_char, what: &str) -> Result<Vec<Text>, Fault> {
+pub(super) unsafe fn strings(
+    count: c_int,
+    array: *const *const c_char,
+    what: &str,
+) -> Result<Vec<Text>, Fault> {
     if count < 0 || (count > 0 && array.is_null()) {
         return Err(misuse("the array is NULL, or its count is negative"));
     }
@@ -280,7 +290,10 @@ mod tests {
         // SAFETY: the handle is live until the last line.
         unsafe {
             assert_eq!(status(enter(resolver, |_, _| panic!("oops"))), RPKG_ERROR);
-            assert_eq!(CStr::from_ptr(Rpkg_ErrorMessage(resolver)), c"internal error in rpackage: oops");
+            assert_eq!(
+                CStr::from_ptr(Rpkg_ErrorMessage(resolver)),
+                c"internal error in rpackage: oops"
+            );
             assert_eq!(CStr::from_ptr(Rpkg_ErrorCode(resolver)), c"RPACKAGE PANIC");
             assert_eq!(status(enter(resolver, |_, _| Ok(()))), RPKG_OK);
             Rpkg_Delete(resolver);

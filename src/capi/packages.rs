@@ -32,7 +32,9 @@ pub unsafe extern "C" fn Rpkg_PkgProvideEx(
 ) -> c_int {
     // SAFETY: the header's contract.
     status(unsafe {
-        enter(resolver, |_, backend| backend.provide(&string(name, "name")?, &string(version, "version")?, data))
+        enter(resolver, |_, backend| {
+            backend.provide(&string(name, "name")?, &string(version, "version")?, data)
+        })
     })
 }
 
@@ -80,7 +82,10 @@ pub unsafe extern "C" fn Rpkg_PkgRequireProc(
     // SAFETY: the header's contract.
     status(unsafe {
         enter(resolver, |_, backend| {
-            let request = Request::new(&string(name, "name")?, &strings(count, requirements, "requirement")?)?;
+            let request = Request::new(
+                &string(name, "name")?,
+                &strings(count, requirements, "requirement")?,
+            )?;
             require(backend, &request, data_out).map(drop)
         })
     })
@@ -111,7 +116,8 @@ pub unsafe extern "C" fn Rpkg_PkgPresentEx(
     let found = unsafe {
         enter(resolver, |_, backend| {
             let (name, version) = (string(name, "name")?, optional_string(version, "version")?);
-            let absent = Fault::from(Error::NotPresent { name: name.clone(), version: version.clone() });
+            let absent =
+                Fault::from(Error::NotPresent { name: name.clone(), version: version.clone() });
             if backend.provided(&name).is_none() {
                 return Err(absent);
             }
@@ -123,18 +129,30 @@ pub unsafe extern "C" fn Rpkg_PkgPresentEx(
     found.unwrap_or(ptr::null())
 }
 
-fn request(backend: &dyn Backend, name: &[u8], version: Option<Text>, exact: c_int) -> Result<Request, Fault> {
+fn request(
+    backend: &dyn Backend,
+    name: &[u8],
+    version: Option<Text>,
+    exact: c_int,
+) -> Result<Request, Fault> {
     Ok(match &version {
-        Some(version) if exact != 0 => Request::exact(name, version, backend.database().borrow().dialect)?,
+        Some(version) if exact != 0 => {
+            Request::exact(name, version, backend.database().borrow().dialect)?
+        }
         _ => Request::new(name, version.as_slice())?,
     })
 }
 
 /// # Safety
 /// `data_out` is NULL or points to room for a pointer.
-unsafe fn require(backend: &dyn Backend, request: &Request, data_out: *mut c_void) -> Result<*const c_char, Fault> {
+unsafe fn require(
+    backend: &dyn Backend,
+    request: &Request,
+    data_out: *mut c_void,
+) -> Result<*const c_char, Fault> {
     backend.require(request)?;
-    let provision = backend.provision(&request.name).ok_or_else(|| Error::NotFound(request.clone()))?;
+    let provision =
+        backend.provision(&request.name).ok_or_else(|| Error::NotFound(request.clone()))?;
     if !data_out.is_null() {
         // SAFETY: the caller vouches for the place.
         unsafe { data_out.cast::<*mut c_void>().write(provision.data) };
@@ -154,7 +172,12 @@ pub unsafe extern "C" fn Rpkg_PkgIfNeeded(
     status(unsafe {
         enter(resolver, |_, backend| {
             let (name, version) = (string(name, "name")?, string(version, "version")?);
-            backend.offer(Offer::new(&name, Version::parse(&version)?, &string(script, "script")?, None));
+            backend.offer(Offer::new(
+                &name,
+                Version::parse(&version)?,
+                &string(script, "script")?,
+                None,
+            ));
             Ok(())
         })
     })
@@ -181,9 +204,14 @@ pub unsafe extern "C" fn Rpkg_PkgGetIfNeeded(
 
 /// `package forget`.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn Rpkg_PkgForget(resolver: *mut Rpkg_Resolver, name: *const c_char) -> c_int {
+pub unsafe extern "C" fn Rpkg_PkgForget(
+    resolver: *mut Rpkg_Resolver,
+    name: *const c_char,
+) -> c_int {
     // SAFETY: the header's contract.
-    status(unsafe { enter(resolver, |_, backend| string(name, "name").map(|name| backend.forget(&name))) })
+    status(unsafe {
+        enter(resolver, |_, backend| string(name, "name").map(|name| backend.forget(&name)))
+    })
 }
 
 /// `package names`, sorted.
@@ -204,12 +232,16 @@ pub unsafe extern "C" fn Rpkg_PkgNames(resolver: *mut Rpkg_Resolver) -> *const *
 
 /// `package versions`.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn Rpkg_PkgVersions(resolver: *mut Rpkg_Resolver, name: *const c_char) -> *const *const c_char {
+pub unsafe extern "C" fn Rpkg_PkgVersions(
+    resolver: *mut Rpkg_Resolver,
+    name: *const c_char,
+) -> *const *const c_char {
     // SAFETY: the header's contract.
     let versions = unsafe {
         enter(resolver, |handle, backend| {
             let (name, database) = (string(name, "name")?, backend.database().borrow());
-            let versions: Vec<_> = database.offers(&name).iter().map(|offer| &offer.version).collect();
+            let versions: Vec<_> =
+                database.offers(&name).iter().map(|offer| &offer.version).collect();
             Ok(handle.answer("versions", &versions))
         })
     };
@@ -219,7 +251,10 @@ pub unsafe extern "C" fn Rpkg_PkgVersions(resolver: *mut Rpkg_Resolver, name: *c
 /// `package prefer`. `preference` is "latest", "stable", or NULL to ask. Returns what is then
 /// preferred, as a static string, or NULL.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn Rpkg_PkgPrefer(resolver: *mut Rpkg_Resolver, preference: *const c_char) -> *const c_char {
+pub unsafe extern "C" fn Rpkg_PkgPrefer(
+    resolver: *mut Rpkg_Resolver,
+    preference: *const c_char,
+) -> *const c_char {
     // SAFETY: the header's contract.
     let preferred = unsafe {
         enter(resolver, |_, backend| {
@@ -236,13 +271,17 @@ pub unsafe extern "C" fn Rpkg_PkgPrefer(resolver: *mut Rpkg_Resolver, preference
 
 /// `rpackage::configure -dialect`. `dialect` is "stock", "8.4" or "8.5a".
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn Rpkg_SetDialect(resolver: *mut Rpkg_Resolver, dialect: *const c_char) -> c_int {
+pub unsafe extern "C" fn Rpkg_SetDialect(
+    resolver: *mut Rpkg_Resolver,
+    dialect: *const c_char,
+) -> c_int {
     // SAFETY: the header's contract.
     status(unsafe {
         enter(resolver, |_, backend| {
             let name = string(dialect, "dialect")?;
             let found = Dialect::ALL.into_iter().find(|each| each.name().as_bytes() == name);
-            let dialect = found.ok_or_else(|| bad_choice("dialect", &name, "stock, 8.4, or 8.5a"))?;
+            let dialect =
+                found.ok_or_else(|| bad_choice("dialect", &name, "stock, 8.4, or 8.5a"))?;
             backend.database().borrow_mut().dialect = dialect;
             Ok(())
         })
@@ -284,7 +323,8 @@ pub unsafe extern "C" fn Rpkg_PkgVSatisfies(
     // SAFETY: the header's contract.
     status(unsafe {
         enter(resolver, |_, _| {
-            let (version, words) = (string(version, "version")?, strings(count, requirements, "requirement")?);
+            let (version, words) =
+                (string(version, "version")?, strings(count, requirements, "requirement")?);
             if words.is_empty() {
                 return Err(misuse("there is no requirement"));
             }
@@ -296,7 +336,8 @@ pub unsafe extern "C" fn Rpkg_PkgVSatisfies(
 /// # Safety
 /// `place` is NULL or points to room for an `int`.
 unsafe fn store(place: *mut c_int, value: c_int) -> Result<(), Fault> {
-    let place = ptr::NonNull::new(place).ok_or_else(|| misuse("the place for the result is NULL"))?;
+    let place =
+        ptr::NonNull::new(place).ok_or_else(|| misuse("the place for the result is NULL"))?;
     // SAFETY: the caller vouches for the place.
     unsafe { place.write(value) };
     Ok(())
@@ -304,7 +345,10 @@ unsafe fn store(place: *mut c_int, value: c_int) -> Result<(), Fault> {
 
 /// The elements of a Tcl list, such as the load script `load /path/to/plugin.so`.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn Rpkg_SplitList(resolver: *mut Rpkg_Resolver, list: *const c_char) -> *const *const c_char {
+pub unsafe extern "C" fn Rpkg_SplitList(
+    resolver: *mut Rpkg_Resolver,
+    list: *const c_char,
+) -> *const *const c_char {
     // SAFETY: the header's contract.
     let elements = unsafe {
         enter(resolver, |handle, _| {

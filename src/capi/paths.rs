@@ -9,46 +9,73 @@ use super::handle::{enter, status, string, strings};
 
 /// Sets the search path, which in Tcl is `auto_path`.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn Rpkg_SetSearchPath(resolver: *mut Rpkg_Resolver, count: c_int, folders: *const *const c_char) -> c_int {
+pub unsafe extern "C" fn Rpkg_SetSearchPath(
+    resolver: *mut Rpkg_Resolver,
+    count: c_int,
+    folders: *const *const c_char,
+) -> c_int {
     // SAFETY: the header's contract.
-    status(unsafe { enter(resolver, |_, backend| backend.set_search_path(strings(count, folders, "folder")?)) })
+    status(unsafe {
+        enter(resolver, |_, backend| backend.set_search_path(strings(count, folders, "folder")?))
+    })
 }
 
 /// The search path, with what indexes have added to it.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn Rpkg_SearchPath(resolver: *mut Rpkg_Resolver) -> *const *const c_char {
     // SAFETY: the header's contract.
-    unsafe { enter(resolver, |handle, backend| Ok(handle.answer("search path", &backend.search_path()?))) }
-        .unwrap_or(ptr::null())
+    unsafe {
+        enter(resolver, |handle, backend| Ok(handle.answer("search path", &backend.search_path()?)))
+    }
+    .unwrap_or(ptr::null())
 }
 
 /// `::tcl::tm::path add`. If one folder lies within another, none is added.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn Rpkg_AddModulePaths(resolver: *mut Rpkg_Resolver, count: c_int, folders: *const *const c_char) -> c_int {
+pub unsafe extern "C" fn Rpkg_AddModulePaths(
+    resolver: *mut Rpkg_Resolver,
+    count: c_int,
+    folders: *const *const c_char,
+) -> c_int {
     // SAFETY: the header's contract.
-    status(unsafe { enter(resolver, |_, backend| backend.add_module_paths(&strings(count, folders, "folder")?)) })
+    status(unsafe {
+        enter(resolver, |_, backend| backend.add_module_paths(&strings(count, folders, "folder")?))
+    })
 }
 
 /// `::tcl::tm::roots`.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn Rpkg_AddModuleRoots(resolver: *mut Rpkg_Resolver, count: c_int, roots: *const *const c_char) -> c_int {
+pub unsafe extern "C" fn Rpkg_AddModuleRoots(
+    resolver: *mut Rpkg_Resolver,
+    count: c_int,
+    roots: *const *const c_char,
+) -> c_int {
     // SAFETY: the header's contract.
-    status(unsafe { enter(resolver, |_, backend| backend.add_module_roots(&strings(count, roots, "root")?)) })
+    status(unsafe {
+        enter(resolver, |_, backend| backend.add_module_roots(&strings(count, roots, "root")?))
+    })
 }
 
 /// `::tcl::tm::path remove`.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn Rpkg_RemoveModulePath(resolver: *mut Rpkg_Resolver, folder: *const c_char) -> c_int {
+pub unsafe extern "C" fn Rpkg_RemoveModulePath(
+    resolver: *mut Rpkg_Resolver,
+    folder: *const c_char,
+) -> c_int {
     // SAFETY: the header's contract.
-    status(unsafe { enter(resolver, |_, backend| backend.remove_module_path(&string(folder, "folder")?)) })
+    status(unsafe {
+        enter(resolver, |_, backend| backend.remove_module_path(&string(folder, "folder")?))
+    })
 }
 
 /// `::tcl::tm::path list`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn Rpkg_ModulePath(resolver: *mut Rpkg_Resolver) -> *const *const c_char {
     // SAFETY: the header's contract.
-    unsafe { enter(resolver, |handle, backend| Ok(handle.answer("module path", &backend.module_path()?))) }
-        .unwrap_or(ptr::null())
+    unsafe {
+        enter(resolver, |handle, backend| Ok(handle.answer("module path", &backend.module_path()?)))
+    }
+    .unwrap_or(ptr::null())
 }
 
 /// Sets both paths as Tcl would: from TCLLIBPATH, TCL_LIBRARY and its parent, the `lib` folder

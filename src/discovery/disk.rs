@@ -79,13 +79,15 @@ impl Folder {
         loop {
             let (folder, room) = (self.0.as_raw_fd(), buffer.capacity());
             // SAFETY: the buffer has that much room.
-            let count = unsafe { libc::syscall(libc::SYS_getdents64, folder, buffer.as_mut_ptr(), room) };
+            let count =
+                unsafe { libc::syscall(libc::SYS_getdents64, folder, buffer.as_mut_ptr(), room) };
             let Ok(count @ 1..) = usize::try_from(count) else { return };
             // SAFETY: the kernel has written `count` bytes, but for padding, which we never read.
             let mut rest = unsafe { std::slice::from_raw_parts(buffer.as_ptr(), count) };
             while !rest.is_empty() {
                 let entry;
-                (entry, rest) = rest.split_at(u16::from_ne_bytes([rest[LENGTH], rest[LENGTH + 1]]).into());
+                (entry, rest) =
+                    rest.split_at(u16::from_ne_bytes([rest[LENGTH], rest[LENGTH + 1]]).into());
                 let name = entry[NAME..].split(|&byte| byte == 0).next().unwrap_or_default();
                 match entry[TYPE] {
                     _ if name.starts_with(b".") => {}
@@ -166,7 +168,9 @@ impl Reader {
         // SAFETY: every descriptor in the range is ours and is not used again. Where the kernel
         // has no `close_range`, it closes none.
         unsafe {
-            if open.len() < 2 || libc::syscall(libc::SYS_close_range, open.start, open.end - 1, 0) != 0 {
+            if open.len() < 2
+                || libc::syscall(libc::SYS_close_range, open.start, open.end - 1, 0) != 0
+            {
                 open.for_each(|file| _ = libc::close(file));
             }
         }
@@ -177,7 +181,8 @@ impl Reader {
             let mut status = MaybeUninit::<libc::statfs64>::uninit();
             // SAFETY: `status` has room for the answer, and is read only if there is one.
             let kind = unsafe {
-                (libc::fstatfs64(file, status.as_mut_ptr()) == 0).then(|| status.assume_init().f_type)
+                (libc::fstatfs64(file, status.as_mut_ptr()) == 0)
+                    .then(|| status.assume_init().f_type)
             };
             let local = kind.is_some_and(|kind| LOCAL_FILE_SYSTEMS.contains(&(kind as u32)));
             self.device = Some((device, local));
@@ -236,7 +241,8 @@ fn status_at(folder: RawFd, path: &CStr, flags: libc::c_int) -> Option<libc::sta
 }
 
 fn read_whole(file: RawFd, size: i64) -> Result<Text, Unread> {
-    let size = usize::try_from(size).ok().filter(|&size| size <= MAX_BYTES).ok_or(Unread::TooLarge)?;
+    let size =
+        usize::try_from(size).ok().filter(|&size| size <= MAX_BYTES).ok_or(Unread::TooLarge)?;
     // Room for one byte more shows that the file has not grown, without a second `read`.
     let mut contents = Text::with_capacity(size + 1);
     while contents.len() <= MAX_BYTES {

@@ -72,7 +72,8 @@ impl Memory {
             }
             (Fetched::Read(contents, stamp), _) => {
                 let (replay, last_search) = Default::default();
-                let file = File { path: path.into(), contents, replay, stamp: stamp.into(), last_search };
+                let file =
+                    File { path: path.into(), contents, replay, stamp: stamp.into(), last_search };
                 let file = Rc::new(file);
                 self.files.insert(Rc::clone(&file.path), Rc::clone(&file));
                 file

@@ -80,7 +80,8 @@ pub fn neighbours(
     };
     let mut modules = Vec::new();
     for root in module_path.iter().filter(|root| !root.is_empty()) {
-        let folder = path::join(&[root, subfolder]).filter(|folder| host.holds_native_files(folder))?;
+        let folder =
+            path::join(&[root, subfolder]).filter(|folder| host.holds_native_files(folder))?;
         for entry in module_files(&folder, encoding, doubt)? {
             let stem = text![prefix, entry.strip_suffix(b".tm")?];
             if doubt == Doubt::GiveUp && !stem.is_ascii() {

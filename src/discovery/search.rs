@@ -28,7 +28,8 @@ type Contents = Result<Rc<File>, Unread>;
 pub async fn search(environment: &dyn Environment, host: &impl Host, folders: Vec<Text>) -> Flow {
     environment.memory().borrow_mut().begin_search();
     let evaluator = Evaluator::new(environment);
-    let mut search = Search { environment, host, evaluator, indexed: TextSet::default(), streak: 0 };
+    let mut search =
+        Search { environment, host, evaluator, indexed: TextSet::default(), streak: 0 };
     let flow = search.walk(folders).await;
     search.evaluator.yield_to_host();
     flow
@@ -109,14 +110,17 @@ impl<H: Host> Search<'_, H> {
     }
 
     fn list(&self, folder: &[u8]) -> Listing {
-        let all_native = || self.environment.holds_native_files(folder) && !self.environment.has_mounts(folder);
+        let all_native =
+            || self.environment.holds_native_files(folder) && !self.environment.has_mounts(folder);
         let native = self.evaluator.native_path(folder).filter(|_| all_native());
         let Some((native, encodings)) = native.zip(self.evaluator.encodings()) else {
             return Listing::LeftToHost;
         };
         let opened = match Folder::open(&native) {
             Ok(opened) => opened,
-            Err(error) if disk::is_missing(&error) && !path::climbs(folder) => return Listing::Missing,
+            Err(error) if disk::is_missing(&error) && !path::climbs(folder) => {
+                return Listing::Missing;
+            }
             Err(_) => return Listing::LeftToHost,
         };
         let (mut subfolders, mut certain) = (Vec::new(), true);
@@ -128,7 +132,10 @@ impl<H: Host> Search<'_, H> {
                 let native = direct.then(|| text![name, "/", INDEX_NAME, "\0"]);
                 let native = native.and_then(|path| CString::from_vec_with_nul(path).ok());
                 let separator = if folder.ends_with(b"/") { "" } else { "/" };
-                subfolders.push(Subfolder { file: text![folder, separator, decoded, "/", INDEX_NAME], native });
+                subfolders.push(Subfolder {
+                    file: text![folder, separator, decoded, "/", INDEX_NAME],
+                    native,
+                });
             }
             None => certain = false,
         });
@@ -167,7 +174,8 @@ impl<H: Host> Search<'_, H> {
     /// are done.
     fn index_ahead(&mut self, opened: &Folder, subfolders: &[Subfolder]) -> usize {
         let memory = self.environment.memory();
-        let mut known: Vec<_> = subfolders.iter().map(|it| memory.borrow().known(&it.file)).collect();
+        let mut known: Vec<_> =
+            subfolders.iter().map(|it| memory.borrow().known(&it.file)).collect();
         let stamps: Vec<_> = known.iter().map(|file| file.as_ref()?.stamp()).collect();
         let fetch = |reader: &mut Reader, at: usize| {
             Some(reader.fetch(Some(opened), subfolders[at].native.as_ref()?, stamps[at]))
@@ -178,7 +186,8 @@ impl<H: Host> Search<'_, H> {
             let finished = match fetched {
                 _ if self.indexed.contains(subfolder.dir()) => true,
                 Some(Ok(fetched)) => {
-                    let file = memory.borrow_mut().update(&subfolder.file, known[at].take(), fetched);
+                    let file =
+                        memory.borrow_mut().update(&subfolder.file, known[at].take(), fetched);
                     file.is_ok_and(|file| self.index_in_rust(subfolder.dir(), &file))
                 }
                 fetched => matches!(fetched, Some(Err(Unread::Missing))),
@@ -285,7 +294,9 @@ impl<H: Host> Search<'_, H> {
             self.commit();
             let Progress::Paused { sourced, rest } = progress else { return Outcome::OK };
             let contents = self.evaluator.read(&sourced).unwrap_or(Err(Unread::Unreadable));
-            if let Err(outcome) = Box::pin(self.run_file(&sourced, contents, depth + 1)).await.check() {
+            if let Err(outcome) =
+                Box::pin(self.run_file(&sourced, contents, depth + 1)).await.check()
+            {
                 break outcome;
             }
             progress = match self.evaluator.resume(file, &rest) {

@@ -84,12 +84,16 @@ impl<'a> Catalog<'a> {
         for offer in &survey.search.offers {
             let copies = catalog.packages.entry(offer.name.to_vec()).or_default();
             // One file can be read twice, as when its parent sources it. The later turn counts.
-            copies.retain(|copy| !(copy.offer.origin == offer.origin && *copy.version() == offer.version));
+            copies.retain(|copy| {
+                !(copy.offer.origin == offer.origin && *copy.version() == offer.version)
+            });
             copies.push(Candidate::new(Kind::Index, Rc::clone(offer)));
         }
         for offer in &survey.known {
             let copies = catalog.packages.entry(offer.name.to_vec()).or_default();
-            let same = |copy: &&mut Candidate| *copy.version() == offer.version && copy.offer.script == offer.script;
+            let same = |copy: &&mut Candidate| {
+                *copy.version() == offer.version && copy.offer.script == offer.script
+            };
             match copies.iter_mut().rev().find(same) {
                 Some(copy) => copy.known = true,
                 None => copies.insert(0, Candidate::new(Kind::Program, Rc::clone(offer))),
@@ -111,8 +115,12 @@ impl<'a> Catalog<'a> {
             match Module::new(&stem, file.clone()) {
                 Ok(module) => {
                     let script = module.script(self.survey.modules_name_encoding);
-                    let offer = Offer::new(&module.name, module.version, &script, Some(file.into()));
-                    self.packages.entry(module.name).or_default().push(Candidate::new(Kind::Module, offer));
+                    let offer =
+                        Offer::new(&module.name, module.version, &script, Some(file.into()));
+                    self.packages
+                        .entry(module.name)
+                        .or_default()
+                        .push(Candidate::new(Kind::Module, offer));
                 }
                 Err(problem) => self.misnamed.push(MisnamedModule { file, stem, problem }),
             }
@@ -127,25 +135,34 @@ impl<'a> Catalog<'a> {
     /// else the last that an index offers.
     pub fn winner(&self, name: &[u8], version: &Version) -> Option<&Candidate> {
         let same = || self.copies(name).iter().filter(|copy| copy.version() == version);
-        let first = same().find(|copy| copy.known).or_else(|| same().find(|copy| copy.kind == Kind::Module));
+        let first = same()
+            .find(|copy| copy.known)
+            .or_else(|| same().find(|copy| copy.kind == Kind::Module));
         first.or_else(|| same().next_back())
     }
 
     /// One copy of each version, in ascending order.
     pub fn winners(&self, name: &[u8]) -> Vec<&Candidate> {
-        let mut versions: Vec<&Version> = self.copies(name).iter().map(Candidate::version).collect();
+        let mut versions: Vec<&Version> =
+            self.copies(name).iter().map(Candidate::version).collect();
         versions.sort();
         versions.dedup();
         versions.into_iter().filter_map(|version| self.winner(name, version)).collect()
     }
 
     pub fn can_satisfy(&self, request: &Request) -> bool {
-        self.copies(&request.name).iter().any(|copy| satisfies_any(copy.version(), &request.requirements))
+        self.copies(&request.name)
+            .iter()
+            .any(|copy| satisfies_any(copy.version(), &request.requirements))
     }
 
     /// The versions that are installed, in words.
     pub fn installed(&self, name: &[u8]) -> String {
-        self.winners(name).iter().map(|copy| copy.version().to_string()).collect::<Vec<_>>().join(", ")
+        self.winners(name)
+            .iter()
+            .map(|copy| copy.version().to_string())
+            .collect::<Vec<_>>()
+            .join(", ")
     }
 
     /// What loading it would do.
@@ -155,7 +172,10 @@ impl<'a> Catalog<'a> {
 
     /// What an index says, whatever its conditions.
     pub fn index_facts(&self, index: &[u8]) -> Rc<[Fact]> {
-        let scan = || scan::scan_file(self.files, index, &[("dir", path::dirname(index).unwrap_or(b"."))]).into();
+        let scan = || {
+            scan::scan_file(self.files, index, &[("dir", path::dirname(index).unwrap_or(b"."))])
+                .into()
+        };
         Rc::clone(self.index_facts.borrow_mut().entry(index.to_vec()).or_insert_with(scan))
     }
 
@@ -166,11 +186,17 @@ impl<'a> Catalog<'a> {
             return Place::new(file, 0);
         }
         let offers_it = |fact: &&Fact| match &fact.event {
-            Event::Offer { name, version, .. } => name == candidate.name() && version == candidate.version().as_ref(),
+            Event::Offer { name, version, .. } => {
+                name == candidate.name() && version == candidate.version().as_ref()
+            }
             _ => false,
         };
         let facts = self.index_facts(file);
-        let offers: Vec<&Fact> = facts.iter().filter(|fact| fact.at.file.as_ref() == Some(file)).filter(offers_it).collect();
+        let offers: Vec<&Fact> = facts
+            .iter()
+            .filter(|fact| fact.at.file.as_ref() == Some(file))
+            .filter(offers_it)
+            .collect();
         // Of alternatives under `if` and `else`, the one with this very script.
         let exact = offers.iter().find(|fact| matches!(&fact.event, Event::Offer { script: Some(script), .. } if **script == *candidate.offer.script));
         Place::new(file, exact.or(offers.first()).map_or(0, |fact| fact.at.line))
@@ -187,15 +213,21 @@ impl<'a> Catalog<'a> {
         let tolerance = (wanted.chars().count() / 3).min(2);
         let distance = |other: &Text| {
             let lower = lossy(other).to_lowercase();
-            let edits = (lower.len().abs_diff(wanted.len()) <= 8).then(|| strsim::osa_distance(&wanted, &lower));
+            let edits = (lower.len().abs_diff(wanted.len()) <= 8)
+                .then(|| strsim::osa_distance(&wanted, &lower));
             let in_namespace = lower.ends_with(&format!("::{wanted}")).then_some(3);
             Some((edits.filter(|&edits| edits <= tolerance).or(in_namespace)?, lossy(other)))
         };
-        let names = self.packages.keys().chain(self.survey.loaded.keys()).filter(|other| *other != name);
+        let names =
+            self.packages.keys().chain(self.survey.loaded.keys()).filter(|other| *other != name);
         let mut near: Vec<(usize, String)> = names.filter_map(distance).collect();
         near.sort();
         near.dedup();
         let best = near.first().map(|(edits, _)| *edits);
-        near.into_iter().filter(|(edits, _)| Some(*edits) == best).take(4).map(|(_, name)| name).collect()
+        near.into_iter()
+            .filter(|(edits, _)| Some(*edits) == best)
+            .take(4)
+            .map(|(_, name)| name)
+            .collect()
     }
 }

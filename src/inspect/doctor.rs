@@ -23,11 +23,17 @@ pub struct Diagnosis {
 /// With `folders`, which must have been searched, only what lies in them is checked.
 pub fn doctor(catalog: &Catalog, folders: &[Text]) -> Diagnosis {
     let search = &catalog.survey.search;
-    let within = |file: &[u8]| folders.is_empty() || folders.iter().any(|it| file.starts_with(&path::child(it, b"")));
-    let is_checked = |copy: &&Candidate| copy.kind != Kind::Program && copy.offer.origin.as_deref().is_some_and(within);
+    let within = |file: &[u8]| {
+        folders.is_empty() || folders.iter().any(|it| file.starts_with(&path::child(it, b"")))
+    };
+    let is_checked = |copy: &&Candidate| {
+        copy.kind != Kind::Program && copy.offer.origin.as_deref().is_some_and(within)
+    };
     let mut findings = Vec::new();
     let mut packages = 0;
-    for (name, copies) in catalog.packages.iter().filter(|(_, copies)| copies.iter().any(|it| is_checked(&it))) {
+    for (name, copies) in
+        catalog.packages.iter().filter(|(_, copies)| copies.iter().any(|it| is_checked(&it)))
+    {
         packages += copies.iter().filter(is_checked).count();
         for copy in catalog.winners(name).into_iter().filter(is_checked) {
             findings.extend(faults::own(catalog, copy));
@@ -36,22 +42,41 @@ pub fn doctor(catalog: &Catalog, folders: &[Text]) -> Diagnosis {
         findings.extend(passed_over(catalog, name));
     }
 
-    let mut placed: Vec<Finding> = search.failures.iter().map(|it| hidden::failed_index(catalog, it)).collect();
+    let mut placed: Vec<Finding> =
+        search.failures.iter().map(|it| hidden::failed_index(catalog, it)).collect();
     placed.extend(hidden::guarded(catalog, &|name| catalog.copies(name).is_empty()));
     placed.extend(catalog.misnamed.iter().map(misplaced::misnamed_module));
     placed.extend(misplaced::case_clashes(catalog));
-    let reach = misplaced::out_of_reach(catalog, if folders.is_empty() { &search.folders } else { folders });
-    let is_installed = |it: &Finding| it.package.as_ref().is_some_and(|name| !catalog.copies(name.as_bytes()).is_empty());
+    let reach = misplaced::out_of_reach(
+        catalog,
+        if folders.is_empty() { &search.folders } else { folders },
+    );
+    let is_installed = |it: &Finding| {
+        it.package.as_ref().is_some_and(|name| !catalog.copies(name.as_bytes()).is_empty())
+    };
     placed.extend(reach.into_iter().filter(|it| !is_installed(it)));
-    placed.extend(search.indexes.iter().filter(|it| within(it)).filter_map(|it| fragile_index(catalog, it)));
-    findings.extend(placed.into_iter().filter(|it| it.place.file.as_ref().is_some_and(|file| within(file.as_bytes()))));
-    findings.extend(misplaced::library_path(catalog).filter(|_| folders.is_empty()).map(|(finding, _)| finding));
+    placed.extend(
+        search.indexes.iter().filter(|it| within(it)).filter_map(|it| fragile_index(catalog, it)),
+    );
+    findings.extend(
+        placed
+            .into_iter()
+            .filter(|it| it.place.file.as_ref().is_some_and(|file| within(file.as_bytes()))),
+    );
+    findings.extend(
+        misplaced::library_path(catalog).filter(|_| folders.is_empty()).map(|(finding, _)| finding),
+    );
 
-    findings.sort_by(|left, right| (left.severity, &left.place, left).cmp(&(right.severity, &right.place, right)));
+    findings.sort_by(|left, right| {
+        (left.severity, &left.place, left).cmp(&(right.severity, &right.place, right))
+    });
     // One guard or one misplaced index is one fault, however many packages it hides.
     findings.dedup_by(|next, first| {
         let one_file = next.kind == "too-deep" && next.place.file == first.place.file;
-        next.kind == first.kind && (one_file || (next.place == first.place && (next.kind == "guard" || next.cause == first.cause)))
+        next.kind == first.kind
+            && (one_file
+                || (next.place == first.place
+                    && (next.kind == "guard" || next.cause == first.cause)))
     });
     let errors = findings.iter().filter(|finding| finding.is_error()).count();
     Diagnosis { packages, errors, warnings: findings.len() - errors, findings }
@@ -61,8 +86,13 @@ pub fn doctor(catalog: &Catalog, folders: &[Text]) -> Diagnosis {
 fn passed_over(catalog: &Catalog, name: &[u8]) -> Vec<Finding> {
     let any = Request { name: name.to_vec(), requirements: Vec::new(), exact: None };
     let winners = catalog.winners(name);
-    let has_twin = |copy: &&&Candidate| catalog.copies(name).iter().filter(|it| it.version() == copy.version()).count() > 1;
-    let exact = winners.iter().filter(has_twin).filter_map(|copy| Request::exact(name, copy.version().as_ref(), Default::default()).ok());
+    let has_twin = |copy: &&&Candidate| {
+        catalog.copies(name).iter().filter(|it| it.version() == copy.version()).count() > 1
+    };
+    let exact = winners
+        .iter()
+        .filter(has_twin)
+        .filter_map(|copy| Request::exact(name, copy.version().as_ref(), Default::default()).ok());
     let surprises = |request: Request| {
         let mut selector = Selector::default();
         let chosen = selector.select(catalog, &request)?;
@@ -77,10 +107,17 @@ fn fragile_index(catalog: &Catalog, index: &[u8]) -> Option<Finding> {
     if index.contains(&b' ') {
         return None;
     }
-    scan::scan_file(catalog.files, index, &[("dir", ELSEWHERE)]).iter().find_map(|fact| match &fact.event {
-        Event::Offer { name, version, script: Some(script), .. } if faults::splits_folder(script, ELSEWHERE) => {
+    scan::scan_file(catalog.files, index, &[("dir", ELSEWHERE)]).iter().find_map(|fact| match &fact
+        .event
+    {
+        Event::Offer { name, version, script: Some(script), .. }
+            if faults::splits_folder(script, ELSEWHERE) =>
+        {
             let title = format!("{} {}", lossy(name), lossy(version));
-            Some(faults::unquoted_dir(&title, Place::of(&fact.at)?, false).about(name, Some(version)))
+            Some(
+                faults::unquoted_dir(&title, Place::of(&fact.at)?, false)
+                    .about(name, Some(version)),
+            )
         }
         _ => None,
     })

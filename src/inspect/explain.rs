@@ -47,8 +47,12 @@ pub fn explain(catalog: &Catalog, request: &Request) -> Explanation {
         (None, Some(chosen)) => why_it_would_fail(catalog, request, chosen),
         (None, None) => Vec::new(),
     };
-    findings.extend(chosen.into_iter().flat_map(|chosen| surprises(catalog, request, chosen, &selector)));
-    let same_letters = |it: &Finding| it.package.as_ref().is_some_and(|it| it.to_lowercase() == lossy(name).to_lowercase());
+    findings.extend(
+        chosen.into_iter().flat_map(|chosen| surprises(catalog, request, chosen, &selector)),
+    );
+    let same_letters = |it: &Finding| {
+        it.package.as_ref().is_some_and(|it| it.to_lowercase() == lossy(name).to_lowercase())
+    };
     findings.extend(misplaced::case_clashes(catalog).into_iter().filter(same_letters));
     findings.sort_by_key(|finding| finding.severity);
     for finding in &mut findings {
@@ -59,12 +63,19 @@ pub fn explain(catalog: &Catalog, request: &Request) -> Explanation {
     copies.sort_by(|left, right| right.version().cmp(left.version()));
     let is_loaded = |copy: &Candidate| {
         let version = loaded.and_then(|it| Version::parse(&it.version).ok());
-        version.and_then(|it| catalog.winner(name, &it)).is_some_and(|it| it.is(copy)) && unmet.is_none()
+        version.and_then(|it| catalog.winner(name, &it)).is_some_and(|it| it.is(copy))
+            && unmet.is_none()
     };
     let consider = |copy: &Candidate| {
         let is_chosen = chosen.is_some_and(|it| it.is(copy)) || is_loaded(copy);
         let reason = (!is_chosen).then(|| why_not(catalog, request, copy, chosen, &selector).0);
-        Considered { version: copy.version().to_string(), kind: copy.kind, place: catalog.place(copy), chosen: is_chosen, reason }
+        Considered {
+            version: copy.version().to_string(),
+            kind: copy.kind,
+            place: catalog.place(copy),
+            chosen: is_chosen,
+            reason,
+        }
     };
     let version = loaded.map(|it| lossy(&it.version)).or(chosen.map(|it| it.version().to_string()));
     Explanation {
@@ -94,17 +105,24 @@ fn lock_conflict(catalog: &Catalog, request: &Request) -> Option<Finding> {
 fn why_not_found(catalog: &Catalog, request: &Request, plain: Finding) -> Vec<Finding> {
     let (name, search) = (lossy(&request.name), &catalog.survey.search);
     let mut causes = hidden::guarded(catalog, &|it| it == request.name);
-    let (related, unrelated): (Vec<_>, Vec<_>) = search.failures.iter().partition(|it| hidden::concerns(catalog, it, &request.name));
+    let (related, unrelated): (Vec<_>, Vec<_>) =
+        search.failures.iter().partition(|it| hidden::concerns(catalog, it, &request.name));
     causes.extend(related.into_iter().map(|failure| hidden::failed_index(catalog, failure)));
     let misspelt = misplaced::library_path(catalog);
-    let (hides_it, misspelt): (Vec<_>, Vec<_>) =
-        misspelt.into_iter().partition(|(_, meant)| meant.iter().any(|it| misplaced::folder_offers(catalog, it, &request.name)));
+    let (hides_it, misspelt): (Vec<_>, Vec<_>) = misspelt.into_iter().partition(|(_, meant)| {
+        meant.iter().any(|it| misplaced::folder_offers(catalog, it, &request.name))
+    });
     causes.extend(hides_it.into_iter().map(|(finding, _)| finding));
-    let is_ours = |finding: &Finding| finding.package.as_ref().is_some_and(|it| it.replace('-', "_") == name.replace('-', "_"));
+    let is_ours = |finding: &Finding| {
+        finding.package.as_ref().is_some_and(|it| it.replace('-', "_") == name.replace('-', "_"))
+    };
     causes.extend(catalog.misnamed.iter().map(misplaced::misnamed_module).filter(is_ours));
-    let (elsewhere, shut): (Vec<_>, Vec<_>) = misplaced::out_of_reach(catalog, &search.folders).into_iter().partition(is_ours);
+    let (elsewhere, shut): (Vec<_>, Vec<_>) =
+        misplaced::out_of_reach(catalog, &search.folders).into_iter().partition(is_ours);
     causes.extend(elsewhere);
-    let would_suit = |version: &String| Version::parse(version.as_bytes()).is_ok_and(|it| satisfies_any(&it, &request.requirements));
+    let would_suit = |version: &String| {
+        Version::parse(version.as_bytes()).is_ok_and(|it| satisfies_any(&it, &request.requirements))
+    };
     causes.retain(|cause| cause.version.as_ref().is_none_or(would_suit));
     causes.dedup();
     if !causes.is_empty() {
@@ -115,10 +133,20 @@ fn why_not_found(catalog: &Catalog, request: &Request, plain: Finding) -> Vec<Fi
     let mut leads: Vec<Finding> = misspelt.into_iter().map(|(finding, _)| finding).collect();
     let opaque = unrelated.into_iter().filter(|it| it.trouble != super::IndexTrouble::Error);
     leads.extend(opaque.map(|failure| hidden::failed_index(catalog, failure)));
-    leads.extend(shut.into_iter().filter(|it| it.kind == "unreadable" && it.cause.to_lowercase().contains(&name.to_lowercase())));
+    leads.extend(shut.into_iter().filter(|it| {
+        it.kind == "unreadable" && it.cause.to_lowercase().contains(&name.to_lowercase())
+    }));
     leads.extend(catalog.survey.custom_handler.iter().map(|handler| {
-        let cause = format!("the program has its own unknown handler, which was not run: {:?}", lossy(handler));
-        Finding::warning("handler", cause, Place::default(), "see whether that handler finds or hides it")
+        let cause = format!(
+            "the program has its own unknown handler, which was not run: {:?}",
+            lossy(handler)
+        );
+        Finding::warning(
+            "handler",
+            cause,
+            Place::default(),
+            "see whether that handler finds or hides it",
+        )
     }));
     [plain].into_iter().chain(leads.into_iter().map(|lead| lead.sure(false))).collect()
 }
@@ -130,28 +158,59 @@ fn why_it_would_fail(catalog: &Catalog, request: &Request, chosen: &Candidate) -
     let mut findings = Vec::new();
     let (mut pending, mut seen) = (vec![1], vec![false; simulation.nodes.len()]);
     while let Some(position) = pending.pop() {
-        let Some((node, copy)) = simulation.nodes.get(position).and_then(|node| Some((node, node.candidate?))) else { continue };
+        let Some((node, copy)) =
+            simulation.nodes.get(position).and_then(|node| Some((node, node.candidate?)))
+        else {
+            continue;
+        };
         if std::mem::replace(&mut seen[position], true) {
             continue;
         }
-        let faults = faults::own(catalog, copy).into_iter().chain(faults::unmet_requires(catalog, copy));
+        let faults =
+            faults::own(catalog, copy).into_iter().chain(faults::unmet_requires(catalog, copy));
         findings.extend(faults.filter(|finding| finding.is_error() || copy.is(chosen)));
         for edge in node.edges.iter().filter(|edge| edge.fact.certainty == Certainty::Certain) {
             let Event::Require(wanted) = &edge.fact.event else { continue };
-            let (wants, place) = (format!("{} requires {}", copy.title(), lossy(&wanted.wording())), catalog.place_of(copy, edge.fact));
-            let requirer = |target: usize| simulation.nodes[simulation.nodes[target].parent].candidate.map(Candidate::title);
+            let (wants, place) = (
+                format!("{} requires {}", copy.title(), lossy(&wanted.wording())),
+                catalog.place_of(copy, edge.fact),
+            );
+            let requirer = |target: usize| {
+                simulation.nodes[simulation.nodes[target].parent].candidate.map(Candidate::title)
+            };
             let finding = match (edge.status, edge.target) {
                 (Status::Deadlock, _) => {
                     let cause = format!("{wants}, which is still loading: a circular dependency");
-                    Finding::error("cycle", cause, place, "put package provide before the requires in one of them")
+                    Finding::error(
+                        "cycle",
+                        cause,
+                        place,
+                        "put package provide before the requires in one of them",
+                    )
                 }
                 (Status::Conflict, _) if catalog.can_satisfy(wanted) => {
-                    let by = edge.target.and_then(requirer).map(|it| format!(": {it} required it")).unwrap_or_default();
-                    let loaded = catalog.survey.loaded.get(&wanted.name).and_then(|it| it.required_by.as_deref());
+                    let by = edge
+                        .target
+                        .and_then(requirer)
+                        .map(|it| format!(": {it} required it"))
+                        .unwrap_or_default();
+                    let loaded = catalog
+                        .survey
+                        .loaded
+                        .get(&wanted.name)
+                        .and_then(|it| it.required_by.as_deref());
                     let by = loaded.map_or(by, |it| format!(": {} required it", lossy(it)));
-                    let cause = format!("{wants}, but {} is loaded by then{by}", lossy(edge.version.as_deref().unwrap_or_default()));
+                    let cause = format!(
+                        "{wants}, but {} is loaded by then{by}",
+                        lossy(edge.version.as_deref().unwrap_or_default())
+                    );
                     findings.retain(|earlier: &Finding| earlier.place != place);
-                    Finding::error("conflict", cause, place, "run rpackage lock, to find versions that suit both")
+                    Finding::error(
+                        "conflict",
+                        cause,
+                        place,
+                        "run rpackage lock, to find versions that suit both",
+                    )
                 }
                 (_, target) => {
                     pending.extend(target.filter(|_| edge.status == Status::Broken));
@@ -165,14 +224,27 @@ fn why_it_would_fail(catalog: &Catalog, request: &Request, chosen: &Candidate) -
 }
 
 /// Choices that are correct, but seldom what the user expects.
-pub(super) fn surprises(catalog: &Catalog, request: &Request, chosen: &Candidate, selector: &Selector) -> Vec<Finding> {
+pub(super) fn surprises(
+    catalog: &Catalog,
+    request: &Request,
+    chosen: &Candidate,
+    selector: &Selector,
+) -> Vec<Finding> {
     let finding = |copy: &Candidate| {
         let (reason, surprise) = why_not(catalog, request, copy, Some(chosen), selector);
         let (kind, fix) = surprise?;
         let cause = format!("{} is passed over: {reason}", copy.title());
-        Some(Finding::warning(kind, cause, catalog.place(copy), fix).about(copy.name(), Some(copy.version().as_ref())))
+        Some(
+            Finding::warning(kind, cause, catalog.place(copy), fix)
+                .about(copy.name(), Some(copy.version().as_ref())),
+        )
     };
-    catalog.copies(&request.name).iter().filter(|copy| !copy.is(chosen)).filter_map(finding).collect()
+    catalog
+        .copies(&request.name)
+        .iter()
+        .filter(|copy| !copy.is(chosen))
+        .filter_map(finding)
+        .collect()
 }
 
 /// The reason, and the kind and fix of a finding if it deserves one.
@@ -187,9 +259,14 @@ pub(super) fn why_not(
     let pinned = catalog.survey.pins.as_ref().and_then(|pins| pins.versions.get(&request.name));
     let chosen = match (chosen, catalog.survey.loaded.get(&request.name)) {
         _ if !satisfies_any(version, &request.requirements) => {
-            return (format!("it does not satisfy{}", lossy(&request.requirements_wording())), None);
+            return (
+                format!("it does not satisfy{}", lossy(&request.requirements_wording())),
+                None,
+            );
         }
-        (_, Some(loaded)) => return (format!("{} is already loaded", lossy(&loaded.version)), None),
+        (_, Some(loaded)) => {
+            return (format!("{} is already loaded", lossy(&loaded.version)), None);
+        }
         (Some(chosen), None) if pinned.is_none_or(|pin| pin == version) => chosen,
         _ => return ("the lock file pins another version".into(), None),
     };
@@ -205,19 +282,32 @@ pub(super) fn why_not(
             _ => "is already registered",
         };
         let differs = chosen.offer.script != copy.offer.script;
-        (format!("the copy at {} {rule}", catalog.place(chosen)), differs.then(|| ("duplicate", "remove the copy that you do not want".into())))
+        (
+            format!("the copy at {} {rule}", catalog.place(chosen)),
+            differs.then(|| ("duplicate", "remove the copy that you do not want".into())),
+        )
     } else if selector.sees(copy) {
-        (format!("it is an alpha or beta, and {} is stable", chosen.version()), Some(("unstable", ask_for_it + ", or set TCL_PKG_PREFER_LATEST")))
+        (
+            format!("it is an alpha or beta, and {} is stable", chosen.version()),
+            Some(("unstable", ask_for_it + ", or set TCL_PKG_PREFER_LATEST")),
+        )
     } else if chosen.kind == Kind::Module && !chosen.known {
-        (format!("the module {} will do, so Tcl never searches the indexes", chosen.title()), Some(("module-hides", ask_for_it)))
+        (
+            format!("the module {} will do, so Tcl never searches the indexes", chosen.title()),
+            Some(("module-hides", ask_for_it)),
+        )
     } else {
-        (format!("{} is already registered and will do, so Tcl does not search", chosen.title()), Some(("not-searched", ask_for_it)))
+        (
+            format!("{} is already registered and will do, so Tcl does not search", chosen.title()),
+            Some(("not-searched", ask_for_it)),
+        )
     }
 }
 
 fn index_precedence(winner: &Candidate, loser: &Candidate) -> &'static str {
     use crate::discovery::path::dirname;
-    let search_folder = |copy: &Candidate| dirname(dirname(copy.offer.origin.as_deref()?)?).map(<[u8]>::to_vec);
+    let search_folder =
+        |copy: &Candidate| dirname(dirname(copy.offer.origin.as_deref()?)?).map(<[u8]>::to_vec);
     match search_folder(winner) == search_folder(loser) {
         true => "is read later, only by the order in which their folder lists them",
         false => "is read later, as its folder comes earlier in auto_path",

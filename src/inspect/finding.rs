@@ -52,10 +52,23 @@ impl std::fmt::Display for Place {
 
 impl Finding {
     pub fn error(kind: &'static str, cause: String, place: Place, fix: impl Into<String>) -> Self {
-        Self { severity: Severity::Error, kind, package: None, version: None, cause, place, fix: fix.into() }
+        Self {
+            severity: Severity::Error,
+            kind,
+            package: None,
+            version: None,
+            cause,
+            place,
+            fix: fix.into(),
+        }
     }
 
-    pub fn warning(kind: &'static str, cause: String, place: Place, fix: impl Into<String>) -> Self {
+    pub fn warning(
+        kind: &'static str,
+        cause: String,
+        place: Place,
+        fix: impl Into<String>,
+    ) -> Self {
         Self::error(kind, cause, place, fix).sure(false)
     }
 

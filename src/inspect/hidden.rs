@@ -64,37 +64,63 @@ pub fn guarded(catalog: &Catalog, wanted: &dyn Fn(&[u8]) -> bool) -> Vec<Finding
     let stage = Stage { catalog, database: RefCell::default(), memory: RefCell::default() };
     let search = &catalog.survey.search;
     let mut findings = Vec::new();
-    for index in search.indexes.iter().filter(|&index| !search.failures.iter().any(|it| it.file == *index)) {
+    for index in
+        search.indexes.iter().filter(|&index| !search.failures.iter().any(|it| it.file == *index))
+    {
         let mut evaluator = Evaluator::new(&stage);
         evaluator.set(b"dir", path::dirname(index).unwrap_or(b"."));
         for fact in catalog.index_facts(index).iter() {
             let Event::Offer { name, version, guards, .. } = &fact.event else { continue };
-            if !wanted(name) || Version::parse(version).is_ok_and(|it| catalog.winner(name, &it).is_some()) {
+            if !wanted(name)
+                || Version::parse(version).is_ok_and(|it| catalog.winner(name, &it).is_some())
+            {
                 continue;
             }
-            let verdicts: Vec<_> = guards.iter().map(|it| (it, evaluator.peek_condition(index, &it.condition))).collect();
+            let verdicts: Vec<_> = guards
+                .iter()
+                .map(|it| (it, evaluator.peek_condition(index, &it.condition)))
+                .collect();
             let shut = verdicts.iter().find(|(guard, truth)| *truth == Some(!guard.must_be));
-            if let Some(&(guard, truth)) = shut.or_else(|| verdicts.iter().find(|(_, truth)| truth.is_none())) {
+            if let Some(&(guard, truth)) =
+                shut.or_else(|| verdicts.iter().find(|(_, truth)| truth.is_none()))
+            {
                 let title = format!("{} {}", lossy(name), lossy(version));
-                findings.push(describe(&mut evaluator, index, guard, truth, &title).about(name, Some(version)));
+                findings.push(
+                    describe(&mut evaluator, index, guard, truth, &title)
+                        .about(name, Some(version)),
+                );
             }
         }
     }
     findings
 }
 
-fn describe(evaluator: &mut Evaluator, index: &[u8], guard: &Guard, truth: Option<bool>, title: &str) -> Finding {
+fn describe(
+    evaluator: &mut Evaluator,
+    index: &[u8],
+    guard: &Guard,
+    truth: Option<bool>,
+    title: &str,
+) -> Finding {
     let condition = lossy(&guard.condition).split_whitespace().collect::<Vec<_>>().join(" ");
     let values: Vec<String> = (inputs(&guard.condition).into_iter())
-        .filter_map(|input| Some(format!("{} is {:?}", lossy(input), lossy(&evaluator.peek_word(index, input)?))))
+        .filter_map(|input| {
+            Some(format!("{} is {:?}", lossy(input), lossy(&evaluator.peek_word(index, input)?)))
+        })
         .collect();
-    let because = if values.is_empty() { String::new() } else { format!(", as {}", values.join(" and ")) };
+    let because =
+        if values.is_empty() { String::new() } else { format!(", as {}", values.join(" and ")) };
     let cause = match truth {
         Some(truth) => format!("a guard hides {title}: {{{condition}}} is {truth}{because}"),
-        None => format!("a guard may hide {title}: it is offered only if {{{condition}}} is {}", guard.must_be),
+        None => format!(
+            "a guard may hide {title}: it is offered only if {{{condition}}} is {}",
+            guard.must_be
+        ),
     };
     let fix = open_ended(evaluator, index, &guard.condition);
-    let fix = fix.unwrap_or_else(|| "use a Tcl that the guard allows, or a version of the package made for this one".into());
+    let fix = fix.unwrap_or_else(|| {
+        "use a Tcl that the guard allows, or a version of the package made for this one".into()
+    });
     Finding::warning("guard", cause, Place::of(&guard.at).unwrap_or_default(), fix)
 }
 
@@ -102,9 +128,13 @@ fn describe(evaluator: &mut Evaluator, index: &[u8], guard: &Guard, truth: Optio
 fn inputs(condition: &[u8]) -> Vec<&[u8]> {
     let (arena, mut found) = (Bump::new(), Vec::new());
     for start in (0..condition.len()).filter(|&at| matches!(condition[at], b'[' | b'$')).take(32) {
-        let length = Parser::new(&condition[start..], &arena).operand().map_or(0, |word| word.source.len());
+        let length =
+            Parser::new(&condition[start..], &arena).operand().map_or(0, |word| word.source.len());
         let input = &condition[start..start + length];
-        if length > 1 && !input[1..].iter().any(|byte| b"[$".contains(byte)) && !found.contains(&input) {
+        if length > 1
+            && !input[1..].iter().any(|byte| b"[$".contains(byte))
+            && !found.contains(&input)
+        {
             found.push(input);
         }
     }
@@ -113,9 +143,15 @@ fn inputs(condition: &[u8]) -> Vec<&[u8]> {
 
 fn open_ended(evaluator: &mut Evaluator, index: &[u8], condition: &[u8]) -> Option<String> {
     let arena = Bump::new();
-    let call = Parser::new(&condition[find(condition, b"[package vsatisfies")?..], &arena).operand().ok()?;
-    let command = Parser::new(&call.source[1..call.source.len() - 1], &arena).next_command().ok()??;
-    let words: Vec<Text> = command.words[2..].iter().map(|word| evaluator.peek_word(index, word.source)).collect::<Option<_>>()?;
+    let call = Parser::new(&condition[find(condition, b"[package vsatisfies")?..], &arena)
+        .operand()
+        .ok()?;
+    let command =
+        Parser::new(&call.source[1..call.source.len() - 1], &arena).next_command().ok()??;
+    let words: Vec<Text> = command.words[2..]
+        .iter()
+        .map(|word| evaluator.peek_word(index, word.source))
+        .collect::<Option<_>>()?;
     let (have, requirements) = words.split_first()?;
     faults::open_ended_fix(&Requirement::parse_all(requirements).ok()?, &Version::parse(have).ok()?)
 }
@@ -128,23 +164,52 @@ pub fn failed_index(catalog: &Catalog, failure: &IndexFailure) -> Finding {
             let cause = format!("{file} cannot be read, and Tcl skips it without a word");
             Finding::error("unreadable", cause, place, "make it readable: chmod a+r")
         }
-        IndexTrouble::Limit => {
-            Finding::warning("limit", format!("{file} {message}"), place, "check it by loading it: Tcl has no such limit")
-        }
+        IndexTrouble::Limit => Finding::warning(
+            "limit",
+            format!("{file} {message}"),
+            place,
+            "check it by loading it: Tcl has no such limit",
+        ),
         IndexTrouble::Requires => {
             let cause = format!("what {file} offers is unknown: {message}");
-            Finding::warning("index-requires", cause, place, "move the require into the load script")
+            Finding::warning(
+                "index-requires",
+                cause,
+                place,
+                "move the require into the load script",
+            )
         }
-        IndexTrouble::Error if scan::read_script(catalog.files, &failure.file) == Err(Unusable::Utf16) => {
-            Finding::error("encoding", format!("{file} {}", Unusable::Utf16), place, "save it as UTF-8")
+        IndexTrouble::Error
+            if scan::read_script(catalog.files, &failure.file) == Err(Unusable::Utf16) =>
+        {
+            Finding::error(
+                "encoding",
+                format!("{file} {}", Unusable::Utf16),
+                place,
+                "save it as UTF-8",
+            )
         }
-        IndexTrouble::Error if catalog.files.read(&failure.file).is_ok_and(|it| it.starts_with(b"\xEF\xBB\xBF")) && failure.line == 1 && !message.is_ascii() => {
-            let cause = format!("{file} starts with a byte-order mark, which Tcl takes for text in this locale");
+        IndexTrouble::Error
+            if catalog
+                .files
+                .read(&failure.file)
+                .is_ok_and(|it| it.starts_with(b"\xEF\xBB\xBF"))
+                && failure.line == 1
+                && !message.is_ascii() =>
+        {
+            let cause = format!(
+                "{file} starts with a byte-order mark, which Tcl takes for text in this locale"
+            );
             Finding::error("encoding", cause, place, "save it without the mark")
         }
         IndexTrouble::Error => {
             let cause = format!("the index fails: {}", message.lines().next().unwrap_or_default());
-            Finding::error("index-error", cause, place, "correct the index, or run rpackage mkindex on its folder")
+            Finding::error(
+                "index-error",
+                cause,
+                place,
+                "correct the index, or run rpackage mkindex on its folder",
+            )
         }
     }
 }
@@ -156,7 +221,8 @@ pub fn concerns(catalog: &Catalog, failure: &IndexFailure, name: &[u8]) -> bool 
             // This is enough to read the ASCII in UTF-16.
             contents.retain(|&byte| byte != 0);
             let text = Encoding::Latin1.decode(&contents).unwrap_or_default();
-            text.split(|byte| byte.is_ascii_whitespace() || b"{}\"".contains(byte)).any(|word| word == name)
+            text.split(|byte| byte.is_ascii_whitespace() || b"{}\"".contains(byte))
+                .any(|word| word == name)
         }
         Err(_) => {
             let folder = lossy(path::dirname(&failure.file).map(path::tail).unwrap_or_default());

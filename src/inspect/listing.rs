@@ -26,20 +26,31 @@ pub struct Listed {
 
 pub fn listing(catalog: &Catalog, wanted: &dyn Fn(&[u8]) -> bool) -> Listing {
     let loaded = &catalog.survey.loaded;
-    let mut names: Vec<_> = catalog.packages.keys().chain(loaded.keys()).filter(|name| wanted(name)).collect();
+    let mut names: Vec<_> =
+        catalog.packages.keys().chain(loaded.keys()).filter(|name| wanted(name)).collect();
     names.sort_by_cached_key(|name| (name.to_ascii_lowercase(), *name));
     names.dedup();
     let mut packages = Vec::new();
     for name in names {
         let have = loaded.get(name).and_then(|it| Version::parse(&it.version).ok());
-        if let Some(version) = have.as_ref().filter(|version| catalog.winner(name, version).is_none()) {
+        if let Some(version) =
+            have.as_ref().filter(|version| catalog.winner(name, version).is_none())
+        {
             let (name, version, place) = (lossy(name), version.to_string(), Place::default());
-            packages.push(Listed { name, version, kind: Kind::Program, place, loaded: true, shadowed: false });
+            packages.push(Listed {
+                name,
+                version,
+                kind: Kind::Program,
+                place,
+                loaded: true,
+                shadowed: false,
+            });
         }
         let mut copies: Vec<_> = catalog.copies(name).iter().collect();
         copies.sort_by_key(|copy| copy.version());
         packages.extend(copies.into_iter().map(|copy| {
-            let shadowed = !catalog.winner(name, copy.version()).is_some_and(|winner| winner.is(copy));
+            let shadowed =
+                !catalog.winner(name, copy.version()).is_some_and(|winner| winner.is(copy));
             Listed {
                 name: lossy(name),
                 version: copy.version().to_string(),

@@ -25,14 +25,25 @@ pub fn out_of_reach(catalog: &Catalog, folders: &[Text]) -> Vec<Finding> {
         let Some((root, folder, depth)) = pending.pop_front() else { break };
         let entries = catalog.files.list(&folder);
         if entries == Err(Unread::Unreadable) && depth <= 1 {
-            let cause = format!("the folder {} cannot be read, and Tcl skips it without a word", lossy(&folder));
-            findings.push(Finding::warning("unreadable", cause, Place::new(&folder, 0), "make it readable: chmod a+rx"));
+            let cause = format!(
+                "the folder {} cannot be read, and Tcl skips it without a word",
+                lossy(&folder)
+            );
+            findings.push(Finding::warning(
+                "unreadable",
+                cause,
+                Place::new(&folder, 0),
+                "make it readable: chmod a+rx",
+            ));
         }
         for (entry, is_folder) in entries.unwrap_or_default() {
             let file = path::child(&folder, &entry);
             if is_folder && depth < MAX_DEPTH && seen.insert(file.clone()) {
                 pending.push_back((root, file, depth + 1));
-            } else if entry == INDEX_NAME && depth > 1 && !catalog.survey.search.indexes.contains(&file) {
+            } else if entry == INDEX_NAME
+                && depth > 1
+                && !catalog.survey.search.indexes.contains(&file)
+            {
                 findings.extend(too_deep(catalog, &file, root));
             } else if depth <= 1 && !catalog.survey.module_path.contains(&folder) {
                 findings.extend(stray_module(catalog, &folder, &entry));
@@ -45,7 +56,9 @@ pub fn out_of_reach(catalog: &Catalog, folders: &[Text]) -> Vec<Finding> {
 fn offers_in(catalog: &Catalog, index: &[u8]) -> Vec<(Text, Text, Place)> {
     let facts = catalog.index_facts(index);
     let offers = facts.iter().filter_map(|fact| match &fact.event {
-        Event::Offer { name, version, .. } => Some((name.clone(), version.clone(), Place::of(&fact.at)?)),
+        Event::Offer { name, version, .. } => {
+            Some((name.clone(), version.clone(), Place::of(&fact.at)?))
+        }
         _ => None,
     });
     offers.collect()
@@ -54,18 +67,36 @@ fn offers_in(catalog: &Catalog, index: &[u8]) -> Vec<(Text, Text, Place)> {
 fn too_deep(catalog: &Catalog, index: &[u8], root: &[u8]) -> Vec<Finding> {
     let parent = lossy(path::dirname(index).and_then(path::dirname).unwrap_or_default());
     let finding = |(name, version, place): (Text, Text, Place)| {
-        let cause = format!("{} {} lies too deep: Tcl looks only one folder below {}", lossy(&name), lossy(&version), lossy(root));
-        Finding::warning("too-deep", cause, place, format!("add {parent} to TCLLIBPATH or auto_path")).about(&name, Some(&version))
+        let cause = format!(
+            "{} {} lies too deep: Tcl looks only one folder below {}",
+            lossy(&name),
+            lossy(&version),
+            lossy(root)
+        );
+        Finding::warning(
+            "too-deep",
+            cause,
+            place,
+            format!("add {parent} to TCLLIBPATH or auto_path"),
+        )
+        .about(&name, Some(&version))
     };
     offers_in(catalog, index).into_iter().map(finding).collect()
 }
 
 fn stray_module(catalog: &Catalog, folder: &[u8], entry: &[u8]) -> Option<Finding> {
     let module = Module::new(entry.strip_suffix(b".tm")?, path::child(folder, entry)).ok()?;
-    let cause = format!("{} {} is a module, but its folder is not on the module path", lossy(&module.name), module.version);
+    let cause = format!(
+        "{} {} is a module, but its folder is not on the module path",
+        lossy(&module.name),
+        module.version
+    );
     let fix = format!("::tcl::tm::path add {}", lossy(&list::join(&[folder])));
     let finding = Finding::warning("module-path", cause, Place::new(&module.file, 0), fix);
-    catalog.winner(&module.name, &module.version).is_none().then(|| finding.about(&module.name, Some(module.version.as_ref())))
+    catalog
+        .winner(&module.name, &module.version)
+        .is_none()
+        .then(|| finding.about(&module.name, Some(module.version.as_ref())))
 }
 
 /// A fault in how TCLLIBPATH is written, and the folders that it seems to mean.
@@ -76,31 +107,51 @@ pub fn library_path(catalog: &Catalog) -> Option<(Finding, Vec<Text>)> {
     let (mut meant, mut mistake, mut rest) = (Vec::new(), None, &written[..]);
     while let [first, ..] = rest {
         let joined = |count: usize| rest[..count].join(&b' ');
-        let spaced = (2..=rest.len().min(8)).rev().find(|&count| joined(count).split(|&b| b == b':').all(is_folder));
-        let count = spaced.filter(|_| !rest[1..2].iter().chain([first]).all(|it| is_folder(it))).unwrap_or(1);
+        let spaced = (2..=rest.len().min(8))
+            .rev()
+            .find(|&count| joined(count).split(|&b| b == b':').all(is_folder));
+        let count = spaced
+            .filter(|_| !rest[1..2].iter().chain([first]).all(|it| is_folder(it)))
+            .unwrap_or(1);
         let folder = joined(count);
         if count > 1 {
             mistake = Some("has a space in a folder's name, which splits it in two");
         }
-        if !is_folder(&folder) && folder.contains(&b':') && folder.split(|&b| b == b':').any(is_folder) {
+        if !is_folder(&folder)
+            && folder.contains(&b':')
+            && folder.split(|&b| b == b':').any(is_folder)
+        {
             mistake = Some("is written with colons, but it is a Tcl list");
-            meant.extend(folder.split(|&b| b == b':').filter(|it| !it.is_empty()).map(<[u8]>::to_vec));
+            meant.extend(
+                folder.split(|&b| b == b':').filter(|it| !it.is_empty()).map(<[u8]>::to_vec),
+            );
         } else {
             meant.push(folder);
         }
         rest = &rest[count..];
     }
     let cause = format!("TCLLIBPATH {}: {}", mistake?, lossy(value));
-    let fix = format!("export TCLLIBPATH='{}'", lossy(&replace(&list::join(&meant), b"'", br"'\''")));
+    let fix =
+        format!("export TCLLIBPATH='{}'", lossy(&replace(&list::join(&meant), b"'", br"'\''")));
     meant.retain(|folder| !written.contains(folder));
     Some((Finding::error("tcllibpath", cause, Place::default(), fix), meant))
 }
 
 /// Whether a search of `folder` would come upon an offer of `name`.
 pub fn folder_offers(catalog: &Catalog, folder: &[u8], name: &[u8]) -> bool {
-    let children = catalog.files.list(folder).unwrap_or_default().into_iter().filter(|(_, is_folder)| *is_folder);
-    let mut folders = children.map(|(entry, _)| path::child(folder, &entry)).chain([folder.to_vec()]);
-    folders.any(|it| offers_in(catalog, &path::child(&it, INDEX_NAME)).iter().any(|(offered, ..)| offered == name))
+    let children = catalog
+        .files
+        .list(folder)
+        .unwrap_or_default()
+        .into_iter()
+        .filter(|(_, is_folder)| *is_folder);
+    let mut folders =
+        children.map(|(entry, _)| path::child(folder, &entry)).chain([folder.to_vec()]);
+    folders.any(|it| {
+        offers_in(catalog, &path::child(&it, INDEX_NAME))
+            .iter()
+            .any(|(offered, ..)| offered == name)
+    })
 }
 
 pub fn misnamed_module(module: &MisnamedModule) -> Finding {
@@ -109,15 +160,35 @@ pub fn misnamed_module(module: &MisnamedModule) -> Finding {
     let (name, reason, fix) = match &module.problem {
         Misnamed::Name(name) => {
             let legal = lossy(name).replace(|it: char| !it.is_alphanumeric() && it != ':', "_");
-            let legal = if legal.starts_with(|it: char| it.is_numeric()) { format!("_{legal}") } else { legal };
-            let what = if name.contains(&b'-') { "a dash in its name" } else { "a name that is not letters, digits and underscores" };
-            (name.clone(), what.to_string(), format!("rename the module to {legal}, and require it by that name"))
+            let legal = if legal.starts_with(|it: char| it.is_numeric()) {
+                format!("_{legal}")
+            } else {
+                legal
+            };
+            let what = if name.contains(&b'-') {
+                "a dash in its name"
+            } else {
+                "a name that is not letters, digits and underscores"
+            };
+            (
+                name.clone(),
+                what.to_string(),
+                format!("rename the module to {legal}, and require it by that name"),
+            )
         }
         Misnamed::Version(version) => {
             let name = module.stem[..module.stem.len() - version.len() - 1].to_vec();
-            (name, format!("the bad version {}", lossy(version)), "end the name with a version such as -1.2.tm or -1.2b1.tm".into())
+            (
+                name,
+                format!("the bad version {}", lossy(version)),
+                "end the name with a version such as -1.2.tm or -1.2b1.tm".into(),
+            )
         }
-        Misnamed::NoVersion => (up_to_dash(), "no version in its name".into(), "name it NAME-VERSION.tm, such as json-1.2.tm".into()),
+        Misnamed::NoVersion => (
+            up_to_dash(),
+            "no version in its name".into(),
+            "name it NAME-VERSION.tm, such as json-1.2.tm".into(),
+        ),
     };
     let cause = format!("Tcl ignores the module {file_name}, which has {reason}");
     Finding::error("module-name", cause, Place::new(&module.file, 0), fix).about(&name, None)
@@ -134,9 +205,12 @@ pub fn case_clashes(catalog: &Catalog) -> Vec<Finding> {
     let pairs = by_letters.values().flat_map(|modules| modules.windows(2));
     let findings = pairs.map(|pair| {
         let names = lossy(&text![pair[0].name(), " and ", pair[1].name()]);
-        let cause = format!("the modules {names} differ only in case, which the module specification forbids");
+        let cause = format!(
+            "the modules {names} differ only in case, which the module specification forbids"
+        );
         let fix = format!("rename or remove this one or {}", catalog.place(pair[1]));
-        Finding::warning("module-case", cause, catalog.place(pair[0]), fix).about(pair[0].name(), None)
+        Finding::warning("module-case", cause, catalog.place(pair[0]), fix)
+            .about(pair[0].name(), None)
     });
     findings.collect()
 }

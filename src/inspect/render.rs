@@ -36,7 +36,9 @@ impl Page {
 
     pub fn line(&mut self, pieces: &[(Ink, &str)]) {
         for &(ink, piece) in pieces.iter().filter(|(_, piece)| !piece.is_empty()) {
-            let escape = |it: char| if it.is_control() { it.escape_default().collect() } else { it.to_string() };
+            let escape = |it: char| {
+                if it.is_control() { it.escape_default().collect() } else { it.to_string() }
+            };
             let piece: String = piece.chars().map(escape).collect();
             self.text += &match ink {
                 Ink::Good if self.colour => format!("\x1b[32m{piece}\x1b[0m"),
@@ -54,7 +56,8 @@ impl Page {
     }
 
     fn finding(&mut self, finding: &Finding) {
-        let label = if finding.is_error() { (Ink::Bad, "error: ") } else { (Ink::Doubtful, "warning: ") };
+        let label =
+            if finding.is_error() { (Ink::Bad, "error: ") } else { (Ink::Doubtful, "warning: ") };
         self.line(&[label, (Ink::Plain, &finding.cause)]);
         if finding.place.file.is_some() {
             self.line(&[(Ink::Faint, "  at:  "), (Ink::Plain, &finding.place.to_string())]);
@@ -63,7 +66,8 @@ impl Page {
     }
 
     pub fn explanation(&mut self, report: &Explanation) {
-        let (errors, warnings): (Vec<_>, Vec<_>) = report.findings.iter().partition(|it| it.is_error());
+        let (errors, warnings): (Vec<_>, Vec<_>) =
+            report.findings.iter().partition(|it| it.is_error());
         errors.iter().for_each(|finding| self.finding(finding));
         if let Some(version) = &report.version {
             let verdict = match (report.loaded, report.ok) {
@@ -74,11 +78,18 @@ impl Page {
             let place = report.candidates.iter().find(|it| it.chosen && it.place.file.is_some());
             let from = place.map(|it| format!(", from {}", it.place)).unwrap_or_default();
             let ink = if report.ok { Ink::Good } else { Ink::Plain };
-            self.line(&[(ink, &format!("{} {version}", report.name)), (Ink::Plain, verdict), (Ink::Plain, &from)]);
+            self.line(&[
+                (ink, &format!("{} {version}", report.name)),
+                (Ink::Plain, verdict),
+                (Ink::Plain, &from),
+            ]);
         }
         let is_warned_of = |place| warnings.iter().any(|it| it.place == place);
-        for other in report.candidates.iter().filter(|it| !it.chosen && !is_warned_of(it.place.clone())) {
-            let line = format!("  not {}: {}", other.version, other.reason.as_deref().unwrap_or_default());
+        for other in
+            report.candidates.iter().filter(|it| !it.chosen && !is_warned_of(it.place.clone()))
+        {
+            let line =
+                format!("  not {}: {}", other.version, other.reason.as_deref().unwrap_or_default());
             self.line(&[(Ink::Plain, &line), (Ink::Faint, &format!(" ({})", other.place))]);
         }
         warnings.iter().for_each(|finding| self.finding(finding));
@@ -90,15 +101,21 @@ impl Page {
         let mut by_fix = HashMap::new();
         for finding in &report.findings {
             let next = groups.len();
-            let is_missing = finding.kind == "dependency" && finding.cause.ends_with("is not installed");
-            match if is_missing { *by_fix.entry((finding.severity as u8, &finding.fix)).or_insert(next) } else { next } {
+            let is_missing =
+                finding.kind == "dependency" && finding.cause.ends_with("is not installed");
+            match if is_missing {
+                *by_fix.entry((finding.severity as u8, &finding.fix)).or_insert(next)
+            } else {
+                next
+            } {
                 group if group < next => groups[group].push(finding),
                 _ => groups.push(vec![finding]),
             }
         }
         for group in groups {
             self.finding(group[0]);
-            let mut others: Vec<&str> = group[1..].iter().filter_map(|it| it.package.as_deref()).collect();
+            let mut others: Vec<&str> =
+                group[1..].iter().filter_map(|it| it.package.as_deref()).collect();
             others.dedup();
             if !others.is_empty() {
                 self.line(&[(Ink::Faint, "  also needed by: "), (Ink::Plain, &others.join(" "))]);
@@ -106,14 +123,23 @@ impl Page {
         }
         let ink = if report.errors > 0 { Ink::Bad } else { Ink::Good };
         let (errors, warnings) = (count(report.errors, "error"), count(report.warnings, "warning"));
-        self.line(&[(ink, &errors), (Ink::Plain, &format!(" and {warnings} in {}", count(report.packages, "package")))]);
+        self.line(&[
+            (ink, &errors),
+            (Ink::Plain, &format!(" and {warnings} in {}", count(report.packages, "package"))),
+        ]);
     }
 
     pub fn listing(&mut self, report: &Listing) {
-        let width = |of: fn(&super::listing::Listed) -> &String| report.packages.iter().map(|it| of(it).chars().count()).max().unwrap_or(0).min(40);
+        let width = |of: fn(&super::listing::Listed) -> &String| {
+            report.packages.iter().map(|it| of(it).chars().count()).max().unwrap_or(0).min(40)
+        };
         let (names, versions) = (width(|it| &it.name), width(|it| &it.version));
         for package in &report.packages {
-            let place = if package.kind == Kind::Program && package.place.file.is_none() { "this interpreter".into() } else { package.place.to_string() };
+            let place = if package.kind == Kind::Program && package.place.file.is_none() {
+                "this interpreter".into()
+            } else {
+                package.place.to_string()
+            };
             let note = if package.shadowed { " (another copy wins)" } else { "" };
             let title = format!("{:names$}  {:versions$}  ", package.name, package.version);
             self.line(&[(Ink::Plain, &title), (Ink::Faint, &place), (Ink::Doubtful, note)]);
@@ -122,24 +148,39 @@ impl Page {
 
     pub fn tree(&mut self, report: &Tree) {
         let mut expanded = vec![false; report.nodes.len()];
-        let is_require = report.nodes[0].requires.iter().all(|it| it.place.file.is_none()) && !report.nodes[0].requires.is_empty();
+        let is_require = report.nodes[0].requires.iter().all(|it| it.place.file.is_none())
+            && !report.nodes[0].requires.is_empty();
         if !is_require {
             self.plain(&report.nodes[0].name);
         }
-        let mut pending: Vec<_> = report.nodes[0].requires.iter().rev().map(|it| (it, usize::from(!is_require))).collect();
+        let mut pending: Vec<_> = report.nodes[0]
+            .requires
+            .iter()
+            .rev()
+            .map(|it| (it, usize::from(!is_require)))
+            .collect();
         while let Some((link, depth)) = pending.pop() {
             let node = link.node.filter(|_| matches!(link.status, Status::Found | Status::Broken));
             let children = node.map_or(&[][..], |node| &report.nodes[node].requires);
             let repeated = node.is_some_and(|node| std::mem::replace(&mut expanded[node], true));
-            let ink = if link.status.fails() && link.need == Need::Certain { Ink::Bad } else { Ink::Doubtful };
+            let ink = if link.status.fails() && link.need == Need::Certain {
+                Ink::Bad
+            } else {
+                Ink::Doubtful
+            };
             let title = format!("{}{}", "  ".repeat(depth.min(MAX_INDENT)), title(link));
-            let shows_place = (link.need == Need::Unknown || (link.status.fails() && link.need == Need::Certain)) && link.place.file.is_some();
+            let shows_place = (link.need == Need::Unknown
+                || (link.status.fails() && link.need == Need::Certain))
+                && link.place.file.is_some();
             let tail = match () {
                 () if repeated && !children.is_empty() => " (see above)".into(),
                 () if shows_place => format!(" {}", link.place),
                 () => String::new(),
             };
-            let marks = Some(marks(link)).filter(|it| !it.is_empty()).map(|it| format!(" [{it}]")).unwrap_or_default();
+            let marks = Some(marks(link))
+                .filter(|it| !it.is_empty())
+                .map(|it| format!(" [{it}]"))
+                .unwrap_or_default();
             self.line(&[(Ink::Plain, &title), (ink, &marks), (Ink::Faint, &tail)]);
             if !repeated {
                 pending.extend(children.iter().rev().map(|child| (child, depth + 1)));
@@ -150,14 +191,28 @@ impl Page {
     pub fn locked(&mut self, report: &Locked) {
         let packages = count(report.pins.len(), "package");
         match (report.stale, report.written) {
-            (_, true) => self.line(&[(Ink::Good, "wrote "), (Ink::Plain, &format!("{}: {packages}", report.file))]),
-            (true, false) => self.line(&[(Ink::Bad, "error: "), (Ink::Plain, &format!("{} is stale or missing: run rpackage lock", report.file))]),
+            (_, true) => self.line(&[
+                (Ink::Good, "wrote "),
+                (Ink::Plain, &format!("{}: {packages}", report.file)),
+            ]),
+            (true, false) => self.line(&[
+                (Ink::Bad, "error: "),
+                (Ink::Plain, &format!("{} is stale or missing: run rpackage lock", report.file)),
+            ]),
             (false, false) => self.plain(&format!("{} is up to date: {packages}", report.file)),
         }
         report.changes.iter().for_each(|change| self.plain(&format!("  {change}")));
-        for link in report.unknown.iter().chain(report.unmet.iter().filter(|it| it.status != Status::Missing)) {
+        for link in report
+            .unknown
+            .iter()
+            .chain(report.unmet.iter().filter(|it| it.status != Status::Missing))
+        {
             let line = format!("{} [{}]", title(link), marks(link));
-            self.line(&[(Ink::Doubtful, "not pinned: "), (Ink::Plain, &line), (Ink::Faint, &format!(" {}", link.place))]);
+            self.line(&[
+                (Ink::Doubtful, "not pinned: "),
+                (Ink::Plain, &line),
+                (Ink::Faint, &format!(" {}", link.place)),
+            ]);
         }
     }
 }
@@ -170,7 +225,9 @@ fn title(link: &Dependency) -> String {
     let wanted = link.requirements.iter().map(|it| format!(" {it}")).collect::<String>();
     match (&link.command, link.name.as_deref().unwrap_or_default(), &link.version) {
         (Some(command), _, _) => command.clone(),
-        (None, name, Some(version)) if link.status != Status::Conflict => format!("{name} {version}"),
+        (None, name, Some(version)) if link.status != Status::Conflict => {
+            format!("{name} {version}")
+        }
         (None, name, _) => format!("{name}{wanted}"),
     }
 }
@@ -187,7 +244,9 @@ fn marks(link: &Dependency) -> String {
         Status::Cycle => Some("cycle".to_string()),
         Status::Deadlock => Some("cycle, which fails".into()),
         Status::Missing => Some("not installed".into()),
-        Status::Conflict => Some(format!("conflicts with {}", link.version.as_deref().unwrap_or_default())),
+        Status::Conflict => {
+            Some(format!("conflicts with {}", link.version.as_deref().unwrap_or_default()))
+        }
         Status::Broken => Some("fails to load".into()),
     };
     need.into_iter().chain(status).collect::<Vec<_>>().join(", ")
@@ -200,7 +259,9 @@ pub fn json(report: &impl Serialize) -> String {
     for character in text.chars() {
         match character {
             ' '..='~' | '\n' => ascii.push(character),
-            _ => ascii.extend(character.encode_utf16(&mut [0; 2]).iter().map(|unit| format!("\\u{unit:04x}"))),
+            _ => ascii.extend(
+                character.encode_utf16(&mut [0; 2]).iter().map(|unit| format!("\\u{unit:04x}")),
+            ),
         }
     }
     ascii + "\n"
@@ -211,24 +272,38 @@ pub fn dot(report: &Tree) -> String {
         let escaped = text.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
         format!("\"{}\"", escaped.replace(char::is_control, " "))
     };
-    let is_require = report.nodes[0].requires.iter().all(|it| it.place.file.is_none()) && report.nodes.len() > 1;
+    let is_require =
+        report.nodes[0].requires.iter().all(|it| it.place.file.is_none()) && report.nodes.len() > 1;
     let mut lines = vec!["digraph dependencies {".to_string(), "    node [shape=box];".into()];
     let mut leaves: Vec<String> = Vec::new();
     for (position, node) in report.nodes.iter().enumerate().skip(is_require.into()) {
-        let label = node.version.as_ref().map_or_else(|| node.name.clone(), |version| format!("{} {version}", node.name));
+        let label = node
+            .version
+            .as_ref()
+            .map_or_else(|| node.name.clone(), |version| format!("{} {version}", node.name));
         lines.push(format!("    n{position} [label={}];", quote(&label)));
         for link in &node.requires {
             let target = link.node.map(|node| format!("n{node}")).unwrap_or_else(|| {
                 let known = leaves.iter().position(|leaf| *leaf == title(link));
-                format!("x{}", known.unwrap_or_else(|| {
-                    lines.push(format!("    x{} [label={}, shape=plaintext];", leaves.len(), quote(&title(link))));
-                    leaves.push(title(link));
-                    leaves.len() - 1
-                }))
+                format!(
+                    "x{}",
+                    known.unwrap_or_else(|| {
+                        lines.push(format!(
+                            "    x{} [label={}, shape=plaintext];",
+                            leaves.len(),
+                            quote(&title(link))
+                        ));
+                        leaves.push(title(link));
+                        leaves.len() - 1
+                    })
+                )
             });
             let style = if link.need == Need::Certain { "solid" } else { "dashed" };
             let colour = if link.status.fails() { "red" } else { "black" };
-            lines.push(format!("    n{position} -> {target} [label={}, style={style}, color={colour}];", quote(&marks(link))));
+            lines.push(format!(
+                "    n{position} -> {target} [label={}, style={style}, color={colour}];",
+                quote(&marks(link))
+            ));
         }
     }
     lines.join("\n") + "\n}\n"

@@ -27,7 +27,11 @@ impl Program {
     }
 
     pub fn require(request: &Request) -> Self {
-        let fact = Fact { event: Event::Require(request.clone()), certainty: Certainty::Certain, at: Location::default() };
+        let fact = Fact {
+            event: Event::Require(request.clone()),
+            certainty: Certainty::Certain,
+            at: Location::default(),
+        };
         Self { title: request.wording(), facts: vec![fact] }
     }
 
@@ -65,8 +69,12 @@ pub struct Selector {
 
 impl Selector {
     pub fn select<'c>(&mut self, catalog: &'c Catalog, request: &Request) -> Option<&'c Candidate> {
-        if let Some(pin) = catalog.survey.pins.as_ref().and_then(|pins| pins.versions.get(&request.name)) {
-            return catalog.winner(&request.name, pin).filter(|_| satisfies_any(pin, &request.requirements));
+        if let Some(pin) =
+            catalog.survey.pins.as_ref().and_then(|pins| pins.versions.get(&request.name))
+        {
+            return catalog
+                .winner(&request.name, pin)
+                .filter(|_| satisfies_any(pin, &request.requirements));
         }
         self.among_known(catalog, request)
             .or_else(|| {
@@ -89,9 +97,16 @@ impl Selector {
 
     fn among_known<'c>(&self, catalog: &'c Catalog, request: &Request) -> Option<&'c Candidate> {
         let visible = || catalog.copies(&request.name).iter().filter(|copy| self.sees(copy));
-        let best = select(visible(), Candidate::version, &request.requirements, catalog.survey.preference)?;
+        let best = select(
+            visible(),
+            Candidate::version,
+            &request.requirements,
+            catalog.survey.preference,
+        )?;
         // A search replaces the script of a version that is already there.
-        let indexed = |copy: &&Candidate| self.searched && copy.kind == Kind::Index && copy.version() == best.version();
+        let indexed = |copy: &&Candidate| {
+            self.searched && copy.kind == Kind::Index && copy.version() == best.version()
+        };
         visible().rfind(indexed).or_else(|| catalog.winner(&request.name, best.version()))
     }
 }
@@ -162,7 +177,8 @@ pub struct Simulation<'c> {
 impl<'c> Simulation<'c> {
     pub fn run(catalog: &'c Catalog, program: &'c Program, wishes: &'c Wishes) -> Self {
         let loaded = catalog.survey.loaded.iter();
-        let provided = loaded.map(|(name, loaded)| (name.clone(), Some(loaded.version.clone()))).collect();
+        let provided =
+            loaded.map(|(name, loaded)| (name.clone(), Some(loaded.version.clone()))).collect();
         let (selector, nodes, by_name, deferred) = Default::default();
         let mut simulation = Self { catalog, wishes, selector, nodes, by_name, provided, deferred };
         simulation.add_node(None, &program.facts, 0);
@@ -176,9 +192,22 @@ impl<'c> Simulation<'c> {
         simulation
     }
 
-    fn add_node(&mut self, candidate: Option<&'c Candidate>, facts: &'c [Fact], parent: usize) -> usize {
-        let failed = candidate.is_some_and(|copy| faults::own(self.catalog, copy).iter().any(|it| it.is_error()));
-        self.nodes.push(Node { candidate, edges: Vec::new(), failed, parent, facts, loading: true });
+    fn add_node(
+        &mut self,
+        candidate: Option<&'c Candidate>,
+        facts: &'c [Fact],
+        parent: usize,
+    ) -> usize {
+        let failed = candidate
+            .is_some_and(|copy| faults::own(self.catalog, copy).iter().any(|it| it.is_error()));
+        self.nodes.push(Node {
+            candidate,
+            edges: Vec::new(),
+            failed,
+            parent,
+            facts,
+            loading: true,
+        });
         self.nodes.len() - 1
     }
 
@@ -196,9 +225,14 @@ impl<'c> Simulation<'c> {
                 continue;
             };
             match &fact.event {
-                Event::Require(_) if fact.certainty == Certainty::Deferred => self.deferred.push_back((node, fact)),
+                Event::Require(_) if fact.certainty == Certainty::Deferred => {
+                    self.deferred.push_back((node, fact))
+                }
                 Event::Require(_) => {
-                    stack.extend(self.require(node, fact).map(|target| (target, self.nodes[target].facts.iter())));
+                    stack.extend(
+                        self.require(node, fact)
+                            .map(|target| (target, self.nodes[target].facts.iter())),
+                    );
                 }
                 Event::Provide { name, version } if fact.certainty <= Certainty::Guarded => {
                     self.provided.entry(name.clone()).or_insert_with(|| Some(version.clone()));
@@ -207,7 +241,12 @@ impl<'c> Simulation<'c> {
                     self.provided.entry(name.clone()).or_insert(None);
                 }
                 _ if hides_requires(fact) => {
-                    self.nodes[node].edges.push(Edge { fact, status: Status::Unknown, target: None, version: None });
+                    self.nodes[node].edges.push(Edge {
+                        fact,
+                        status: Status::Unknown,
+                        target: None,
+                        version: None,
+                    });
                 }
                 _ => {}
             }
@@ -221,7 +260,8 @@ impl<'c> Simulation<'c> {
             self.provided.remove(candidate.name());
             return;
         }
-        self.provided.insert(candidate.name().to_vec(), Some(candidate.version().as_ref().to_vec()));
+        self.provided
+            .insert(candidate.name().to_vec(), Some(candidate.version().as_ref().to_vec()));
         if COMES_WITH_TK[..2].contains(&candidate.name()) {
             for name in COMES_WITH_TK.iter().filter(|name| self.catalog.copies(name).is_empty()) {
                 self.provided.entry(name.to_vec()).or_insert(None);
@@ -232,7 +272,8 @@ impl<'c> Simulation<'c> {
     /// Passes the failure of a load on to the node that required it.
     fn settle_last_edge(&mut self, node: usize) {
         let Some(edge) = self.nodes[node].edges.last() else { return };
-        let broken = edge.status == Status::Found && edge.target.is_some_and(|it| self.nodes[it].failed);
+        let broken =
+            edge.status == Status::Found && edge.target.is_some_and(|it| self.nodes[it].failed);
         let node = &mut self.nodes[node];
         let Some(edge) = node.edges.last_mut() else { return };
         if broken {
@@ -257,9 +298,13 @@ impl<'c> Simulation<'c> {
     fn resolve(&mut self, node: usize, request: &Request) -> (Status, Option<usize>, Option<Text>) {
         let earlier = self.by_name.get(&request.name).copied();
         let is_loading = earlier.is_some_and(|it| self.nodes[it].loading);
-        let suits = |version: &[u8]| Version::parse(version).is_ok_and(|it| satisfies_any(&it, &request.requirements));
+        let suits = |version: &[u8]| {
+            Version::parse(version).is_ok_and(|it| satisfies_any(&it, &request.requirements))
+        };
         match self.provided.get(&request.name).cloned() {
-            Some(Some(version)) if !suits(&version) => return (Status::Conflict, earlier, Some(version)),
+            Some(Some(version)) if !suits(&version) => {
+                return (Status::Conflict, earlier, Some(version));
+            }
             Some(version) if is_loading => return (Status::Cycle, earlier, version),
             Some(version) if earlier.is_some() => return (Status::Found, earlier, version),
             Some(version) => return (Status::Provided, None, version),
@@ -268,13 +313,19 @@ impl<'c> Simulation<'c> {
         }
         let stock = self.selector.select(self.catalog, request);
         let candidate = match self.wishes.versions.get(&request.name) {
-            Some(wish) if suits(wish.as_ref()) => self.catalog.winner(&request.name, wish).or(stock),
-            Some(wish) if self.wishes.binding => return (Status::Conflict, None, Some(wish.as_ref().to_vec())),
+            Some(wish) if suits(wish.as_ref()) => {
+                self.catalog.winner(&request.name, wish).or(stock)
+            }
+            Some(wish) if self.wishes.binding => {
+                return (Status::Conflict, None, Some(wish.as_ref().to_vec()));
+            }
             _ => stock,
         };
         let Some(candidate) = candidate else { return (Status::Missing, None, None) };
-        let failed_before = earlier.filter(|&it| self.nodes[it].candidate.is_some_and(|old| old.is(candidate)));
-        let target = failed_before.unwrap_or_else(|| self.add_node(Some(candidate), self.catalog.facts(candidate), node));
+        let failed_before =
+            earlier.filter(|&it| self.nodes[it].candidate.is_some_and(|old| old.is(candidate)));
+        let target = failed_before
+            .unwrap_or_else(|| self.add_node(Some(candidate), self.catalog.facts(candidate), node));
         self.by_name.insert(request.name.clone(), target);
         (Status::Found, Some(target), Some(candidate.version().as_ref().to_vec()))
     }

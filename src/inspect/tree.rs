@@ -57,7 +57,10 @@ pub fn tree(catalog: &Catalog, program: &Program) -> Tree {
     let node = |node: &Node| {
         let mut requires: Vec<Dependency> = Vec::new();
         for new in node.edges.iter().map(|edge| dependency(catalog, node, edge)) {
-            let same = |old: &&mut Dependency| (&old.name, &old.requirements, &old.command) == (&new.name, &new.requirements, &new.command);
+            let same = |old: &&mut Dependency| {
+                (&old.name, &old.requirements, &old.command)
+                    == (&new.name, &new.requirements, &new.command)
+            };
             match requires.iter_mut().rev().take(1000).find(same) {
                 Some(old) if new.need < old.need => *old = new,
                 Some(_) => {}

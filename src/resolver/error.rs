@@ -18,7 +18,7 @@ pub enum Error {
     LoadCode { name: Text, expected: Version<'static>, code: i32 },
     HandlerCode(i32),
     PinMissing(Pin),
-    PinRejected(Pin, Request),
+    PinRejected(Pin, Box<Request>),
     PinOverruled(Pin, Text),
 }
 

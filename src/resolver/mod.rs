@@ -9,4 +9,6 @@ mod require;
 pub use database::{Database, Offer, Pins, Preference, select};
 pub use error::{Error, Failure, Fault, Phase};
 pub use request::{Dialect, Request};
-pub use require::{Host, Load, Outcome, Registry, absent, check_provide, check_provided, locate, require};
+pub use require::{
+    Host, Load, Outcome, Registry, absent, check_provide, check_provided, locate, require,
+};

@@ -82,7 +82,7 @@ pub async fn locate(host: &impl Host, request: &Request) -> Result<Option<Rc<Off
     let pin = pin_of(&host.database().borrow(), &request.name);
     let narrowed = match &pin {
         Some(pin) if !satisfies_any(&pin.version, &request.requirements) => {
-            return Err(Error::PinRejected(pin.clone(), request.clone()).into());
+            return Err(Error::PinRejected(pin.clone(), Box::new(request.clone())).into());
         }
         Some(pin) => &Request {
             name: request.name.clone(),
@@ -108,7 +108,11 @@ pub async fn locate(host: &impl Host, request: &Request) -> Result<Option<Rc<Off
     }
 }
 
-fn choose(host: &impl Host, request: &Request, narrowed: &Request) -> Result<Option<Rc<Offer>>, Error> {
+fn choose(
+    host: &impl Host,
+    request: &Request,
+    narrowed: &Request,
+) -> Result<Option<Rc<Offer>>, Error> {
     let foreign = host.foreign_load(&request.name);
     let database = host.database().borrow();
     if let Some(loading) = foreign.or_else(|| database.loading.get(&request.name).cloned()) {
@@ -191,7 +195,7 @@ pub fn check_provided(database: &Database, request: &Request, have: &[u8]) -> Re
         return Ok(());
     }
     Err(match pin {
-        Some(pin) => Error::PinRejected(pin, request.clone()),
+        Some(pin) => Error::PinRejected(pin, Box::new(request.clone())),
         None => Error::Conflict { request: request.clone(), have: have.to_vec() },
     })
 }
@@ -201,7 +205,11 @@ pub fn check_provide(name: &[u8], first: &[u8], second: &[u8]) -> Result<(), Err
     if Version::parse(first)? == Version::parse(second)? {
         return Ok(());
     }
-    Err(Error::ProvidedTwice { name: name.to_vec(), first: first.to_vec(), second: second.to_vec() })
+    Err(Error::ProvidedTwice {
+        name: name.to_vec(),
+        first: first.to_vec(),
+        second: second.to_vec(),
+    })
 }
 
 /// The error of `package present` for a package that is not provided.

@@ -254,7 +254,8 @@ impl<'a> Parser<'a> {
                 true => closing_brace(&self.rest[1..]),
                 false => memchr::memchr(b'}', &self.rest[1..]),
             };
-            let length = length.ok_or(SyntaxError::Malformed("missing close-brace for variable"))?;
+            let length =
+                length.ok_or(SyntaxError::Malformed("missing close-brace for variable"))?;
             return Ok(Part::Variable { name: &self.take(length + 2)[1..=length], index: None });
         }
         let start = self.rest;
@@ -286,7 +287,8 @@ mod tests {
         let mut parser = Parser::new(script.as_bytes(), &arena);
         let mut commands = Vec::new();
         while let Some(command) = parser.next_command()? {
-            let values = command.words.iter().map(|word| word.literal().unwrap_or(word.source.into()));
+            let values =
+                command.words.iter().map(|word| word.literal().unwrap_or(word.source.into()));
             commands.push(values.map(|value| crate::text::lossy(&value)).collect());
         }
         Ok(commands)

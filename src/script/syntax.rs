@@ -34,7 +34,10 @@ pub enum Part<'a> {
     Text(&'a [u8]),
     /// A backslash sequence, with its backslash.
     Escape(&'a [u8]),
-    Variable { name: &'a [u8], index: Option<&'a [Part<'a>]> },
+    Variable {
+        name: &'a [u8],
+        index: Option<&'a [Part<'a>]>,
+    },
     Script(&'a [Command<'a>]),
 }
 

@@ -20,7 +20,8 @@ pub fn handle(interp: Interp) -> Rc<Rpkg_Resolver> {
     interp.attachment(key).unwrap_or_else(|| {
         let handle = Rpkg_Resolver::new(true, move || {
             let extension = (!interp.is_deleted()).then(|| takeover::installed(interp)).flatten();
-            let gone = || Fault::new("rpackage is no longer in this interpreter", &["RPACKAGE", "USAGE"]);
+            let gone =
+                || Fault::new("rpackage is no longer in this interpreter", &["RPACKAGE", "USAGE"]);
             Ok(extension.ok_or_else(gone)? as Rc<dyn Backend>)
         });
         interp.attach(key, Rc::clone(&handle) as _);
@@ -40,13 +41,16 @@ impl Extension {
         };
         let result = interp.preserved(|| (interp.quietly(attempt), interp.is_deleted()));
         match result {
-            (Ok(_), true) => Err(Fault::new("the interpreter has been deleted", &["TCL", "IDELETE"])),
+            (Ok(_), true) => {
+                Err(Fault::new("the interpreter has been deleted", &["TCL", "IDELETE"]))
+            }
             (result, _) => result,
         }
     }
 
     fn run_for_c(&self, command: &[&str], arguments: &[Text]) -> Result<Obj, Fault> {
-        let words: Vec<Obj> = command.iter().map(Obj::new).chain(arguments.iter().map(Obj::new)).collect();
+        let words: Vec<Obj> =
+            command.iter().map(Obj::new).chain(arguments.iter().map(Obj::new)).collect();
         self.for_c(|| self.interp.call(&words))
     }
 }
@@ -56,7 +60,10 @@ fn texts(list: &Obj) -> Result<Vec<Text>, Fault> {
 }
 
 fn request_words(request: &Request) -> Vec<Text> {
-    [request.name.clone()].into_iter().chain(request.requirements.iter().map(Requirement::text)).collect()
+    [request.name.clone()]
+        .into_iter()
+        .chain(request.requirements.iter().map(Requirement::text))
+        .collect()
 }
 
 impl Backend for Extension {

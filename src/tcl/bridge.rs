@@ -26,7 +26,13 @@ fn select(extension: &Rc<Extension>, words: &[Obj]) -> Reply {
         return Err(extension.interp.wrong_arguments(&words[..1], c"package ?requirement ...?"));
     };
     // Tcl writes "any version" and "exactly" as ranges.
-    let requirements = if let [only] = requirements && only.is("0-") { &[] } else { requirements };
+    let requirements = if let [only] = requirements
+        && only.is("0-")
+    {
+        &[]
+    } else {
+        requirements
+    };
     let mut request = Request::new(name.bytes(), requirements).map_err(|it| extension.raise(it))?;
     if let [Requirement::Range(min, max)] = &request.requirements[..] {
         request.exact = (min.as_ref() == max.as_ref()).then(|| min.clone());

@@ -3,9 +3,9 @@
 
 use std::rc::Rc;
 
-use super::{autoloader, lock};
 use super::extension::Extension;
 use super::ffi::{Choices, Flow, Obj, Reply};
+use super::{autoloader, lock};
 use crate::resolver::Dialect;
 
 #[derive(Clone, Copy)]
@@ -17,10 +17,15 @@ struct Setting {
 
 const AUTOLOAD: Setting = Setting { name: "-autoload", get: autoload, set: set_autoload };
 const DIALECT: Setting = Setting { name: "-dialect", get: dialect, set: set_dialect };
-const LOCK: Setting = Setting { name: "-lock", get: lock_file, set: |extension, file| lock::apply(extension, file.bytes()) };
+const LOCK: Setting = Setting {
+    name: "-lock",
+    get: lock_file,
+    set: |extension, file| lock::apply(extension, file.bytes()),
+};
 const ALL: [Setting; 3] = [AUTOLOAD, DIALECT, LOCK];
 
-static SETTINGS: Choices<Setting, 3> = Choices::new(c"option", [(c"-autoload", AUTOLOAD), (c"-dialect", DIALECT), (c"-lock", LOCK)]);
+static SETTINGS: Choices<Setting, 3> =
+    Choices::new(c"option", [(c"-autoload", AUTOLOAD), (c"-dialect", DIALECT), (c"-lock", LOCK)]);
 
 static DIALECTS: Choices<Dialect, 3> = Choices::new(
     c"dialect",

@@ -83,23 +83,37 @@ impl Files for Disk {
     }
 
     fn list(&self, folder: &[u8]) -> Result<Vec<(Text, bool)>, Unread> {
-        let is_folder = |path: &[u8]| self.query(&[b"::file", b"isdirectory", path]).is_some_and(|it| it == b"1");
+        let is_folder = |path: &[u8]| {
+            self.query(&[b"::file", b"isdirectory", path]).is_some_and(|it| it == b"1")
+        };
         let mut entries = Vec::new();
         match self.native(folder).zip(Encoding::named(&self.0.system_encoding())) {
             Some((native, encoding)) => {
                 let opened = Folder::open(&native);
-                let opened = opened.map_err(|it| if disk::is_missing(&it) { Unread::Missing } else { Unread::Unreadable })?;
-                opened.for_each_entry(|name, kind| entries.extend(encoding.decode(name).map(|name| (name.into_owned(), kind))));
+                let opened = opened.map_err(|it| {
+                    if disk::is_missing(&it) { Unread::Missing } else { Unread::Unreadable }
+                })?;
+                opened.for_each_entry(|name, kind| {
+                    entries.extend(encoding.decode(name).map(|name| (name.into_owned(), kind)))
+                });
             }
             None if is_folder(folder) => {
-                let names = self.0.query(&words!["::glob", "-nocomplain", "-directory", folder, "-tails", "*"]);
+                let names = self.0.query(&words![
+                    "::glob",
+                    "-nocomplain",
+                    "-directory",
+                    folder,
+                    "-tails",
+                    "*"
+                ]);
                 let names = names.and_then(|names| names.texts()).ok_or(Unread::Unreadable)?;
                 entries.extend(names.into_iter().map(|name| (name, Kind::MaybeLink)));
             }
             None => return Err(Unread::Missing),
         }
         let classify = |(name, kind): (Text, Kind)| {
-            let is_folder = kind == Kind::Folder || (kind == Kind::MaybeLink && is_folder(&path::child(folder, &name)));
+            let is_folder = kind == Kind::Folder
+                || (kind == Kind::MaybeLink && is_folder(&path::child(folder, &name)));
             (name, is_folder)
         };
         Ok(entries.into_iter().map(classify).collect())

@@ -10,7 +10,9 @@ use super::library::Library;
 use super::search::Record;
 use super::table::Table;
 use crate::discovery::Memory;
-use crate::resolver::{Database, Error, Failure, Fault, Host, Offer, Outcome, Phase, Registry, Request};
+use crate::resolver::{
+    Database, Error, Failure, Fault, Host, Offer, Outcome, Phase, Registry, Request,
+};
 use crate::text::{Text, TextMap, text};
 use crate::version::Version;
 
@@ -123,7 +125,9 @@ impl Extension {
         if self.record.borrow().log.is_none() {
             return Ok(());
         }
-        Err(self.interp.raise(text!["it requires ", name, ", which was not run"], &["RPACKAGE", "NOTRUN"]))
+        Err(self
+            .interp
+            .raise(text!["it requires ", name, ", which was not run"], &["RPACKAGE", "NOTRUN"]))
     }
 
     pub fn refuse_if_safe(&self, what: &str) -> Flow {

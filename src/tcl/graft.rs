@@ -27,7 +27,8 @@ pub struct Graft {
 pub const INDEXES: Graft = Graft {
     origin: Origin { name: "tclPkgUnknown", file: "package.tcl" },
     body: |stock| {
-        let call = format!("if {{[::namespace which {INTERNAL}::indexes] ne {{}}}} {INTERNAL}::indexes; ");
+        let call =
+            format!("if {{[::namespace which {INTERNAL}::indexes] ne {{}}}} {INTERNAL}::indexes; ");
         stock.with_insertion("while {[llength $use_path]} {", 0, call.as_bytes())
     },
 };
@@ -35,7 +36,9 @@ pub const INDEXES: Graft = Graft {
 pub const MODULES: Graft = Graft {
     origin: Origin { name: "tcl::tm::UnknownHandler", file: "tm.tcl" },
     body: |stock| {
-        let call = format!(" && ([::namespace which {INTERNAL}::modules] eq {{}} || [{INTERNAL}::modules])");
+        let call = format!(
+            " && ([::namespace which {INTERNAL}::modules] eq {{}} || [{INTERNAL}::modules])"
+        );
         let condition = "if {[llength $paths]";
         stock.with_insertion(condition, condition.len(), call.as_bytes())
     },

@@ -72,7 +72,8 @@ fn topic(name: &str) -> Option<&'static Topic> {
 }
 
 pub fn overview() -> String {
-    let commands: String = TOPICS.iter().map(|it| format!("  {:8} {}\n", it.name, it.summary)).collect();
+    let commands: String =
+        TOPICS.iter().map(|it| format!("  {:8} {}\n", it.name, it.summary)).collect();
     format!(
         "usage: {LEAD} COMMAND ?ARG ...?\n\n{commands}\n  \
          -json      write the report as JSON\n  \
@@ -91,10 +92,14 @@ pub fn usage(command: &str) -> String {
 }
 
 pub fn of(command: &str) -> Option<String> {
-    topic(command).map(|it| format!("{}\n{}: {}.\n\n{}\n", usage(command), it.name, it.summary, it.details))
+    topic(command)
+        .map(|it| format!("{}\n{}: {}.\n\n{}\n", usage(command), it.name, it.summary, it.details))
 }
 
 pub fn no_such_command(given: &str) -> String {
     let near = TOPICS.iter().find(|topic| strsim::osa_distance(given, topic.name) <= 2);
-    format!("unknown command {given:?}{}", near.map(|it| format!(": did you mean {}?", it.name)).unwrap_or_default())
+    format!(
+        "unknown command {given:?}{}",
+        near.map(|it| format!(": did you mean {}?", it.name)).unwrap_or_default()
+    )
 }

@@ -5,6 +5,7 @@
 #![forbid(unsafe_code)]
 
 use std::cell::RefCell;
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -47,10 +48,13 @@ impl Stock {
     pub fn commands(&self, start: &str) -> Vec<Range<usize>> {
         let arena = Bump::new();
         let command_at = |position: usize| {
-            let line = self.body[..position].rsplit(|&byte| byte == b'\n').next()?.trim_ascii_start();
+            let line =
+                self.body[..position].rsplit(|&byte| byte == b'\n').next()?.trim_ascii_start();
             let length = match line.last() {
                 _ if line.starts_with(b"#") => return None,
-                Some(b'[' | b'{') => Parser::new(&self.body[position - 1..], &arena).operand().ok()?.source.len() - 2,
+                Some(b'[' | b'{') => {
+                    Parser::new(&self.body[position - 1..], &arena).operand().ok()?.source.len() - 2
+                }
                 _ => Parser::new(&self.body[position..], &arena).next_command().ok()??.source.len(),
             };
             Some(position..position + length)
@@ -60,7 +64,12 @@ impl Stock {
 
     /// Passes an outcome on as if `command` of this body had caused it, so that `errorInfo`
     /// names the command and the line that it does in stock Tcl.
-    pub fn blame(&self, interp: Interp, outcome: Outcome, command: Option<&Range<usize>>) -> Outcome {
+    pub fn blame(
+        &self,
+        interp: Interp,
+        outcome: Outcome,
+        command: Option<&Range<usize>>,
+    ) -> Outcome {
         if let (Outcome::ERROR, Some(command)) = (outcome, command) {
             interp.log_command(&self.body, command.clone());
         }
@@ -76,7 +85,7 @@ impl Stock {
 
 pub struct Library {
     interp: Interp,
-    known: RefCell<Vec<(&'static str, Option<Rc<Stock>>)>>,
+    known: RefCell<BTreeMap<&'static str, Option<Rc<Stock>>>>,
 }
 
 impl Library {
@@ -86,11 +95,11 @@ impl Library {
 
     /// `None` if the library cannot be read or has no such procedure.
     pub fn stock(&self, origin: Origin) -> Option<Rc<Stock>> {
-        if let Some((_, stock)) = self.known.borrow().iter().find(|(name, _)| *name == origin.name) {
+        if let Some(stock) = self.known.borrow().get(origin.name) {
             return stock.clone();
         }
         let stock = find_procedure(&self.read(origin.file)?, origin.name).map(Rc::new);
-        self.known.borrow_mut().push((origin.name, stock.clone()));
+        self.known.borrow_mut().insert(origin.name, stock.clone());
         stock
     }
 

@@ -37,7 +37,9 @@ impl Job {
         }
         let script = script?;
         let extension = path::tail(&script).iter().skip(1).rev().position(|&byte| byte == b'.');
-        let file = file.unwrap_or_else(|| text![script[..script.len() - extension.map_or(0, |it| it + 1)], ".lock"]);
+        let file = file.unwrap_or_else(|| {
+            text![script[..script.len() - extension.map_or(0, |it| it + 1)], ".lock"]
+        });
         Some(Self { script, file, check, update })
     }
 }
@@ -59,14 +61,19 @@ pub fn run(extension: &Extension, job: &Job) -> Flow<Locked> {
     let (interp, disk) = (extension.interp, Disk(extension.interp));
     let existing = match disk.read(&job.file) {
         Err(Unread::Missing) => None,
-        Ok(contents) if job.update && LockFile::parse(&contents).is_err_and(|it| it.is_ours) => None,
+        Ok(contents) if job.update && LockFile::parse(&contents).is_err_and(|it| it.is_ours) => {
+            None
+        }
         contents => Some(parse(extension, &job.file, contents)?),
     };
     let stale_anyway = existing.is_none();
     let mut lock_file = existing.unwrap_or_default();
     let kept = if job.update { Default::default() } else { lock_file.pins.clone() };
-    let resolved = inspect::with_script(extension, &job.script, |catalog, program| lock::resolve(catalog, program, &kept))?;
-    let resolution = resolved.map_err(|explanation| interp.raise(explanation, &["RPACKAGE", "LOCK", "UNSOLVABLE"]))?;
+    let resolved = inspect::with_script(extension, &job.script, |catalog, program| {
+        lock::resolve(catalog, program, &kept)
+    })?;
+    let resolution = resolved
+        .map_err(|explanation| interp.raise(explanation, &["RPACKAGE", "LOCK", "UNSOLVABLE"]))?;
 
     let changes = lock::changes(&lock_file.pins, &resolution.pins);
     let stale = stale_anyway || !changes.is_empty();
@@ -78,7 +85,11 @@ pub fn run(extension: &Extension, job: &Job) -> Flow<Locked> {
         file: lossy(&job.file),
         stale,
         written: stale && !job.check,
-        pins: lock_file.pins.iter().map(|(name, version)| (lossy(name), version.to_string())).collect(),
+        pins: lock_file
+            .pins
+            .iter()
+            .map(|(name, version)| (lossy(name), version.to_string()))
+            .collect(),
         changes,
         unknown: resolution.unknown,
         unmet: resolution.unmet,
@@ -87,10 +98,13 @@ pub fn run(extension: &Extension, job: &Job) -> Flow<Locked> {
 
 fn parse(extension: &Extension, file: &[u8], contents: Result<Text, Unread>) -> Flow<LockFile> {
     let fail = |problem: String, code: &str| -> Outcome {
-        extension.interp.raise(text!["lock file \"", file, "\"", problem], &["RPACKAGE", "LOCK", code])
+        extension
+            .interp
+            .raise(text!["lock file \"", file, "\"", problem], &["RPACKAGE", "LOCK", code])
     };
     let contents = contents.map_err(|why| fail(format!(" {}", Unusable::from(why)), "READ"))?;
-    LockFile::parse(&contents).map_err(|it| fail(format!(", line {}: {}", it.line, it.cause), "FORMAT"))
+    LockFile::parse(&contents)
+        .map_err(|it| fail(format!(", line {}: {}", it.line, it.cause), "FORMAT"))
 }
 
 /// Makes requires take the versions in `file`. An empty name ends that.
@@ -102,12 +116,14 @@ pub fn apply(extension: &Extension, file: &[u8]) -> Flow {
     }
     let versions = parse(extension, file, Disk(extension.interp).read(file))?.pins;
     let mut trial = Database::default();
-    trial.pins = Some(Pins { file: file.to_vec(), versions: versions.clone().into_iter().collect() });
+    trial.pins =
+        Some(Pins { file: file.to_vec(), versions: versions.clone().into_iter().collect() });
     // A require from C of what is already there would never reach us, so this is the moment.
     for name in versions.into_keys() {
         if let Some(have) = extension.table.version(&name) {
             let request = Request { name, requirements: Vec::new(), exact: None };
-            resolver::check_provided(&trial, &request, have.bytes()).map_err(|it| extension.raise(it))?;
+            resolver::check_provided(&trial, &request, have.bytes())
+                .map_err(|it| extension.raise(it))?;
         }
     }
     extension.database.borrow_mut().pins = trial.pins;

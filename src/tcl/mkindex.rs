@@ -68,23 +68,30 @@ pub fn mkindex(extension: &Rc<Extension>, words: &[Obj]) -> Reply {
 
 pub fn run(extension: &Extension, folder: &[u8], patterns: &[Text], flags: Flags) -> Flow<Indexed> {
     let (interp, disk) = (extension.interp, Disk(extension.interp));
-    let refuse = |message: String, code: &str| interp.raise(message, &["RPACKAGE", "MKINDEX", code]);
+    let refuse =
+        |message: String, code: &str| interp.raise(message, &["RPACKAGE", "MKINDEX", code]);
     let given = lossy(folder);
     let folder = interp.call(&words!["::file", "normalize", folder])?;
     if !interp.call(&words!["::file", "isdirectory", folder])?.is("1") {
         return Err(refuse(format!("\"{given}\" is not a folder"), "FOLDER"));
     }
-    let mut glob = words!["::glob", "-nocomplain", "-directory", folder, "-tails", "-types", "f", "--"].to_vec();
+    let mut glob =
+        words!["::glob", "-nocomplain", "-directory", folder, "-tails", "-types", "f", "--"]
+            .to_vec();
     match patterns {
         [] => glob.extend(words!["*.tcl", "*.so"]),
         _ => glob.extend(patterns.iter().map(Obj::new)),
     }
-    let sources = Sources::read(&disk, folder.bytes(), interp.call(&glob)?.texts().unwrap_or_default());
+    let sources =
+        Sources::read(&disk, folder.bytes(), interp.call(&glob)?.texts().unwrap_or_default());
     let index = sources.index_file();
     if !flags.check {
         if sources.packages.is_empty() {
             let notes: String = sources.unresolved.iter().map(|note| format!("\n{note}")).collect();
-            return Err(refuse(format!("found no package to index in \"{given}\"{notes}"), "EMPTY"));
+            return Err(refuse(
+                format!("found no package to index in \"{given}\"{notes}"),
+                "EMPTY",
+            ));
         }
         if let Some(reason) = sources.reason_to_keep_index().filter(|_| !flags.force) {
             let message = format!("\"{}\" {reason}: use -force to overwrite it", lossy(&index));

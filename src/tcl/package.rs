@@ -153,9 +153,9 @@ fn parse_request(extension: &Extension, words: &[Obj]) -> Flow<Request> {
     let dialect = extension.database.borrow().dialect;
     match Request::from_words(&words[2..], dialect) {
         Some(request) => request.map_err(|malformed| extension.raise(malformed)),
-        None => {
-            Err(extension.interp.wrong_arguments(&words[..2], c"?-exact? package ?requirement ...?"))
-        }
+        None => Err(extension
+            .interp
+            .wrong_arguments(&words[..2], c"?-exact? package ?requirement ...?")),
     }
 }
 
@@ -167,11 +167,13 @@ fn already_satisfied(extension: &Extension, words: &[Obj]) -> Option<Obj> {
     match &words[2..] {
         [flag, name, version] if flag.is("-exact") => {
             let have = extension.table.version(name.bytes())?;
-            (Version::parse(have.bytes()).ok()? == Version::parse(version.bytes()).ok()?).then_some(have)
+            (Version::parse(have.bytes()).ok()? == Version::parse(version.bytes()).ok()?)
+                .then_some(have)
         }
         [name, requirements @ ..] if !name.is("-exact") => {
             let have = extension.table.version(name.bytes())?;
-            let suits = || satisfies_written(&Version::parse(have.bytes()).ok()?, requirements).ok();
+            let suits =
+                || satisfies_written(&Version::parse(have.bytes()).ok()?, requirements).ok();
             (requirements.is_empty() || suits()?).then_some(have)
         }
         _ => None,

@@ -54,7 +54,11 @@ pub fn main(extension: &Rc<Extension>, words: &[Obj]) -> Reply {
             Ok(()) => return Ok(None),
             Err(Outcome::ERROR) => {
                 let trace = interp.options(Outcome::ERROR).get("-errorinfo").cloned();
-                interp.query(&[Obj::new("::puts"), Obj::new("stderr"), trace.unwrap_or_else(|| interp.result())]);
+                interp.query(&[
+                    Obj::new("::puts"),
+                    Obj::new("stderr"),
+                    trace.unwrap_or_else(|| interp.result()),
+                ]);
                 FAULT
             }
             Err(outcome) => return Err(outcome),
@@ -66,7 +70,10 @@ pub fn main(extension: &Rc<Extension>, words: &[Obj]) -> Reply {
         }
         Err(Stop::Failed) => {
             let code = interp.options(Outcome::ERROR).get("-errorcode").cloned();
-            program.complain(&lossy(interp.result().bytes()), &code.unwrap_or_else(|| Obj::new("NONE")));
+            program.complain(
+                &lossy(interp.result().bytes()),
+                &code.unwrap_or_else(|| Obj::new("NONE")),
+            );
             FAULT
         }
     };
@@ -108,7 +115,9 @@ impl Program<'_> {
                     words = rest;
                 }
                 (b"-path", []) => return wrong("-path needs a folder"),
-                (b"--version" | b"-version", _) => return self.say(concat!("rpackage ", env!("CARGO_PKG_VERSION"), "\n")),
+                (b"--version" | b"-version", _) => {
+                    return self.say(concat!("rpackage ", env!("CARGO_PKG_VERSION"), "\n"));
+                }
                 (word, _) if is_help(word) => return self.say(&help::overview()),
                 ([b'-', ..], _) => return wrong(format!("unknown option {}", lossy(word))),
                 _ => break lossy(word),
@@ -144,7 +153,9 @@ impl Program<'_> {
             }
             path.push(interp.call(&words!["::file", "normalize", folder])?);
         }
-        path.extend(interp.variable("::auto_path").and_then(|it| it.elements()).unwrap_or_default());
+        path.extend(
+            interp.variable("::auto_path").and_then(|it| it.elements()).unwrap_or_default(),
+        );
         Ok(interp.set_variable("::auto_path", &Obj::list(&path))?)
     }
 
@@ -163,7 +174,9 @@ impl Program<'_> {
             }
             "explain" => {
                 no_flags(&words[usize::from(words.first().is_some_and(|it| it == b"-exact"))..])?;
-                let Some(request) = Request::from_words(&words, Dialect::Stock) else { return wrong("expected a package") };
+                let Some(request) = Request::from_words(&words, Dialect::Stock) else {
+                    return wrong("expected a package");
+                };
                 let request = request.or_else(|it| wrong(lossy(&Fault::from(it).message)))?;
                 let explanation = inspect::explain(extension, &request)?;
                 self.show(&explanation, Page::explanation);
@@ -171,9 +184,15 @@ impl Program<'_> {
             }
             "tree" => {
                 let as_dot = take_flag(&mut words, "-dot");
-                let [subject] = no_flags(&words)? else { return wrong("expected one package or script") };
+                let [subject] = no_flags(&words)? else {
+                    return wrong("expected one package or script");
+                };
                 let tree = inspect::tree(extension, subject)?;
-                if as_dot { self.print("stdout", &render::dot(&tree)) } else { self.show(&tree, Page::tree) }
+                if as_dot {
+                    self.print("stdout", &render::dot(&tree))
+                } else {
+                    self.show(&tree, Page::tree)
+                }
                 Ok(tree.ok)
             }
             "doctor" => {
@@ -182,14 +201,22 @@ impl Program<'_> {
                 Ok(diagnosis.errors == 0)
             }
             "mkindex" => {
-                let flags = mkindex::Flags { check: take_flag(&mut words, "-check"), force: take_flag(&mut words, "-force") };
-                let [folder, patterns @ ..] = no_flags(&words)? else { return wrong("expected a folder") };
+                let flags = mkindex::Flags {
+                    check: take_flag(&mut words, "-check"),
+                    force: take_flag(&mut words, "-force"),
+                };
+                let [folder, patterns @ ..] = no_flags(&words)? else {
+                    return wrong("expected a folder");
+                };
                 let indexed = mkindex::run(extension, folder, patterns, flags)?;
                 self.show(&indexed, show_indexed);
-                Ok(indexed.disagreements.is_empty() && (flags.check || indexed.unresolved.is_empty()))
+                Ok(indexed.disagreements.is_empty()
+                    && (flags.check || indexed.unresolved.is_empty()))
             }
             _ => {
-                let Some(job) = lock::Job::parse(&words) else { return wrong("expected one script, and known options") };
+                let Some(job) = lock::Job::parse(&words) else {
+                    return wrong("expected one script, and known options");
+                };
                 let locked = lock::run(extension, &job)?;
                 self.show(&locked, Page::locked);
                 Ok(locked.written || !locked.stale)
@@ -199,7 +226,9 @@ impl Program<'_> {
 
     fn prepare_run(&self, words: &[Text]) -> Result<Ending, Stop> {
         let (lock_file, script) = match words {
-            [flag, file, script @ ..] if flag == b"-lock" && !file.is_empty() => (Some(file), script),
+            [flag, file, script @ ..] if flag == b"-lock" && !file.is_empty() => {
+                (Some(file), script)
+            }
             _ => (None, words),
         };
         if no_flags(&script[..script.len().min(1)])?.is_empty() {
@@ -228,12 +257,19 @@ impl Program<'_> {
 
     fn complain(&self, message: &str, code: &Obj) {
         if self.json {
-            let code: Vec<String> = code.texts().unwrap_or_default().iter().map(|word| lossy(word)).collect();
-            return self.print("stdout", &render::json(&serde_json::json!({ "error": message, "code": code })));
+            let code: Vec<String> =
+                code.texts().unwrap_or_default().iter().map(|word| lossy(word)).collect();
+            return self.print(
+                "stdout",
+                &render::json(&serde_json::json!({ "error": message, "code": code })),
+            );
         }
         let mut page = Page::new(wants_colour(&std::io::stderr()));
         for (position, line) in message.lines().enumerate() {
-            page.line(&[(Ink::Bad, if position == 0 { "error: " } else { "" }), (Ink::Plain, line)]);
+            page.line(&[
+                (Ink::Bad, if position == 0 { "error: " } else { "" }),
+                (Ink::Plain, line),
+            ]);
         }
         self.print("stderr", &page.text);
     }
@@ -266,7 +302,10 @@ fn show_indexed(page: &mut Page, indexed: &mkindex::Indexed) {
     }
     let packages = render::count(indexed.packages.len(), "package");
     if indexed.written {
-        page.line(&[(Ink::Good, "wrote "), (Ink::Plain, &format!("{}: {packages}", indexed.index))]);
+        page.line(&[
+            (Ink::Good, "wrote "),
+            (Ink::Plain, &format!("{}: {packages}", indexed.index)),
+        ]);
     } else if indexed.disagreements.is_empty() {
         page.plain(&format!("{} agrees with the sources: {packages}", indexed.index));
     }

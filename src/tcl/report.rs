@@ -19,8 +19,11 @@ fn to_tcl(value: &Value) -> Obj {
         Value::Number(number) => Obj::new(number.to_string()),
         Value::String(text) => Obj::new(replace(text.as_bytes(), b"\0", NUL)),
         Value::Array(values) => Obj::list(&values.iter().map(to_tcl).collect::<Vec<_>>()),
-        Value::Object(fields) => {
-            Obj::list(&fields.iter().flat_map(|(key, value)| [Obj::new(key), to_tcl(value)]).collect::<Vec<_>>())
-        }
+        Value::Object(fields) => Obj::list(
+            &fields
+                .iter()
+                .flat_map(|(key, value)| [Obj::new(key), to_tcl(value)])
+                .collect::<Vec<_>>(),
+        ),
     }
 }

@@ -15,7 +15,13 @@ use crate::inspect::{IndexFailure, IndexTrouble, SearchLog};
 use crate::resolver::{Outcome, Request};
 use crate::text::{Text, contains, find, text};
 
-const MODULE_COMMANDS: Commands = &[("file", &["dirname", "exists", "join", "split"]), ("glob", &[]), ("catch", &[]), ("foreach", &[]), ("if", &[])];
+const MODULE_COMMANDS: Commands = &[
+    ("file", &["dirname", "exists", "join", "split"]),
+    ("glob", &[]),
+    ("catch", &[]),
+    ("foreach", &[]),
+    ("if", &[]),
+];
 const MODULE_PATTERN: &str = "^([_[:alpha:]][:_[:alnum:]]*)-([[:digit:]].*)[.]tm$";
 
 /// What the searches of an interpreter have done.
@@ -46,7 +52,9 @@ pub fn statistics(extension: &Rc<Extension>, _: &[Obj]) -> Reply {
 /// from the procedure if a module answers the request.
 pub fn modules(extension: &Rc<Extension>, _: &[Obj]) -> Reply {
     let interp = extension.interp;
-    let Some(stock) = graft::MODULES.caller(extension) else { return interp.reply(&Obj::integer(1)) };
+    let Some(stock) = graft::MODULES.caller(extension) else {
+        return interp.reply(&Obj::integer(1));
+    };
     let given = interp.variable("args").and_then(|args| args.texts()).unwrap_or_default();
     let requirements = extension.database.borrow().dialect.stock_arguments(given);
     let satisfied = search_modules(extension, &stock, &requirements);
@@ -109,7 +117,8 @@ fn innermost_file(error_info: &[u8]) -> Option<(Text, usize)> {
     let rest = &error_info[find(error_info, b"\n    (file \"")? + 12..];
     let (file, rest) = rest.split_at(find(rest, b"\" line ")?);
     let digits = rest[7..].split(|&byte| byte == b')').next()?;
-    Some((file.to_vec(), str::from_utf8(digits).ok()?.parse().ok()?)).filter(|_| !file.ends_with(b"..."))
+    Some((file.to_vec(), str::from_utf8(digits).ok()?.parse().ok()?))
+        .filter(|_| !file.ends_with(b"..."))
 }
 
 impl Searcher<'_> {
@@ -178,8 +187,12 @@ impl Searcher<'_> {
         let message = interp.result();
         let options = interp.options(Outcome::ERROR);
         let trouble = match options.get("-errorcode").and_then(Obj::elements).as_deref() {
-            Some([kind, name, ..]) if kind.is("POSIX") && name.is("EACCES") => IndexTrouble::Unreadable,
-            Some([kind, name, ..]) if kind.is("RPACKAGE") && name.is("NOTRUN") => IndexTrouble::Requires,
+            Some([kind, name, ..]) if kind.is("POSIX") && name.is("EACCES") => {
+                IndexTrouble::Unreadable
+            }
+            Some([kind, name, ..]) if kind.is("RPACKAGE") && name.is("NOTRUN") => {
+                IndexTrouble::Requires
+            }
             _ => IndexTrouble::Error,
         };
         let denied = trouble == IndexTrouble::Unreadable;

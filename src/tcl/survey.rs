@@ -20,15 +20,23 @@ pub fn survey(extension: &Extension, extra: &Extra) -> Flow<Survey> {
     extension.refuse_if_safe("inspection")?;
     let interp = extension.interp;
     let mut module_path = extra.module_path.clone();
-    let own_modules = interp.query(&words!["::tcl::tm::path", "list"]).and_then(|list| list.texts());
-    module_path.extend(own_modules.unwrap_or_default().into_iter().filter(|it| !extra.module_path.contains(it)));
+    let own_modules =
+        interp.query(&words!["::tcl::tm::path", "list"]).and_then(|list| list.texts());
+    module_path.extend(
+        own_modules.unwrap_or_default().into_iter().filter(|it| !extra.module_path.contains(it)),
+    );
     let mut search_path = extra.search_path.clone();
-    search_path.extend(interp.variable("::auto_path").and_then(|path| path.texts()).unwrap_or_default());
+    search_path
+        .extend(interp.variable("::auto_path").and_then(|path| path.texts()).unwrap_or_default());
 
     let provided = extension.table.stock_list(&words!["names"]).into_iter().filter_map(|name| {
         let required_by = extension.requirers.borrow().get(name.bytes()).cloned();
-        let required_by = required_by.map(|it| if it.is_empty() { "the program".into() } else { it });
-        Some((name.to_text(), Loaded { version: extension.table.version(name.bytes())?.to_text(), required_by }))
+        let required_by =
+            required_by.map(|it| if it.is_empty() { "the program".into() } else { it });
+        Some((
+            name.to_text(),
+            Loaded { version: extension.table.version(name.bytes())?.to_text(), required_by },
+        ))
     });
     let loaded: Vec<(Text, Loaded)> = provided.collect();
     let search = search_in_scratch(extension, &search_path, &loaded)?;
@@ -47,7 +55,11 @@ pub fn survey(extension: &Extension, extra: &Extra) -> Flow<Survey> {
     })
 }
 
-fn search_in_scratch(caller: &Extension, search_path: &[Text], loaded: &[(Text, Loaded)]) -> Flow<SearchLog> {
+fn search_in_scratch(
+    caller: &Extension,
+    search_path: &[Text],
+    loaded: &[(Text, Loaded)],
+) -> Flow<SearchLog> {
     let scratch = caller.interp.scratch();
     let search = || {
         if let Some(library) = caller.interp.variable("::tcl_library") {
@@ -60,10 +72,14 @@ fn search_in_scratch(caller: &Extension, search_path: &[Text], loaded: &[(Text, 
         let extension = takeover::installed(*scratch).expect("it has just been installed");
         scratch.call(&words!["::auto_load", "tclPkgUnknown"])?;
         // What an index prints is no part of our report, and it must not end the caller.
-        for (name, body) in [("::tclLog", ""), ("::puts", ""), ("::exit", "error {the index calls exit}")] {
+        for (name, body) in
+            [("::tclLog", ""), ("::puts", ""), ("::exit", "error {the index calls exit}")]
+        {
             scratch.call(&words!["::proc", name, "args", body])?;
         }
-        for (name, package) in loaded.iter().filter(|(name, _)| extension.table.version(name).is_none()) {
+        for (name, package) in
+            loaded.iter().filter(|(name, _)| extension.table.version(name).is_none())
+        {
             scratch.provide(&Obj::new(name), &Obj::new(&package.version), std::ptr::null())?;
         }
         scratch.set_variable("::auto_path", &Obj::list_of(search_path))?;

@@ -112,7 +112,8 @@ impl Table {
         if cfg!(tcl9) {
             self.earlier_files.borrow_mut().remove(name.bytes());
         }
-        let forgotten = self.package.call(self.interp, &[&self.package_word, &self.forget_word, name]);
+        let forgotten =
+            self.package.call(self.interp, &[&self.package_word, &self.forget_word, name]);
         debug_assert!(forgotten.is_ok(), "forget neither fails nor has a result");
     }
 
@@ -212,7 +213,8 @@ impl Table {
         self.stock(&words!["unknown", ""]);
         let message: Text = self.interp.quietly(|| {
             let [require, name, never] = words!["require", name, "1-0"];
-            let failed = self.package.call(self.interp, &[&self.package_word, &require, &name, &never]);
+            let failed =
+                self.package.call(self.interp, &[&self.package_word, &require, &name, &never]);
             failed.err().map(|_| self.interp.result().to_text()).unwrap_or_default()
         });
         self.stock(&[Obj::new("unknown"), hook]);

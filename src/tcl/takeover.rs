@@ -63,7 +63,9 @@ fn find_stock_command(interp: Interp) -> Option<(Obj, Builtin)> {
 
 fn find_command(interp: Interp, is_wanted: impl Fn(CommandId) -> bool) -> Option<Obj> {
     let has_it = |name: &Obj| interp.command(name).is_some_and(&is_wanted);
-    Some(Obj::new("::package")).filter(has_it).or_else(|| interp.all_commands().into_iter().find(has_it))
+    Some(Obj::new("::package"))
+        .filter(has_it)
+        .or_else(|| interp.all_commands().into_iter().find(has_it))
 }
 
 /// Renames a command and has `replace` put another in its place, which gets its traces.
@@ -145,7 +147,8 @@ fn return_database(extension: &Extension) {
     if !retired_versions.is_empty() {
         // C code may still point into these.
         let key = c"rpackage retired versions";
-        retired_versions.extend(interp.attachment::<Vec<Obj>>(key).iter().flat_map(|it| it.to_vec()));
+        retired_versions
+            .extend(interp.attachment::<Vec<Obj>>(key).iter().flat_map(|it| it.to_vec()));
         interp.attach(key, Rc::new(retired_versions));
     }
 }

@@ -168,7 +168,8 @@ mod tests {
 
     #[test]
     fn orders_by_value() {
-        let ascending = ["0", "1a0", "1a1", "1b0", "1", "1.0.1", "1.2", "1.10", "99999999999999999999"];
+        let ascending =
+            ["0", "1a0", "1a1", "1b0", "1", "1.0.1", "1.2", "1.10", "99999999999999999999"];
         for pair in ascending.windows(2) {
             assert!(version(pair[0]) < version(pair[1]), "{pair:?}");
         }
@@ -177,7 +178,9 @@ mod tests {
 
     #[test]
     fn successor_carries() {
-        for (before, after) in [("8", "9"), ("8.4.14", "8.4.15"), ("1.99", "1.100"), ("1a19", "1a20")] {
+        for (before, after) in
+            [("8", "9"), ("8.4.14", "8.4.15"), ("1.99", "1.100"), ("1a19", "1a20")]
+        {
             assert_eq!(version(before).successor().to_string(), after);
         }
     }

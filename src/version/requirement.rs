@@ -85,7 +85,10 @@ pub fn satisfies_any(version: &Version, requirements: &[Requirement]) -> bool {
 }
 
 /// The same for requirements as written, of which there is at least one. All must be well formed.
-pub fn satisfies_written<T: AsRef<[u8]>>(version: &Version, words: &[T]) -> Result<bool, Malformed> {
+pub fn satisfies_written<T: AsRef<[u8]>>(
+    version: &Version,
+    words: &[T],
+) -> Result<bool, Malformed> {
     words.iter().try_fold(false, |accepted, word| {
         let requirement = Requirement::parse(word.as_ref())?;
         Ok(accepted || requirement.accepts(version))

@@ -88,7 +88,8 @@ impl Standalone {
 
     fn run_script(&self, script: &[u8], package: Option<(&[u8], &[u8])>) -> Result<Outcome, Fault> {
         let runner = self.runner.borrow().clone().ok_or_else(|| {
-            let message = text!["can't run \"", script, "\": no function is set with Rpkg_SetScriptProc"];
+            let message =
+                text!["can't run \"", script, "\": no function is set with Rpkg_SetScriptProc"];
             Fault::new(message, &["RPACKAGE", "NOSCRIPTPROC"])
         })?;
         runner(script, package)
@@ -125,7 +126,9 @@ impl Host for Standalone {
             None => self.search(request).map(|()| Outcome::OK),
             Some(Unknown::Function(find)) => find(&request.name, &arguments),
             Some(Unknown::Script(script)) if script.is_empty() => return None,
-            Some(Unknown::Script(script)) => self.run_script(&request.handler_script(script, &arguments), None),
+            Some(Unknown::Script(script)) => {
+                self.run_script(&request.handler_script(script, &arguments), None)
+            }
         }))
     }
 }
@@ -146,12 +149,17 @@ impl Backend for Standalone {
     }
 
     fn provision(&self, name: &[u8]) -> Option<Provision> {
-        self.provided.borrow().get(name).map(|(version, data)| Provision { version: version.as_ptr(), data: *data })
+        self.provided
+            .borrow()
+            .get(name)
+            .map(|(version, data)| Provision { version: version.as_ptr(), data: *data })
     }
 
     fn require(&self, request: &Request) -> Result<(), Fault> {
         let failure = finish(resolver::require(self, request));
-        failure.map_err(|failure| failure.error.map_or_else(|| self.take_fault(), |error| (*error).into()))
+        failure.map_err(|failure| {
+            failure.error.map_or_else(|| self.take_fault(), |error| (*error).into())
+        })
     }
 
     fn forget(&self, name: &[u8]) {
@@ -220,11 +228,14 @@ impl Backend for Standalone {
 
     fn use_default_paths(&self) -> Result<(), Fault> {
         let listed = list::split_owned(&environment("TCLLIBPATH").unwrap_or_default());
-        let mut folders = listed.ok_or_else(|| path_fault(text!["TCLLIBPATH is not a Tcl list"]))?;
-        let library = environment("TCL_LIBRARY").filter(|it| !it.is_empty()).map(|it| plain_path(&it));
+        let mut folders =
+            listed.ok_or_else(|| path_fault(text!["TCLLIBPATH is not a Tcl list"]))?;
+        let library =
+            environment("TCL_LIBRARY").filter(|it| !it.is_empty()).map(|it| plain_path(&it));
         let parent = library.as_deref().and_then(path::dirname).map(<[u8]>::to_vec);
         let program = env::current_exe().ok();
-        let beside = program.and_then(|it| Some(it.parent()?.parent()?.join("lib").into_os_string().into_vec()));
+        let beside = program
+            .and_then(|it| Some(it.parent()?.parent()?.join("lib").into_os_string().into_vec()));
         let roots: Vec<Text> = parent.into_iter().chain(beside).collect();
         for folder in library.iter().chain(&roots) {
             if !folders.contains(folder) {

@@ -8,7 +8,9 @@ use std::path::Path;
 use super::{Standalone, environment, finish};
 use crate::discovery::index::AUTO_PATH;
 use crate::discovery::modules::{self, Doubt};
-use crate::discovery::{self, Decline, Encodings, Environment, HandOff, INDEX_NAME, Memory, Variable, Visit};
+use crate::discovery::{
+    self, Decline, Encodings, Environment, HandOff, INDEX_NAME, Memory, Variable, Visit,
+};
 use crate::resolver::{Database, Fault, Outcome, Registry, Request};
 use crate::script::{forms, list};
 use crate::text::{Text, TextMap, contains, text};
@@ -54,7 +56,8 @@ impl Frame<'_> {
                 None => "needs a Tcl interpreter, or that the package Tcl be provided",
             });
         }
-        let mut variables: Vec<(Text, Text)> = self.variables.borrow().clone().into_iter().collect();
+        let mut variables: Vec<(Text, Text)> =
+            self.variables.borrow().clone().into_iter().collect();
         variables.sort();
         let (names, values): (Vec<Text>, Vec<Text>) = variables.into_iter().unzip();
         // A parameter called `args` is an ordinary one unless it is the last, and `name` follows it.
@@ -140,7 +143,9 @@ impl discovery::Host for Frame<'_> {
             match index.to_str() {
                 _ if entry.file_name().as_bytes().starts_with(b".") || !index.exists() => {}
                 Some(index) => indexes.push(index.into()),
-                None => self.skip(index.as_os_str().as_bytes(), "has a name that is not valid UTF-8"),
+                None => {
+                    self.skip(index.as_os_str().as_bytes(), "has a name that is not valid UTF-8")
+                }
             }
         }
         indexes

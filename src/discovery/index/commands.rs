@@ -15,7 +15,10 @@ pub const STANDS_IN_FOR: &[(&str, &[&str])] = &[
     ("catch", &[]),
     ("concat", &[]),
     ("expr", &[]),
-    ("file", &["dirname", "exists", "isdirectory", "isfile", "join", "normalize", "readable", "tail"]),
+    (
+        "file",
+        &["dirname", "exists", "isdirectory", "isfile", "join", "normalize", "readable", "tail"],
+    ),
     ("foreach", &[]),
     ("glob", &[]),
     ("if", &[]),
@@ -57,7 +60,9 @@ impl<'a> Run<'a, '_> {
             (b"unset", names) => self.unset(names, false),
             (b"lappend", [name, elements @ ..]) => self.lappend(name, elements),
             (b"source", [file]) => self.source(file, None).map(|()| &b""[..]),
-            (b"source", &[b"-encoding", name, file]) => self.source(file, Some(name)).map(|()| &b""[..]),
+            (b"source", &[b"-encoding", name, file]) => {
+                self.source(file, Some(name)).map(|()| &b""[..])
+            }
             (b"lsearch", &[b"-exact", list, wanted]) => self.position(list, wanted),
             (b"lsearch", [list, pattern]) if !pattern.iter().any(|b| b"*?[\\".contains(b)) => {
                 self.position(list, pattern)
@@ -212,7 +217,8 @@ impl<'a> Run<'a, '_> {
         let [parameters, body] = self.elements(lambda)?[..] else { return Err(UNKNOWN) };
         let parameters = self.elements(parameters)?;
         let values = arguments.iter().map(|value| value.to_vec());
-        let locals: TextMap<Text> = parameters.iter().map(|name| name.to_vec()).zip(values).collect();
+        let locals: TextMap<Text> =
+            parameters.iter().map(|name| name.to_vec()).zip(values).collect();
         if parameters.len() != arguments.len()
             || locals.len() != arguments.len()
             || !parameters.iter().all(|name| Evaluator::is_parameter_name(name))

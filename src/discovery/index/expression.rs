@@ -35,14 +35,16 @@ impl<'a> Run<'a, '_> {
 
 impl<'a> Expression<'_, 'a, '_> {
     fn skip_space(&mut self) {
-        self.rest = &self.rest[self.rest.iter().take_while(|&&byte| list::is_space(byte)).count()..];
+        self.rest =
+            &self.rest[self.rest.iter().take_while(|&&byte| list::is_space(byte)).count()..];
     }
 
     fn eat(&mut self, token: &str) -> bool {
         self.skip_space();
         let Some(rest) = self.rest.strip_prefix(token.as_bytes()) else { return false };
         let is_word = token.as_bytes()[0].is_ascii_alphabetic();
-        if is_word && rest.first().is_some_and(|byte| byte.is_ascii_alphanumeric() || *byte == b'_') {
+        if is_word && rest.first().is_some_and(|byte| byte.is_ascii_alphanumeric() || *byte == b'_')
+        {
             return false;
         }
         self.rest = rest;
@@ -134,11 +136,15 @@ impl<'a> Expression<'_, 'a, '_> {
         let literal;
         (literal, self.rest) = self.rest.split_at(self.rest.iter().take_while(in_literal).count());
         // A negative literal is a negation, whose result Tcl spells anew.
-        let keeps_spelling = is_integer(literal) || (!literal.starts_with(b"-") && truth(literal).is_ok());
+        let keeps_spelling =
+            is_integer(literal) || (!literal.starts_with(b"-") && truth(literal).is_ok());
         if keeps_spelling { Ok(literal) } else { Err(UNKNOWN) }
     }
 
-    fn deeper(&mut self, read: impl FnOnce(&mut Expression<'_, 'a, '_>) -> Evaluated<&'a [u8]>) -> Evaluated<&'a [u8]> {
+    fn deeper(
+        &mut self,
+        read: impl FnOnce(&mut Expression<'_, 'a, '_>) -> Evaluated<&'a [u8]>,
+    ) -> Evaluated<&'a [u8]> {
         let rest = &mut self.rest;
         self.run.nested(|run| {
             let mut inner = Expression { run, rest };

@@ -35,7 +35,8 @@ impl Evaluator<'_> {
     ) -> Result<Rc<File>, Unread> {
         let mut memory = self.host.memory().borrow_mut();
         let known = memory.known(file);
-        let fetched = self.reader.fetch(folder, native, known.as_ref().and_then(|it| it.stamp()))?;
+        let fetched =
+            self.reader.fetch(folder, native, known.as_ref().and_then(|it| it.stamp()))?;
         memory.update(file, known, fetched)
     }
 }
@@ -66,9 +67,8 @@ impl<'a> Run<'a, '_> {
         match *words {
             [b"join", ref parts @ ..] if !parts.is_empty() => Some(self.copy(&path::join(parts)?)),
             [b"dirname", name] => Some(self.copy(path::dirname(&path::join(&[name])?)?)),
-            [b"tail", name] => {
-                Some(self.copy(path::tail(&path::join(&[name])?))).filter(|it| !it.starts_with(b"~"))
-            }
+            [b"tail", name] => Some(self.copy(path::tail(&path::join(&[name])?)))
+                .filter(|it| !it.starts_with(b"~")),
             [
                 question @ (b"exists" | b"isdirectory" | b"isfile" | b"readable" | b"normalize"),
                 name,

@@ -48,7 +48,10 @@ impl From<SyntaxError> for Stop {
 pub enum Progress {
     Finished,
     /// The script sources a file that needs the host, and goes on with `rest`.
-    Paused { sourced: Text, rest: Text },
+    Paused {
+        sourced: Text,
+        rest: Text,
+    },
 }
 
 /// What to do with a `source` that is a command of the file itself, not of a body within it.
@@ -116,7 +119,12 @@ impl<'h> Evaluator<'h> {
 
     /// Evaluates a file. With `may_pause` it stops at a sourced file that needs the host,
     /// provided that we understand all that comes after it.
-    pub fn begin(&mut self, file: &File, encoding: Encoding, may_pause: bool) -> Result<Progress, Decline> {
+    pub fn begin(
+        &mut self,
+        file: &File,
+        encoding: Encoding,
+        may_pause: bool,
+    ) -> Result<Progress, Decline> {
         let sourcing = if may_pause { Sourcing::PauseIfNeeded } else { Sourcing::Inline };
         self.transaction(None, |this| {
             let mut progress = Progress::Finished;
@@ -164,11 +172,13 @@ impl<'h> Evaluator<'h> {
 
     /// The value of one word, as it is written, with no effect.
     pub fn peek_word(&mut self, file: &[u8], word: &[u8]) -> Option<Text> {
-        self.peek(file, |this| this.run(|run| {
-            let source = run.copy(word);
-            let command = Parser::new(source, run.arena).next_command()?.ok_or(UNKNOWN)?;
-            Ok(run.word(&command.words[0])?.to_vec())
-        }))
+        self.peek(file, |this| {
+            this.run(|run| {
+                let source = run.copy(word);
+                let command = Parser::new(source, run.arena).next_command()?.ok_or(UNKNOWN)?;
+                Ok(run.word(&command.words[0])?.to_vec())
+            })
+        })
     }
 
     /// The truth of a condition, with no effect.
@@ -231,7 +241,11 @@ impl<'h> Evaluator<'h> {
     }
 
     /// Evaluates the first command of `rest`, if there is one.
-    fn next_command(&mut self, rest: &mut &[u8], sourcing: Sourcing) -> Evaluated<Option<Progress>> {
+    fn next_command(
+        &mut self,
+        rest: &mut &[u8],
+        sourcing: Sourcing,
+    ) -> Evaluated<Option<Progress>> {
         let mut arena = std::mem::take(&mut self.arena);
         let mut parser = Parser::new(rest, &arena);
         let parsed = parser.next_command();

@@ -78,7 +78,9 @@ impl Evaluator<'_> {
     fn still_holds(&self, dependency: &Dependency) -> bool {
         let (name, answer) = dependency.text.split_at(dependency.name_length);
         match dependency.question {
-            Question::Variable => matches!(self.look_up(name), Variable::Scalar(it) if it == answer),
+            Question::Variable => {
+                matches!(self.look_up(name), Variable::Scalar(it) if it == answer)
+            }
             Question::Provided => self.host.provided(name).unwrap_or_default() == answer,
         }
     }

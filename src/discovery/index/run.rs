@@ -38,7 +38,10 @@ impl<'a> Run<'a, '_> {
         }
     }
 
-    pub(super) fn nested<T>(&mut self, run: impl FnOnce(&mut Self) -> Evaluated<T>) -> Evaluated<T> {
+    pub(super) fn nested<T>(
+        &mut self,
+        run: impl FnOnce(&mut Self) -> Evaluated<T>,
+    ) -> Evaluated<T> {
         if self.state.depth >= MAX_DEPTH {
             return Err(Stop::Decline(Decline::Limit(Limit::Depth)));
         }
@@ -124,7 +127,11 @@ impl<'a> Run<'a, '_> {
     pub(super) fn elements(&mut self, list: &'a [u8]) -> Evaluated<Vec<&'a [u8]>> {
         // Charged first, and for the most that it could come to, so that memory stays bounded.
         self.state.spend(list.len().saturating_mul(size_of::<Text>()))?;
-        Ok(list::split(list).ok_or(UNKNOWN)?.into_iter().map(|element| self.keep(element)).collect())
+        Ok(list::split(list)
+            .ok_or(UNKNOWN)?
+            .into_iter()
+            .map(|element| self.keep(element))
+            .collect())
     }
 
     pub(super) fn word(&mut self, word: &Word<'a>) -> Evaluated<&'a [u8]> {

@@ -32,7 +32,8 @@ impl Scanner<'_> {
         };
         let values = self.values(command.words, origin);
         let words: Vec<Option<&[u8]>> = values.iter().map(Option::as_deref).collect();
-        let name = words.first().copied().flatten().map(|name| name.strip_prefix(b"::").unwrap_or(name));
+        let name =
+            words.first().copied().flatten().map(|name| name.strip_prefix(b"::").unwrap_or(name));
         let arguments = words.get(1..).unwrap_or_default();
         match name.unwrap_or_default() {
             b"package" => self.package(arguments, command, origin),
@@ -72,7 +73,13 @@ impl Scanner<'_> {
         }
     }
 
-    pub(super) fn note_computed(&mut self, verb: Verb, name: Option<&[u8]>, command: &Command, origin: &Origin) {
+    pub(super) fn note_computed(
+        &mut self,
+        verb: Verb,
+        name: Option<&[u8]>,
+        command: &Command,
+        origin: &Origin,
+    ) {
         let first_line = command.source.split(|&byte| byte == b'\n').next().unwrap_or_default();
         let shown = first_line[..first_line.len().min(200)].to_vec();
         let event = Event::Computed { verb, name: name.map(<[u8]>::to_vec), command: shown };
@@ -87,12 +94,15 @@ impl Scanner<'_> {
         let (verb, name, event) = match *words {
             [first, ref rest @ ..] if is("require", 1) => {
                 let known: Option<Vec<&[u8]>> = words.iter().copied().collect();
-                let request = known.and_then(|words| Request::from_words(&words, Dialect::Stock)?.ok());
-                let name = if first == Some(b"-exact") { rest.first().copied().flatten() } else { first };
+                let request =
+                    known.and_then(|words| Request::from_words(&words, Dialect::Stock)?.ok());
+                let name =
+                    if first == Some(b"-exact") { rest.first().copied().flatten() } else { first };
                 (Verb::Require, name, request.map(Event::Require))
             }
             [name, version] if is("provide", 3) => {
-                let known = name.zip(version).map(|(name, version)| (name.to_vec(), version.to_vec()));
+                let known =
+                    name.zip(version).map(|(name, version)| (name.to_vec(), version.to_vec()));
                 (Verb::Provide, name, known.map(|(name, version)| Event::Provide { name, version }))
             }
             [name, version, script] if is("ifneeded", 1) => {
@@ -126,7 +136,8 @@ impl Scanner<'_> {
         let before = self.facts.len();
         self.file(file, &origin.locate(command.source));
         // Where a relative name leads depends on the folder that the program is then in.
-        if let Some(Event::Unusable { why: Unusable::Missing, .. }) = self.facts.get(before).map(|it| &it.event)
+        if let Some(Event::Unusable { why: Unusable::Missing, .. }) =
+            self.facts.get(before).map(|it| &it.event)
             && !file.starts_with(b"/")
             && origin.file.is_some()
         {
@@ -136,14 +147,25 @@ impl Scanner<'_> {
     }
 
     fn load(&mut self, words: &[Option<&[u8]>], command: &Command, origin: &Origin) {
-        match words.iter().find(|word| !word.is_some_and(|flag| flag.starts_with(b"-"))).copied().flatten() {
+        match words
+            .iter()
+            .find(|word| !word.is_some_and(|flag| flag.starts_with(b"-")))
+            .copied()
+            .flatten()
+        {
             Some(file) => self.note(Event::Load(file.to_vec()), origin.locate(command.source)),
             None => self.note_computed(Verb::Load, None, command, origin),
         }
     }
 
     /// Whether the command is one that sets variables or paths in a way that we follow.
-    fn side_effect(&mut self, name: &[u8], words: &[Option<&[u8]>], command: &Command, origin: &Origin) -> bool {
+    fn side_effect(
+        &mut self,
+        name: &[u8],
+        words: &[Option<&[u8]>],
+        command: &Command,
+        origin: &Origin,
+    ) -> bool {
         let owned = |value: Option<&[u8]>| value.map(<[u8]>::to_vec);
         let is_sure = self.certainty == Certainty::Certain;
         let mut add = |event: fn(Text) -> Event, folders: &[Option<&[u8]>]| {
@@ -152,9 +174,13 @@ impl Scanner<'_> {
             }
         };
         match (name, words) {
-            (b"lappend", &[Some(b"auto_path" | b"::auto_path"), ref folders @ ..]) => add(Event::AddSearchPath, folders),
+            (b"lappend", &[Some(b"auto_path" | b"::auto_path"), ref folders @ ..]) => {
+                add(Event::AddSearchPath, folders)
+            }
             // As in `set auto_path [linsert $auto_path 0 lib]`.
-            (b"linsert", [_, _, folders @ ..]) if command.arguments().first().is_some_and(is_auto_path) => {
+            (b"linsert", [_, _, folders @ ..])
+                if command.arguments().first().is_some_and(is_auto_path) =>
+            {
                 add(Event::AddSearchPath, folders);
             }
             (b"tcl::tm::path", [Some(b"add"), folders @ ..]) | (b"tcl::tm::add", folders) => {
@@ -169,7 +195,9 @@ impl Scanner<'_> {
                 for pair in words.chunks(2) {
                     let Some(name) = pair[0] else { continue };
                     let full = self.variables.qualify(name);
-                    let value = pair.get(1).map_or_else(|| self.variables.get(&full), |&value| owned(value));
+                    let value = pair
+                        .get(1)
+                        .map_or_else(|| self.variables.get(&full), |&value| owned(value));
                     self.variables.set(&full, value.clone());
                     self.variables.set(name, value);
                 }
@@ -212,11 +240,14 @@ impl Scanner<'_> {
 
     fn other(&mut self, name: &[u8], command: &Command, origin: &Origin) {
         let takes_data = TAKE_DATA.iter().any(|known| known.as_bytes() == name);
-        let only_reads = matches!(name, b"list" | b"file" | b"puts" | b"string" | b"info" | b"namespace");
+        let only_reads =
+            matches!(name, b"list" | b"file" | b"puts" | b"string" | b"info" | b"namespace");
         for word in command.arguments() {
             match word.form {
                 Form::Plain(variable) if !only_reads => self.variables.doubt(variable),
-                Form::Braced(_) if !takes_data => self.deferred(word, self.variables.namespace.clone(), origin),
+                Form::Braced(_) if !takes_data => {
+                    self.deferred(word, self.variables.namespace.clone(), origin)
+                }
                 _ => {}
             }
         }

@@ -25,8 +25,12 @@ impl Scanner<'_> {
             }
             (b"try", [_, ..]) => self.each_body(words, origin),
             (b"foreach" | b"lmap", [names, list, body]) => self.foreach(names, list, body, origin),
-            (b"while" | b"for" | b"foreach" | b"lmap", [.., _]) => self.optional_loop(words, origin),
-            (b"dict" | b"array", [option, ..]) if option.is("for") => self.optional_loop(words, origin),
+            (b"while" | b"for" | b"foreach" | b"lmap", [.., _]) => {
+                self.optional_loop(words, origin)
+            }
+            (b"dict" | b"array", [option, ..]) if option.is("for") => {
+                self.optional_loop(words, origin)
+            }
             (b"switch", [leading @ .., cases]) if matches!(cases.form, Form::Braced(_)) => {
                 let arena = Bump::new();
                 let mut parser = Parser::new(cases.body()?, &arena);
@@ -58,7 +62,11 @@ impl Scanner<'_> {
         })
     }
 
-    fn in_scope<T>(&mut self, scope: (Text, Option<usize>), scan: impl FnOnce(&mut Self) -> T) -> T {
+    fn in_scope<T>(
+        &mut self,
+        scope: (Text, Option<usize>),
+        scan: impl FnOnce(&mut Self) -> T,
+    ) -> T {
         let namespace = if scope.0 == b"::" { Text::new() } else { scope.0 };
         let outer_namespace = std::mem::replace(&mut self.variables.namespace, namespace);
         let outer_frame = std::mem::replace(&mut self.variables.frame, scope.1);
@@ -110,7 +118,9 @@ impl Scanner<'_> {
         }
         let pieces: Vec<Value> = words.iter().map(|word| self.word(word, origin)).collect();
         match pieces.into_iter().collect::<Option<Vec<Text>>>() {
-            Some(pieces) => self.script(&list::concat(&pieces), &Origin::fixed(origin.locate(command.source))),
+            Some(pieces) => {
+                self.script(&list::concat(&pieces), &Origin::fixed(origin.locate(command.source)))
+            }
             None => {
                 self.note_computed(Verb::of_script(command.source), None, command, origin);
                 Exit::None
@@ -134,14 +144,18 @@ impl Scanner<'_> {
     }
 
     fn optional_loop(&mut self, words: &[Word], origin: &Origin) -> Exit {
-        for names in words[..words.len() - 1].iter().filter_map(Word::body).filter_map(list::split) {
+        for names in words[..words.len() - 1].iter().filter_map(Word::body).filter_map(list::split)
+        {
             names.iter().for_each(|name| self.variables.doubt(name));
         }
         self.each_body(words, origin).out_of_loop()
     }
 
     fn foreach(&mut self, names: &Word, list: &Word, body: &Word, origin: &Origin) -> Exit {
-        let names = self.word(names, origin).and_then(|names| list::split_owned(&names)).unwrap_or_default();
+        let names = self
+            .word(names, origin)
+            .and_then(|names| list::split_owned(&names))
+            .unwrap_or_default();
         let values = self.word(list, origin).and_then(|list| list::split_owned(&list));
         let Some(body) = body.body() else { return Exit::None };
         let Some(values) = values.filter(|_| !names.is_empty() && may_matter(body)) else {
@@ -164,7 +178,8 @@ impl Scanner<'_> {
 
     fn if_command(&mut self, words: &[Word], origin: &Origin) -> Option<Exit> {
         let branches = forms::branches(words, Word::is)?;
-        let (outer, mut after, mut exit, mut open) = (self.guards.len(), Vec::new(), Exit::None, false);
+        let (outer, mut after, mut exit, mut open) =
+            (self.guards.len(), Vec::new(), Exit::None, false);
         for branch in branches {
             let condition = branch.condition.map(|word| word.body().unwrap_or(word.source));
             let constant = match condition.map(<[u8]>::trim_ascii) {
@@ -180,7 +195,8 @@ impl Scanner<'_> {
             };
             let at_best = if open { Certainty::Optional } else { Certainty::Certain };
             self.with_certainty(at_best, |this| this.condition(condition, origin));
-            let guard = Guard { condition: condition.into(), must_be: false, at: origin.locate(condition) };
+            let guard =
+                Guard { condition: condition.into(), must_be: false, at: origin.locate(condition) };
             self.guards.push(Guard { must_be: true, ..guard.clone() });
             let branch_exit = self.maybe(|this| this.script(body, origin));
             if branch_exit == Exit::MayReturn {
@@ -210,7 +226,13 @@ impl Scanner<'_> {
         }
     }
 
-    fn apply(&mut self, lambda: &Word, arguments: &[Word], command: &Command, origin: &Origin) -> Exit {
+    fn apply(
+        &mut self,
+        lambda: &Word,
+        arguments: &[Word],
+        command: &Command,
+        origin: &Origin,
+    ) -> Exit {
         let arguments: Vec<Value> = arguments.iter().map(|word| self.word(word, origin)).collect();
         let computed = lambda.body().is_none().then(|| self.word(lambda, origin)).flatten();
         let parts = lambda.body().or(computed.as_deref()).and_then(list::split);

@@ -76,31 +76,52 @@ pub struct Fact {
 #[derive(Debug, Clone)]
 pub enum Event {
     Require(Request),
-    Provide { name: Text, version: Text },
-    Offer { name: Text, version: Text, script: Option<Text>, guards: Vec<Guard> },
+    Provide {
+        name: Text,
+        version: Text,
+    },
+    Offer {
+        name: Text,
+        version: Text,
+        script: Option<Text>,
+        guards: Vec<Guard>,
+    },
     /// The facts of that file follow.
     Source(Text),
     Load(Text),
-    Unusable { file: Text, why: Unusable },
+    Unusable {
+        file: Text,
+        why: Unusable,
+    },
     /// An `error` that is sure to be reached, with its message if that is known.
     Fail(Option<Text>),
     AddSearchPath(Text),
     AddModulePath(Text),
     /// A command whose words we cannot work out. `name` is its package, if that much is known.
-    Computed { verb: Verb, name: Option<Text>, command: Text },
+    Computed {
+        verb: Verb,
+        name: Option<Text>,
+        command: Text,
+    },
 }
 
 impl Event {
     /// Whether this may run code that we have not read.
     pub fn may_source_unseen(&self) -> bool {
-        matches!(self, Self::Computed { verb: Verb::Source | Verb::Run, .. } | Self::Unusable { why: Unusable::Syntax(SyntaxError::Limit(_)), .. })
+        matches!(
+            self,
+            Self::Computed { verb: Verb::Source | Verb::Run, .. }
+                | Self::Unusable { why: Unusable::Syntax(SyntaxError::Limit(_)), .. }
+        )
     }
 
     /// Whether this provides `package`, or may for all we know.
     pub fn may_provide(&self, package: &[u8]) -> bool {
         match self {
             Self::Provide { name, .. } => name == package,
-            Self::Computed { verb: Verb::Provide, name, .. } => name.as_ref().is_none_or(|name| name == package),
+            Self::Computed { verb: Verb::Provide, name, .. } => {
+                name.as_ref().is_none_or(|name| name == package)
+            }
             Self::Load(_) | Self::Computed { verb: Verb::Load, .. } => true,
             other => other.may_source_unseen(),
         }
@@ -150,13 +171,16 @@ impl fmt::Display for Unusable {
 /// A file as a script, read leniently: what is not UTF-8 is taken for Latin-1, as Tcl 8.6 does.
 pub fn read_script(files: &dyn Files, path: &[u8]) -> Result<Text, Unusable> {
     let mut contents = files.read(path)?;
-    if let [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..] | [1..=255, 0, _, 0, ..] | [0, 1..=255, 0, _, ..] = contents[..] {
+    if let [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..] | [1..=255, 0, _, 0, ..] | [0, 1..=255, 0, _, ..] =
+        contents[..]
+    {
         return Err(Unusable::Utf16);
     }
     if memchr::memchr(0, &contents).is_some() {
         contents.retain(|&byte| byte != 0);
     }
-    let script = Encoding::Utf8.read_script(&contents).or_else(|| Encoding::Latin1.read_script(&contents));
+    let script =
+        Encoding::Utf8.read_script(&contents).or_else(|| Encoding::Latin1.read_script(&contents));
     script.map(Into::into).ok_or(Unusable::Unreadable)
 }
 
@@ -231,7 +255,17 @@ impl<'f> Scanner<'f> {
             variables.set(name.as_bytes(), Some(value.to_vec()));
         }
         let (facts, guards, sourcing, depth, work, exhausted) = Default::default();
-        Self { files, facts, variables, certainty: Certainty::Certain, guards, sourcing, depth, work, exhausted }
+        Self {
+            files,
+            facts,
+            variables,
+            certainty: Certainty::Certain,
+            guards,
+            sourcing,
+            depth,
+            work,
+            exhausted,
+        }
     }
 
     fn note(&mut self, event: Event, at: Location) {

@@ -34,7 +34,8 @@ impl Variables {
             Some(frame) if !contains(name, "::") => text![frame.to_string(), " ", name],
             _ => {
                 let (local, global) = (self.qualify(name), text!["::", name]);
-                let is_global = !self.values.contains_key(&local) && self.values.contains_key(&global);
+                let is_global =
+                    !self.values.contains_key(&local) && self.values.contains_key(&global);
                 if is_global { global } else { local }
             }
         }
@@ -98,7 +99,9 @@ impl Scanner<'_> {
             let piece = self.part(part, origin);
             self.work += piece.as_ref().map_or(0, Vec::len);
             match (&mut value, piece) {
-                (Some(text), Some(piece)) if text.len() + piece.len() <= MAX_VALUE => text.extend(piece),
+                (Some(text), Some(piece)) if text.len() + piece.len() <= MAX_VALUE => {
+                    text.extend(piece)
+                }
                 _ => value = None,
             }
         }
@@ -119,7 +122,11 @@ impl Scanner<'_> {
                 self.variables.get(&text![name, "(", key, ")"])
             }
             Part::Script(commands) => self.deeper(|this| {
-                commands.iter().map(|command| this.command(command, origin).0).last().unwrap_or(Some(Text::new()))
+                commands
+                    .iter()
+                    .map(|command| this.command(command, origin).0)
+                    .last()
+                    .unwrap_or(Some(Text::new()))
             }),
         }
     }

@@ -26,8 +26,15 @@ pub struct Malformed {
 
 impl LockFile {
     pub fn parse(contents: &[u8]) -> Result<Self, Malformed> {
-        if contents.starts_with(b"\xFF\xFE") || contents.starts_with(b"\xFE\xFF") || contents.iter().take(2).any(|&it| it == 0) {
-            return Err(Malformed { line: 1, cause: "it is saved as UTF-16: save it as UTF-8".into(), is_ours: false });
+        if contents.starts_with(b"\xFF\xFE")
+            || contents.starts_with(b"\xFE\xFF")
+            || contents.iter().take(2).any(|&it| it == 0)
+        {
+            return Err(Malformed {
+                line: 1,
+                cause: "it is saved as UTF-16: save it as UTF-8".into(),
+                is_ours: false,
+            });
         }
         let contents = contents.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(contents);
         let contents = replace(&replace(contents, b"\r\n", b"\n"), b"\r", b"\n");
@@ -38,7 +45,10 @@ impl LockFile {
                 [] => {}
                 comment @ [b'#', ..] => above.extend(text![comment, "\n"]),
                 marker if is_merge_marker(marker) => {
-                    return Err(fail("this is a merge marker: settle the conflict, or lock again with -update".into()));
+                    return Err(fail(
+                        "this is a merge marker: settle the conflict, or lock again with -update"
+                            .into(),
+                    ));
                 }
                 text => {
                     let (entry, after) = split_entry(text).map_err(fail)?;
@@ -56,7 +66,11 @@ impl LockFile {
             }
         }
         lock.comments.insert(None, (above, Text::new()));
-        let empty = Malformed { line: 1, cause: format!("it is empty, and should start with \"{MAGIC} {FORMAT}\""), is_ours: true };
+        let empty = Malformed {
+            line: 1,
+            cause: format!("it is empty, and should start with \"{MAGIC} {FORMAT}\""),
+            is_ours: true,
+        };
         if is_ours { Ok(lock) } else { Err(empty) }
     }
 
@@ -99,19 +113,22 @@ fn split_entry(line: &[u8]) -> Result<(Option<[Text; 2]>, &[u8]), String> {
 fn check_header(entry: Option<&[Text; 2]>) -> Result<(), String> {
     match entry {
         Some([magic, format]) if magic == MAGIC.as_bytes() && format == FORMAT.as_bytes() => Ok(()),
-        Some([magic, format]) if magic == MAGIC.as_bytes() => {
-            Err(format!("its format is version {}, and this rpackage reads only version {FORMAT}: upgrade rpackage", lossy(format)))
-        }
+        Some([magic, format]) if magic == MAGIC.as_bytes() => Err(format!(
+            "its format is version {}, and this rpackage reads only version {FORMAT}: upgrade rpackage",
+            lossy(format)
+        )),
         _ => Err(format!("this is not a lock file, which starts with \"{MAGIC} {FORMAT}\"")),
     }
 }
 
 fn pin(entry: Option<[Text; 2]>, line: &[u8]) -> Result<(Text, Version<'static>), String> {
     let shown = || lossy(&line[..line.len().min(80)]);
-    let [name, version] = entry.ok_or_else(|| format!("expected a name and a version, but got {:?}", shown()))?;
+    let [name, version] =
+        entry.ok_or_else(|| format!("expected a name and a version, but got {:?}", shown()))?;
     if name == MAGIC.as_bytes() {
         return Err("a second lock file starts here".into());
     }
-    let parsed = Version::parse(&version).map_err(|_| format!("{:?} is not a version", lossy(&version)))?;
+    let parsed =
+        Version::parse(&version).map_err(|_| format!("{:?} is not a version", lossy(&version)))?;
     Ok((name, parsed.into_owned()))
 }

@@ -39,20 +39,30 @@ pub fn resolve(catalog: &Catalog, program: &Program, old: &Solution) -> Result<R
     let stock = Simulation::run(catalog, program, &wishes);
     // A conflict that is not under `catch` is worth solving even if its require may never run.
     let mut edges = stock.nodes.iter().flat_map(|node| &node.edges);
-    let clashes = edges.any(|edge| edge.status == Status::Conflict && edge.target.is_some() && edge.fact.certainty != Certainty::Optional);
+    let clashes = edges.any(|edge| {
+        edge.status == Status::Conflict
+            && edge.target.is_some()
+            && edge.fact.certainty != Certainty::Optional
+    });
     let stock_resolution = resolution(catalog, &stock);
     if !stock.nodes[0].failed && !clashes {
         return Ok(stock_resolution);
     }
     let stock_choices = stock.nodes.iter().rev().filter_map(|node| node.candidate);
-    let stock_choices: Solution = stock_choices.map(|copy| (copy.name().to_vec(), copy.version().clone())).collect();
+    let stock_choices: Solution =
+        stock_choices.map(|copy| (copy.name().to_vec(), copy.version().clone())).collect();
     let mut solver = Solver::new(catalog, program, [old, &stock_choices], &stock);
     solve_without_cycles(catalog, program, &mut solver, &mut { MAX_ATTEMPTS })
 }
 
 /// PubGrub knows nothing of load order. So a solution is played through, and if Tcl would report
 /// a cycle, each member of the cycle is ruled out in turn.
-fn solve_without_cycles<'c>(catalog: &'c Catalog, program: &Program, solver: &mut Solver<'c>, attempts: &mut usize) -> Result<Resolution, String> {
+fn solve_without_cycles<'c>(
+    catalog: &'c Catalog,
+    program: &Program,
+    solver: &mut Solver<'c>,
+    attempts: &mut usize,
+) -> Result<Resolution, String> {
     let versions = solver.solve().map_err(|conflict| conflict.describe(catalog, program))?;
     let wishes = Wishes { versions, binding: true };
     let played = Simulation::run(catalog, program, &wishes);
@@ -62,11 +72,15 @@ fn solve_without_cycles<'c>(catalog: &'c Catalog, program: &Program, solver: &mu
     let (members, mut error) = failing_chain(catalog, program, &played);
     for member in members.iter().filter_map(|copy| catalog.winner(copy.name(), copy.version())) {
         let Some(left) = attempts.checked_sub(1) else {
-            error += &format!("\n  ({MAX_ATTEMPTS} other sets were tried, and the search stopped there)");
+            error += &format!(
+                "\n  ({MAX_ATTEMPTS} other sets were tried, and the search stopped there)"
+            );
             break;
         };
         *attempts = left;
-        solver.banned.push((member, format!("{} is part of a circular dependency", member.title())));
+        solver
+            .banned
+            .push((member, format!("{} is part of a circular dependency", member.title())));
         if let Ok(resolution) = solve_without_cycles(catalog, program, solver, attempts) {
             return Ok(resolution);
         }
@@ -76,26 +90,43 @@ fn solve_without_cycles<'c>(catalog: &'c Catalog, program: &Program, solver: &mu
 }
 
 /// The packages from the program down to the require that fails, and that chain in words.
-fn failing_chain<'c>(catalog: &Catalog, program: &Program, played: &Simulation<'c>) -> (Vec<&'c Candidate>, String) {
+fn failing_chain<'c>(
+    catalog: &Catalog,
+    program: &Program,
+    played: &Simulation<'c>,
+) -> (Vec<&'c Candidate>, String) {
     let (mut members, mut chain, mut node) = (Vec::new(), String::new(), &played.nodes[0]);
     let mut cause = "a require fails whatever is chosen";
-    while let Some(edge) = node.edges.iter().find(|edge| edge.status.fails() && edge.fact.certainty == Certainty::Certain) {
+    while let Some(edge) = node
+        .edges
+        .iter()
+        .find(|edge| edge.status.fails() && edge.fact.certainty == Certainty::Certain)
+    {
         let link = dependency(catalog, node, edge);
         let who = node.candidate.map_or_else(|| lossy(&program.title), Candidate::title);
         chain += &format!("\n  {who} requires {} ({})", link.name.unwrap_or_default(), link.place);
         if edge.status == Status::Deadlock {
             cause = "there is a circular dependency";
         }
-        let Some(target) = edge.target.filter(|_| edge.status == Status::Broken && members.len() < played.nodes.len()) else { break };
+        let Some(target) = edge
+            .target
+            .filter(|_| edge.status == Status::Broken && members.len() < played.nodes.len())
+        else {
+            break;
+        };
         node = &played.nodes[target];
         members.extend(node.candidate);
     }
     members.reverse();
-    (members, format!("no set of installed versions works for {}: {cause}{chain}", lossy(&program.title)))
+    (
+        members,
+        format!("no set of installed versions works for {}: {cause}{chain}", lossy(&program.title)),
+    )
 }
 
 fn resolution(catalog: &Catalog, played: &Simulation) -> Resolution {
-    let mut resolution = Resolution { pins: Solution::new(), unknown: Vec::new(), unmet: Vec::new() };
+    let mut resolution =
+        Resolution { pins: Solution::new(), unknown: Vec::new(), unmet: Vec::new() };
     // The program's own node stays even if it fails; the caller checks that.
     for node in played.nodes.iter().filter(|node| !node.failed) {
         for edge in &node.edges {
@@ -106,22 +137,36 @@ fn resolution(catalog: &Catalog, played: &Simulation) -> Resolution {
                 Status::Unknown => resolution.unknown.push(link),
                 status if status.fails() => resolution.unmet.push(link),
                 // What the caller has loaded from disk, a fresh process must be told to load.
-                Status::Provided if name != b"rpackage" && catalog.survey.loaded.contains_key(&name) => {
-                    let on_disk = provided.and_then(|it| catalog.winner(&name, &it)).filter(|copy| copy.kind != Kind::Program);
+                Status::Provided
+                    if name != b"rpackage" && catalog.survey.loaded.contains_key(&name) =>
+                {
+                    let on_disk = provided
+                        .and_then(|it| catalog.winner(&name, &it))
+                        .filter(|copy| copy.kind != Kind::Program);
                     resolution.pins.extend(on_disk.map(|copy| (name, copy.version().clone())));
                 }
                 _ => {}
             }
         }
-        resolution.pins.extend(node.candidate.map(|copy| (copy.name().to_vec(), copy.version().clone())));
+        resolution
+            .pins
+            .extend(node.candidate.map(|copy| (copy.name().to_vec(), copy.version().clone())));
     }
     resolution
 }
 
 pub fn changes(old: &Solution, new: &Solution) -> Vec<Change> {
     let names: std::collections::BTreeSet<_> = old.keys().chain(new.keys()).collect();
-    let change = |name| Change { name: lossy(name), from: old.get(name).map(Version::to_string), to: new.get(name).map(Version::to_string) };
-    names.into_iter().filter(|&name| old.get(name) != new.get(name)).map(|name| change(name)).collect()
+    let change = |name| Change {
+        name: lossy(name),
+        from: old.get(name).map(Version::to_string),
+        to: new.get(name).map(Version::to_string),
+    };
+    names
+        .into_iter()
+        .filter(|&name| old.get(name) != new.get(name))
+        .map(|name| change(name))
+        .collect()
 }
 
 /// What `lock` reports.
@@ -142,7 +187,9 @@ impl std::fmt::Display for Change {
         match (&self.from, &self.to) {
             (Some(from), Some(to)) => write!(formatter, "{} {from} -> {to}", self.name),
             (Some(from), None) => write!(formatter, "{} {from} is no longer needed", self.name),
-            (None, to) => write!(formatter, "{} {} is new", self.name, to.as_deref().unwrap_or_default()),
+            (None, to) => {
+                write!(formatter, "{} {} is new", self.name, to.as_deref().unwrap_or_default())
+            }
         }
     }
 }

@@ -10,7 +10,8 @@ use std::convert::Infallible;
 use std::rc::Rc;
 
 use pubgrub::{
-    Dependencies, DependencyProvider, DerivationTree, External, PackageResolutionStatistics, PubGrubError, Ranges,
+    Dependencies, DependencyProvider, DerivationTree, External, PackageResolutionStatistics,
+    PubGrubError, Ranges,
 };
 
 use crate::discovery::scan::{Certainty, Event, Fact};
@@ -65,10 +66,18 @@ pub struct Solver<'c> {
 }
 
 impl<'c> Solver<'c> {
-    pub fn new(catalog: &'c Catalog, program: &'c Program, preferences: [&'c Solution; 2], stock: &Simulation) -> Self {
-        let has_no_package = |name: &&Text| catalog.copies(name).is_empty() && !catalog.survey.loaded.contains_key(*name);
+    pub fn new(
+        catalog: &'c Catalog,
+        program: &'c Program,
+        preferences: [&'c Solution; 2],
+        stock: &Simulation,
+    ) -> Self {
+        let has_no_package = |name: &&Text| {
+            catalog.copies(name).is_empty() && !catalog.survey.loaded.contains_key(*name)
+        };
         let only_version = Version::parse(b"0").expect("a valid version");
-        let root = Package { name: Text::new(), versions: vec![(only_version, None)], preferred: None };
+        let root =
+            Package { name: Text::new(), versions: vec![(only_version, None)], preferred: None };
         Self {
             catalog,
             program,
@@ -87,14 +96,17 @@ impl<'c> Solver<'c> {
                 Ok(ranks) => {
                     let pin = |(id, rank): (usize, usize)| {
                         let package = self.package(id);
-                        package.versions[rank].1.map(|copy| (package.name.clone(), copy.version().clone()))
+                        package.versions[rank]
+                            .1
+                            .map(|copy| (package.name.clone(), copy.version().clone()))
                     };
                     return Ok(ranks.into_iter().filter_map(pin).collect());
                 }
                 Err(PubGrubError::NoSolution(tree)) => self.conflict(&tree),
                 Err(_) => unreachable!("the provider has no errors"),
             };
-            let waivable = conflict.links.iter().filter(|link| link.fact.certainty != Certainty::Certain);
+            let waivable =
+                conflict.links.iter().filter(|link| link.fact.certainty != Certainty::Certain);
             // What stands under `catch` is the most likely to be missed without harm.
             match waivable.max_by_key(|link| link.fact.certainty == Certainty::Optional) {
                 Some(link) => self.waived.insert(link.fact),
@@ -111,10 +123,20 @@ impl<'c> Solver<'c> {
         let (packages, ids) = &mut *self.packages.borrow_mut();
         *ids.entry(name.to_vec()).or_insert_with(|| {
             let versions: Vec<_> = match self.catalog.survey.loaded.get(name) {
-                Some(loaded) => Version::parse(&loaded.version).map(|it| (it.into_owned(), None)).into_iter().collect(),
-                None => self.catalog.winners(name).into_iter().map(|copy| (copy.version().clone(), Some(copy))).collect(),
+                Some(loaded) => Version::parse(&loaded.version)
+                    .map(|it| (it.into_owned(), None))
+                    .into_iter()
+                    .collect(),
+                None => self
+                    .catalog
+                    .winners(name)
+                    .into_iter()
+                    .map(|copy| (copy.version().clone(), Some(copy)))
+                    .collect(),
             };
-            let rank_of = |wishes: &&Solution| versions.iter().position(|(version, _)| Some(version) == wishes.get(name));
+            let rank_of = |wishes: &&Solution| {
+                versions.iter().position(|(version, _)| Some(version) == wishes.get(name))
+            };
             let preferred = self.preferences.iter().find_map(rank_of);
             packages.push(Rc::new(Package { name: name.to_vec(), versions, preferred }));
             packages.len() - 1
@@ -123,7 +145,11 @@ impl<'c> Solver<'c> {
 
     fn ranks(&self, request: &Request) -> Ranges<usize> {
         let package = self.package(self.id(&request.name));
-        let suitable = package.versions.iter().enumerate().filter(|(_, (it, _))| satisfies_any(it, &request.requirements));
+        let suitable = package
+            .versions
+            .iter()
+            .enumerate()
+            .filter(|(_, (it, _))| satisfies_any(it, &request.requirements));
         suitable.fold(Ranges::empty(), |all, (rank, _)| all.union(&Ranges::between(rank, rank + 1)))
     }
 
@@ -138,11 +164,20 @@ impl<'c> Solver<'c> {
         let mut links = Vec::new();
         for fact in facts {
             match &fact.event {
-                Event::Provide { name, .. } if fact.certainty <= Certainty::Guarded && from.is_none_or(|it| it.name() != name) => {
+                Event::Provide { name, .. }
+                    if fact.certainty <= Certainty::Guarded
+                        && from.is_none_or(|it| it.name() != name) =>
+                {
                     provided_here.insert(name);
                 }
-                Event::Require(request) if !provided_here.contains(&request.name[..]) && !self.bundled.contains(&request.name) => {
-                    let counts = || !self.waived.contains(&std::ptr::from_ref(fact)) && !self.ranks(request).is_empty();
+                Event::Require(request)
+                    if !provided_here.contains(&request.name[..])
+                        && !self.bundled.contains(&request.name) =>
+                {
+                    let counts = || {
+                        !self.waived.contains(&std::ptr::from_ref(fact))
+                            && !self.ranks(request).is_empty()
+                    };
                     if fact.certainty == Certainty::Certain || counts() {
                         links.push(Link { from, fact, request });
                     }
@@ -155,7 +190,12 @@ impl<'c> Solver<'c> {
 
     fn why_unusable(&self, copy: &Candidate) -> Option<(String, Place)> {
         let banned = self.banned.iter().find(|(banned, _)| banned.is(copy));
-        let fault = || faults::own(self.catalog, copy).into_iter().find(|it| it.is_error()).map(|it| (it.cause, it.place));
+        let fault = || {
+            faults::own(self.catalog, copy)
+                .into_iter()
+                .find(|it| it.is_error())
+                .map(|it| (it.cause, it.place))
+        };
         banned.map(|(_, reason)| (reason.clone(), self.catalog.place(copy))).or_else(fault)
     }
 
@@ -167,12 +207,17 @@ impl<'c> Solver<'c> {
         };
         while let Some(tree) = pending.pop() {
             match tree {
-                DerivationTree::Derived(step) if seen.insert(std::ptr::from_ref(tree)) => pending.extend([&*step.cause1, &*step.cause2]),
+                DerivationTree::Derived(step) if seen.insert(std::ptr::from_ref(tree)) => {
+                    pending.extend([&*step.cause1, &*step.cause2])
+                }
                 DerivationTree::External(External::FromDependencyOf(from, ranks, to, _)) => {
-                    edges.extend(each_rank(*from, ranks).into_iter().map(|rank| (*from, rank, *to)));
+                    edges
+                        .extend(each_rank(*from, ranks).into_iter().map(|rank| (*from, rank, *to)));
                 }
                 DerivationTree::External(External::Custom(id, ranks, _)) => {
-                    let copies = each_rank(*id, ranks).into_iter().filter_map(|rank| self.package(*id).versions[rank].1);
+                    let copies = each_rank(*id, ranks)
+                        .into_iter()
+                        .filter_map(|rank| self.package(*id).versions[rank].1);
                     unusable.extend(copies.filter_map(|copy| self.why_unusable(copy)));
                 }
                 _ => {}
@@ -194,19 +239,40 @@ impl DependencyProvider for Solver<'_> {
     type Priority = (bool, u32, Reverse<usize>);
 
     /// Old pins first, so that it is the others that give way. Then in the order first met.
-    fn prioritize(&self, &id: &usize, _: &Self::VS, statistics: &PackageResolutionStatistics) -> Self::Priority {
-        (self.preferences[0].contains_key(&self.package(id).name), statistics.conflict_count(), Reverse(id))
+    fn prioritize(
+        &self,
+        &id: &usize,
+        _: &Self::VS,
+        statistics: &PackageResolutionStatistics,
+    ) -> Self::Priority {
+        (
+            self.preferences[0].contains_key(&self.package(id).name),
+            statistics.conflict_count(),
+            Reverse(id),
+        )
     }
 
     fn choose_version(&self, &id: &usize, allowed: &Self::VS) -> Result<Option<usize>, Infallible> {
         let package = self.package(id);
         let stable_first = self.catalog.survey.preference == Preference::Stable;
-        let merit = |&rank: &usize| (Some(rank) == package.preferred, stable_first && package.versions[rank].0.is_stable(), rank);
+        let merit = |&rank: &usize| {
+            (
+                Some(rank) == package.preferred,
+                stable_first && package.versions[rank].0.is_stable(),
+                rank,
+            )
+        };
         Ok((0..package.versions.len()).filter(|rank| allowed.contains(rank)).max_by_key(merit))
     }
 
-    fn get_dependencies(&self, &id: &usize, &rank: &usize) -> Result<Dependencies<usize, Self::VS, String>, Infallible> {
-        if let Some((cause, _)) = self.package(id).versions[rank].1.and_then(|copy| self.why_unusable(copy)) {
+    fn get_dependencies(
+        &self,
+        &id: &usize,
+        &rank: &usize,
+    ) -> Result<Dependencies<usize, Self::VS, String>, Infallible> {
+        if let Some((cause, _)) =
+            self.package(id).versions[rank].1.and_then(|copy| self.why_unusable(copy))
+        {
             return Ok(Dependencies::Unavailable(cause));
         }
         let mut allowed = BTreeMap::<usize, Ranges<usize>>::new();
@@ -227,21 +293,37 @@ impl Conflict<'_> {
         }
         let mut lines = Vec::new();
         for (name, requests) in requests {
-            let suits_all = |copy: &&Candidate| requests.iter().all(|it| satisfies_any(copy.version(), &it.requirements));
+            let suits_all = |copy: &&Candidate| {
+                requests.iter().all(|it| satisfies_any(copy.version(), &it.requirements))
+            };
             let unmet = requests.iter().find_map(|request| faults::unmet(catalog, request));
             if let Some(unmet) = unmet {
                 lines.push(unmet.cause);
-            } else if !catalog.survey.loaded.contains_key(name) && !catalog.winners(name).iter().any(suits_all) {
-                lines.push(format!("no one version of {} suits all that require it (installed: {})", lossy(name), catalog.installed(name)));
+            } else if !catalog.survey.loaded.contains_key(name)
+                && !catalog.winners(name).iter().any(suits_all)
+            {
+                lines.push(format!(
+                    "no one version of {} suits all that require it (installed: {})",
+                    lossy(name),
+                    catalog.installed(name)
+                ));
             }
         }
         lines.extend(self.unusable.iter().map(|(cause, place)| format!("{cause} ({place})")));
         let title = lossy(&program.title);
-        let mut text = format!("no set of installed versions works for {title}: {}", lines.join("; "));
+        let mut text =
+            format!("no set of installed versions works for {title}: {}", lines.join("; "));
         for link in &self.links {
-            let place = link.from.map(|copy| catalog.place_of(copy, link.fact)).or_else(|| Place::of(&link.fact.at));
+            let place = link
+                .from
+                .map(|copy| catalog.place_of(copy, link.fact))
+                .or_else(|| Place::of(&link.fact.at));
             let who = link.from.map_or_else(|| title.clone(), Candidate::title);
-            text += &format!("\n  {who} requires {} ({})", lossy(&link.request.wording()), place.unwrap_or_default());
+            text += &format!(
+                "\n  {who} requires {} ({})",
+                lossy(&link.request.wording()),
+                place.unwrap_or_default()
+            );
         }
         text
     }

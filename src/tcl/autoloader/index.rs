@@ -16,7 +16,8 @@ const LAST_PATH: &str = "::tcl::auto_oldpath";
 pub async fn auto_load_index(call: &Call) -> Flow<Obj> {
     let interp = call.interp;
     let last_path = interp.variable(LAST_PATH);
-    let first_use = if last_path.is_some() { "if {[info exists auto_oldpath]" } else { "set auto_oldpath" };
+    let first_use =
+        if last_path.is_some() { "if {[info exists auto_oldpath]" } else { "set auto_oldpath" };
     let path = call.run(first_use, &words!["set", "auto_path"]).await?;
     if last_path.is_some_and(|last| last.bytes() == path.bytes()) {
         return Ok(Obj::integer(0));
@@ -47,14 +48,16 @@ pub async fn auto_load_index(call: &Call) -> Flow<Obj> {
 }
 
 fn join(frame: &Frame, folder: &[u8], name: &[u8]) -> Text {
-    let joined = path::join(&[folder, name]).or_else(|| frame.query(&[b"file", b"join", folder, name]));
+    let joined =
+        path::join(&[folder, name]).or_else(|| frame.query(&[b"file", b"join", folder, name]));
     joined.unwrap_or_else(|| path::child(folder, name))
 }
 
 impl Call {
     /// `None` if the index is not an ordinary one.
     fn read_in_rust(&self, evaluator: &mut Evaluator, frame: &Frame, folder: &[u8]) -> Option<()> {
-        let file = path::join(&[folder, NAME]).filter(|_| are_builtin(self.interp, &[("open", &[])]))?;
+        let file =
+            path::join(&[folder, NAME]).filter(|_| are_builtin(self.interp, &[("open", &[])]))?;
         let contents = match disk::read(&evaluator.native_path(&file)?) {
             Err(Unread::Missing | Unread::BrokenLink) if !path::climbs(&file) => return Some(()),
             contents => contents.ok()?,
@@ -67,7 +70,8 @@ impl Call {
                 evaluator.auto_index_entries(body).ok()?
             }
             Format::Lines => {
-                let entries = tcl_index::entries(body).map(|entry| entry.map(|it| self.old_entry(frame, folder, it)));
+                let entries = tcl_index::entries(body)
+                    .map(|entry| entry.map(|it| self.old_entry(frame, folder, it)));
                 entries.collect::<Result<_, _>>().ok()?
             }
         };
@@ -101,7 +105,10 @@ impl Call {
         let channel = match self.run("open [", &words!["open", file]).await {
             Ok(channel) => channel,
             Err(outcome) if self.interp.is_unwinding() => return Err(outcome),
-            Err(_) => return Ok(self.interp.reset_result()),
+            Err(_) => {
+                self.interp.reset_result();
+                return Ok(());
+            }
         };
         self.interp.set_variable("f", &channel)?;
         let flow = self.read_channel(frame, folder, &file, &channel).await;
@@ -109,7 +116,13 @@ impl Call {
         flow.map_err(|outcome| self.interp.pass_on(outcome))
     }
 
-    async fn read_channel(&self, frame: &Frame<'_>, folder: &[u8], file: &[u8], channel: &Obj) -> Flow {
+    async fn read_channel(
+        &self,
+        frame: &Frame<'_>,
+        folder: &[u8],
+        file: &[u8],
+        channel: &Obj,
+    ) -> Flow {
         let mut settings = words!["fconfigure", channel, "-eofchar", "\x1A"].to_vec();
         if frame.reads_utf8 {
             settings.extend(words!["-encoding", "utf-8"]);

@@ -9,20 +9,26 @@ use crate::tcl::graft;
 use crate::text::{contains, line_of, text};
 
 pub async fn auto_qualify(call: &Call) -> Flow<Obj> {
-    Ok(Obj::list_of(names::qualify(call.argument("cmd").bytes(), call.argument("namespace").bytes())))
+    Ok(Obj::list_of(names::qualify(
+        call.argument("cmd").bytes(),
+        call.argument("namespace").bytes(),
+    )))
 }
 
 pub async fn auto_load(call: &Call) -> Flow<Obj> {
     let command = call.argument("cmd");
     let namespace = Some(call.argument("namespace")).filter(|it| !it.is_empty());
-    let mut names = call.qualify(&command, namespace.unwrap_or_else(|| call.callers_namespace())).await?;
+    let mut names =
+        call.qualify(&command, namespace.unwrap_or_else(|| call.callers_namespace())).await?;
     let tries_a_name_twice = !call.stock.mentions("$cmd ni ");
     if tries_a_name_twice || !names.iter().any(|name| name.bytes() == command.bytes()) {
         names.push(command);
     }
     let found = call.load_any(&names, 0).await?
         || (call.interp.has_variable("::auto_path")
-            && call.interp.boolean(&call.run("auto_load_index", &words!["auto_load_index"]).await?)?
+            && call
+                .interp
+                .boolean(&call.run("auto_load_index", &words!["auto_load_index"]).await?)?
             && call.load_any(&names, 1).await?);
     Ok(Obj::integer(found.into()))
 }
@@ -37,7 +43,9 @@ pub async fn auto_import(call: &Call) -> Flow<Obj> {
     for pattern in patterns {
         let names = call.ask(&words!["::tcl::array::names", "auto_index", pattern]);
         for name in names.elements().unwrap_or_default() {
-            if call.command_exists(&name) || forms::qualifiers(name.bytes()) != forms::qualifiers(pattern.bytes()) {
+            if call.command_exists(&name)
+                || forms::qualifiers(name.bytes()) != forms::qualifiers(pattern.bytes())
+            {
                 continue;
             }
             let outcome = call.run_entry(&name).await;
@@ -55,7 +63,9 @@ pub async fn auto_import(call: &Call) -> Flow<Obj> {
 impl Call {
     /// By name, because the program may have replaced `auto_qualify`.
     async fn qualify(&self, command: &Obj, namespace: Obj) -> Flow<Vec<Obj>> {
-        let names = self.run("auto_qualify $", &[Obj::new("auto_qualify"), command.clone(), namespace]).await?;
+        let names = self
+            .run("auto_qualify $", &[Obj::new("auto_qualify"), command.clone(), namespace])
+            .await?;
         Ok(names.elements().unwrap_or_default())
     }
 
@@ -69,7 +79,9 @@ impl Call {
 
     async fn run_entry(&self, name: &Obj) -> Outcome {
         match self.interp.element(&Obj::new("auto_index"), Some(name)) {
-            Some(script) => self.interp.invoke(&words!["namespace", self.entry_verb(), "::", script]).await,
+            Some(script) => {
+                self.interp.invoke(&words!["namespace", self.entry_verb(), "::", script]).await
+            }
             None => self.interp.invoke(&words!["set", text!["auto_index(", name, ")"]]).await,
         }
     }
@@ -96,7 +108,10 @@ impl Call {
         let loops = self.stock.commands("foreach name ");
         // Where both passes share one loop body, it is not compiled inline and has its own frame.
         if let (Outcome::ERROR, [entry], [first, _]) = (outcome, &entries[..], &loops[..]) {
-            self.interp.log_command(&body[first.start..], entry.start - first.start..entry.end - first.start);
+            self.interp.log_command(
+                &body[first.start..],
+                entry.start - first.start..entry.end - first.start,
+            );
             let line = line_of(&body[first.start..], &body[entry.clone()]);
             self.interp.add_error_info(format!("\n    (\"foreach\" body line {line})").as_bytes());
             return self.stock.blame(self.interp, outcome, loops.get(pass));

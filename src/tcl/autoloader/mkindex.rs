@@ -56,7 +56,8 @@ impl Call {
         }
         let disk = Disk(self.interp);
         let encoding = self.stock.mentions("-encoding utf-8").then_some("utf-8");
-        let written = disk.encode(&index, encoding).and_then(|bytes| disk.replace(b"tclIndex", &bytes));
+        let written =
+            disk.encode(&index, encoding).and_then(|bytes| disk.replace(b"tclIndex", &bytes));
         written.map_err(|outcome| self.blame("open \"tclIndex\"", outcome))
     }
 
@@ -73,12 +74,19 @@ impl Call {
     /// False if the program has taught Tcl's parser more commands, or changed it.
     fn parser_is_stock(&self) -> bool {
         let library = &self.extension.library;
-        let changed = |origin: &Origin| self.command_exists(&origin.command()) && !library.is_stock(*origin);
-        let hooks = self.interp.variable("::auto_mkindex_parser::initCommands").and_then(|it| it.elements());
+        let changed =
+            |origin: &Origin| self.command_exists(&origin.command()) && !library.is_stock(*origin);
+        let hooks = self
+            .interp
+            .variable("::auto_mkindex_parser::initCommands")
+            .and_then(|it| it.elements());
         let stock_hooks = || {
             let text = library.read("auto.tcl").unwrap_or_default();
-            let starts: [&[u8]; 2] = [b"auto_mkindex_parser::command ", b"auto_mkindex_parser::hook "];
-            text.split(|&byte| byte == b'\n').filter(|line| starts.iter().any(|it| line.starts_with(it))).count()
+            let starts: [&[u8]; 2] =
+                [b"auto_mkindex_parser::command ", b"auto_mkindex_parser::hook "];
+            text.split(|&byte| byte == b'\n')
+                .filter(|line| starts.iter().any(|it| line.starts_with(it)))
+                .count()
         };
         hooks.is_none_or(|hooks| hooks.len() == stock_hooks())
             && ![READER, WRITER, NAMER].iter().any(changed)
@@ -88,17 +96,22 @@ impl Call {
 
     /// `None` leaves the file to Tcl's parser.
     fn entries(&self, file: &[u8]) -> Option<Text> {
-        let says_utf8 = |origin| Some(self.extension.library.stock(origin)?.mentions("-encoding utf-8"));
-        let encoding = if says_utf8(READER)? { "utf-8".into() } else { self.interp.system_encoding() };
+        let says_utf8 =
+            |origin| Some(self.extension.library.stock(origin)?.mentions("-encoding utf-8"));
+        let encoding =
+            if says_utf8(READER)? { "utf-8".into() } else { self.interp.system_encoding() };
         let contents = Disk(self.interp).read(file).ok()?;
         let script = Encoding::named(&encoding)?.read_text(&contents)?;
         let is_builtin = |name: &[u8]| {
             let name = Obj::new(name);
-            self.command_exists(&name) && self.interp.query(&words!["::tcl::info::body", name]).is_none()
+            self.command_exists(&name)
+                && self.interp.query(&words!["::tcl::info::body", name]).is_none()
         };
         let names = command_index::defined_commands(&script, &is_builtin)?;
         let source = if says_utf8(WRITER)? { "source -encoding utf-8" } else { "source" };
         let components = list::join(&self.ask(&words!["file", "split", file]).texts()?);
-        Some(names.iter().flat_map(|name| command_index::entry(name, source, &components)).collect())
+        Some(
+            names.iter().flat_map(|name| command_index::entry(name, source, &components)).collect(),
+        )
     }
 }

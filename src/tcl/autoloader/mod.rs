@@ -85,9 +85,15 @@ pub fn enable(extension: &Rc<Extension>) {
         let Some(stock) = extension.library.stock(procedure.origin) else { continue };
         let shared = Rc::clone(extension);
         extension.interp.create_command(text![INTERNAL, "::", procedure.origin.name], move |_| {
-            let call = Call { interp: shared.interp, extension: Rc::clone(&shared), stock: Rc::clone(&stock) };
+            let call = Call {
+                interp: shared.interp,
+                extension: Rc::clone(&shared),
+                stock: Rc::clone(&stock),
+            };
             call.extension.refuse_if_safe(procedure.origin.name)?;
-            later(async move { (procedure.body)(&call).await.map(|result| call.interp.set_result(&result)) })
+            later(async move {
+                (procedure.body)(&call).await.map(|result| call.interp.set_result(&result))
+            })
         });
         // One that is missing from `init.tcl` has been deleted on purpose.
         let not_yet_loaded = procedure.origin.file != "init.tcl";
@@ -103,7 +109,8 @@ pub fn enable(extension: &Rc<Extension>) {
 /// Puts ours in place of each procedure that is the stock one.
 pub fn refresh(extension: &Extension) {
     if extension.autoloader.borrow().is_some() {
-        let stock = PROCEDURES.iter().filter(|procedure| extension.library.is_stock(procedure.origin));
+        let stock =
+            PROCEDURES.iter().filter(|procedure| extension.library.is_stock(procedure.origin));
         stock.for_each(|procedure| procedure.redefine(extension, true));
     }
 }
@@ -127,7 +134,9 @@ fn restore_renamed(extension: &Extension) {
     for command in interp.all_commands() {
         let Some(body) = interp.query(&words!["::tcl::info::body", command]) else { continue };
         let procedure = PROCEDURES.iter().find(|procedure| procedure.our_body() == body.bytes());
-        if let Some(stock) = procedure.and_then(|procedure| extension.library.stock(procedure.origin)) {
+        if let Some(stock) =
+            procedure.and_then(|procedure| extension.library.stock(procedure.origin))
+        {
             interp.query(&words!["::proc", command, stock.parameters, stock.body]);
         }
     }
@@ -177,7 +186,8 @@ impl Call {
     fn return_error(&self, message: &[u8], details: &[(&str, &[u8])]) -> Outcome {
         self.interp.reset_result();
         let options = Options::default().with("-code", Obj::integer(1));
-        let options = details.iter().fold(options, |all, (key, value)| all.with(key, Obj::new(value)));
+        let options =
+            details.iter().fold(options, |all, (key, value)| all.with(key, Obj::new(value)));
         self.interp.set_result(&Obj::new(message));
         self.interp.set_options(&options)
     }

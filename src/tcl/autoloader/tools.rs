@@ -19,7 +19,8 @@ pub async fn auto_execok(call: &Call) -> Flow<Obj> {
         Err(outcome) => Err(call.blame("set auto_execs(", outcome)),
     };
     let nothing = remember(Obj::new(""))?;
-    let frame = Frame { extension: &call.extension, stands_in_for: FILE_QUESTIONS, reads_utf8: false };
+    let frame =
+        Frame { extension: &call.extension, stands_in_for: FILE_QUESTIONS, reads_utf8: false };
     let found = if executable::is_path(name.bytes()) {
         executable::is_program(&frame, name.bytes()).then(|| name.to_text())
     } else {
@@ -35,7 +36,9 @@ pub async fn auto_reset(call: &Call) -> Flow<Obj> {
         let named = PROCEDURES.iter().find(|it| it.origin.command().bytes() == command.bytes());
         named.is_some_and(|procedure| procedure.is_ours(&call.extension))
     };
-    for name in call.ask(&words!["::tcl::array::names", "::auto_index"]).elements().unwrap_or_default() {
+    for name in
+        call.ask(&words!["::tcl::array::names", "::auto_index"]).elements().unwrap_or_default()
+    {
         let command = call.ask(&[Obj::new("::tcl::namespace::which"), name]);
         if !command.is_empty() && !is_ours(&command) {
             call.run("rename $", &words!["rename", command, ""]).await?;
@@ -45,7 +48,8 @@ pub async fn auto_reset(call: &Call) -> Flow<Obj> {
         interp.unset(variable, None);
     }
     let library = call.run("info library", &words!["info", "library"]).await?;
-    let mut folders = interp.variable("::auto_path").and_then(|path| path.elements()).unwrap_or_default();
+    let mut folders =
+        interp.variable("::auto_path").and_then(|path| path.elements()).unwrap_or_default();
     if folders.iter().any(|folder| folder.bytes() == library.bytes()) {
         return Ok(Obj::new(""));
     }
@@ -60,7 +64,9 @@ pub async fn parray(call: &Call) -> Flow<Obj> {
     if !call.ask(&words!["::tcl::array::exists", "array"]).is("1") {
         return Err(call.return_error(&text!["\"", name, "\" isn't an array"], &[]));
     }
-    let keys = call.run("array names ", &words!["array", "names", "array", call.argument("pattern")]).await?;
+    let keys = call
+        .run("array names ", &words!["array", "names", "array", call.argument("pattern")])
+        .await?;
     let mut keys = keys.texts().unwrap_or_default();
     list::sort(&mut keys);
     for (key, label) in keys.iter().zip(parray::labels(name.bytes(), &keys)) {

@@ -15,7 +15,8 @@ pub async fn unknown(call: &Call) -> Flow<Obj> {
     let (interp, command) = (call.interp, call.argument("args"));
     let words = command.elements().unwrap_or_default();
     let name = words.first().cloned().unwrap_or_else(|| Obj::new(""));
-    let last_error = ["::errorInfo", "::errorCode"].map(|variable| (variable, interp.variable(variable)));
+    let last_error =
+        ["::errorInfo", "::errorCode"].map(|variable| (variable, interp.variable(variable)));
 
     if !interp.has_variable("::auto_noload") && call.autoload(&name).await? {
         // What went wrong on the way to a success is not the program's last error.
@@ -41,11 +42,17 @@ impl Call {
     async fn autoload(&self, name: &Obj) -> Flow<bool> {
         let (interp, pending) = (self.interp, Obj::new(PENDING));
         if interp.element(&pending, Some(name)).is_some() {
-            let message = text!["self-referential recursion in \"unknown\" for command \"", name, "\""];
+            let message =
+                text!["self-referential recursion in \"unknown\" for command \"", name, "\""];
             return Err(self.return_error(&message, &[]));
         }
         interp.set_element(&pending, Some(name), &Obj::new("pending"))?;
-        let loaded = self.run("auto_load $name", &[Obj::new("auto_load"), name.clone(), self.callers_namespace()]).await;
+        let loaded = self
+            .run(
+                "auto_load $name",
+                &[Obj::new("auto_load"), name.clone(), self.callers_namespace()],
+            )
+            .await;
         interp.quietly(|| interp.unset(PENDING, Some(name)));
         match loaded {
             Ok(found) => {
@@ -94,7 +101,8 @@ impl Call {
     }
 
     fn is_at_prompt(&self) -> Flow<bool> {
-        let typed = self.ask(&words!["::tcl::info::level"]).is("1") && self.extension.table.script_file().is_empty();
+        let typed = self.ask(&words!["::tcl::info::level"]).is("1")
+            && self.extension.table.script_file().is_empty();
         let interactive = self.interp.variable("::tcl_interactive").filter(|_| typed);
         interactive.map_or(Ok(false), |value| self.interp.boolean(&value))
     }
@@ -106,7 +114,11 @@ impl Call {
             if !program.is_empty() {
                 let has_console = self.command_exists(&Obj::new("console"));
                 let exec = if has_console { "exec" } else { "exec >&@stdout <@stdin" };
-                return Ok(Some(list::concat(&[exec.as_bytes(), program.bytes(), &list::join(arguments)])));
+                return Ok(Some(list::concat(&[
+                    exec.as_bytes(),
+                    program.bytes(),
+                    &list::join(arguments),
+                ])));
             }
         }
         if let Some(recall) = prompt::recall(name.bytes()) {
@@ -115,35 +127,51 @@ impl Call {
             self.run("history change", &words!["history", "change", script, "0"]).await?;
             return Ok(Some(script.to_text()));
         }
-        let mut names = self.ask(&words!["::tcl::info::commands", text![name, "*"]]).texts().unwrap_or_default();
+        let mut names = self
+            .ask(&words!["::tcl::info::commands", text![name, "*"]])
+            .texts()
+            .unwrap_or_default();
         let prefix = if name.is("::") { b"" } else { name.bytes() };
         names.retain(|candidate| candidate.starts_with(prefix));
         list::sort(&mut names);
         match &names[..] {
             [] => Ok(None),
             [only] => Ok(Some(list::join(&[&[Obj::new(only)], arguments].concat()))),
-            _ => Err(self.return_error(&text!["ambiguous command name \"", prefix, "\": ", list::join(&names)], &[])),
+            _ => Err(self.return_error(
+                &text!["ambiguous command name \"", prefix, "\": ", list::join(&names)],
+                &[],
+            )),
         }
     }
 
     async fn recall(&self, recall: Recall<'_>) -> Flow<Obj> {
         match recall {
             Recall::Last => self.run("history event]", &words!["history", "event"]).await,
-            Recall::Event(event) => self.run("history event $", &words!["history", "event", event]).await,
+            Recall::Event(event) => {
+                self.run("history event $", &words!["history", "event", event]).await
+            }
             Recall::Replace { old, new } => {
                 let last = self.run("history event -1", &words!["history", "event", "-1"]).await?;
-                Ok(self.interp.query(&words!["regsub", "-all", "--", old, last, new]).unwrap_or(last))
+                Ok(self
+                    .interp
+                    .query(&words!["regsub", "-all", "--", old, last, new])
+                    .unwrap_or(last))
             }
         }
     }
 
     async fn run_for_prompt(&self, script: &[u8]) -> Outcome {
-        let (interp, [result, options]) = (self.interp, ["::tcl::UnknownResult", "::tcl::UnknownOptions"]);
+        let (interp, [result, options]) =
+            (self.interp, ["::tcl::UnknownResult", "::tcl::UnknownOptions"]);
         let caught = Obj::list(&words!["::catch", script, result, options]);
-        if let Err(outcome) = interp.invoke(&[Obj::new("uplevel"), Obj::integer(1), caught]).await.check() {
+        if let Err(outcome) =
+            interp.invoke(&[Obj::new("uplevel"), Obj::integer(1), caught]).await.check()
+        {
             return outcome;
         }
         let options = self.ask(&words!["::tcl::dict::incr", options, "-level"]);
-        interp.invoke(&[Obj::new("return"), Obj::new("-options"), options, self.argument(result)]).await
+        interp
+            .invoke(&[Obj::new("return"), Obj::new("-options"), options, self.argument(result)])
+            .await
     }
 }

@@ -64,7 +64,8 @@ impl Builtin {
         }
         let function = self.0.function.expect("a builtin has a function");
         // SAFETY: Tcl's own function, with its own data and that many live words.
-        let code = unsafe { function(self.0.data, interp.0, words.len() as c_int, pointers.as_ptr()) };
+        let code =
+            unsafe { function(self.0.data, interp.0, words.len() as c_int, pointers.as_ptr()) };
         Outcome(code).check()
     }
 }
@@ -72,7 +73,8 @@ impl Builtin {
 impl Interp {
     /// Resolves `name` as a script in the current frame would.
     pub fn command(self, name: &Obj) -> Option<CommandId> {
-        let mut found = sys::Command { function: None, data: std::ptr::null_mut(), has_destructor: 0 };
+        let mut found =
+            sys::Command { function: None, data: std::ptr::null_mut(), has_destructor: 0 };
         // SAFETY: the interpreter is live, and a value's bytes end with a NUL.
         let exists = unsafe { sys::rpkg_find_command(self.0, name.bytes().as_ptr(), &mut found) };
         (exists != 0).then_some(CommandId(found))
@@ -90,7 +92,8 @@ impl Interp {
 
     /// The full name of every command in every namespace.
     pub fn all_commands(self) -> Vec<Obj> {
-        let list = |words: &[Obj]| self.query(words).and_then(|it| it.elements()).unwrap_or_default();
+        let list =
+            |words: &[Obj]| self.query(words).and_then(|it| it.elements()).unwrap_or_default();
         let (mut commands, mut namespaces) = (Vec::new(), vec![Obj::new("::")]);
         while let Some(namespace) = namespaces.pop() {
             let pattern = Obj::new([namespace.bytes(), b"::*"].concat());
@@ -104,7 +107,11 @@ impl Interp {
 /// Where the code of a shared Tcl library lies. `None` if Tcl is linked into the program,
 /// whose own commands then lie beside Tcl's.
 fn tcl_library_code() -> Option<&'static Range<usize>> {
-    unsafe extern "C" fn visit(info: *mut libc::dl_phdr_info, _: usize, found: *mut c_void) -> c_int {
+    unsafe extern "C" fn visit(
+        info: *mut libc::dl_phdr_info,
+        _: usize,
+        found: *mut c_void,
+    ) -> c_int {
         // SAFETY: the loader passes a valid description, with a NUL-terminated name and
         // `dlpi_phnum` headers. `found` is the variable below. The stubs are set up.
         let (info, headers, is_program, found, wanted) = unsafe {

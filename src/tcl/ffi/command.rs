@@ -46,7 +46,11 @@ unsafe extern "C" fn release<F>(data: *mut c_void) {
 }
 
 impl Interp {
-    pub fn create_command<F: Fn(&[Obj]) -> Reply + 'static>(self, name: impl AsRef<[u8]>, handler: F) {
+    pub fn create_command<F: Fn(&[Obj]) -> Reply + 'static>(
+        self,
+        name: impl AsRef<[u8]>,
+        handler: F,
+    ) {
         let name = Obj::new(name);
         let data = Rc::into_raw(Rc::new(Data { function: dispatch::<F>, handler }));
         let data = data.cast_mut().cast();
@@ -91,7 +95,8 @@ impl<T: Copy, const N: usize> Choices<T, N> {
         let (mut names, mut values) = ([std::ptr::null(); N], [choices[0].1; N]);
         let mut position = 0;
         while position < N {
-            (names[position], values[position]) = (choices[position].0.as_ptr(), choices[position].1);
+            (names[position], values[position]) =
+                (choices[position].0.as_ptr(), choices[position].1);
             position += 1;
         }
         Self { names, terminator: std::ptr::null(), what, values }
@@ -101,7 +106,8 @@ impl<T: Copy, const N: usize> Choices<T, N> {
         let mut position: c_int = 0;
         let table = std::ptr::from_ref(self).cast();
         // SAFETY: `Self` starts with a NULL-terminated table, which is static as Tcl requires.
-        let code = unsafe { sys::rpkg_index(interp.0, word.0, table, self.what.as_ptr(), &mut position) };
+        let code =
+            unsafe { sys::rpkg_index(interp.0, word.0, table, self.what.as_ptr(), &mut position) };
         Outcome(code).check().map(|()| self.values[position as usize])
     }
 }

@@ -87,7 +87,8 @@ impl Interp {
     pub fn raise_posix(self, lead: &[u8], number: i32) -> Outcome {
         self.reset_result();
         // SAFETY: the interpreter is live. Tcl returns a NUL-terminated text, copied at once.
-        let reason = unsafe { CStr::from_ptr(sys::rpkg_posix_error(self.0, number)) }.to_bytes().to_vec();
+        let reason =
+            unsafe { CStr::from_ptr(sys::rpkg_posix_error(self.0, number)) }.to_bytes().to_vec();
         self.set_result(&Obj::new([lead, &reason].concat()));
         Outcome::ERROR
     }
@@ -226,7 +227,8 @@ impl Interp {
     /// `key` must be one of ours: a key that only [`Self::attach`] uses.
     pub fn attachment<T: Any>(self, key: &CStr) -> Option<Rc<T>> {
         // SAFETY: under our keys lies NULL or a box made by `attach`.
-        let data = unsafe { sys::rpkg_attachment(self.0, key.as_ptr()).cast::<Rc<dyn Any>>().as_ref() };
+        let data =
+            unsafe { sys::rpkg_attachment(self.0, key.as_ptr()).cast::<Rc<dyn Any>>().as_ref() };
         Rc::clone(data?).downcast().ok()
     }
 
@@ -301,7 +303,9 @@ impl Options {
     }
 
     pub fn number(&self, key: &str) -> i32 {
-        self.get(key).and_then(|value| str::from_utf8(value.bytes()).ok()?.parse().ok()).unwrap_or(0)
+        self.get(key)
+            .and_then(|value| str::from_utf8(value.bytes()).ok()?.parse().ok())
+            .unwrap_or(0)
     }
 
     /// Makes the return reach `levels` more frames up.
