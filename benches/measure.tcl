@@ -66,7 +66,7 @@ proc measure::process {rounds script} {
 }
 
 # Peak resident kilobytes.
-proc measure::memory {script} {
+proc measure::peakMemory {script} {
     set report {regexp {VmHWM:\s+(\d+)} [read [open /proc/self/status]] -> peak; puts $peak}
     alternate 1 [list printed "$script\n$report"]
 }

@@ -29,13 +29,14 @@ proc bench::installed {} {
     row "Whole process, no package" [process 31 {}]
     row "System calls, first search" [systemCalls $::ready $::miss] count
     row "System calls, later miss" [systemCalls $::miss $::miss] count
-    row "Peak memory, eight tcllib packages" [memory $program] megabytes
+    row "Peak memory, eight tcllib packages" [peakMemory $program] megabytes
 
-    eval $::miss
+    catch {package require no-such-package}
     set lines {}
     foreach name [package names] {
         foreach version [package versions $name] {
-            lappend lines [list package ifneeded $name $version [package ifneeded $name $version]]
+            set query [list package ifneeded $name $version]
+            lappend lines [list {*}$query [{*}$query]]
         }
     }
     set gather [list source [write gathered.tcl [join $lines \n]]]
@@ -62,7 +63,7 @@ proc bench::generated {} {
         set tree [file dirname [file dirname $index]]
         set setup "set auto_path \[list \[info library\] [list $tree]\]\n$::ready"
         row "First search, $count packages" [work $rounds $setup $::miss]
-        row "Peak memory, $count packages" [memory "$setup\n$::miss"] megabytes
+        row "Peak memory, $count packages" [peakMemory "$setup\n$::miss"] megabytes
         lappend floors "Only reading $count indexes, in C" [floor [list $tree]]
     }
     puts ""

@@ -92,7 +92,8 @@ static void call_ours(Rpkg_Resolver *r, const struct call *call, char *text) {
     } else if (call->function == REQUIRE_PROC) {
         version = Rpkg_PkgRequireProc(r, call->name, 2, words, &data) ? NULL : "ok";
     } else {
-        version = Rpkg_PkgIfNeededProc(r, call->name, call->version, load, extra, NULL) ? NULL : "ok";
+        int failed = Rpkg_PkgIfNeededProc(r, call->name, call->version, load, extra, NULL);
+        version = failed ? NULL : "ok";
     }
     describe(text, version, data, Rpkg_ErrorMessage(r), Rpkg_ErrorCode(r));
 }

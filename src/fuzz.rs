@@ -133,7 +133,7 @@ impl Environment for NoHost {
 mod tests {
     const INPUTS: [&[u8]; 3] = [
         b"1.2a3 01.2 1-2 9b9 1.",
-        b"if {![package vsatisfies [package provide Tcl] 8.5-]} return\npackage ifneeded p 1 [list $dir]",
+        b"if {![package vsatisfies [package provide Tcl] 8]} return\npackage ifneeded p 1 $dir",
         b"package ifneeded p 1 x; set dir y; unknown",
     ];
 

@@ -138,7 +138,9 @@ int rpkg_call(Tcl_Interp *interp, Tcl_Obj *const *words, size_t count) {
     return Tcl_EvalObjv(interp, (Tcl_Size)count, words, TCL_EVAL_NOERR);
 }
 
-int rpkg_run_file(Tcl_Interp *interp, Tcl_Obj *path) { return Tcl_FSEvalFileEx(interp, path, NULL); }
+int rpkg_run_file(Tcl_Interp *interp, Tcl_Obj *path) {
+    return Tcl_FSEvalFileEx(interp, path, NULL);
+}
 
 int rpkg_schedule_call(Tcl_Interp *interp, Tcl_Obj *const *words, size_t count) {
     return Tcl_NREvalObjv(interp, (Tcl_Size)count, words, TCL_EVAL_NOERR);

@@ -11,7 +11,7 @@ foreach name {greeting http platform} {
 puts [greeting::hello Tcl]
 
 set miss {catch {package require no-such-package}}
-eval $miss
+catch {package require no-such-package}
 measure::heading "Searching [llength [package names]] packages on this machine"
 measure::row "First search" [measure::work 15 {tcl::tm::path list} $miss]
 measure::row "Each later miss" [measure::work 5 $miss $miss 10]

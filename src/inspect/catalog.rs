@@ -198,7 +198,10 @@ impl<'a> Catalog<'a> {
             .filter(offers_it)
             .collect();
         // Of alternatives under `if` and `else`, the one with this very script.
-        let exact = offers.iter().find(|fact| matches!(&fact.event, Event::Offer { script: Some(script), .. } if **script == *candidate.offer.script));
+        let exact = offers.iter().find(|fact| match &fact.event {
+            Event::Offer { script, .. } => script.as_deref() == Some(&candidate.offer.script),
+            _ => false,
+        });
         Place::new(file, exact.or(offers.first()).map_or(0, |fact| fact.at.line))
     }
 

@@ -160,6 +160,10 @@ impl Page {
             .map(|it| (it, usize::from(!is_require)))
             .collect();
         while let Some((link, depth)) = pending.pop() {
+            // Nearly every package requires Tcl, which is news only if it fails.
+            if depth > 0 && link.status == Status::Provided && link.name.as_deref() == Some("Tcl") {
+                continue;
+            }
             let node = link.node.filter(|_| matches!(link.status, Status::Found | Status::Broken));
             let children = node.map_or(&[][..], |node| &report.nodes[node].requires);
             let repeated = node.is_some_and(|node| std::mem::replace(&mut expanded[node], true));

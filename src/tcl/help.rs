@@ -15,8 +15,8 @@ const TOPICS: [Topic; 7] = [
         name: "explain",
         arguments: "?-exact? NAME ?REQUIREMENT ...?",
         summary: "which version would load, from where, and why not the others",
-        details: "The arguments are those of `package require`. If the require would fail, it gives\n\
-                  the cause, the file and line, and the fix.",
+        details: "The arguments are those of `package require`. If the require would fail,\n\
+                  it gives the cause, the file and line, and the fix.",
     },
     Topic {
         name: "doctor",

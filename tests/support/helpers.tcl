@@ -45,6 +45,7 @@ proc database {} {
     foreach name [lsort [package names]] {
         if {$name ne "rpackage"} {
             set offers [lmap version [package versions $name] {
+                # tclint-disable-next-line command-args
                 list $version [package ifneeded $name $version]
             }]
             lappend entries [list $name [package provide $name] $offers]
@@ -79,6 +80,7 @@ proc putPackage {folder name version {body {}}} {
 }
 
 proc offer {name version {body {}}} {
+    # tclint-disable-next-line command-args
     package ifneeded $name $version "$body\n[list package provide $name $version]"
 }
 

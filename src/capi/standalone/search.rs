@@ -60,7 +60,7 @@ impl Frame<'_> {
             self.variables.borrow().clone().into_iter().collect();
         variables.sort();
         let (names, values): (Vec<Text>, Vec<Text>) = variables.into_iter().unzip();
-        // A parameter called `args` is an ordinary one unless it is the last, and `name` follows it.
+        // `args` is special only as the last parameter, and `name` sorts after it.
         let lambda = list::join(&[list::join(&names), text!["global auto_path env; ", command]]);
         let script = list::join(&[vec![text!["apply"], lambda], values].concat());
         match self.host.note(self.host.run_script(&script, None)) {

@@ -5,7 +5,7 @@ use bumpalo::Bump;
 use super::values::Value;
 use super::{Certainty, Exit, Guard, Origin, Scanner, Verb};
 use crate::script::{Command, Form, Parser, Word, forms, list};
-use crate::text::{Text, contains};
+use crate::text::{Text, contains, offset_of};
 
 /// Bodies are most of a library, and most of them have nothing to tell.
 fn may_matter(body: &[u8]) -> bool {
@@ -102,6 +102,15 @@ impl Scanner<'_> {
     /// A word that may be a script to be run later, such as the body of a method.
     pub(super) fn deferred(&mut self, word: &Word, namespace: Text, origin: &Origin) {
         let Some(body) = word.body().filter(|body| may_matter(body)) else { return };
+        if self.certainty == Certainty::Deferred || origin.file.is_none() || origin.text.is_empty()
+        {
+            return self.deferred_body(body, namespace, origin);
+        }
+        let start = offset_of(origin.text, body);
+        self.bodies.push((start..start + body.len(), namespace));
+    }
+
+    pub(super) fn deferred_body(&mut self, body: &[u8], namespace: Text, origin: &Origin) {
         let before = self.variables.checkpoint();
         self.with_certainty(Certainty::Deferred, |this| {
             this.in_new_frame(namespace, |this| this.script(body, origin))

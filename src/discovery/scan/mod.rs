@@ -10,6 +10,7 @@ mod values;
 
 use std::cell::Cell;
 use std::fmt;
+use std::ops::Range;
 use std::rc::Rc;
 
 use bumpalo::Bump;
@@ -243,6 +244,9 @@ struct Scanner<'f> {
     guards: Vec<Guard>,
     /// The files being sourced, innermost last.
     sourcing: Vec<Rc<[u8]>>,
+    /// The bodies in the current file, with their namespaces. They are scanned at its end, when
+    /// the variables that they use have been set.
+    bodies: Vec<(Range<usize>, Text)>,
     depth: usize,
     work: usize,
     exhausted: bool,
@@ -254,7 +258,7 @@ impl<'f> Scanner<'f> {
         for (name, value) in globals {
             variables.set(name.as_bytes(), Some(value.to_vec()));
         }
-        let (facts, guards, sourcing, depth, work, exhausted) = Default::default();
+        let (facts, guards, sourcing, bodies, depth, work, exhausted) = Default::default();
         Self {
             files,
             facts,
@@ -262,6 +266,7 @@ impl<'f> Scanner<'f> {
             certainty: Certainty::Certain,
             guards,
             sourcing,
+            bodies,
             depth,
             work,
             exhausted,
@@ -287,7 +292,12 @@ impl<'f> Scanner<'f> {
             Ok(script) => {
                 self.note(Event::Source(path.to_vec()), sourced_at.clone());
                 self.sourcing.push(path.into());
-                self.script(&script, &Origin::new(Some(path.into()), &script));
+                let origin = Origin::new(Some(path.into()), &script);
+                let outer_bodies = std::mem::take(&mut self.bodies);
+                self.script(&script, &origin);
+                for (body, namespace) in std::mem::replace(&mut self.bodies, outer_bodies) {
+                    self.deferred_body(&script[body], namespace, &origin);
+                }
                 self.sourcing.pop();
             }
             Err(why) => self.note(Event::Unusable { file: path.to_vec(), why }, sourced_at.clone()),

@@ -114,7 +114,7 @@ fn check_header(entry: Option<&[Text; 2]>) -> Result<(), String> {
     match entry {
         Some([magic, format]) if magic == MAGIC.as_bytes() && format == FORMAT.as_bytes() => Ok(()),
         Some([magic, format]) if magic == MAGIC.as_bytes() => Err(format!(
-            "its format is version {}, and this rpackage reads only version {FORMAT}: upgrade rpackage",
+            "its format is version {}, and this rpackage reads only {FORMAT}: upgrade it",
             lossy(format)
         )),
         _ => Err(format!("this is not a lock file, which starts with \"{MAGIC} {FORMAT}\"")),

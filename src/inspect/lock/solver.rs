@@ -89,7 +89,7 @@ impl<'c> Solver<'c> {
         }
     }
 
-    /// Satisfies every require that it can. One that is not certain is given up if it is in the way.
+    /// Satisfies every require. One that is not certain is given up if it is in the way.
     pub fn solve(&mut self) -> Result<Solution, Conflict<'c>> {
         loop {
             let conflict = match pubgrub::resolve(&*self, PROGRAM, 0_usize) {

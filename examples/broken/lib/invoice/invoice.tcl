@@ -1,0 +1,1 @@
+package provide invoice 1.3

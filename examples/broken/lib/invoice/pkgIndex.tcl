@@ -1,0 +1,1 @@
+package ifneeded invoice 1.2 [list source [file join $dir invoice.tcl]]
