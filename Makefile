@@ -110,7 +110,7 @@ lint: $(BUILD)/venv/bin/tclint
 	$(CARGO) fmt --check
 	$(CARGO) clippy --all-targets -- -D warnings
 	$(BUILD)/venv/bin/tclint $$(git ls-files '*.tcl' '*.test' '*.tm.in' ':!examples/broken') \
-		 tcl-ext/rpackage
+		tcl-ext/rpackage
 	$(CC) -std=c99 -pedantic $(STRICT) -fsyntax-only -x c include/rpackage.h
 	$(CC) $(STRICT) $(TCL_CFLAGS) -DUSE_TCL_STUBS -DVERSION='"1"' -Iinclude -fsyntax-only \
 		$$(git ls-files '*.c')

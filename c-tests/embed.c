@@ -83,13 +83,26 @@ static void test_handle(void) {
     Rpkg_Delete(r);
     CHECK_TEXT(Rpkg_ErrorMessage(r), "can't delete the resolver of an interpreter");
 
+    CHECK(Rpkg_FromInterp(interp) == r && Rpackage_Init(interp) == TCL_OK);
     CHECK_TEXT(eval(interp, "rpackage::uninstall; package require spare"),
                "rpackage is no longer in this interpreter");
     CHECK_FAILS(r, Rpkg_PkgNames(r), "rpackage is no longer in this interpreter");
     CHECK(Rpackage_Init(interp) == TCL_OK);
     CHECK_TEXT(eval(interp, "package require spare"), "1");
+    CHECK_TEXT(eval(interp, "package require no-such-package"), "can't find package no-such-package");
     Tcl_DeleteInterp(interp);
     CHECK(freed == 3);
+}
+
+static void use_handle(void *r) { CHECK(Rpkg_PkgForget(r, "other") == RPKG_ERROR); }
+
+static void test_handle_in_destructor(void) {
+    Tcl_Interp *interp = start();
+    eval(interp, "list kept");
+    Rpkg_Resolver *r = Rpkg_FromInterp(interp);
+    CHECK_TEXT(Tcl_GetStringResult(interp), "kept");
+    CHECK_OK(Rpkg_PkgIfNeededProc(r, "p", "1", load, r, use_handle));
+    Tcl_DeleteInterp(interp);
 }
 
 static void test_source_replaced_in_c(void) {
@@ -117,6 +130,7 @@ int main(int count, char **arguments) {
     put("stubbed/pkgIndex.tcl", index);
     test_stubs_table();
     test_handle();
+    test_handle_in_destructor();
     test_source_replaced_in_c();
     test_interp_deleted_during_load();
     Tcl_Finalize();

@@ -232,7 +232,8 @@ int Rpkg_PkgVSatisfies(Rpkg_Resolver *resolver,
 const char *const *Rpkg_SplitList(Rpkg_Resolver *resolver, const char *list);
 
 /**
- * `package ifneeded` with a function in place of the script.
+ * `package ifneeded` with a function in place of the script. In an interpreter it runs in the
+ * frame of the require, so it should evaluate scripts with `TCL_EVAL_GLOBAL`.
  */
 int Rpkg_PkgIfNeededProc(Rpkg_Resolver *resolver,
                          const char *name,
@@ -248,7 +249,8 @@ int Rpkg_PkgIfNeededProc(Rpkg_Resolver *resolver,
 const char *Rpkg_PkgUnknown(Rpkg_Resolver *resolver, const char *script);
 
 /**
- * `package unknown` with a function in place of the script.
+ * `package unknown` with a function in place of the script. In an interpreter, scripts may have
+ * saved the handler, so it lives until the next such call or the interpreter's end.
  */
 int Rpkg_PkgUnknownProc(Rpkg_Resolver *resolver,
                         Rpkg_UnknownProc find,
@@ -333,7 +335,8 @@ int Rpackage_SafeInit(struct Tcl_Interp *interp);
 /**
  * The resolver that shares the database of `interp`, or NULL before `Rpackage_Init`. The
  * interpreter owns it, and frees it when it is itself deleted. Calls on it leave the
- * interpreter's result as it is.
+ * interpreter's result as it is. If a script may delete the interpreter, hold `Tcl_Preserve`
+ * around a call and the reading of its error, as for Tcl's own functions.
  */
 Rpkg_Resolver *Rpkg_FromInterp(struct Tcl_Interp *interp);
 

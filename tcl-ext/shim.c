@@ -29,7 +29,8 @@ int rpkg_init_stubs(Tcl_Interp *interp) {
         head->free_proc = NULL;
         return TCL_ERROR;
     }
-    return Tcl_InitStubs(interp, TCL_VERSION, 0) ? TCL_OK : TCL_ERROR;
+    /* Once is enough, and it would clear the interpreter's result. */
+    return tclStubsPtr != NULL || Tcl_InitStubs(interp, TCL_VERSION, 0) ? TCL_OK : TCL_ERROR;
 }
 
 /* Values. Each function that returns one has counted a reference for the caller. */

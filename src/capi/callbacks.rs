@@ -51,6 +51,8 @@ pub type Rpkg_ScriptProc = Option<
 /// The data of a callback, which is freed when the last use of the callback ends.
 struct Context {
     resolver: Weak<Rpkg_Resolver>,
+    /// An interpreter may drop its handle before its callbacks, whose destructors can still use it.
+    _keep_alive: Option<Rc<Rpkg_Resolver>>,
     data: *mut c_void,
     free: Rpkg_FreeProc,
 }
@@ -59,7 +61,8 @@ impl Context {
     /// # Safety
     /// `free` may be called once with `data`.
     unsafe fn new(resolver: &Rc<Rpkg_Resolver>, data: *mut c_void, free: Rpkg_FreeProc) -> Self {
-        Self { resolver: Rc::downgrade(resolver), data, free }
+        let _keep_alive = resolver.belongs_to_interp.then(|| Rc::clone(resolver));
+        Self { resolver: Rc::downgrade(resolver), _keep_alive, data, free }
     }
 
     fn call(
@@ -80,7 +83,8 @@ impl Drop for Context {
     }
 }
 
-/// `package ifneeded` with a function in place of the script.
+/// `package ifneeded` with a function in place of the script. In an interpreter it runs in the
+/// frame of the require, so it should evaluate scripts with `TCL_EVAL_GLOBAL`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn Rpkg_PkgIfNeededProc(
     resolver: *mut Rpkg_Resolver,
@@ -126,7 +130,8 @@ pub unsafe extern "C" fn Rpkg_PkgUnknown(
     handler.unwrap_or(ptr::null())
 }
 
-/// `package unknown` with a function in place of the script.
+/// `package unknown` with a function in place of the script. In an interpreter, scripts may have
+/// saved the handler, so it lives until the next such call or the interpreter's end.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn Rpkg_PkgUnknownProc(
     resolver: *mut Rpkg_Resolver,

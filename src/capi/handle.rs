@@ -25,7 +25,7 @@ type Connect = Rc<dyn Fn() -> Result<Rc<dyn Backend>, Fault>>;
 pub struct Rpkg_Resolver {
     /// `None` while the handle is being deleted.
     connect: RefCell<Option<Connect>>,
-    belongs_to_interp: bool,
+    pub(super) belongs_to_interp: bool,
     /// Calls that have not returned yet.
     active_calls: Cell<usize>,
     deletion_refused: Cell<bool>,

@@ -75,15 +75,14 @@ impl Folder {
         const LENGTH: usize = std::mem::offset_of!(libc::dirent64, d_reclen);
         const TYPE: usize = std::mem::offset_of!(libc::dirent64, d_type);
         const NAME: usize = std::mem::offset_of!(libc::dirent64, d_name);
-        let mut buffer = Vec::<u8>::with_capacity(32 << 10);
+        let mut buffer = vec![0_u8; 32 << 10];
         loop {
-            let (folder, room) = (self.0.as_raw_fd(), buffer.capacity());
+            let (folder, room) = (self.0.as_raw_fd(), buffer.len());
             // SAFETY: the buffer has that much room.
             let count =
                 unsafe { libc::syscall(libc::SYS_getdents64, folder, buffer.as_mut_ptr(), room) };
             let Ok(count @ 1..) = usize::try_from(count) else { return };
-            // SAFETY: the kernel has written `count` bytes, but for padding, which we never read.
-            let mut rest = unsafe { std::slice::from_raw_parts(buffer.as_ptr(), count) };
+            let mut rest = &buffer[..count];
             while !rest.is_empty() {
                 let entry;
                 (entry, rest) =

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use libc::c_void;
 
-use super::extension::{Extension, INTERNAL};
+use super::extension::{CALLBACKS, Extension};
 use super::ffi::{Flow, Interp, Obj, words};
 use super::{graft, takeover};
 use crate::capi::{Backend, Provision, Rpkg_Resolver, ScriptFn, Unknown};
@@ -17,16 +17,21 @@ use crate::version::Requirement;
 /// The interpreter's handle, which lives as long as it does.
 pub fn handle(interp: Interp) -> Rc<Rpkg_Resolver> {
     let key = c"rpackage handle";
-    interp.attachment(key).unwrap_or_else(|| {
-        let handle = Rpkg_Resolver::new(true, move || {
-            let extension = (!interp.is_deleted()).then(|| takeover::installed(interp)).flatten();
-            let gone =
-                || Fault::new("rpackage is no longer in this interpreter", &["RPACKAGE", "USAGE"]);
-            Ok(extension.ok_or_else(gone)? as Rc<dyn Backend>)
-        });
-        interp.attach(key, Rc::clone(&handle) as _);
-        handle
-    })
+    if let Some(attached) = interp.attachment::<(Rc<Rpkg_Resolver>, Rc<()>)>(key) {
+        return Rc::clone(&attached.0);
+    }
+    // A destructor can use the handle after the interpreter has let go of it, and of this token.
+    let token = Rc::new(());
+    let attached = Rc::downgrade(&token);
+    let handle = Rpkg_Resolver::new(true, move || {
+        let is_live = attached.strong_count() > 0 && !interp.is_deleted();
+        let extension = is_live.then(|| takeover::installed(interp)).flatten();
+        let gone =
+            || Fault::new("rpackage is no longer in this interpreter", &["RPACKAGE", "USAGE"]);
+        Ok(extension.ok_or_else(gone)? as Rc<dyn Backend>)
+    });
+    interp.attach(key, Rc::new((Rc::clone(&handle), token)));
+    handle
 }
 
 impl Extension {
@@ -102,7 +107,7 @@ impl Backend for Extension {
     }
 
     fn set_unknown(&self, handler: Unknown) {
-        let (interp, command) = (self.interp, text![INTERNAL, "::unknown"]);
+        let (interp, command) = (self.interp, text![CALLBACKS, "::unknown"]);
         let script = match handler {
             Unknown::Script(script) => script,
             Unknown::Function(find) => {

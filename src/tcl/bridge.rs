@@ -45,7 +45,7 @@ fn select(extension: &Rc<Extension>, words: &[Obj]) -> Reply {
             }
             extension.interp.pass_on(Outcome::ERROR)
         })?;
-        if let Some(offer) = offer {
+        if let Some(offer) = offer.filter(|_| extension.is_installed()) {
             let command = [text![INTERNAL, "::serve"], request.name.clone(), text![offer.version]];
             extension.table.offer(&offer, &list::join(&command));
         }

@@ -53,7 +53,7 @@ impl Disk {
     pub fn replace(self, path: &[u8], contents: &[u8]) -> Flow {
         let Some(native) = self.native(path) else {
             let hex: String = contents.iter().map(|byte| format!("{byte:02x}")).collect();
-            return self.0.call(&words!["::apply", REPLACE, path, hex]).map(drop);
+            return self.0.call_core(&words!["::apply", REPLACE, path, hex]).map(drop);
         };
         replace_file(&native, contents).map_err(|error| {
             let number = error.raw_os_error().unwrap_or(match error.kind() {
@@ -73,7 +73,7 @@ impl Files for Disk {
         if let Some(native) = self.native(path) {
             return disk::read(&native);
         }
-        let hex = self.0.query(&words!["::apply", READ, path, (MAX_BYTES + 1).to_string()]);
+        let hex = self.0.query_core(&words!["::apply", READ, path, (MAX_BYTES + 1).to_string()]);
         match hex.and_then(|hex| from_hex(hex.bytes())) {
             Some(contents) if contents.len() > MAX_BYTES => Err(Unread::TooLarge),
             Some(contents) => Ok(contents),

@@ -30,7 +30,8 @@ pub unsafe extern "C" fn Rpackage_SafeInit(interp: *mut Tcl_Interp) -> c_int {
 
 /// The resolver that shares the database of `interp`, or NULL before `Rpackage_Init`. The
 /// interpreter owns it, and frees it when it is itself deleted. Calls on it leave the
-/// interpreter's result as it is.
+/// interpreter's result as it is. If a script may delete the interpreter, hold `Tcl_Preserve`
+/// around a call and the reading of its error, as for Tcl's own functions.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn Rpkg_FromInterp(interp: *mut Tcl_Interp) -> *mut Rpkg_Resolver {
     // SAFETY: the header's contract.

@@ -18,6 +18,8 @@ use crate::version::Version;
 
 /// The namespace of commands that only our own scripts call.
 pub const INTERNAL: &str = "::rpackage::internal";
+/// The namespace of commands that call a host's C functions.
+pub const CALLBACKS: &str = "::rpackage::callbacks";
 
 pub type Handler = fn(&Rc<Extension>, &[Obj]) -> Reply;
 
@@ -58,6 +60,10 @@ impl Extension {
             loading: RefCell::default(),
             requirers: RefCell::default(),
         }
+    }
+
+    pub fn is_installed(&self) -> bool {
+        self.package_command.get().is_some()
     }
 
     pub fn define(self: &Rc<Self>, name: impl AsRef<[u8]>, handler: Handler) {
@@ -160,7 +166,9 @@ impl Host for Extension {
 
     async fn run_load_script(&self, offer: &Offer) -> Outcome {
         let name = &*offer.name;
-        let is_plain = || offer.callback.is_none() && self.record.borrow().log.is_none();
+        let is_plain = || {
+            offer.callback.is_none() && self.record.borrow().log.is_none() && self.is_installed()
+        };
         if cfg!(tcl9) && is_plain() && self.table.version(name).is_none() {
             return self.track_load(name, self.table.load_recording_files(offer)).await;
         }
@@ -183,6 +191,11 @@ impl Host for Extension {
         if script == graft::STOCK_HANDLER.as_bytes() {
             arguments = dialect.stock_arguments(arguments);
         }
-        Some(self.interp.eval_global(request.handler_script(script, &arguments)).await)
+        let outcome = self.interp.eval_global(request.handler_script(script, &arguments)).await;
+        // If the handler uninstalled us, what it found after that went to Tcl's table.
+        if !self.is_installed() && !self.interp.is_deleted() {
+            self.table.offers(&request.name).into_iter().for_each(|offer| self.offer(offer));
+        }
+        Some(outcome)
     }
 }

@@ -74,8 +74,16 @@ pub fn install(extension: &Rc<Extension>) {
 /// Adds or removes the trace that tells us when Tcl has autoloaded something.
 pub fn watch_autoloader(extension: &Extension, action: &str) {
     let call = format!("{INTERNAL}::autoloaded");
-    let script = format!("::apply {{args {{if {{[namespace which {call}] ne {{}}}} {call}}}}}");
-    extension.interp.query(&words!["::trace", action, "execution", "::auto_load", "leave", script]);
+    // Tcl adds words to a trace, and `list` takes them.
+    let script = format!("::if {{[::namespace which {call}] ne {{}}}} {call}; ::list");
+    extension.interp.query_core(&words![
+        "::trace",
+        action,
+        "execution",
+        "::auto_load",
+        "leave",
+        script
+    ]);
 }
 
 fn autoloaded(extension: &Rc<Extension>, _: &[Obj]) -> Reply {
@@ -88,7 +96,7 @@ pub fn refresh(extension: &Extension) {
     autoloader::refresh(extension);
     let library = &extension.library;
     for graft in [INDEXES, MODULES] {
-        if extension.package_command.get().is_some()
+        if extension.is_installed()
             && library.is_stock(graft.origin)
             && let Some(stock) = library.stock(graft.origin)
             && let Some(body) = (graft.body)(&stock)

@@ -127,18 +127,20 @@ impl Library {
         self.stock(origin).is_some_and(|stock| stock.body == body.bytes())
     }
 
-    /// Gives the procedure another body, unless that would lose a trace or run a program's code.
+    /// Gives the procedure another body, unless that would lose a trace.
     pub fn redefine(&self, origin: Origin, stock: &Stock, body: &[u8]) {
-        let (proc, command) = (Obj::new("::proc"), origin.command());
+        let command = origin.command();
         let traced = |kind: &str| is_traced(self.interp, kind, &command);
-        if self.interp.builtin(&proc).is_some() && !traced("execution") && !traced("command") {
-            self.interp.query(&[proc, command, Obj::new(&stock.parameters), Obj::new(body)]);
+        if !traced("execution") && !traced("command") {
+            self.interp.query_core(&words!["::proc", command, stock.parameters, body]);
         }
     }
 }
 
 pub fn is_traced(interp: Interp, kind: &str, name: &Obj) -> bool {
-    interp.query(&words!["::trace", "info", kind, name]).is_some_and(|traces| !traces.is_empty())
+    interp
+        .query_core(&words!["::trace", "info", kind, name])
+        .is_some_and(|traces| !traces.is_empty())
 }
 
 /// Where an `if` defines a procedure for Windows and for the rest, the last branch is ours.

@@ -41,12 +41,13 @@ pub fn survey(extension: &Extension, extra: &Extra) -> Flow<Survey> {
     let loaded: Vec<(Text, Loaded)> = provided.collect();
     let search = search_in_scratch(extension, &search_path, &loaded)?;
     let module_handler = extension.library.stock(graft::MODULES.origin);
+    let library_path = interp.variable("::env(TCLLIBPATH)").map(|value| value.to_text());
     let (database, handler) = (extension.database.borrow(), extension.handler.borrow());
     Ok(Survey {
         search,
         module_path,
         modules_name_encoding: module_handler.is_some_and(|stock| search::names_encoding(&stock)),
-        library_path: interp.variable("::env(TCLLIBPATH)").map(|value| value.to_text()),
+        library_path,
         loaded: loaded.into_iter().collect(),
         known: database.names().flat_map(|name| database.offers(name)).map(Rc::clone).collect(),
         preference: database.preference(),

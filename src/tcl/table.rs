@@ -87,6 +87,7 @@ impl Table {
 
     /// Answers `package provide name`, whose words these are, straight into the result.
     pub fn show_version(&self, words: [&Obj; 3]) -> Flow {
+        self.interp.set_result(&self.empty);
         self.package.call(self.interp, &[words[0], &self.provide_word, words[2]])?;
         self.remember(words[2].bytes(), self.interp.result());
         Ok(())

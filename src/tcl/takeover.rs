@@ -4,7 +4,7 @@
 use std::ffi::CStr;
 use std::rc::Rc;
 
-use super::extension::{Extension, INTERNAL};
+use super::extension::{CALLBACKS, Extension, INTERNAL};
 use super::ffi::{Builtin, CommandId, Flow, Interp, Obj, Reply, words};
 use super::table::{Table, stock_command};
 use super::{bridge, configure, graft, inspect, lock, mkindex, package, program};
@@ -72,17 +72,17 @@ fn find_command(interp: Interp, is_wanted: impl Fn(CommandId) -> bool) -> Option
 fn move_command(interp: Interp, name: &Obj, aside: &Obj, replace: impl FnOnce()) -> Flow {
     let mut traces = Vec::new();
     for kind in ["execution", "command"] {
-        let listed = interp.query(&words!["::trace", "info", kind, name]);
+        let listed = interp.query_core(&words!["::trace", "info", kind, name]);
         let listed = listed.and_then(|list| list.elements()).unwrap_or_default();
         traces.extend(listed.iter().rev().filter_map(Obj::elements).map(|trace| (kind, trace)));
     }
     let edit_traces = |action: &str| {
         for (kind, trace) in &traces {
-            interp.query(&[&words!["::trace", action, kind, name][..], trace].concat());
+            interp.query_core(&[&words!["::trace", action, kind, name][..], trace].concat());
         }
     };
     edit_traces("remove");
-    let renamed = interp.call(&words!["::rename", name, aside]).map(|_| replace());
+    let renamed = interp.call_core(&words!["::rename", name, aside]).map(|_| replace());
     edit_traces("add");
     renamed
 }
@@ -109,17 +109,36 @@ fn uninstall(extension: &Rc<Extension>, words: &[Obj]) -> Reply {
     }
     let ours = extension.package_command.get();
     let is_ours = |command: CommandId| ours.is_some_and(|ours| ours.same_as(command));
-    if let Some(name) = find_command(interp, is_ours) {
-        let restore = || drop(interp.query(&words!["::rename", stock_command(), name]));
-        move_command(interp, &name, &Obj::new(""), restore)?;
-    }
+    let name = find_command(interp, is_ours).filter(|_| interp.command(&stock_command()).is_some());
+    let name = name.ok_or_else(|| {
+        interp.raise(
+            "can't uninstall: the package command is hidden or gone",
+            &["RPACKAGE", "TAKEOVER"],
+        )
+    })?;
+    let restore = || drop(interp.query_core(&words!["::rename", stock_command(), name]));
+    move_command(interp, &name, &Obj::new(""), restore)?;
     graft::remove(extension);
-    interp.query(&words!["::rename", "::rpackage", ""]);
-    interp.query(&words!["::tcl::namespace::delete", "::rpackage"]);
+    delete_commands(interp);
     interp.attach(ATTACHMENT, Rc::new(()));
     return_database(extension);
     interp.reset_result();
     Ok(None)
+}
+
+/// All but those that stand for a host's C functions, which Tcl's table goes on to use.
+fn delete_commands(interp: Interp) {
+    let in_namespace = interp.query(&words!["::tcl::info::commands", "::rpackage::*"]);
+    let in_namespace = in_namespace.and_then(|list| list.elements()).unwrap_or_default();
+    for command in in_namespace.iter().chain(&words!["::rpackage"]) {
+        interp.query_core(&words!["::rename", command, ""]);
+    }
+    let has_callbacks =
+        interp.query(&words!["::tcl::namespace::exists", CALLBACKS]).is_some_and(|it| it.is("1"));
+    interp.query(&words![
+        "::tcl::namespace::delete",
+        if has_callbacks { INTERNAL } else { "::rpackage" }
+    ]);
 }
 
 /// Our copy stays as it is, for a require that is under way.
@@ -156,7 +175,7 @@ fn return_database(extension: &Extension) {
 /// Tcl's table holds only scripts, so a C function becomes a command.
 fn script_for(interp: Interp, offer: &Offer) -> Text {
     let Some(callback) = offer.callback.clone() else { return offer.script.to_vec() };
-    let command = text![INTERNAL, "::load ", offer.name, " ", offer.version];
+    let command = text![CALLBACKS, "::load ", offer.name, " ", offer.version];
     let (name, version) = (offer.name.clone(), offer.version.clone());
     interp.create_command(&command, move |_| {
         interp.conclude(callback(&name, version.as_ref())).check().map(|()| None)

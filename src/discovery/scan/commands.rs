@@ -116,6 +116,11 @@ impl Scanner<'_> {
                 });
                 (Verb::Offer, name, event)
             }
+            // Too many words, or an unknown number of them.
+            [_, _, _, ..] if is("provide", 3) => (Verb::Provide, None, None),
+            _ if is("provide", 3) && command.words.iter().any(|word| word.expand) => {
+                (Verb::Provide, None, None)
+            }
             _ if option.is_none() => (Verb::Run, None, None),
             _ => return,
         };

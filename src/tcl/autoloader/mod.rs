@@ -120,7 +120,7 @@ pub fn disable(extension: &Extension) {
     let interp = extension.interp;
     for procedure in PROCEDURES.iter().filter(|procedure| procedure.is_ours(extension)) {
         if new.contains(&procedure.origin.name) {
-            interp.query(&words!["::rename", procedure.origin.command(), ""]);
+            interp.query_core(&words!["::rename", procedure.origin.command(), ""]);
         } else {
             procedure.redefine(extension, false);
         }
@@ -137,7 +137,7 @@ fn restore_renamed(extension: &Extension) {
         if let Some(stock) =
             procedure.and_then(|procedure| extension.library.stock(procedure.origin))
         {
-            interp.query(&words!["::proc", command, stock.parameters, stock.body]);
+            interp.query_core(&words!["::proc", command, stock.parameters, stock.body]);
         }
     }
 }

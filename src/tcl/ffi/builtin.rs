@@ -2,10 +2,9 @@
 
 use std::ops::Range;
 use std::slice;
-use std::sync::Mutex;
 
 use libc::{c_int, c_void};
-use once_cell::sync::{Lazy, OnceCell};
+use once_cell::sync::OnceCell;
 
 use super::{Flow, Interp, Obj, sys};
 use crate::resolver::Outcome;
@@ -41,18 +40,26 @@ impl CommandId {
 
     /// The exact test. It needs a new interpreter, which costs more than our whole load.
     pub fn is_pristine(self, interp: Interp, name: &Obj) -> bool {
-        static ADDRESSES: Lazy<Mutex<TextMap<usize>>> = Lazy::new(Mutex::default);
-        let mut addresses = ADDRESSES.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
-        if addresses.is_empty() {
-            let pristine = interp.scratch();
-            for name in pristine.all_commands() {
-                let address = pristine.command(&name).map_or(0, Self::address);
-                addresses.insert(name.bytes()[2..].to_vec(), address);
-            }
-        }
-        let name = name.bytes();
-        addresses.get(name.strip_prefix(b"::").unwrap_or(name)) == Some(&self.address())
+        pristine(interp, name).is_some_and(|builtin| Self(builtin.0).address() == self.address())
     }
+}
+
+/// What a new interpreter has under `name`, if that is a function with no state.
+fn pristine(interp: Interp, name: &Obj) -> Option<Builtin> {
+    static FUNCTIONS: OnceCell<TextMap<sys::CommandFn>> = OnceCell::new();
+    let functions = FUNCTIONS.get_or_init(|| {
+        let scratch = interp.scratch();
+        let function = |name: &Obj| {
+            let command = scratch.command(name)?.0;
+            let stateless = command.has_destructor == 0 && command.data.is_null();
+            Some((name.bytes()[2..].to_vec(), command.function.filter(|_| stateless)?))
+        };
+        scratch.all_commands().iter().filter_map(function).collect()
+    });
+    let name = name.bytes();
+    let function = functions.get(name.strip_prefix(b"::").unwrap_or(name)).copied();
+    function
+        .map(|_| Builtin(sys::Command { function, data: std::ptr::null_mut(), has_destructor: 0 }))
 }
 
 impl Builtin {
@@ -82,6 +89,21 @@ impl Interp {
 
     pub fn builtin(self, name: &Obj) -> Option<Builtin> {
         self.command(name)?.as_builtin(self, name)
+    }
+
+    /// Runs Tcl's own command of this name, even where the program has a procedure called
+    /// `trace` or `apply`. Not for commands that a safe interpreter hides.
+    pub fn call_core(self, words: &[Obj]) -> Flow<Obj> {
+        let Some(command) = self.builtin(&words[0]).or_else(|| pristine(self, &words[0])) else {
+            return self.call(words);
+        };
+        self.reset_result();
+        command.call(self, &words.iter().collect::<Vec<_>>()).map(|()| self.result())
+    }
+
+    /// Like [`Self::call_core`], but leaves no trace, even of an error.
+    pub fn query_core(self, words: &[Obj]) -> Option<Obj> {
+        self.quietly(|| self.call_core(words).ok())
     }
 
     /// The dictionary from subcommands to commands, if `name` is an ensemble with one.
