@@ -94,10 +94,9 @@ test-conformance: library $(RPACKAGE_STUBS_EXTENSION)
 test-installed: library $(RPACKAGE_STUBS_EXTENSION)
 	xvfb-run -a $(TCLSH) tests/run.tcl tests/installed
 
-# Two at a time, since valgrind is slow.
+# Two files at a time, and only our side of each comparison, since valgrind is slow.
 test-valgrind: library $(RPACKAGE_STUBS_EXTENSION)
-	ls -S tests/conformance/*.test | \
-		RPACKAGE_WRAPPER='$(VALGRIND) --suppressions=tests/support/tcl.supp' \
+	ls -r tests/conformance/*.test | RPACKAGE_WRAPPER='$(VALGRIND)' \
 		xargs -n 1 -P 2 $(TCLSH) tests/run.tcl
 
 test-distribution: library

@@ -1,4 +1,4 @@
-//! What the fuzzers under `fuzz/` check of any input. The tests replay their findings.
+//! What the fuzzers under `fuzz/` check of any input. A finding goes into `INPUTS`.
 #![forbid(unsafe_code)]
 
 use std::cell::RefCell;
@@ -138,7 +138,7 @@ mod tests {
     ];
 
     #[test]
-    fn samples_and_past_findings_pass() {
+    fn samples_pass() {
         for input in INPUTS {
             super::version(input);
             super::script(input);

@@ -74,8 +74,8 @@ impl<H: Host> Search<'_, H> {
                 continue;
             }
             self.host.visit(Visit::Folder(&folder));
-            let flow = match self.list(&folder) {
-                Listing::Missing => Ok(()),
+            let outcome = match self.list(&folder) {
+                Listing::Missing => Outcome::OK,
                 listing => {
                     let flow = self.subfolder_indexes(&folder, listing).await;
                     if let Err(outcome) = flow
@@ -86,10 +86,10 @@ impl<H: Host> Search<'_, H> {
                     self.own_index(&folder).await
                 }
             };
-            match flow {
-                Err(Outcome::CONTINUE) => continue,
-                Err(Outcome::BREAK) => break,
-                flow => flow?,
+            match outcome {
+                Outcome::CONTINUE => continue,
+                Outcome::BREAK => break,
+                outcome => outcome.check()?,
             }
             if self.evaluator.take_path_changed() {
                 let current = self.auto_path().await?;
@@ -224,9 +224,9 @@ impl<H: Host> Search<'_, H> {
         Ok(())
     }
 
-    async fn own_index(&mut self, folder: &[u8]) -> Flow {
+    async fn own_index(&mut self, folder: &[u8]) -> Outcome {
         if self.indexed.contains(folder) {
-            return Ok(());
+            return Outcome::OK;
         }
         let file = path::join(&[folder, INDEX_NAME])
             .or_else(|| self.environment.query(&[b"file", b"join", folder, INDEX_NAME]))
@@ -237,7 +237,7 @@ impl<H: Host> Search<'_, H> {
             None => self.probe(&file),
         };
         match contents {
-            Err(Unread::Missing | Unread::BrokenLink) => Ok(()),
+            Err(Unread::Missing | Unread::BrokenLink) => Outcome::OK,
             _ => self.index(folder, &file, contents).await,
         }
     }
@@ -267,12 +267,12 @@ impl<H: Host> Search<'_, H> {
         self.evaluator.commit(|file| self.host.visit(Visit::Evaluated(file)));
     }
 
-    async fn index(&mut self, dir: &[u8], file: &[u8], contents: Contents) -> Flow {
+    async fn index(&mut self, dir: &[u8], file: &[u8], contents: Contents) -> Outcome {
         self.enter(dir, file);
         match self.run_file(file, contents, 0).await {
-            Outcome::ERROR => self.hand_off(HandOff::Report { file }).await.check(),
-            Outcome::OK if !self.mark_indexed() => self.hand_off(HandOff::MissingDir).await.check(),
-            outcome => outcome.check(),
+            Outcome::ERROR => self.hand_off(HandOff::Report { file }).await,
+            Outcome::OK if !self.mark_indexed() => self.hand_off(HandOff::MissingDir).await,
+            outcome => outcome,
         }
     }
 
@@ -317,8 +317,8 @@ impl<H: Host> Search<'_, H> {
     }
 }
 
-fn ignore_continue(flow: Flow) -> Flow {
-    if flow == Err(Outcome::CONTINUE) { Ok(()) } else { flow }
+fn ignore_continue(outcome: Outcome) -> Flow {
+    if outcome == Outcome::CONTINUE { Ok(()) } else { outcome.check() }
 }
 
 fn queue_new_folders(known: &[Text], current: &[Text], visited: &TextSet, pending: &mut Vec<Text>) {

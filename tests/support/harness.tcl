@@ -100,8 +100,12 @@ proc shown {side} {
 }
 
 proc agreed {script args} {
-    set stock [runSide stock $script $args]
     set ours [runSide rpackage $script $args]
+    # A run under valgrind is about our memory. The plain run has done the comparing.
+    if {[info exists ::env(RPACKAGE_WRAPPER)]} {
+        return [shown $ours]
+    }
+    set stock [runSide stock $script $args]
     if {$stock ne $ours} {
         error "the sides differ\n[difference $stock $ours]"
     }
