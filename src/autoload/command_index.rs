@@ -15,7 +15,7 @@ use crate::text::{NUL, Text, contains, replace, text};
 /// would fail there. `exists` says whether there is a command of some full name.
 pub fn defined_commands(script: &[u8], exists: &dyn Fn(&[u8]) -> bool) -> Option<Vec<Text>> {
     let mut indexer = Indexer { exists, namespaces: Vec::new(), names: Vec::new(), depth: 0 };
-    indexer.script(&replace(script, b"$", NUL))?;
+    indexer.script(script)?;
     Some(indexer.names)
 }
 
@@ -42,7 +42,7 @@ impl Indexer<'_> {
         let mut arena = Bump::new();
         loop {
             arena.reset();
-            let mut parser = Parser::new(script, &arena);
+            let mut parser = Parser::new(script, &arena).without_variables();
             let Some(command) = parser.next_command().ok()? else { return Some(()) };
             self.command(&command)?;
             script = &script[script.len() - parser.rest().len()..];
@@ -69,8 +69,9 @@ impl Indexer<'_> {
             }
         }
         let Some((name, arguments)) = words.split_first() else { return Some(true) };
-        let name = collapse_separators(name).0;
-        if self.is_left_in_tcl_namespace(&name) || contains(&name, "_%@") {
+        let name =
+            if name.contains(&b':') { collapse_separators(name).0.into() } else { name.clone() };
+        if self.is_left_in_tcl_namespace(&name) || name.contains(&b'%') {
             return None;
         }
         match (name.strip_prefix(b"::").unwrap_or(&name), arguments) {
@@ -90,6 +91,10 @@ impl Indexer<'_> {
 
     /// The commands under `::tcl` are not removed from that interpreter, and really run.
     fn is_left_in_tcl_namespace(&self, name: &[u8]) -> bool {
+        let mentions_tcl = |name: &[u8]| name.starts_with(b"tcl") || name.starts_with(b"::tcl");
+        if !mentions_tcl(name) && !self.namespaces.iter().any(|it| mentions_tcl(it)) {
+            return false;
+        }
         let within = |full: &[u8]| {
             let full = text!["::", full.strip_prefix(b"::").unwrap_or(full)];
             full.starts_with(b"::tcl::") && (self.exists)(&full)
@@ -107,7 +112,11 @@ impl Indexer<'_> {
         for part in parts {
             match part {
                 Part::Text(text) => value.extend_from_slice(text),
-                Part::Escape(sequence) => unescape(sequence, &mut value)?,
+                Part::Escape(sequence) => {
+                    unescape(sequence, &mut value)?;
+                    // A dollar spelt as a number is the one kind that still starts a variable.
+                    (sequence.len() <= 2 || !value.ends_with(b"$")).then_some(())?;
+                }
                 Part::Script(commands) => {
                     for command in *commands {
                         self.command(command)?.then_some(())?;
@@ -172,6 +181,7 @@ impl Indexer<'_> {
             _ if full.starts_with(b"::") => full,
             _ => text!["::", full],
         };
-        self.names.push(replace(&indexed, NUL, b"$"));
+        // Stock Tcl hides each `$` as a NUL, and so turns a real NUL into a `$`.
+        self.names.push(if indexed.is_ascii() { indexed } else { replace(&indexed, NUL, b"$") });
     }
 }

@@ -74,19 +74,7 @@ impl<H: Host> Search<'_, H> {
                 continue;
             }
             self.host.visit(Visit::Folder(&folder));
-            let outcome = match self.list(&folder) {
-                Listing::Missing => Outcome::OK,
-                listing => {
-                    let flow = self.subfolder_indexes(&folder, listing).await;
-                    if let Err(outcome) = flow
-                        && !self.host.recover()
-                    {
-                        return Err(outcome);
-                    }
-                    self.own_index(&folder).await
-                }
-            };
-            match outcome {
+            match self.folder(&folder).await {
                 Outcome::CONTINUE => continue,
                 Outcome::BREAK => break,
                 outcome => outcome.check()?,
@@ -98,6 +86,18 @@ impl<H: Host> Search<'_, H> {
             }
         }
         Ok(())
+    }
+
+    async fn folder(&mut self, folder: &[u8]) -> Outcome {
+        let listing = self.list(folder);
+        if let Listing::Missing = listing {
+            return Outcome::OK;
+        }
+        match self.subfolder_indexes(folder, &listing).await {
+            // While the host unwinds, only an error can be on its way.
+            Err(_) if !self.host.recover() => Outcome::ERROR,
+            _ => self.own_index(folder).await,
+        }
     }
 
     async fn auto_path(&mut self) -> Result<Vec<Text>, Outcome> {
@@ -142,7 +142,7 @@ impl<H: Host> Search<'_, H> {
         if certain { Listing::Native(opened, subfolders) } else { Listing::LeftToHost }
     }
 
-    async fn subfolder_indexes(&mut self, folder: &[u8], listing: Listing) -> Flow {
+    async fn subfolder_indexes(&mut self, folder: &[u8], listing: &Listing) -> Flow {
         let Listing::Native(opened, subfolders) = listing else {
             return self.subfolder_indexes_by_host(folder).await;
         };
@@ -153,7 +153,7 @@ impl<H: Host> Search<'_, H> {
             if !self.indexed.contains(subfolder.dir()) {
                 let file = &subfolder.file;
                 let contents = match &subfolder.native {
-                    Some(native) => self.evaluator.read_at(Some(&opened), native, file),
+                    Some(native) => self.evaluator.read_at(Some(opened), native, file),
                     None => self.evaluator.read(file).unwrap_or_else(|| self.probe(file)),
                 };
                 if !matches!(contents, Err(Unread::Missing)) {
@@ -162,7 +162,7 @@ impl<H: Host> Search<'_, H> {
             }
             rest = tail;
             if self.streak >= STREAK_BEFORE_READ_AHEAD && rest.len() >= read_ahead::WORTHWHILE {
-                rest = &rest[self.index_ahead(&opened, rest)..];
+                rest = &rest[self.index_ahead(opened, rest)..];
                 self.streak = 0;
             }
         }

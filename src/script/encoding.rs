@@ -50,6 +50,9 @@ impl Encoding {
 
     /// What a channel reads from a script file: up to a `^Z`, with every line end a newline.
     pub fn read_text(self, contents: &[u8]) -> Option<Cow<'_, [u8]>> {
+        if memchr::memchr3(0, 0x1A, b'\r', contents).is_none() && contents.is_ascii() {
+            return Some(contents.into());
+        }
         let end = memchr::memchr(0x1A, contents).unwrap_or(contents.len());
         let text = self.decode(&contents[..end])?;
         if memchr::memchr(b'\r', &text).is_none() {

@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
+use super::braces::closing_brace;
 use super::escape::{sequence_length, unescape};
-use super::parse::closing_brace;
 use crate::text::{NUL, Text, lossy, replace};
 
 pub fn is_space(byte: u8) -> bool {

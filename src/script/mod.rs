@@ -1,6 +1,7 @@
 //! Tcl's syntax: commands, words, lists and the rules by which `source` reads a file.
 #![forbid(unsafe_code)]
 
+mod braces;
 mod encoding;
 mod escape;
 pub mod forms;

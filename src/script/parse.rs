@@ -3,6 +3,7 @@
 use bumpalo::Bump;
 use bumpalo::collections::Vec as ArenaVec;
 
+use super::braces::closing_brace;
 use super::escape::sequence_length;
 use super::{Command, Form, Limit, MAX_DEPTH, MAX_WORDS, Part, SyntaxError, Word};
 
@@ -37,24 +38,10 @@ fn is(byte: u8, classes: u8) -> bool {
     CLASSES[usize::from(byte)] & classes != 0
 }
 
-/// The position of the brace that closes the one just before `text`.
-pub(super) fn closing_brace(text: &[u8]) -> Option<usize> {
-    let (mut position, mut open) = (0, 1_usize);
-    loop {
-        position += memchr::memchr3(b'{', b'}', b'\\', text.get(position..)?)?;
-        match text[position] {
-            b'\\' => position += 1,
-            b'{' => open += 1,
-            _ if open == 1 => return Some(position),
-            _ => open -= 1,
-        }
-        position += 1;
-    }
-}
-
 pub struct Parser<'a> {
     rest: &'a [u8],
     arena: &'a Bump,
+    has_variables: bool,
     depth: usize,
     /// Words and substitutions in the command being read.
     pieces: usize,
@@ -62,7 +49,12 @@ pub struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     pub fn new(script: &'a [u8], arena: &'a Bump) -> Self {
-        Self { rest: script, arena, depth: 0, pieces: 0 }
+        Self { rest: script, arena, has_variables: true, depth: 0, pieces: 0 }
+    }
+
+    /// Makes `$` an ordinary character.
+    pub fn without_variables(self) -> Self {
+        Self { has_variables: false, ..self }
     }
 
     /// What has not been read. After an error, this starts with the command at fault.
@@ -227,7 +219,8 @@ impl<'a> Parser<'a> {
         let part = match self.rest.first() {
             Some(b'\\') => Ok(Part::Escape(self.take(sequence_length(self.rest)))),
             Some(b'[') => self.bracketed(),
-            Some(b'$') => self.variable(),
+            Some(b'$') if self.has_variables => self.variable(),
+            Some(b'$') => Ok(Part::Text(self.take(1))),
             _ => Err(SyntaxError::Malformed("missing operand")),
         };
         self.depth -= 1;

@@ -7,6 +7,7 @@ use std::rc::Rc;
 use super::ffi::{CommandId, Flow, Interp, Obj, Reply};
 use super::graft;
 use super::library::Library;
+use super::package::Answers;
 use super::search::Record;
 use super::table::Table;
 use crate::discovery::Memory;
@@ -32,8 +33,7 @@ pub struct Extension {
     pub handler: RefCell<Obj>,
     /// The command of ours that stands where Tcl's `package` stood.
     pub package_command: Cell<Option<CommandId>>,
-    /// The names with an offer, and the generation of the database that they are from.
-    pub names: RefCell<(u64, Vec<Obj>)>,
+    pub answers: Answers,
     /// While our autoloader is on: the procedures of it that Tcl had not loaded before.
     pub autoloader: RefCell<Option<Vec<&'static str>>>,
     pub memory: RefCell<Memory>,
@@ -53,7 +53,7 @@ impl Extension {
             library: Library::new(interp),
             handler: RefCell::new(Obj::new("")),
             package_command: Cell::new(None),
-            names: RefCell::default(),
+            answers: Answers::default(),
             autoloader: RefCell::default(),
             memory: RefCell::default(),
             record: RefCell::default(),

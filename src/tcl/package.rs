@@ -1,6 +1,7 @@
 //! The `package` command.
 #![forbid(unsafe_code)]
 
+use std::cell::RefCell;
 use std::ffi::CStr;
 use std::rc::Rc;
 
@@ -35,6 +36,28 @@ static SUBCOMMANDS: Choices<Handler, 12> = subcommands!((c"files", files as Hand
 
 static PREFERENCES: Choices<Preference, 2> =
     Choices::new(c"preference", [(c"latest", Preference::Latest), (c"stable", Preference::Stable)]);
+
+/// Results that are kept, to spare an allocation for each.
+pub struct Answers {
+    /// -1, 0 and 1.
+    numbers: [Obj; 3],
+    preferences: [Obj; 2],
+    /// The generation of the database, and the names that then had an offer.
+    names: RefCell<(u64, Vec<Obj>)>,
+    /// Likewise the last name whose versions were asked for, and those.
+    versions: RefCell<(u64, Obj, Obj)>,
+}
+
+impl Default for Answers {
+    fn default() -> Self {
+        Self {
+            numbers: [-1, 0, 1].map(Obj::integer),
+            preferences: words!["stable", "latest"],
+            names: RefCell::default(),
+            versions: RefCell::new((0, Obj::new(""), Obj::new(""))),
+        }
+    }
+}
 
 pub fn package(extension: &Rc<Extension>, words: &[Obj]) -> Reply {
     let Some(subcommand) = words.get(1) else {
@@ -88,7 +111,7 @@ fn names(extension: &Rc<Extension>, words: &[Obj]) -> Reply {
     let mut names = extension.table.stock_list(&words[1..]);
     let database = extension.database.borrow();
     names.retain(|name| database.offers(name.bytes()).is_empty());
-    let mut offered = extension.names.borrow_mut();
+    let mut offered = extension.answers.names.borrow_mut();
     if offered.0 != database.generation() {
         *offered = (database.generation(), database.names().map(Obj::new).collect());
     }
@@ -106,7 +129,7 @@ fn prefer(extension: &Rc<Extension>, words: &[Obj]) -> Reply {
         _ => return usage(extension, words, c"?latest|stable?"),
     }
     let latest = extension.database.borrow().preference() == Preference::Latest;
-    extension.interp.reply(&Obj::new(if latest { "latest" } else { "stable" }))
+    extension.interp.reply(&extension.answers.preferences[usize::from(latest)])
 }
 
 fn provide(extension: &Rc<Extension>, words: &[Obj]) -> Reply {
@@ -222,14 +245,18 @@ fn unknown(extension: &Rc<Extension>, words: &[Obj]) -> Reply {
 fn vcompare(extension: &Rc<Extension>, words: &[Obj]) -> Reply {
     let [_, _, left, right] = words else { return usage(extension, words, c"version1 version2") };
     let order = parse_version(extension, left)?.cmp(&parse_version(extension, right)?);
-    extension.interp.reply(&Obj::integer(order as i32))
+    extension.interp.reply(&extension.answers.numbers[(order as isize + 1) as usize])
 }
 
 fn versions(extension: &Rc<Extension>, words: &[Obj]) -> Reply {
     let [_, _, name] = words else { return usage(extension, words, c"package") };
     let database = extension.database.borrow();
-    let list = Obj::list_of(database.offers(name.bytes()).iter().map(|offer| &offer.version));
-    extension.interp.reply(&list)
+    let mut last = extension.answers.versions.borrow_mut();
+    if last.0 != database.generation() || last.1.bytes() != name.bytes() {
+        let versions = database.offers(name.bytes()).iter().map(|offer| &offer.version);
+        *last = (database.generation(), name.clone(), Obj::list_of(versions));
+    }
+    extension.interp.reply(&last.2)
 }
 
 fn vsatisfies(extension: &Rc<Extension>, words: &[Obj]) -> Reply {
@@ -238,5 +265,5 @@ fn vsatisfies(extension: &Rc<Extension>, words: &[Obj]) -> Reply {
     }
     let accepted = satisfies_written(&parse_version(extension, &words[2])?, &words[3..]);
     let accepted = accepted.map_err(|malformed| extension.raise(malformed))?;
-    extension.interp.reply(&Obj::integer(accepted.into()))
+    extension.interp.reply(&extension.answers.numbers[usize::from(accepted) + 1])
 }

@@ -28,6 +28,7 @@ pub const STANDS_IN_FOR: &[(&str, &[&str])] = &[
     ("list", &[]),
     ("llength", &[]),
     ("lsearch", &[]),
+    ("namespace", &["exists"]),
     ("return", &[]),
     ("set", &[]),
     ("source", &[]),
@@ -73,6 +74,9 @@ impl<'a> Run<'a, '_> {
             (b"join", [list, separator]) => self.join(list, separator),
             (b"string", _) => string_command(arguments).map(|it| self.copy(&it)).ok_or(UNKNOWN),
             (b"info", _) => self.info_command(arguments).ok_or(UNKNOWN),
+            (b"namespace", &[b"exists", name]) => {
+                self.query(&[b"namespace", b"exists", name]).ok_or(UNKNOWN)
+            }
             (b"expr", [expression]) => self.expr_command(expression),
             (b"catch", [script]) => match self.script(script) {
                 Err(Stop::Return(_)) => Err(UNKNOWN),
