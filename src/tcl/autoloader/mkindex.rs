@@ -9,7 +9,7 @@ use crate::script::{Encoding, Parser, list};
 use crate::tcl::disk::Disk;
 use crate::tcl::ffi::{Flow, Obj, words};
 use crate::tcl::library::Origin;
-use crate::text::{Text, contains};
+use crate::text::Text;
 
 const fn parser(name: &'static str) -> Origin {
     Origin { name, file: "auto.tcl" }
@@ -90,6 +90,8 @@ impl Call {
         };
         hooks.is_none_or(|hooks| hooks.len() == stock_hooks())
             && ![READER, WRITER, NAMER].iter().any(changed)
+            // With this package the stock parser also reads compiled files.
+            && self.interp.query(&words!["package", "require", "tbcload"]).is_none()
     }
 
     /// `None` leaves the file to Tcl's parser.
@@ -100,10 +102,6 @@ impl Call {
             if says_utf8(READER)? { "utf-8".into() } else { self.interp.system_encoding() };
         let contents = Disk(self.interp).read(file).ok()?;
         let script = Encoding::named(&encoding)?.read_text(&contents)?;
-        // Tcl's parser loads this package, if it can, to read compiled files.
-        if contains(&script, "tbcload") {
-            return None;
-        }
         let is_builtin = |name: &[u8]| {
             let name = Obj::new(name);
             self.command_exists(&name)
