@@ -98,8 +98,11 @@ pub enum HandOff<'a> {
 /// Progress, for hosts that keep a record.
 pub enum Visit<'a> {
     Folder(&'a [u8]),
-    /// Rust evaluated this file.
-    Evaluated(&'a [u8]),
+    /// Rust evaluated this file: an index that the search found, or a file that one sources.
+    Evaluated {
+        file: &'a [u8],
+        is_index: bool,
+    },
 }
 
 /// The steps that only an interpreter can take.

@@ -209,7 +209,7 @@ impl<H: Host> Search<'_, H> {
             self.evaluator.abandon();
             return false;
         }
-        self.commit();
+        self.commit(Some(&file.path));
         true
     }
 
@@ -262,9 +262,11 @@ impl<H: Host> Search<'_, H> {
         true
     }
 
-    fn commit(&mut self) {
+    fn commit(&mut self, index: Option<&[u8]>) {
         self.streak += 1;
-        self.evaluator.commit(|file| self.host.visit(Visit::Evaluated(file)));
+        self.evaluator.commit(|file| {
+            self.host.visit(Visit::Evaluated { file, is_index: Some(file) == index })
+        });
     }
 
     async fn index(&mut self, dir: &[u8], file: &[u8], contents: Contents) -> Outcome {
@@ -291,7 +293,7 @@ impl<H: Host> Search<'_, H> {
             Err(why) => return self.hand_off(HandOff::Sourced { file, why }).await,
         };
         let outcome = loop {
-            self.commit();
+            self.commit((depth == 0).then_some(file));
             let Progress::Paused { sourced, rest } = progress else { return Outcome::OK };
             let contents = self.evaluator.read(&sourced).unwrap_or(Err(Unread::Unreadable));
             if let Err(outcome) =

@@ -126,6 +126,13 @@ impl Extension {
         outcome
     }
 
+    /// Tcl 9 counts any file that is sourced during a load among that package's files.
+    pub fn note_sourced(&self, file: &[u8]) {
+        if let Some(name) = self.loading.borrow().last() {
+            self.table.note_file(name, file);
+        }
+    }
+
     /// A survey evaluates indexes, but never the code of a package that one of them requires.
     fn refuse_in_survey(&self, name: &[u8]) -> Flow {
         if self.record.borrow().log.is_none() {

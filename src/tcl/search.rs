@@ -142,15 +142,6 @@ impl Searcher<'_> {
         self.frame.extension.interp.eval(script).await
     }
 
-    async fn source(&self, file: &[u8]) -> Outcome {
-        // In Tcl 9 the flag keeps the file out of `package files`, as it did for its index.
-        let command = match cfg!(tcl9) {
-            true => words!["source", "-nopkg", file].to_vec(),
-            false => words!["source", file].to_vec(),
-        };
-        self.frame.extension.interp.eval(Obj::list(&command)).await
-    }
-
     async fn finish_file(&self, file: &[u8], script: &[u8]) -> Outcome {
         let (interp, table) = (self.frame.extension.interp, &self.frame.extension.table);
         let outer = table.script_file();
@@ -234,7 +225,9 @@ impl Host for Searcher<'_> {
         }
         match work {
             HandOff::Index { .. } => self.source_index().await,
-            HandOff::Sourced { file, .. } => self.source(file).await,
+            HandOff::Sourced { file, .. } => {
+                self.frame.extension.interp.eval(Obj::list(&words!["source", file])).await
+            }
             HandOff::Rest { file, script } => self.finish_file(file, script).await,
             HandOff::Unwind { outcome, is_index } => self.unwind(outcome, is_index),
             HandOff::Report { file } => self.report(file).await,
@@ -258,7 +251,10 @@ impl Host for Searcher<'_> {
     fn visit(&self, visit: Visit) {
         match visit {
             Visit::Folder(folder) => self.log(|log| log.folders.push(folder.to_vec())),
-            Visit::Evaluated(file) => {
+            Visit::Evaluated { file, is_index } => {
+                if cfg!(tcl9) && !is_index {
+                    self.frame.extension.note_sourced(file);
+                }
                 self.frame.extension.record.borrow_mut().evaluated += 1;
                 self.log(|log| log.indexes.push(file.to_vec()))
             }

@@ -29,8 +29,9 @@ pub struct Table {
     inherited: RefCell<TextSet>,
     /// False once Tcl has its table back.
     exclusive: Cell<bool>,
-    /// What `package files` had for a name when we last cleared its entry.
-    earlier_files: RefCell<TextMap<Vec<Obj>>>,
+    /// What `package files` should have but Tcl's table lacks, because we cleared the entry or
+    /// Rust read the file. Each comes with how many of Tcl's own precede it.
+    more_files: RefCell<TextMap<Vec<(usize, Obj)>>>,
 }
 
 /// Where Tcl's `package` command is kept while ours has its name.
@@ -51,7 +52,7 @@ impl Table {
             versions: RefCell::default(),
             inherited: RefCell::default(),
             exclusive: Cell::new(true),
-            earlier_files: RefCell::default(),
+            more_files: RefCell::default(),
         }
     }
 
@@ -111,7 +112,7 @@ impl Table {
     pub fn forget(&self, name: &Obj) {
         self.doubt(name.bytes());
         if cfg!(tcl9) {
-            self.earlier_files.borrow_mut().remove(name.bytes());
+            self.more_files.borrow_mut().remove(name.bytes());
         }
         let forgotten =
             self.package.call(self.interp, &[&self.package_word, &self.forget_word, name]);
@@ -128,7 +129,9 @@ impl Table {
         self.forget(&Obj::new(name));
         kept.iter().for_each(|offer| self.offer(offer, &offer.script));
         if !files.is_empty() {
-            self.earlier_files.borrow_mut().insert(name.to_vec(), files);
+            self.more_files
+                .borrow_mut()
+                .insert(name.to_vec(), files.into_iter().map(|file| (0, file)).collect());
         }
     }
 
@@ -168,10 +171,21 @@ impl Table {
 
     /// The answer of Tcl 9's `package files`.
     pub fn files(&self, name: &[u8]) -> Vec<Obj> {
-        let mut files = self.earlier_files.borrow().get(name).cloned().unwrap_or_default();
-        files.extend(self.stock_list(&words!["files", name]));
+        let mut files = self.stock_list(&words!["files", name]);
+        for (position, file) in self.more_files.borrow().get(name).into_iter().flatten().rev() {
+            files.insert(files.len().min(*position), file.clone());
+        }
         files.retain(|file| !file.is_empty());
         files
+    }
+
+    pub fn note_file(&self, name: &[u8], file: &[u8]) {
+        let position = self.stock_list(&words!["files", name]).len();
+        self.more_files
+            .borrow_mut()
+            .entry(name.to_vec())
+            .or_default()
+            .push((position, Obj::new(file)));
     }
 
     /// What `info script` gives.
