@@ -133,6 +133,8 @@ proc main {action prefix destination shared static} {
         foreach path [dict keys $files] {
             file delete -- $destination$path
         }
+        # The one folder that is ours alone. This fails, rightly, if it is not empty.
+        catch {file delete -- $destination$prefix/share/doc/rpackage}
         refreshLinker $prefix $destination
         return
     }

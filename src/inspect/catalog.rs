@@ -1,7 +1,8 @@
 //! Every copy of every package, with what its files say.
 
 use std::cell::{OnceCell, RefCell};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
 use std::rc::Rc;
 
 use serde::Serialize;
@@ -68,38 +69,69 @@ pub struct MisnamedModule {
 pub struct Catalog<'a> {
     pub survey: &'a Survey,
     pub files: &'a dyn Files,
-    /// For each name: the program's offers, the modules, and then the offers of indexes.
+    /// By ascending version. Of equal ones, modules come first, each kind in the order found.
     pub packages: BTreeMap<Text, Vec<Candidate>>,
     pub misnamed: Vec<MisnamedModule>,
     index_facts: RefCell<TextMap<Rc<[Fact]>>>,
+    offer_positions: RefCell<TextMap<OfferPositions>>,
+}
+
+/// Where among the facts of an index each name and version is offered.
+type OfferPositions = BTreeMap<(Text, Text), Vec<usize>>;
+
+fn offer_positions(facts: &[Fact], index: &[u8]) -> OfferPositions {
+    let mut positions = OfferPositions::new();
+    for (position, fact) in facts.iter().enumerate() {
+        if let Event::Offer { name, version, .. } = &fact.event
+            && fact.at.file.as_deref() == Some(index)
+        {
+            positions.entry((name.clone(), version.clone())).or_default().push(position);
+        }
+    }
+    positions
+}
+
+fn range_of(copies: &[Candidate], version: &Version) -> Range<usize> {
+    copies.partition_point(|it| it.version() < version)
+        ..copies.partition_point(|it| it.version() <= version)
 }
 
 impl<'a> Catalog<'a> {
     pub fn new(survey: &'a Survey, files: &'a dyn Files) -> Self {
-        let (packages, misnamed, index_facts) = Default::default();
-        let mut catalog = Self { survey, files, packages, misnamed, index_facts };
+        let (packages, misnamed, index_facts, offer_positions) = Default::default();
+        let mut catalog = Self { survey, files, packages, misnamed, index_facts, offer_positions };
         for folder in &survey.module_path {
             catalog.add_modules(folder, b"", 0);
         }
         for offer in &survey.search.offers {
-            let copies = catalog.packages.entry(offer.name.to_vec()).or_default();
-            // One file can be read twice, as when its parent sources it. The later turn counts.
-            copies.retain(|copy| {
-                !(copy.offer.origin == offer.origin && *copy.version() == offer.version)
-            });
-            copies.push(Candidate::new(Kind::Index, Rc::clone(offer)));
+            catalog.add(Kind::Index, Rc::clone(offer));
         }
-        for offer in &survey.known {
-            let copies = catalog.packages.entry(offer.name.to_vec()).or_default();
-            let same = |copy: &&mut Candidate| {
-                *copy.version() == offer.version && copy.offer.script == offer.script
-            };
-            match copies.iter_mut().rev().find(same) {
-                Some(copy) => copy.known = true,
-                None => copies.insert(0, Candidate::new(Kind::Program, Rc::clone(offer))),
-            }
+        for copies in catalog.packages.values_mut() {
+            copies.sort_by(|left, right| left.version().cmp(right.version()));
+            // One file can be read twice, as when its parent sources it. The later turn counts.
+            let mut seen = BTreeSet::new();
+            copies.reverse();
+            copies.retain(|copy| seen.insert((copy.version().clone(), copy.offer.origin.clone())));
+            copies.reverse();
+        }
+        let own: Vec<_> = survey.known.iter().filter(|offer| !catalog.mark_known(offer)).collect();
+        own.into_iter().for_each(|offer| catalog.add(Kind::Program, Rc::clone(offer)));
+        for copies in catalog.packages.values_mut() {
+            copies.sort_by(|left, right| left.version().cmp(right.version()));
         }
         catalog
+    }
+
+    fn add(&mut self, kind: Kind, offer: Rc<Offer>) {
+        self.packages.entry(offer.name.to_vec()).or_default().push(Candidate::new(kind, offer));
+    }
+
+    /// False if this offer of the caller's is none of those on disk.
+    fn mark_known(&mut self, offer: &Offer) -> bool {
+        let Some(copies) = self.packages.get_mut(&*offer.name) else { return false };
+        let same = range_of(copies, &offer.version);
+        let copy = copies[same].iter_mut().rfind(|copy| copy.offer.script == offer.script);
+        copy.map(|copy| copy.known = true).is_some()
     }
 
     fn add_modules(&mut self, folder: &[u8], prefix: &[u8], depth: usize) {
@@ -117,10 +149,7 @@ impl<'a> Catalog<'a> {
                     let script = module.script(self.survey.modules_name_encoding);
                     let offer =
                         Offer::new(&module.name, module.version, &script, Some(file.into()));
-                    self.packages
-                        .entry(module.name)
-                        .or_default()
-                        .push(Candidate::new(Kind::Module, offer));
+                    self.add(Kind::Module, offer);
                 }
                 Err(problem) => self.misnamed.push(MisnamedModule { file, stem, problem }),
             }
@@ -131,10 +160,15 @@ impl<'a> Catalog<'a> {
         self.packages.get(name).map_or(&[], Vec::as_slice)
     }
 
+    pub fn copies_of(&self, name: &[u8], version: &Version) -> &[Candidate] {
+        let copies = self.copies(name);
+        &copies[range_of(copies, version)]
+    }
+
     /// The copy that `package require -exact` takes: one that is known, else the first module,
     /// else the last that an index offers.
     pub fn winner(&self, name: &[u8], version: &Version) -> Option<&Candidate> {
-        let same = || self.copies(name).iter().filter(|copy| copy.version() == version);
+        let same = || self.copies_of(name, version).iter();
         let first = same()
             .find(|copy| copy.known)
             .or_else(|| same().find(|copy| copy.kind == Kind::Module));
@@ -143,11 +177,9 @@ impl<'a> Catalog<'a> {
 
     /// One copy of each version, in ascending order.
     pub fn winners(&self, name: &[u8]) -> Vec<&Candidate> {
-        let mut versions: Vec<&Version> =
-            self.copies(name).iter().map(Candidate::version).collect();
-        versions.sort();
-        versions.dedup();
-        versions.into_iter().filter_map(|version| self.winner(name, version)).collect()
+        let by_version =
+            self.copies(name).chunk_by(|left, right| left.version() == right.version());
+        by_version.filter_map(|same| self.winner(name, same[0].version())).collect()
     }
 
     pub fn can_satisfy(&self, request: &Request) -> bool {
@@ -185,24 +217,17 @@ impl<'a> Catalog<'a> {
         if candidate.kind != Kind::Index {
             return Place::new(file, 0);
         }
-        let offers_it = |fact: &&Fact| match &fact.event {
-            Event::Offer { name, version, .. } => {
-                name == candidate.name() && version == candidate.version().as_ref()
-            }
-            _ => false,
-        };
-        let facts = self.index_facts(file);
-        let offers: Vec<&Fact> = facts
-            .iter()
-            .filter(|fact| fact.at.file.as_ref() == Some(file))
-            .filter(offers_it)
-            .collect();
+        let (facts, mut positions) = (self.index_facts(file), self.offer_positions.borrow_mut());
+        let positions =
+            positions.entry(file.to_vec()).or_insert_with(|| offer_positions(&facts, file));
+        let key = (candidate.name().to_vec(), candidate.version().as_ref().to_vec());
+        let offers = || positions.get(&key).into_iter().flatten().map(|&position| &facts[position]);
         // Of alternatives under `if` and `else`, the one with this very script.
-        let exact = offers.iter().find(|fact| match &fact.event {
+        let exact = offers().find(|fact| match &fact.event {
             Event::Offer { script, .. } => script.as_deref() == Some(&candidate.offer.script),
             _ => false,
         });
-        Place::new(file, exact.or(offers.first()).map_or(0, |fact| fact.at.line))
+        Place::new(file, exact.or_else(|| offers().next()).map_or(0, |fact| fact.at.line))
     }
 
     /// The place of one of its facts. That of the load script is the index.

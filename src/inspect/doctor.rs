@@ -86,9 +86,7 @@ pub fn doctor(catalog: &Catalog, folders: &[Text]) -> Diagnosis {
 fn passed_over(catalog: &Catalog, name: &[u8]) -> Vec<Finding> {
     let any = Request { name: name.to_vec(), requirements: Vec::new(), exact: None };
     let winners = catalog.winners(name);
-    let has_twin = |copy: &&&Candidate| {
-        catalog.copies(name).iter().filter(|it| it.version() == copy.version()).count() > 1
-    };
+    let has_twin = |copy: &&&Candidate| catalog.copies_of(name, copy.version()).len() > 1;
     let exact = winners
         .iter()
         .filter(has_twin)

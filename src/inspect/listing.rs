@@ -46,9 +46,7 @@ pub fn listing(catalog: &Catalog, wanted: &dyn Fn(&[u8]) -> bool) -> Listing {
                 shadowed: false,
             });
         }
-        let mut copies: Vec<_> = catalog.copies(name).iter().collect();
-        copies.sort_by_key(|copy| copy.version());
-        packages.extend(copies.into_iter().map(|copy| {
+        packages.extend(catalog.copies(name).iter().map(|copy| {
             let shadowed =
                 !catalog.winner(name, copy.version()).is_some_and(|winner| winner.is(copy));
             Listed {

@@ -1,6 +1,7 @@
 //! What is available, and what is being loaded. What is provided lives with the host, because
 //! in Tcl binary extensions write it there.
 
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use super::{Dialect, Fault, Outcome};
@@ -46,18 +47,16 @@ pub struct Pins {
 struct Package {
     /// In the order of registration, which `package versions` shows.
     offers: Vec<Rc<Offer>>,
-    /// Positions in `offers` by ascending version. Empty while there is only one, as is usual.
-    ascending: Vec<u32>,
+    /// The position of each offer after the first few, which are quicker to go through.
+    later: BTreeMap<Version<'static>, usize>,
 }
 
 impl Package {
-    /// The position of `version` in `offers`, or else where it belongs in `ascending`.
-    fn find(&self, version: &Version) -> Result<usize, usize> {
-        if self.ascending.is_empty() {
-            return self.offers.binary_search_by(|offer| offer.version.cmp(version));
-        }
-        let order = |&position: &u32| self.offers[position as usize].version.cmp(version);
-        self.ascending.binary_search_by(order).map(|rank| self.ascending[rank] as usize)
+    const FEW: usize = 4;
+
+    fn find(&self, version: &Version) -> Option<usize> {
+        let early = self.offers.iter().take(Self::FEW).position(|offer| offer.version == *version);
+        early.or_else(|| self.later.get(version).copied())
     }
 }
 
@@ -87,27 +86,26 @@ impl Database {
         }
         let Some(package) = self.packages.get_mut(&*offer.name) else {
             let name = offer.name.to_vec();
-            self.packages.insert(name, Package { offers: vec![offer], ascending: Vec::new() });
+            self.packages.insert(name, Package { offers: vec![offer], later: BTreeMap::new() });
             self.generation += 1;
             return None;
         };
         // A later search offers the very same again.
-        if package.offers.iter().take(4).any(|present| Rc::ptr_eq(present, &offer)) {
+        if package.offers.iter().take(Package::FEW).any(|present| Rc::ptr_eq(present, &offer)) {
             return None;
         }
         match package.find(&offer.version) {
-            Ok(position) => {
+            Some(position) => {
                 let present = &mut package.offers[position];
                 if present.version.as_ref() != offer.version.as_ref() {
                     Rc::make_mut(&mut offer).version = present.version.clone();
                 }
                 Some(std::mem::replace(present, offer))
             }
-            Err(rank) => {
-                if package.ascending.is_empty() {
-                    package.ascending.push(0);
+            None => {
+                if package.offers.len() >= Package::FEW {
+                    package.later.insert(offer.version.clone(), package.offers.len());
                 }
-                package.ascending.insert(rank, package.offers.len() as u32);
                 package.offers.push(offer);
                 self.generation += 1;
                 None
@@ -137,7 +135,7 @@ impl Database {
 
     pub fn find(&self, name: &[u8], version: &Version) -> Option<&Rc<Offer>> {
         let package = self.packages.get(name)?;
-        package.offers.get(package.find(version).ok()?)
+        package.offers.get(package.find(version)?)
     }
 
     /// The names that have an offer.
