@@ -39,6 +39,9 @@ pub struct Provider {
     /// Relative to the folder.
     pub file: Text,
     pub line: usize,
+    /// False if it only sources the file that does.
+    is_direct: bool,
+    sourced: Vec<Text>,
 }
 
 type Packages = BTreeMap<(Text, Version<'static>), BTreeSet<Provider>>;
@@ -47,6 +50,8 @@ type Packages = BTreeMap<(Text, Version<'static>), BTreeSet<Provider>>;
 pub struct Sources<'f> {
     files: &'f dyn Files,
     folder: Text,
+    /// The files that the patterns match.
+    names: BTreeSet<Text>,
     pub packages: Packages,
     /// What could not be worked out, and is left out of the index.
     pub unresolved: Vec<Note>,
@@ -58,6 +63,7 @@ impl<'f> Sources<'f> {
         let mut sources = Self {
             files,
             folder: folder.to_vec(),
+            names: BTreeSet::new(),
             packages: Packages::new(),
             unresolved: Vec::new(),
         };
@@ -65,6 +71,14 @@ impl<'f> Sources<'f> {
         names.dedup();
         for name in names.iter().filter(|name| path::tail(name) != INDEX_NAME) {
             sources.read_file(name.strip_prefix(b"./").unwrap_or(name));
+        }
+        // A file that another one of the package sources is not sourced a second time.
+        for providers in sources.packages.values_mut() {
+            let sourced: BTreeSet<Text> =
+                providers.iter().flat_map(|it| it.sourced.clone()).collect();
+            if !providers.iter().all(|it| sourced.contains(&it.file)) {
+                providers.retain(|it| !sourced.contains(&it.file));
+            }
         }
         sources
     }
@@ -75,6 +89,7 @@ impl<'f> Sources<'f> {
 
     fn read_file(&mut self, name: &[u8]) {
         let file = path::child(&self.folder, name);
+        self.names.insert(name.to_vec());
         let mut note = |line: usize, message: String| {
             self.unresolved.push(Note { file: lossy(&file), line, message })
         };
@@ -115,15 +130,32 @@ impl<'f> Sources<'f> {
                     note(at.line, format!("computes its name or version: {}", lossy(command)));
                 }
                 Event::Unusable { file: unusable, why } if *unusable == file => {
-                    note(at.line, why.to_string())
+                    return note(at.line, why.to_string());
                 }
                 _ => {}
             }
         }
+        let runs = || facts.iter().filter(|fact| fact.certainty <= Certainty::Guarded);
+        let is_direct = !provided.is_empty();
+        if !is_direct {
+            provided.extend(runs().filter_map(|fact| match &fact.event {
+                Event::Provide { name, version } => {
+                    Some((name.clone(), Version::parse(version).ok()?.into_owned(), 0))
+                }
+                _ => None,
+            }));
+        }
+        let mut sourced = self.sourced(runs());
+        sourced.retain(|other| other != name);
         for (package, version, line) in provided {
             let providers = self.packages.entry((package, version)).or_default();
             if !providers.iter().any(|provider| provider.file == name) {
-                providers.insert(Provider { file: name.to_vec(), line });
+                providers.insert(Provider {
+                    file: name.to_vec(),
+                    line,
+                    is_direct,
+                    sourced: sourced.clone(),
+                });
             }
         }
     }
@@ -176,6 +208,13 @@ impl<'f> Sources<'f> {
                 && !self.packages.keys().any(|(known, _)| *known == name)
             {
                 return Some("offers a package that cannot be worked out from the sources");
+            }
+            let is_left_out = |file: &Text| {
+                !self.names.contains(file)
+                    && !self.files.is_missing(&path::child(&self.folder, file))
+            };
+            if files.iter().any(is_left_out) {
+                return Some("offers a file that the patterns leave out");
             }
             regenerated.extend(entry(&name, &version, files.iter().map(Vec::as_slice)));
         }
@@ -235,7 +274,7 @@ impl<'f> Sources<'f> {
             for provider in providers {
                 let lack = match offered.get(&(name.clone(), version.clone())) {
                     None => "which the index does not offer",
-                    Some(Some(files)) if !files.contains(&provider.file) => {
+                    Some(Some(files)) if provider.is_direct && !files.contains(&provider.file) => {
                         "for which the index does not source it"
                     }
                     Some(_) => continue,

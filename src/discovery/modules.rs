@@ -20,6 +20,8 @@ pub struct Module {
 #[derive(Debug, PartialEq, Eq)]
 pub enum Misnamed {
     NoVersion,
+    /// It has `::` in it, where Tcl looks for a folder.
+    Namespace,
     Name(Text),
     Version(Text),
 }

@@ -13,7 +13,7 @@ use crate::discovery::modules::{Misnamed, Module};
 use crate::discovery::path;
 use crate::discovery::scan::{self, Event, Fact, Files};
 use crate::resolver::{Offer, Request};
-use crate::text::{Text, TextMap, lossy, text};
+use crate::text::{Text, TextMap, contains, lossy, text};
 use crate::version::{Version, satisfies_any};
 
 /// How deep the folders of modules may nest, which also ends a loop of links.
@@ -144,7 +144,11 @@ impl<'a> Catalog<'a> {
                 continue;
             };
             let stem = text![prefix, stem];
-            match Module::new(&stem, file.clone()) {
+            let module = match contains(&entry, "::") {
+                true => Err(Misnamed::Namespace),
+                false => Module::new(&stem, file.clone()),
+            };
+            match module {
                 Ok(module) => {
                     let script = module.script(self.survey.modules_name_encoding);
                     let offer =

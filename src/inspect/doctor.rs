@@ -7,9 +7,12 @@ use super::finding::{Finding, Place};
 use super::simulation::Selector;
 use super::{explain, faults, hidden, misplaced};
 use crate::discovery::path;
-use crate::discovery::scan::{self, Event};
+use crate::discovery::scan::{self, Event, Fact};
 use crate::resolver::Request;
 use crate::text::{Text, lossy};
+
+/// For how many packages the whole load is played through. Each play may visit all the others.
+const MAX_PLAYS: usize = 2000;
 
 #[derive(Serialize)]
 pub struct Diagnosis {
@@ -30,7 +33,7 @@ pub fn doctor(catalog: &Catalog, folders: &[Text]) -> Diagnosis {
         copy.kind != Kind::Program && copy.offer.origin.as_deref().is_some_and(within)
     };
     let mut findings = Vec::new();
-    let mut packages = 0;
+    let (mut packages, mut plays_left) = (0, MAX_PLAYS);
     for (name, copies) in
         catalog.packages.iter().filter(|(_, copies)| copies.iter().any(|it| is_checked(&it)))
     {
@@ -38,6 +41,7 @@ pub fn doctor(catalog: &Catalog, folders: &[Text]) -> Diagnosis {
         for copy in catalog.winners(name).into_iter().filter(is_checked) {
             findings.extend(faults::own(catalog, copy));
             findings.extend(faults::unmet_requires(catalog, copy));
+            findings.extend(clashes(catalog, copy, &mut plays_left));
         }
         findings.extend(passed_over(catalog, name));
     }
@@ -80,6 +84,20 @@ pub fn doctor(catalog: &Catalog, folders: &[Text]) -> Diagnosis {
     });
     let errors = findings.iter().filter(|finding| finding.is_error()).count();
     Diagnosis { packages, errors, warnings: findings.len() - errors, findings }
+}
+
+/// The cycles and conflicts that loading this copy walks into.
+fn clashes(catalog: &Catalog, copy: &Candidate, plays_left: &mut usize) -> Option<Finding> {
+    let needs_a_load = |fact: &Fact| matches!(&fact.event, Event::Require(it) if !catalog.survey.loaded.contains_key(&it.name));
+    catalog.facts(copy).iter().find(|fact| needs_a_load(fact))?;
+    *plays_left = plays_left.checked_sub(1)?;
+    let version = copy.version().as_ref();
+    let request = Request::exact(copy.name(), version, Default::default()).ok()?;
+    let mut findings = explain::why_it_would_fail(catalog, &request, copy).into_iter();
+    let clash = findings.find(|finding| matches!(finding.kind, "cycle" | "conflict"))?;
+    // What the caller happens to have loaded is no fault of the installation.
+    let is_fresh = catalog.survey.loaded.values().all(|loaded| loaded.required_by.is_none());
+    Some(clash.about(copy.name(), Some(version)).sure(is_fresh))
 }
 
 /// For a plain require, and for each version that has more than one copy.

@@ -120,6 +120,9 @@ fn why_not_found(catalog: &Catalog, request: &Request, plain: Finding) -> Vec<Fi
     let (elsewhere, shut): (Vec<_>, Vec<_>) =
         misplaced::out_of_reach(catalog, &search.folders).into_iter().partition(is_ours);
     causes.extend(elsewhere);
+    if catalog.copies(&request.name).is_empty() {
+        causes.extend(misplaced::unindexed(catalog, &request.name));
+    }
     let would_suit = |version: &String| {
         Version::parse(version.as_bytes()).is_ok_and(|it| satisfies_any(&it, &request.requirements))
     };
@@ -152,7 +155,11 @@ fn why_not_found(catalog: &Catalog, request: &Request, plain: Finding) -> Vec<Fi
 }
 
 /// The faults of the copy that is chosen, and of all that it is sure to load.
-fn why_it_would_fail(catalog: &Catalog, request: &Request, chosen: &Candidate) -> Vec<Finding> {
+pub(super) fn why_it_would_fail(
+    catalog: &Catalog,
+    request: &Request,
+    chosen: &Candidate,
+) -> Vec<Finding> {
     let (program, wishes) = (Program::require(request), Wishes::default());
     let simulation = Simulation::run(catalog, &program, &wishes);
     let mut findings = Vec::new();

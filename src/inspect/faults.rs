@@ -7,8 +7,10 @@ use crate::discovery::path;
 use crate::discovery::scan::{self, Certainty, Event, Fact, Files, Unusable, Verb};
 use crate::resolver::Request;
 use crate::script::SyntaxError;
-use crate::text::{Text, TextSet, find, lossy};
+use crate::text::{Text, TextSet, contains, find, lossy};
 use crate::version::{Requirement, Version, satisfies_any};
+
+const USE_LIST: &str = "build the script with list: [list source [file join $dir FILE]]";
 
 /// The faults that do not depend on what else is installed.
 pub fn own(catalog: &Catalog, copy: &Candidate) -> Vec<Finding> {
@@ -20,6 +22,7 @@ pub fn own(catalog: &Catalog, copy: &Candidate) -> Vec<Finding> {
         true => vec![unquoted_dir(&copy.title(), catalog.place(copy), true)],
         false => load_errors(catalog, copy),
     };
+    findings.extend(late_dir(catalog, copy));
     if !findings.iter().any(Finding::is_error) {
         findings.extend(wrong_provide(catalog, copy));
     }
@@ -68,13 +71,23 @@ pub fn unquoted_dir(title: &str, place: Place, broken_now: bool) -> Finding {
         "so it would break in a folder with a space"
     };
     let cause = format!("the index of {title} does not quote $dir, {effect}");
-    Finding::error(
-        "unquoted-dir",
-        cause,
-        place,
-        "build the script with list: [list source [file join $dir FILE]]",
-    )
-    .sure(broken_now)
+    Finding::error("unquoted-dir", cause, place, USE_LIST).sure(broken_now)
+}
+
+/// A load script in braces, which names `$dir` when the variable is long gone.
+fn late_dir(catalog: &Catalog, copy: &Candidate) -> Option<Finding> {
+    let [Fact { event: Event::Computed { verb: Verb::Source | Verb::Load, command, .. }, .. }, ..] =
+        catalog.facts(copy)
+    else {
+        return None;
+    };
+    let is_first = copy.offer.script.trim_ascii_start().starts_with(command);
+    let cause = format!(
+        "the load script of {} uses $dir, which is set only while the index is read",
+        copy.title()
+    );
+    (is_first && contains(command, "$dir"))
+        .then(|| Finding::error("unquoted-dir", cause, catalog.place(copy), USE_LIST))
 }
 
 fn load_errors(catalog: &Catalog, copy: &Candidate) -> Vec<Finding> {
@@ -142,17 +155,22 @@ fn wrong_provide(catalog: &Catalog, copy: &Candidate) -> Option<Finding> {
             copy.title(),
             catalog.place_of(copy, fact)
         );
-        let fix = if copy.kind == Kind::Module {
+        let fix = if Version::parse(provided.as_bytes()).is_err() {
+            format!("write {} in the source", copy.version())
+        } else if copy.kind == Kind::Module {
             format!("rename the file to end in -{provided}.tm")
         } else {
-            format!("write {provided} in the index, or run rpackage mkindex on its folder")
+            format!("write {provided} in the index, or run rpackage mkindex -force on its folder")
         };
         return Some(Finding::error("version-mismatch", cause, catalog.place(copy), fix));
     }
     let by_others = || dependencies_may(catalog, facts, &|event| event.may_provide(name));
     let is_alias =
         facts.iter().any(|fact| fact.at.file.is_none() && matches!(fact.event, Event::Require(_)));
-    if may_be_right || (is_alias && by_others()) {
+    if may_be_right
+        || catalog.survey.search.provided.iter().any(|it| it == name)
+        || (is_alias && by_others())
+    {
         return None;
     }
     let instead = facts.iter().find_map(|fact| match &fact.event {

@@ -208,7 +208,7 @@ pub fn failed_index(catalog: &Catalog, failure: &IndexFailure) -> Finding {
                 "index-error",
                 cause,
                 place,
-                "correct the index, or run rpackage mkindex on its folder",
+                "correct the index, or run rpackage mkindex -force on its folder",
             )
         }
     }

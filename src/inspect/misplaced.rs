@@ -6,9 +6,9 @@ use super::catalog::{Catalog, Kind, MisnamedModule};
 use super::finding::{Finding, Place};
 use crate::discovery::disk::Unread;
 use crate::discovery::modules::{Misnamed, Module};
-use crate::discovery::scan::Event;
+use crate::discovery::scan::{self, Event};
 use crate::discovery::{INDEX_NAME, path};
-use crate::script::list;
+use crate::script::{forms, list};
 use crate::text::{Text, TextSet, lossy, replace, text};
 
 /// How far below a search folder we look, and in how many folders in all: `/usr/lib` is often one.
@@ -99,6 +99,40 @@ fn stray_module(catalog: &Catalog, folder: &[u8], entry: &[u8]) -> Option<Findin
         .then(|| finding.about(&module.name, Some(module.version.as_ref())))
 }
 
+/// A file named after the package that provides it, in a folder that has no index.
+pub fn unindexed(catalog: &Catalog, name: &[u8]) -> Option<Finding> {
+    let file_name = lossy(&text![forms::tail(name), ".tcl"]);
+    let in_folder = |folder: Text| {
+        let entries = catalog.files.list(&folder).ok()?;
+        let named = |wanted: &[u8]| {
+            entries.iter().map(|(entry, _)| entry).find(|it| it.eq_ignore_ascii_case(wanted))
+        };
+        let fix = match named(INDEX_NAME) {
+            Some(index) if index == INDEX_NAME => return None,
+            Some(index) => format!("rename {} to pkgIndex.tcl", lossy(index)),
+            None => format!("rpackage mkindex {}", lossy(&list::join(&[&folder]))),
+        };
+        let facts = scan::scan_file(
+            catalog.files,
+            &path::child(&folder, named(file_name.as_bytes())?),
+            &[],
+        );
+        let provide = facts
+            .iter()
+            .find(|it| matches!(&it.event, Event::Provide { name: given, .. } if given == name))?;
+        let cause = format!("{} is there, but its folder has no pkgIndex.tcl", lossy(name));
+        Some(Finding::error("no-index", cause, Place::of(&provide.at)?, fix))
+    };
+    catalog.survey.search.folders.iter().find_map(|root| {
+        let children =
+            catalog.files.list(root).ok()?.into_iter().filter(|(_, is_folder)| *is_folder);
+        children
+            .map(|(entry, _)| path::child(root, &entry))
+            .chain([root.clone()])
+            .find_map(in_folder)
+    })
+}
+
 /// A fault in how TCLLIBPATH is written, and the folders that it seems to mean.
 pub fn library_path(catalog: &Catalog) -> Option<(Finding, Vec<Text>)> {
     let value = catalog.survey.library_path.as_ref()?;
@@ -184,6 +218,11 @@ pub fn misnamed_module(module: &MisnamedModule) -> Finding {
                 "end the name with a version such as -1.2.tm or -1.2b1.tm".into(),
             )
         }
+        Misnamed::Namespace => (
+            up_to_dash(),
+            ":: in its file name".into(),
+            format!("move it to {}", file_name.replace("::", "/")),
+        ),
         Misnamed::NoVersion => (
             up_to_dash(),
             "no version in its name".into(),

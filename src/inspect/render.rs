@@ -14,6 +14,9 @@ use super::{Diagnosis, Explanation, Listing, Tree};
 /// Past this depth a tree stops moving to the right, or its text would grow quadratically.
 const MAX_INDENT: usize = 60;
 
+/// The kinds of warning that put a load in doubt.
+const DOUBTS: [&str; 4] = ["dependency", "not-provided", "missing-file", "syntax"];
+
 /// Lines of output. Names and paths come from files, so none may steer the terminal.
 pub struct Page {
     pub text: String,
@@ -72,6 +75,9 @@ impl Page {
         if let Some(version) = &report.version {
             let verdict = match (report.loaded, report.ok) {
                 (true, _) => " is already loaded",
+                (false, true) if warnings.iter().any(|it| DOUBTS.contains(&it.kind)) => {
+                    " would be chosen, and may fail"
+                }
                 (false, true) => " would load",
                 (false, false) => " would be chosen, and fail",
             };
@@ -212,8 +218,10 @@ impl Page {
             .chain(report.unmet.iter().filter(|it| it.status != Status::Missing))
         {
             let line = format!("{} [{}]", title(link), marks(link));
+            let is_pinned = link.name.as_ref().is_some_and(|name| report.pins.contains_key(name));
+            let label = if is_pinned { "may fail under this lock: " } else { "not pinned: " };
             self.line(&[
-                (Ink::Doubtful, "not pinned: "),
+                (Ink::Doubtful, label),
                 (Ink::Plain, &line),
                 (Ink::Faint, &format!(" {}", link.place)),
             ]);

@@ -40,12 +40,18 @@ impl Program {
         let (mut search, mut modules) = (Vec::new(), Vec::new());
         for fact in &self.facts {
             match &fact.event {
+                Event::AddSearchPath(folder) | Event::AddModulePath(folder)
+                    if folder.is_empty() => {}
                 Event::AddSearchPath(folder) => search.push(folder.clone()),
                 Event::AddModulePath(folder) => modules.push(folder.clone()),
                 _ => {}
             }
         }
         (search, modules)
+    }
+
+    pub fn prefers_latest(&self) -> bool {
+        self.facts.iter().any(|fact| matches!(fact.event, Event::PreferLatest))
     }
 
     /// The offers that it makes itself.
@@ -151,6 +157,8 @@ pub struct Node<'c> {
     pub parent: usize,
     facts: &'c [Fact],
     loading: bool,
+    /// It has added a folder to a path, and the survey has not looked there.
+    looks_elsewhere: bool,
 }
 
 /// Versions to take in place of Tcl's choice.
@@ -207,6 +215,7 @@ impl<'c> Simulation<'c> {
             parent,
             facts,
             loading: true,
+            looks_elsewhere: false,
         });
         self.nodes.len() - 1
     }
@@ -224,6 +233,15 @@ impl<'c> Simulation<'c> {
                 }
                 continue;
             };
+            // From here on it may be provided, as by its binary, and then no require of it is a cycle.
+            if let Some(copy) = self.nodes[node].candidate
+                && fact.certainty != Certainty::Deferred
+                && fact.event.may_provide(copy.name())
+            {
+                self.provided
+                    .entry(copy.name().to_vec())
+                    .or_insert_with(|| Some(copy.version().as_ref().to_vec()));
+            }
             match &fact.event {
                 Event::Require(_) if fact.certainty == Certainty::Deferred => {
                     self.deferred.push_back((node, fact))
@@ -239,6 +257,9 @@ impl<'c> Simulation<'c> {
                 }
                 Event::Offer { name, .. } if self.catalog.copies(name).is_empty() => {
                     self.provided.entry(name.clone()).or_insert(None);
+                }
+                Event::AddSearchPath(folder) | Event::AddModulePath(folder) => {
+                    self.nodes[node].looks_elsewhere |= node != 0 || folder.is_empty();
                 }
                 _ if hides_requires(fact) => {
                     self.nodes[node].edges.push(Edge {
@@ -321,7 +342,13 @@ impl<'c> Simulation<'c> {
             }
             _ => stock,
         };
-        let Some(candidate) = candidate else { return (Status::Missing, None, None) };
+        let Some(candidate) = candidate else {
+            if self.nodes[node].looks_elsewhere && self.catalog.copies(&request.name).is_empty() {
+                self.provided.insert(request.name.clone(), None);
+                return (Status::Unknown, None, None);
+            }
+            return (Status::Missing, None, None);
+        };
         let failed_before =
             earlier.filter(|&it| self.nodes[it].candidate.is_some_and(|old| old.is(candidate)));
         let target = failed_before

@@ -35,6 +35,8 @@ pub struct SearchLog {
     pub indexes: Vec<Text>,
     /// In order, with those that a later one replaced.
     pub offers: Vec<Rc<Offer>>,
+    /// What was provided when it ended, which an index can add to.
+    pub provided: Vec<Text>,
     pub failures: Vec<IndexFailure>,
 }
 

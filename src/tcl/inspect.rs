@@ -10,7 +10,7 @@ use super::report;
 use super::survey::{Extra, survey};
 use crate::discovery::scan::{Event, Files};
 use crate::inspect::{self, Catalog, Diagnosis, Explanation, Listing, Program, Tree};
-use crate::resolver::Request;
+use crate::resolver::{Preference, Request};
 use crate::text::{Text, lossy, text};
 
 pub fn define(extension: &Rc<Extension>) {
@@ -72,6 +72,9 @@ pub fn with_script<T>(
     let (search_path, module_path) = program.folders();
     let mut survey = survey(extension, &Extra { search_path, module_path })?;
     survey.known.extend(program.offers());
+    if program.prefers_latest() {
+        survey.preference = Preference::Latest;
+    }
     // A script is judged as it would run, not under a lock that the caller happens to have.
     survey.pins = None;
     Ok(ask(&Catalog::new(&survey, &disk), &program))

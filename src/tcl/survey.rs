@@ -89,7 +89,8 @@ fn search_in_scratch(
         scratch.call(&words!["::tclPkgUnknown", "", "0-"])?;
         let log = extension.record.borrow_mut().log.take().unwrap_or_default();
         let offers = extension.database.borrow_mut().journal.take().unwrap_or_default();
-        Ok(SearchLog { offers, ..log })
+        let provided = extension.table.stock(&words!["names"]).texts().unwrap_or_default();
+        Ok(SearchLog { offers, provided, ..log })
     };
     search().map_err(|_: crate::resolver::Outcome| {
         let message = [b"the search itself fails: ", scratch.result().bytes()].concat();

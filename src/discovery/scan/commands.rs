@@ -116,6 +116,7 @@ impl Scanner<'_> {
                 });
                 (Verb::Offer, name, event)
             }
+            [Some(b"latest")] if is("prefer", 4) => (Verb::Run, None, Some(Event::PreferLatest)),
             // Too many words, or an unknown number of them.
             [_, _, _, ..] if is("provide", 3) => (Verb::Provide, None, None),
             _ if is("provide", 3) && command.words.iter().any(|word| word.expand) => {
@@ -174,8 +175,11 @@ impl Scanner<'_> {
         let owned = |value: Option<&[u8]>| value.map(<[u8]>::to_vec);
         let is_sure = self.certainty == Certainty::Certain;
         let mut add = |event: fn(Text) -> Event, folders: &[Option<&[u8]>]| {
-            for folder in folders.iter().flatten() {
-                self.note(event(folder.to_vec()), origin.locate(command.source));
+            for folder in folders {
+                self.note(
+                    event(folder.unwrap_or_default().to_vec()),
+                    origin.locate(command.source),
+                );
             }
         };
         match (name, words) {
@@ -192,7 +196,11 @@ impl Scanner<'_> {
                 add(Event::AddModulePath, folders);
             }
             // In a namespace, `error` may well be a logging procedure.
-            (b"error", &[message, ..]) if is_sure && self.variables.namespace.is_empty() => {
+            (b"error", &[message, ..])
+            | (b"throw", &[_, message])
+            | (b"return", &[Some(b"-code"), Some(b"error"), .., message])
+                if is_sure && self.variables.namespace.is_empty() =>
+            {
                 self.note(Event::Fail(owned(message)), origin.locate(command.source));
             }
             (b"set", &[Some(name), value]) => self.variables.set(name, owned(value)),

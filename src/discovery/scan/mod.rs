@@ -96,6 +96,8 @@ pub enum Event {
     },
     /// An `error` that is sure to be reached, with its message if that is known.
     Fail(Option<Text>),
+    PreferLatest,
+    /// Empty if the folder is computed.
     AddSearchPath(Text),
     AddModulePath(Text),
     /// A command whose words we cannot work out. `name` is its package, if that much is known.

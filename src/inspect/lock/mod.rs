@@ -10,20 +10,24 @@ pub use file::LockFile;
 use super::catalog::{Candidate, Catalog, Kind};
 use super::simulation::{Program, Simulation, Status, Wishes};
 use super::tree::{Dependency, dependency};
-use crate::discovery::scan::Certainty;
-use crate::text::lossy;
-use crate::version::Version;
+use crate::discovery::scan::{Certainty, Event};
+use crate::resolver::Request;
+use crate::text::{Text, lossy};
+use crate::version::{Version, satisfies_any};
 use solver::{Solution, Solver};
 
 /// How many solutions we try when each turns out to have a circular dependency.
 const MAX_ATTEMPTS: usize = 500;
 
+#[derive(Default)]
 pub struct Resolution {
     pub pins: Solution,
     /// The requires that could not be worked out.
     pub unknown: Vec<Dependency>,
     /// The requires that are not certain, and would fail.
     pub unmet: Vec<Dependency>,
+    /// The packages whose version depends on which way the program goes.
+    undecided: Vec<Text>,
 }
 
 #[derive(Serialize)]
@@ -37,6 +41,24 @@ pub struct Change {
 pub fn resolve(catalog: &Catalog, program: &Program, old: &Solution) -> Result<Resolution, String> {
     let wishes = Wishes { versions: old.clone(), binding: false };
     let stock = Simulation::run(catalog, program, &wishes);
+    let mut resolution = choose(catalog, program, old, &stock)?;
+    // A pin must not break a program that works without it.
+    if !stock.nodes[0].failed {
+        for name in
+            std::mem::take(&mut resolution.undecided).iter().filter(|&it| !old.contains_key(it))
+        {
+            resolution.pins.remove(name);
+        }
+    }
+    Ok(resolution)
+}
+
+fn choose(
+    catalog: &Catalog,
+    program: &Program,
+    old: &Solution,
+    stock: &Simulation,
+) -> Result<Resolution, String> {
     // A conflict that is not under `catch` is worth solving even if its require may never run.
     let mut edges = stock.nodes.iter().flat_map(|node| &node.edges);
     let clashes = edges.any(|edge| {
@@ -44,14 +66,13 @@ pub fn resolve(catalog: &Catalog, program: &Program, old: &Solution) -> Result<R
             && edge.target.is_some()
             && edge.fact.certainty != Certainty::Optional
     });
-    let stock_resolution = resolution(catalog, &stock);
     if !stock.nodes[0].failed && !clashes {
-        return Ok(stock_resolution);
+        return Ok(resolution(catalog, stock));
     }
     let stock_choices = stock.nodes.iter().rev().filter_map(|node| node.candidate);
     let stock_choices: Solution =
         stock_choices.map(|copy| (copy.name().to_vec(), copy.version().clone())).collect();
-    let mut solver = Solver::new(catalog, program, [old, &stock_choices], &stock);
+    let mut solver = Solver::new(catalog, program, [old, &stock_choices], stock);
     solve_without_cycles(catalog, program, &mut solver, &mut { MAX_ATTEMPTS })
 }
 
@@ -125,14 +146,20 @@ fn failing_chain<'c>(
 }
 
 fn resolution(catalog: &Catalog, played: &Simulation) -> Resolution {
-    let mut resolution =
-        Resolution { pins: Solution::new(), unknown: Vec::new(), unmet: Vec::new() };
+    let mut resolution = Resolution::default();
     // The program's own node stays even if it fails; the caller checks that.
     for node in played.nodes.iter().filter(|node| !node.failed) {
         for edge in &node.edges {
             let link = dependency(catalog, node, edge);
             let name = link.name.clone().unwrap_or_default().into_bytes();
             let provided = edge.version.as_deref().and_then(|it| Version::parse(it).ok());
+            let may_want_another = match &edge.fact.event {
+                Event::Require(request) => {
+                    edge.status == Status::Conflict && is_viable(catalog, played, request)
+                }
+                _ => edge.status == Status::Unknown,
+            };
+            resolution.undecided.extend(may_want_another.then(|| name.clone()));
             match edge.status {
                 Status::Unknown => resolution.unknown.push(link),
                 status if status.fails() => resolution.unmet.push(link),
@@ -153,6 +180,24 @@ fn resolution(catalog: &Catalog, played: &Simulation) -> Resolution {
             .extend(node.candidate.map(|copy| (copy.name().to_vec(), copy.version().clone())));
     }
     resolution
+}
+
+/// Whether some installed version suits this request as well as all that are certain.
+fn is_viable(catalog: &Catalog, played: &Simulation, request: &Request) -> bool {
+    let facts = played.nodes.iter().flat_map(|node| &node.edges).map(|edge| edge.fact);
+    let certain = facts.filter_map(|fact| match &fact.event {
+        Event::Require(other)
+            if fact.certainty == Certainty::Certain && other.name == request.name =>
+        {
+            Some(other)
+        }
+        _ => None,
+    });
+    let requests: Vec<&Request> = certain.chain([request]).collect();
+    let suits_all = |copy: &Candidate| {
+        requests.iter().all(|it| satisfies_any(copy.version(), &it.requirements))
+    };
+    catalog.copies(&request.name).iter().any(suits_all)
 }
 
 pub fn changes(old: &Solution, new: &Solution) -> Vec<Change> {
