@@ -1,8 +1,10 @@
 //! What is available, and what is being loaded. What is provided lives with the host, because
 //! in Tcl binary extensions write it there.
 
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 use std::rc::Rc;
+
+use foldhash::fast::RandomState;
 
 use super::{Dialect, Fault, Outcome};
 use crate::text::{Text, TextMap};
@@ -48,7 +50,7 @@ struct Package {
     /// In the order of registration, which `package versions` shows.
     offers: Vec<Rc<Offer>>,
     /// The position of each offer after the first few, which are quicker to go through.
-    later: BTreeMap<Version<'static>, usize>,
+    later: HashMap<Version<'static>, usize, RandomState>,
 }
 
 impl Package {
@@ -86,7 +88,7 @@ impl Database {
         }
         let Some(package) = self.packages.get_mut(&*offer.name) else {
             let name = offer.name.to_vec();
-            self.packages.insert(name, Package { offers: vec![offer], later: BTreeMap::new() });
+            self.packages.insert(name, Package { offers: vec![offer], later: HashMap::default() });
             self.generation += 1;
             return None;
         };

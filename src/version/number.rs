@@ -4,6 +4,7 @@
 use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::fmt;
+use std::hash::{Hash, Hasher};
 
 use super::Malformed;
 use crate::text::text;
@@ -13,14 +14,14 @@ use crate::text::text;
 pub struct Version<'a>(Cow<'a, [u8]>);
 
 /// A number and the separator before it. Both `a` and `b` rank below a dot.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Field<'a> {
     separator: Separator,
     width: usize,
     digits: &'a [u8],
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 enum Separator {
     Alpha,
     Beta,
@@ -145,6 +146,16 @@ impl PartialEq for Version<'_> {
 }
 
 impl Eq for Version<'_> {}
+
+impl Hash for Version<'_> {
+    fn hash<H: Hasher>(&self, hasher: &mut H) {
+        // Zeros are left out, since equal versions may end in any number of them.
+        self.fields()
+            .enumerate()
+            .filter(|(_, field)| *field != ZERO)
+            .for_each(|it| it.hash(hasher));
+    }
+}
 
 impl AsRef<[u8]> for Version<'_> {
     fn as_ref(&self) -> &[u8] {
