@@ -139,6 +139,7 @@ fn why_not_found(catalog: &Catalog, request: &Request, plain: Finding) -> Vec<Fi
     leads.extend(shut.into_iter().filter(|it| {
         it.kind == "unreadable" && it.cause.to_lowercase().contains(&name.to_lowercase())
     }));
+    leads.extend(misplaced::dangling_links(catalog, &request.name));
     leads.extend(catalog.survey.custom_handler.iter().map(|handler| {
         let cause = format!(
             "the program has its own unknown handler, which was not run: {:?}",

@@ -10,6 +10,7 @@ use crate::discovery::scan::{self, Event};
 use crate::discovery::{INDEX_NAME, path};
 use crate::script::{forms, list};
 use crate::text::{Text, TextSet, lossy, replace, text};
+use crate::version::Version;
 
 /// How far below a search folder we look, and in how many folders in all: `/usr/lib` is often one.
 const MAX_DEPTH: usize = 4;
@@ -133,6 +134,27 @@ pub fn unindexed(catalog: &Catalog, name: &[u8]) -> Option<Finding> {
     })
 }
 
+/// The links in search folders that are named after the package, and lead nowhere.
+pub fn dangling_links(catalog: &Catalog, name: &[u8]) -> Vec<Finding> {
+    let wanted = name.split(|&byte| byte == b':').next().unwrap_or(name).to_ascii_lowercase();
+    let mut findings = Vec::new();
+    for root in &catalog.survey.search.folders {
+        for (entry, is_folder) in catalog.files.list(root).unwrap_or_default() {
+            let link = path::child(root, &entry);
+            if !is_folder
+                && !wanted.is_empty()
+                && entry.to_ascii_lowercase().starts_with(&wanted)
+                && catalog.files.read(&link) == Err(Unread::BrokenLink)
+            {
+                let cause = format!("{} is a link that leads nowhere", lossy(&entry));
+                let fix = "point it at the package's folder";
+                findings.push(Finding::warning("dangling-link", cause, Place::new(&link, 0), fix));
+            }
+        }
+    }
+    findings
+}
+
 /// A fault in how TCLLIBPATH is written, and the folders that it seems to mean.
 pub fn library_path(catalog: &Catalog) -> Option<(Finding, Vec<Text>)> {
     let value = catalog.survey.library_path.as_ref()?;
@@ -223,14 +245,32 @@ pub fn misnamed_module(module: &MisnamedModule) -> Finding {
             ":: in its file name".into(),
             format!("move it to {}", file_name.replace("::", "/")),
         ),
-        Misnamed::NoVersion => (
-            up_to_dash(),
-            "no version in its name".into(),
-            "name it NAME-VERSION.tm, such as json-1.2.tm".into(),
-        ),
+        Misnamed::NoVersion => match undashed_version(&module.stem) {
+            Some((name, version)) => (
+                name.to_vec(),
+                "no dash before its version".into(),
+                lossy(&text!["rename it to ", forms::tail(name), "-", version, ".tm"]),
+            ),
+            None => (
+                up_to_dash(),
+                "no version in its name".into(),
+                "name it NAME-VERSION.tm, such as json-1.2.tm".into(),
+            ),
+        },
     };
     let cause = format!("Tcl ignores the module {file_name}, which has {reason}");
     Finding::error("module-name", cause, Place::new(&module.file, 0), fix).about(&name, None)
+}
+
+/// The two halves of `json_1.2` or `json1.2`. In `md5` the number is part of the name.
+fn undashed_version(stem: &[u8]) -> Option<(&[u8], &[u8])> {
+    let end = stem.iter().rposition(|byte| !matches!(byte, b'0'..=b'9' | b'.'))? + 1;
+    let (name, version) = stem.split_at(end);
+    let (name, version) = match (name, version) {
+        ([name @ .., b'_' | b' '], version) | (name, [b'.', version @ ..]) => (name, version),
+        _ => Some((name, version)).filter(|_| version.contains(&b'.'))?,
+    };
+    (!name.is_empty() && Version::parse(version).is_ok()).then_some((name, version))
 }
 
 /// Modules whose names differ only in case.

@@ -111,7 +111,7 @@ impl Program<'_> {
             match (&word[..], rest) {
                 (b"-json", _) => self.json = true,
                 (b"-path", [folder, rest @ ..]) => {
-                    folders.push(folder);
+                    folders.push(folder.clone());
                     words = rest;
                 }
                 (b"-path", []) => return wrong("-path needs a folder"),
@@ -123,7 +123,6 @@ impl Program<'_> {
                 _ => break lossy(word),
             }
         };
-        self.add_to_search_path(&folders)?;
         let topic = match words {
             [] if command == "help" => return self.say(&help::overview()),
             [topic, ..] if command == "help" => lossy(topic),
@@ -137,14 +136,21 @@ impl Program<'_> {
         }
         self.command = command;
         if self.command == "run" {
+            self.add_to_search_path(&folders)?;
             return self.prepare_run(words);
         }
         let mut words = words.to_vec();
         self.json |= take_flag(&mut words, "-json");
+        while let Some(at) = words.iter().position(|word| word == b"-path") {
+            let Some(folder) = words.get(at + 1) else { return wrong("-path needs a folder") };
+            folders.push(folder.clone());
+            words.drain(at..at + 2);
+        }
+        self.add_to_search_path(&folders)?;
         self.report(words).map(|fine| Ending::Exit(if fine { FINE } else { FAULT }))
     }
 
-    fn add_to_search_path(&self, folders: &[&Text]) -> Result<(), Stop> {
+    fn add_to_search_path(&self, folders: &[Text]) -> Result<(), Stop> {
         let interp = self.extension.interp;
         let mut path = Vec::new();
         for folder in folders {
