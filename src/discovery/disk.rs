@@ -39,7 +39,7 @@ pub enum Unread {
     Unreadable,
 }
 
-/// Proof that a file is unchanged. No program can set the change time, and every edit moves it.
+/// Proof that a file or folder is unchanged. No program can set the change time, and every edit moves it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Stamp {
     device: u64,
@@ -70,18 +70,24 @@ impl Folder {
         Ok(Self(unsafe { OwnedFd::from_raw_fd(descriptor) }))
     }
 
-    /// Visits the entries that `glob *` would, in the same order.
-    pub fn for_each_entry(&self, mut visit: impl FnMut(&[u8], Kind)) {
+    /// Whether there is surely nothing at `path`. It costs less than a failed `open`.
+    pub fn lacks(&self, path: &CStr) -> bool {
+        status_at(self.0.as_raw_fd(), path, libc::AT_SYMLINK_NOFOLLOW).is_none()
+            && is_missing(&io::Error::last_os_error())
+    }
+
+    /// Visits the entries that `glob *` would, in the same order. False if an error ended it.
+    pub fn for_each_entry(&self, mut visit: impl FnMut(&[u8], Kind)) -> bool {
         const LENGTH: usize = std::mem::offset_of!(libc::dirent64, d_reclen);
         const TYPE: usize = std::mem::offset_of!(libc::dirent64, d_type);
         const NAME: usize = std::mem::offset_of!(libc::dirent64, d_name);
-        let mut buffer = vec![0_u8; 32 << 10];
+        let mut buffer = [0_u8; 16 << 10];
         loop {
             let (folder, room) = (self.0.as_raw_fd(), buffer.len());
             // SAFETY: the buffer has that much room.
             let count =
                 unsafe { libc::syscall(libc::SYS_getdents64, folder, buffer.as_mut_ptr(), room) };
-            let Ok(count @ 1..) = usize::try_from(count) else { return };
+            let Ok(count @ 1..) = usize::try_from(count) else { return count == 0 };
             let mut rest = &buffer[..count];
             while !rest.is_empty() {
                 let entry;
@@ -132,9 +138,19 @@ impl Reader {
         if status.st_mode & libc::S_IFMT != libc::S_IFREG {
             return Err(Unread::Unreadable);
         }
-        let stamp = Stamp::of(&status);
-        let trusted = stamp.changed.0 < self.settled_before && self.is_local(file, stamp.device);
-        Ok(Fetched::Read(read_whole(file, stamp.size)?, trusted.then_some(stamp)))
+        Ok(Fetched::Read(read_whole(file, status.st_size)?, self.trusted_stamp(file, &status)))
+    }
+
+    /// A folder's stamp moves whenever an entry comes, goes or is renamed.
+    pub fn stamp(&mut self, folder: &Folder) -> Option<Stamp> {
+        let folder = folder.0.as_raw_fd();
+        self.trusted_stamp(folder, &status_at(folder, c"", libc::AT_EMPTY_PATH)?)
+    }
+
+    fn trusted_stamp(&mut self, file: RawFd, status: &libc::stat64) -> Option<Stamp> {
+        let stamp = Stamp::of(status);
+        (stamp.changed.0 < self.settled_before && self.is_local(file, stamp.device))
+            .then_some(stamp)
     }
 
     fn open(&mut self, folder: RawFd, path: &CStr) -> Result<RawFd, Unread> {

@@ -1,4 +1,4 @@
-//! The index files that earlier searches read. Every search still asks the disk about each.
+//! The index files and folders that earlier searches read. Every search still asks the disk about each.
 #![forbid(unsafe_code)]
 
 use std::cell::{Cell, RefCell};
@@ -9,7 +9,8 @@ use foldhash::fast::RandomState;
 
 use super::disk::{self, Fetched, Stamp, Unread};
 use super::index::Replay;
-use crate::text::Text;
+use super::listing::Entries;
+use crate::text::{Text, TextMap};
 
 pub struct File {
     pub path: Rc<[u8]>,
@@ -29,6 +30,7 @@ impl File {
 #[derive(Default)]
 pub struct Memory {
     files: HashMap<Rc<[u8]>, Rc<File>, RandomState>,
+    pub(super) folders: TextMap<Rc<Entries>>,
     identity: (u32, u32),
     searches: u32,
 }
@@ -41,9 +43,11 @@ impl Memory {
         let identity = disk::identity();
         if std::mem::replace(&mut self.identity, identity) != identity {
             self.files.clear();
+            self.folders.clear();
         }
         self.searches = self.searches.wrapping_add(1);
         if self.searches.is_multiple_of(Self::PATIENCE) {
+            self.folders.clear();
             let now = self.searches;
             self.files.retain(|_, file| now.wrapping_sub(file.last_search.get()) <= Self::PATIENCE);
         }

@@ -3,6 +3,7 @@
 pub mod disk;
 mod host;
 pub mod index;
+mod listing;
 mod memory;
 pub mod module_path;
 pub mod modules;

@@ -98,11 +98,14 @@ pub fn neighbours(
 fn module_files(folder: &[u8], encoding: Encoding, doubt: Doubt) -> Option<Vec<Text>> {
     let (mut files, mut certain) = (Vec::new(), true);
     match Folder::open(&encoding.encode(folder)?) {
-        Ok(opened) => opened.for_each_entry(|entry, _| match encoding.decode(entry) {
-            _ if !entry.ends_with(b".tm") => {}
-            Some(entry) => files.push(entry.into_owned()),
-            None => certain = false,
-        }),
+        Ok(opened) => {
+            let complete = opened.for_each_entry(|entry, _| match encoding.decode(entry) {
+                _ if !entry.ends_with(b".tm") => {}
+                Some(entry) => files.push(entry.into_owned()),
+                None => certain = false,
+            });
+            certain &= complete;
+        }
         Err(error) => certain = disk::is_missing(&error) && !path::climbs(folder),
     }
     (certain || doubt == Doubt::UseOwnJudgement).then_some(files)

@@ -2,15 +2,16 @@
 //! and treats each way that an index can end as that procedure does.
 #![forbid(unsafe_code)]
 
-use std::ffi::CString;
 use std::rc::Rc;
+use std::sync::atomic::Ordering::Relaxed;
 
-use super::disk::{self, Folder, Kind, Reader, Unread};
+use super::disk::{Folder, Reader, Unread};
 use super::index::{AUTO_PATH, Evaluator, Progress};
+use super::listing::{self, Listing, Subfolder};
 use super::{Decline, Environment, File, HandOff, Host, Variable, Visit, path, read_ahead};
 use crate::resolver::Outcome;
 use crate::script::{Limit, list};
-use crate::text::{Text, TextSet, text};
+use crate::text::{Text, TextSet};
 
 pub const INDEX_NAME: &[u8] = b"pkgIndex.tcl";
 
@@ -45,26 +46,6 @@ struct Search<'h, H> {
     streak: usize,
 }
 
-/// The subfolders that may hold an index.
-enum Listing {
-    Native(Folder, Vec<Subfolder>),
-    Missing,
-    LeftToHost,
-}
-
-struct Subfolder {
-    /// Tcl's name for its index.
-    file: Text,
-    /// The operating system's, relative to the open folder, if that is sure to be the same file.
-    native: Option<CString>,
-}
-
-impl Subfolder {
-    fn dir(&self) -> &[u8] {
-        &self.file[..self.file.len() - INDEX_NAME.len() - 1]
-    }
-}
-
 impl<H: Host> Search<'_, H> {
     async fn walk(&mut self, mut known: Vec<Text>) -> Flow {
         let mut pending = known.clone();
@@ -89,7 +70,7 @@ impl<H: Host> Search<'_, H> {
     }
 
     async fn folder(&mut self, folder: &[u8]) -> Outcome {
-        let listing = self.list(folder);
+        let listing = listing::list(self.environment, &mut self.evaluator, folder);
         if let Listing::Missing = listing {
             return Outcome::OK;
         }
@@ -109,54 +90,28 @@ impl<H: Host> Search<'_, H> {
         Err(self.hand_off(HandOff::BrokenPath).await)
     }
 
-    fn list(&self, folder: &[u8]) -> Listing {
-        let all_native =
-            || self.environment.holds_native_files(folder) && !self.environment.has_mounts(folder);
-        let native = self.evaluator.native_path(folder).filter(|_| all_native());
-        let Some((native, encodings)) = native.zip(self.evaluator.encodings()) else {
-            return Listing::LeftToHost;
-        };
-        let opened = match Folder::open(&native) {
-            Ok(opened) => opened,
-            Err(error) if disk::is_missing(&error) && !path::climbs(folder) => {
-                return Listing::Missing;
-            }
-            Err(_) => return Listing::LeftToHost,
-        };
-        let (mut subfolders, mut certain) = (Vec::new(), true);
-        opened.for_each_entry(|name, kind| match encodings.system.decode(name) {
-            _ if kind == Kind::Other => {}
-            Some(decoded) => {
-                // An index may change the working folder, and a link may lead into a mount.
-                let direct = folder.starts_with(b"/") && kind == Kind::Folder;
-                let native = direct.then(|| text![name, "/", INDEX_NAME, "\0"]);
-                let native = native.and_then(|path| CString::from_vec_with_nul(path).ok());
-                let separator = if folder.ends_with(b"/") { "" } else { "/" };
-                subfolders.push(Subfolder {
-                    file: text![folder, separator, decoded, "/", INDEX_NAME],
-                    native,
-                });
-            }
-            None => certain = false,
-        });
-        if certain { Listing::Native(opened, subfolders) } else { Listing::LeftToHost }
-    }
-
     async fn subfolder_indexes(&mut self, folder: &[u8], listing: &Listing) -> Flow {
-        let Listing::Native(opened, subfolders) = listing else {
+        let Listing::Native(opened, entries) = listing else {
             return self.subfolder_indexes_by_host(folder).await;
         };
-        self.indexed.reserve(subfolders.len());
-        self.environment.memory().borrow_mut().expect(subfolders.len());
-        let mut rest = &subfolders[..];
+        let mut rest = &entries.subfolders[..];
+        self.indexed.reserve(rest.len());
+        self.environment.memory().borrow_mut().expect(rest.len());
         while let [subfolder, tail @ ..] = rest {
             if !self.indexed.contains(subfolder.dir()) {
-                let file = &subfolder.file;
-                let contents = match &subfolder.native {
+                let file = subfolder.file();
+                let contents = match subfolder.native() {
+                    Some(native)
+                        if subfolder.had_no_index.load(Relaxed) && opened.lacks(native) =>
+                    {
+                        Err(Unread::Missing)
+                    }
                     Some(native) => self.evaluator.read_at(Some(opened), native, file),
                     None => self.evaluator.read(file).unwrap_or_else(|| self.probe(file)),
                 };
-                if !matches!(contents, Err(Unread::Missing)) {
+                let missing = matches!(contents, Err(Unread::Missing));
+                subfolder.had_no_index.store(missing, Relaxed);
+                if !missing {
                     ignore_continue(self.index(subfolder.dir(), file, contents).await)?;
                 }
             }
@@ -175,10 +130,10 @@ impl<H: Host> Search<'_, H> {
     fn index_ahead(&mut self, opened: &Folder, subfolders: &[Subfolder]) -> usize {
         let memory = self.environment.memory();
         let mut known: Vec<_> =
-            subfolders.iter().map(|it| memory.borrow().known(&it.file)).collect();
+            subfolders.iter().map(|it| memory.borrow().known(it.file())).collect();
         let stamps: Vec<_> = known.iter().map(|file| file.as_ref()?.stamp()).collect();
         let fetch = |reader: &mut Reader, at: usize| {
-            Some(reader.fetch(Some(opened), subfolders[at].native.as_ref()?, stamps[at]))
+            Some(reader.fetch(Some(opened), subfolders[at].native()?, stamps[at]))
         };
         let mut done = 0;
         read_ahead::read_ahead(subfolders.len(), fetch, |at, fetched| {
@@ -187,7 +142,7 @@ impl<H: Host> Search<'_, H> {
                 _ if self.indexed.contains(subfolder.dir()) => true,
                 Some(Ok(fetched)) => {
                     let file =
-                        memory.borrow_mut().update(&subfolder.file, known[at].take(), fetched);
+                        memory.borrow_mut().update(subfolder.file(), known[at].take(), fetched);
                     file.is_ok_and(|file| self.index_in_rust(subfolder.dir(), &file))
                 }
                 fetched => matches!(fetched, Some(Err(Unread::Missing))),

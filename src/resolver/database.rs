@@ -1,11 +1,12 @@
 //! What is available, and what is being loaded. What is provided lives with the host, because
 //! in Tcl binary extensions write it there.
 
-use std::collections::HashMap;
+use std::collections::hash_map::{Entry, HashMap};
 use std::rc::Rc;
 
 use foldhash::fast::RandomState;
 
+use super::versions::Versions;
 use super::{Dialect, Fault, Outcome};
 use crate::text::{Text, TextMap};
 use crate::version::{Requirement, Version, satisfies_any};
@@ -16,7 +17,7 @@ pub type Callback = Rc<dyn Fn(&[u8], &[u8]) -> Result<Outcome, Fault>>;
 /// One `package ifneeded` entry.
 #[derive(Clone)]
 pub struct Offer {
-    pub name: Box<[u8]>,
+    pub name: Rc<[u8]>,
     pub version: Version<'static>,
     pub script: Box<[u8]>,
     pub callback: Option<Callback>,
@@ -45,26 +46,9 @@ pub struct Pins {
     pub versions: TextMap<Version<'static>>,
 }
 
-#[derive(Clone, Default)]
-struct Package {
-    /// In the order of registration, which `package versions` shows.
-    offers: Vec<Rc<Offer>>,
-    /// The position of each offer after the first few, which are quicker to go through.
-    later: HashMap<Version<'static>, usize, RandomState>,
-}
-
-impl Package {
-    const FEW: usize = 4;
-
-    fn find(&self, version: &Version) -> Option<usize> {
-        let early = self.offers.iter().take(Self::FEW).position(|offer| offer.version == *version);
-        early.or_else(|| self.later.get(version).copied())
-    }
-}
-
 #[derive(Default)]
 pub struct Database {
-    packages: TextMap<Package>,
+    packages: HashMap<Rc<[u8]>, Versions, RandomState>,
     /// The version that each package in the middle of its load is expected to provide.
     pub(super) loading: TextMap<Version<'static>>,
     /// Changes whenever a name or a version comes or goes.
@@ -82,46 +66,26 @@ impl Database {
     /// Returns what was displaced. Drop it after the borrow of the database has ended: a
     /// callback's destructor is foreign code.
     #[must_use]
-    pub fn offer(&mut self, mut offer: Rc<Offer>) -> Option<Rc<Offer>> {
+    pub fn offer(&mut self, offer: Rc<Offer>) -> Option<Rc<Offer>> {
         if let Some(journal) = &mut self.journal {
             journal.push(Rc::clone(&offer));
         }
-        let Some(package) = self.packages.get_mut(&*offer.name) else {
-            let name = offer.name.to_vec();
-            self.packages.insert(name, Package { offers: vec![offer], later: HashMap::default() });
-            self.generation += 1;
-            return None;
-        };
-        // A later search offers the very same again.
-        if package.offers.iter().take(Package::FEW).any(|present| Rc::ptr_eq(present, &offer)) {
-            return None;
-        }
-        match package.find(&offer.version) {
-            Some(position) => {
-                let present = &mut package.offers[position];
-                if present.version.as_ref() != offer.version.as_ref() {
-                    Rc::make_mut(&mut offer).version = present.version.clone();
-                }
-                Some(std::mem::replace(present, offer))
-            }
-            None => {
-                if package.offers.len() >= Package::FEW {
-                    package.later.insert(offer.version.clone(), package.offers.len());
-                }
-                package.offers.push(offer);
-                self.generation += 1;
+        let displaced = match self.packages.entry(Rc::clone(&offer.name)) {
+            Entry::Occupied(known) => known.into_mut().insert(offer),
+            Entry::Vacant(place) => {
+                place.insert(Versions::One(offer));
                 None
             }
-        }
+        };
+        self.generation += u64::from(displaced.is_none());
+        displaced
     }
 
     /// Returns the offers, to be dropped as for [`Self::offer`].
     #[must_use]
-    pub fn forget(&mut self, name: &[u8]) -> Vec<Rc<Offer>> {
+    pub fn forget(&mut self, name: &[u8]) -> Option<impl Sized + use<>> {
         self.end_loading(name);
-        let Some(package) = self.packages.remove(name) else { return Vec::new() };
-        self.generation += 1;
-        package.offers
+        self.packages.remove(name).inspect(|_| self.generation += 1)
     }
 
     /// Once a package is provided, to require it is no cycle.
@@ -132,17 +96,16 @@ impl Database {
     }
 
     pub fn offers(&self, name: &[u8]) -> &[Rc<Offer>] {
-        self.packages.get(name).map_or(&[], |package| &package.offers)
+        self.packages.get(name).map_or(&[], Versions::offers)
     }
 
     pub fn find(&self, name: &[u8], version: &Version) -> Option<&Rc<Offer>> {
-        let package = self.packages.get(name)?;
-        package.offers.get(package.find(version)?)
+        self.packages.get(name)?.find(version)
     }
 
     /// The names that have an offer.
     pub fn names(&self) -> impl Iterator<Item = &[u8]> {
-        self.packages.keys().map(Vec::as_slice)
+        self.packages.keys().map(AsRef::as_ref)
     }
 
     pub fn generation(&self) -> u64 {

@@ -5,6 +5,7 @@ mod database;
 mod error;
 mod request;
 mod require;
+mod versions;
 
 pub use database::{Database, Offer, Pins, Preference, select};
 pub use error::{Error, Failure, Fault, Phase};

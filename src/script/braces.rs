@@ -6,7 +6,7 @@
 const BLOCK: usize = 64;
 
 /// The position of the brace that closes the one just before `text`.
-pub(super) fn closing_brace(text: &[u8]) -> Option<usize> {
+pub fn closing_brace(text: &[u8]) -> Option<usize> {
     let (mut open, mut escaped) = (1_isize, None);
     for start in (0..text.len()).step_by(BLOCK) {
         let mut marks = marks(&text[start..]);

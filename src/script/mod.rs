@@ -11,9 +11,10 @@ mod syntax;
 
 use std::fmt;
 
+pub use braces::closing_brace;
 pub use encoding::Encoding;
 pub use escape::{join_continued_lines, unescape};
-pub use parse::Parser;
+pub use parse::{Parser, skip_to_command};
 pub use syntax::{Command, Form, Part, Word};
 
 /// The largest file that we read. The largest in tcllib is under a tenth of this.

@@ -38,6 +38,33 @@ fn is(byte: u8, classes: u8) -> bool {
     CLASSES[usize::from(byte)] & classes != 0
 }
 
+/// `script` without the white space and comments that it starts with.
+pub fn skip_to_command(mut script: &[u8]) -> &[u8] {
+    loop {
+        script = skip(script, SPACE | COMMAND_END);
+        if script.first() != Some(&b'#') {
+            return script;
+        }
+        script = loop {
+            let end = memchr::memchr2(b'\n', b'\\', script).unwrap_or(script.len());
+            match &script[end..] {
+                [b'\\', _, rest @ ..] | [b'\\', rest @ ..] => script = rest,
+                rest => break rest,
+            }
+        };
+    }
+}
+
+fn skip(mut text: &[u8], classes: u8) -> &[u8] {
+    loop {
+        text = match text {
+            [byte, rest @ ..] if is(*byte, classes) => rest,
+            [b'\\', b'\n', rest @ ..] => rest,
+            _ => return text,
+        };
+    }
+}
+
 pub struct Parser<'a> {
     rest: &'a [u8],
     arena: &'a Bump,
@@ -63,7 +90,7 @@ impl<'a> Parser<'a> {
     }
 
     pub fn next_command(&mut self) -> Parsed<Option<Command<'a>>> {
-        self.skip_to_command();
+        self.rest = skip_to_command(self.rest);
         let start = self.rest;
         if start.is_empty() {
             return Ok(None);
@@ -97,33 +124,6 @@ impl<'a> Parser<'a> {
         &start[..start.len() - self.rest.len()]
     }
 
-    fn skip(&mut self, classes: u8) {
-        loop {
-            self.rest = match self.rest {
-                [byte, rest @ ..] if is(*byte, classes) => rest,
-                [b'\\', b'\n', rest @ ..] => rest,
-                _ => return,
-            };
-        }
-    }
-
-    fn skip_to_command(&mut self) {
-        self.skip(SPACE | COMMAND_END);
-        while self.rest.first() == Some(&b'#') {
-            while let Some(position) = memchr::memchr2(b'\n', b'\\', self.rest) {
-                self.take(position);
-                if self.rest[0] == b'\n' {
-                    break;
-                }
-                self.take(self.rest.len().min(2));
-            }
-            if self.rest.first() != Some(&b'\n') {
-                self.take(self.rest.len());
-            }
-            self.skip(SPACE | COMMAND_END);
-        }
-    }
-
     /// Whether the script ends here or goes on with one of `classes`.
     fn at(&self, classes: u8) -> bool {
         match self.rest {
@@ -139,7 +139,7 @@ impl<'a> Parser<'a> {
         loop {
             words.push(self.word(end | SPACE)?);
             let source = self.since(start);
-            self.skip(SPACE);
+            self.rest = skip(self.rest, SPACE);
             if self.at(end) {
                 return Ok(Command { source, words: words.into_bump_slice() });
             }
@@ -231,7 +231,7 @@ impl<'a> Parser<'a> {
         self.take(1);
         let mut commands = ArenaVec::with_capacity_in(1, self.arena);
         loop {
-            self.skip_to_command();
+            self.rest = skip_to_command(self.rest);
             if self.at(CLOSE_BRACKET) {
                 self.close("missing close-bracket")?;
                 return Ok(Part::Script(commands.into_bump_slice()));

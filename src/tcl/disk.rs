@@ -93,9 +93,10 @@ impl Files for Disk {
                 let opened = opened.map_err(|it| {
                     if disk::is_missing(&it) { Unread::Missing } else { Unread::Unreadable }
                 })?;
-                opened.for_each_entry(|name, kind| {
+                let complete = opened.for_each_entry(|name, kind| {
                     entries.extend(encoding.decode(name).map(|name| (name.into_owned(), kind)))
                 });
+                complete.then_some(()).ok_or(Unread::Unreadable)?;
             }
             None if is_folder(folder) => {
                 let names = self.0.query(&words![

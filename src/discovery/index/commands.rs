@@ -45,13 +45,13 @@ impl<'a> Run<'a, '_> {
         let (name, arguments) = words.split_first().ok_or(UNKNOWN)?;
         match (name.strip_prefix(b"::").unwrap_or(name), arguments) {
             (b"package", &[b"ifneeded", name, version, script]) => {
-                let version = Version::parse(version).map_err(|_| UNKNOWN)?;
-                self.state.offers.push(Offer::new(name, version, script, self.state.file.clone()));
+                self.offer(name, Version::parse(version).map_err(|_| UNKNOWN)?, script);
                 Ok(b"")
             }
             (b"package", _) => self.package_question(arguments).ok_or(UNKNOWN),
             (b"list", _) => Ok(self.copy(&list::join(arguments))),
             (b"file", _) => self.file_command(arguments).ok_or(UNKNOWN),
+            (b"glob", &[b"-nocomplain", pattern]) => self.glob(pattern).ok_or(UNKNOWN),
             (b"if", _) => self.if_command(arguments),
             (b"return", []) => Err(Stop::Return(Text::new())),
             (b"return", [result]) => Err(Stop::Return(result.to_vec())),
@@ -88,6 +88,10 @@ impl<'a> Run<'a, '_> {
         }
     }
 
+    pub(super) fn offer(&mut self, name: &[u8], version: Version, script: &[u8]) {
+        self.state.offers.push(Offer::new(name, version, script, self.state.file.clone()));
+    }
+
     fn number(&self, value: impl ToString) -> &'a [u8] {
         self.copy(value.to_string().as_bytes())
     }
@@ -104,7 +108,7 @@ impl<'a> Run<'a, '_> {
     }
 
     /// The subcommands of `package` that neither change anything nor depend on pending offers.
-    fn package_question(&mut self, words: &[&'a [u8]]) -> Option<&'a [u8]> {
+    pub(super) fn package_question(&mut self, words: &[&[u8]]) -> Option<&'a [u8]> {
         let host = self.state.host;
         match *words {
             [b"provide", name] => {

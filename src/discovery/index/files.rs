@@ -63,6 +63,14 @@ impl<'a> Run<'a, '_> {
         })
     }
 
+    pub(super) fn glob(&mut self, pattern: &[u8]) -> Option<&'a [u8]> {
+        // As for `file exists`, and with no braces to hide another folder in.
+        let plain = pattern.starts_with(b"/") && !pattern.contains(&b'{');
+        self.state.native_path(pattern).filter(|_| plain)?;
+        self.state.spend(FILE_COST).ok()?;
+        self.query(&[b"glob", b"-nocomplain", pattern])
+    }
+
     pub(super) fn file_command(&mut self, words: &[&'a [u8]]) -> Option<&'a [u8]> {
         match *words {
             [b"join", ref parts @ ..] if !parts.is_empty() => Some(self.copy(&path::join(parts)?)),

@@ -8,6 +8,7 @@
 mod commands;
 mod expression;
 mod files;
+mod idioms;
 mod replay;
 mod run;
 mod variables;
@@ -71,7 +72,7 @@ struct Checkpoint {
 pub struct Evaluator<'h> {
     host: &'h dyn Environment,
     encodings: OnceCell<Option<Encodings>>,
-    reader: Reader,
+    pub(super) reader: Reader,
     /// Holds the syntax and the values of one command of the file.
     arena: Bump,
     variables: Variables,
@@ -240,12 +241,13 @@ impl<'h> Evaluator<'h> {
         }
     }
 
-    /// Evaluates the first command of `rest`, if there is one.
+    /// Evaluates `rest` up to and with its first command that is no idiom, if there is one.
     fn next_command(
         &mut self,
         rest: &mut &[u8],
         sourcing: Sourcing,
     ) -> Evaluated<Option<Progress>> {
+        self.run(|run| run.idioms(rest))?;
         let mut arena = std::mem::take(&mut self.arena);
         let mut parser = Parser::new(rest, &arena);
         let parsed = parser.next_command();

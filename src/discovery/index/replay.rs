@@ -50,7 +50,8 @@ impl Evaluator<'_> {
         }
         let script = encoding.read_script(&file.contents).ok_or(UNKNOWN)?;
         let (outer, first_offer) = (self.file.replace(Rc::clone(&file.path)), self.offers.len());
-        self.dependencies = Some(Vec::new());
+        // Room for the usual two.
+        self.dependencies = Some(Vec::with_capacity(2));
         let evaluated = evaluate(self, &script);
         self.file = outer;
         if let (Some(dependencies), Ok(())) = (self.dependencies.take(), &evaluated) {

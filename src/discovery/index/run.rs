@@ -11,7 +11,7 @@ use crate::script::{self, Command, Form, Limit, MAX_DEPTH, MAX_WORK, Parser, Par
 use crate::text::{Text, text};
 
 /// What a command costs against the work limit, beyond its values.
-const COMMAND_COST: usize = 512;
+pub(super) const COMMAND_COST: usize = 512;
 
 /// Values live in the arena or in the script, so nothing is freed one by one.
 pub(super) struct Run<'a, 'h> {
@@ -85,12 +85,15 @@ impl<'a> Run<'a, '_> {
     pub(super) fn script(&mut self, script: &'a [u8]) -> Evaluated<&'a [u8]> {
         self.state.spend(COMMAND_COST + script.len())?;
         self.nested(|this| {
-            let mut parser = Parser::new(script, this.arena);
-            let mut result: &[u8] = b"";
-            while let Some(command) = parser.next_command()? {
-                result = this.command(&command)?;
+            let (mut rest, mut result) = (script, &b""[..]);
+            loop {
+                if this.idioms(&mut rest)? {
+                    result = b"";
+                }
+                let mut parser = Parser::new(rest, this.arena);
+                let Some(command) = parser.next_command()? else { return Ok(result) };
+                (result, rest) = (this.command(&command)?, parser.rest());
             }
-            Ok(result)
         })
     }
 

@@ -1,0 +1,73 @@
+//! The offers of one package, in the order of registration, which `package versions` shows.
+
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use foldhash::fast::RandomState;
+
+use super::Offer;
+use crate::version::Version;
+
+/// Nearly every package has one version, and a small table is what keeps a first search from
+/// waiting for fresh pages.
+pub enum Versions {
+    One(Rc<Offer>),
+    Many(Box<Many>),
+}
+
+pub struct Many {
+    offers: Vec<Rc<Offer>>,
+    /// The position of each offer after the first `FEW`, which are quicker to go through.
+    later: HashMap<Version<'static>, usize, RandomState>,
+}
+
+const FEW: usize = 4;
+
+impl Versions {
+    pub fn offers(&self) -> &[Rc<Offer>] {
+        match self {
+            Self::One(offer) => std::slice::from_ref(offer),
+            Self::Many(many) => &many.offers,
+        }
+    }
+
+    pub fn find(&self, version: &Version) -> Option<&Rc<Offer>> {
+        self.offers().get(self.position(version)?)
+    }
+
+    fn position(&self, version: &Version) -> Option<usize> {
+        let early = self.offers().iter().take(FEW).position(|offer| offer.version == *version);
+        match self {
+            Self::Many(many) if early.is_none() => many.later.get(version).copied(),
+            _ => early,
+        }
+    }
+
+    /// Returns the offer of an equal version, whose place and spelling the new one takes.
+    pub fn insert(&mut self, mut offer: Rc<Offer>) -> Option<Rc<Offer>> {
+        // A later search offers the very same again.
+        if self.offers().iter().take(FEW).any(|present| Rc::ptr_eq(present, &offer)) {
+            return Some(offer);
+        }
+        let present = match (self.position(&offer.version), &mut *self) {
+            (Some(_), Self::One(present)) => present,
+            (Some(position), Self::Many(many)) => &mut many.offers[position],
+            (None, Self::One(first)) => {
+                let offers = vec![Rc::clone(first), offer];
+                *self = Self::Many(Box::new(Many { offers, later: HashMap::default() }));
+                return None;
+            }
+            (None, Self::Many(many)) => {
+                if many.offers.len() >= FEW {
+                    many.later.insert(offer.version.clone(), many.offers.len());
+                }
+                many.offers.push(offer);
+                return None;
+            }
+        };
+        if present.version.as_ref() != offer.version.as_ref() {
+            Rc::make_mut(&mut offer).version = present.version.clone();
+        }
+        Some(std::mem::replace(present, offer))
+    }
+}
