@@ -81,6 +81,22 @@ impl Database {
         displaced
     }
 
+    /// Whether offering this would change nothing, as when a later search sources an index again.
+    pub fn already_has(
+        &self,
+        name: &[u8],
+        version: &Version,
+        script: &[u8],
+        origin: Option<&[u8]>,
+    ) -> bool {
+        let is_same = |offer: &Rc<Offer>| {
+            *offer.script == *script
+                && offer.callback.is_none()
+                && offer.origin.as_deref() == origin
+        };
+        self.journal.is_none() && self.find(name, version).is_some_and(is_same)
+    }
+
     /// Returns the offers, to be dropped as for [`Self::offer`].
     #[must_use]
     pub fn forget(&mut self, name: &[u8]) -> Option<impl Sized + use<>> {

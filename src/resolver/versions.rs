@@ -17,8 +17,8 @@ pub enum Versions {
 
 pub struct Many {
     offers: Vec<Rc<Offer>>,
-    /// The position of each offer after the first `FEW`, which are quicker to go through.
-    later: HashMap<Version<'static>, usize, RandomState>,
+    /// Empty while there are at most `FEW` offers, which are quicker to go through.
+    positions: HashMap<Version<'static>, usize, RandomState>,
 }
 
 const FEW: usize = 4;
@@ -36,10 +36,9 @@ impl Versions {
     }
 
     fn position(&self, version: &Version) -> Option<usize> {
-        let early = self.offers().iter().take(FEW).position(|offer| offer.version == *version);
         match self {
-            Self::Many(many) if early.is_none() => many.later.get(version).copied(),
-            _ => early,
+            Self::Many(many) if many.offers.len() > FEW => many.positions.get(version).copied(),
+            _ => self.offers().iter().position(|offer| offer.version == *version),
         }
     }
 
@@ -54,14 +53,16 @@ impl Versions {
             (Some(position), Self::Many(many)) => &mut many.offers[position],
             (None, Self::One(first)) => {
                 let offers = vec![Rc::clone(first), offer];
-                *self = Self::Many(Box::new(Many { offers, later: HashMap::default() }));
+                *self = Self::Many(Box::new(Many { offers, positions: HashMap::default() }));
                 return None;
             }
             (None, Self::Many(many)) => {
-                if many.offers.len() >= FEW {
-                    many.later.insert(offer.version.clone(), many.offers.len());
-                }
                 many.offers.push(offer);
+                if many.offers.len() > FEW {
+                    let known = many.positions.len();
+                    let versions = many.offers[known..].iter().map(|offer| offer.version.clone());
+                    many.positions.extend(versions.zip(known..));
+                }
                 return None;
             }
         };

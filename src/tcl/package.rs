@@ -46,6 +46,8 @@ pub struct Answers {
     names: RefCell<(u64, Vec<Obj>)>,
     /// Likewise the last name whose versions were asked for, and those.
     versions: RefCell<(u64, Obj, Obj)>,
+    /// The last version that satisfied a single requirement, and that requirement.
+    suited: RefCell<Option<[Obj; 2]>>,
 }
 
 impl Default for Answers {
@@ -55,7 +57,26 @@ impl Default for Answers {
             preferences: words!["stable", "latest"],
             names: RefCell::default(),
             versions: RefCell::new((0, Obj::new(""), Obj::new(""))),
+            suited: RefCell::default(),
         }
+    }
+}
+
+impl Answers {
+    /// False for what is malformed, too.
+    fn suits(&self, have: &Obj, requirements: &[Obj]) -> bool {
+        let mut suited = self.suited.borrow_mut();
+        if let (Some([version, accepted]), [wanted]) = (&*suited, requirements)
+            && (version.bytes(), accepted.bytes()) == (have.bytes(), wanted.bytes())
+        {
+            return true;
+        }
+        let suits = Version::parse(have.bytes())
+            .is_ok_and(|have| satisfies_written(&have, requirements).unwrap_or(false));
+        if let (true, [wanted]) = (suits, requirements) {
+            *suited = Some([have.clone(), wanted.clone()]);
+        }
+        suits
     }
 }
 
@@ -97,7 +118,10 @@ fn ifneeded(extension: &Rc<Extension>, words: &[Obj]) -> Reply {
         [name, version, script] => {
             let version = parse_version(extension, version)?;
             let origin = extension.current_origin();
-            extension.offer(Offer::new(name.bytes(), version, script.bytes(), origin));
+            let (name, script) = (name.bytes(), script.bytes());
+            if !extension.database.borrow().already_has(name, &version, script, origin.as_deref()) {
+                extension.offer(Offer::new(name, version, script, origin));
+            }
             Ok(None)
         }
         _ => usage(extension, words, c"package version ?script?"),
@@ -195,9 +219,8 @@ fn already_satisfied(extension: &Extension, words: &[Obj]) -> Option<Obj> {
         }
         [name, requirements @ ..] if !name.is("-exact") => {
             let have = extension.table.version(name.bytes())?;
-            let suits =
-                || satisfies_written(&Version::parse(have.bytes()).ok()?, requirements).ok();
-            (requirements.is_empty() || suits()?).then_some(have)
+            (requirements.is_empty() || extension.answers.suits(&have, requirements))
+                .then_some(have)
         }
         _ => None,
     }
