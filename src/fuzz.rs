@@ -6,12 +6,12 @@ use std::cell::RefCell;
 use bumpalo::Bump;
 
 use crate::autoload::command_index;
-use crate::discovery::disk::Unread;
 use crate::discovery::index::Evaluator;
-use crate::discovery::scan::{self, Files};
 use crate::discovery::{Encodings, Environment, Memory, Variable};
-use crate::inspect::lock::LockFile;
+use crate::lock::LockFile;
+use crate::os::Unread;
 use crate::resolver::{Database, Registry};
+use crate::scan::{self, Files};
 use crate::script::{Encoding, Parser, list};
 use crate::text::Text;
 use crate::version::{Requirement, Version};

@@ -3,15 +3,19 @@
 use std::fs;
 use std::path::Path;
 
-const LAYERS: [&str; 10] = [
+const LAYERS: [&str; 14] = [
     "text",
     "guard",
+    "os",
     "version",
     "script",
     "resolver",
     "discovery",
+    "scan",
     "autoload",
     "inspect",
+    "lock",
+    "report",
     "capi",
     "tcl",
 ];

@@ -5,7 +5,8 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
 use crate::discovery::index::Evaluator;
-use crate::discovery::{Environment, disk, path};
+use crate::discovery::{Environment, path};
+use crate::os;
 use crate::text::Text;
 
 /// Whether `name` is a path, to be tried as it is, rather than a name to look for.
@@ -34,7 +35,7 @@ fn can_run(host: &dyn Environment, files: &Evaluator, file: &[u8]) -> bool {
     let ask = |question: &[u8]| host.query(&[b"file", question, file]).is_some_and(|it| it == b"1");
     match files.native_path(file).filter(|_| !path::climbs(file) && !file.ends_with(b"/")) {
         Some(native) => {
-            disk::is_executable(&native) && !Path::new(OsStr::from_bytes(&native)).is_dir()
+            os::is_executable(&native) && !Path::new(OsStr::from_bytes(&native)).is_dir()
         }
         None => ask(b"executable") && !ask(b"isdirectory"),
     }

@@ -3,10 +3,10 @@
 
 pub mod command_index;
 pub mod executable;
+pub mod mkindex;
 pub mod names;
 pub mod package_index;
 pub mod parray;
 pub mod prompt;
-pub mod replace_file;
 pub mod tcl_index;
 pub mod traceback;

@@ -5,8 +5,8 @@ use std::fmt;
 
 use serde::Serialize;
 
-use crate::discovery::scan::{self, Certainty, Event, Fact, Files, Unusable, Verb};
 use crate::discovery::{INDEX_NAME, path};
+use crate::scan::{self, Certainty, Event, Fact, Files, Unusable, Verb};
 use crate::script::list;
 use crate::text::{Text, contains, find, lossy, replace, text};
 use crate::version::Version;

@@ -6,9 +6,9 @@ use std::ffi::CStr;
 use std::rc::Rc;
 use std::sync::atomic::AtomicBool;
 
-use super::disk::{self, Folder, Kind, Stamp};
 use super::index::Evaluator;
 use super::{Environment, INDEX_NAME, path};
+use crate::os::{self, Folder, Kind, Stamp};
 use crate::script::Encoding;
 use crate::text::{Text, text};
 
@@ -56,7 +56,7 @@ pub fn list(environment: &dyn Environment, evaluator: &mut Evaluator, folder: &[
     };
     let opened = match Folder::open(&native) {
         Ok(opened) => opened,
-        Err(error) if disk::is_missing(&error) && !path::climbs(folder) => return Listing::Missing,
+        Err(error) if os::is_missing(&error) && !path::climbs(folder) => return Listing::Missing,
         Err(_) => return Listing::LeftToHost,
     };
     let proof = evaluator.reader.stamp(&opened).map(|stamp| (stamp, encodings.system));

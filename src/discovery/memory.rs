@@ -7,9 +7,9 @@ use std::rc::Rc;
 
 use foldhash::fast::RandomState;
 
-use super::disk::{self, Fetched, Stamp, Unread};
 use super::index::Replay;
 use super::listing::Entries;
+use crate::os::{self, Fetched, Stamp, Unread};
 use crate::text::{Text, TextMap};
 
 pub struct File {
@@ -40,7 +40,7 @@ impl Memory {
     const PATIENCE: u32 = 32;
 
     pub fn begin_search(&mut self) {
-        let identity = disk::identity();
+        let identity = os::identity();
         if std::mem::replace(&mut self.identity, identity) != identity {
             self.files.clear();
             self.folders.clear();

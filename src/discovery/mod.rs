@@ -1,6 +1,5 @@
 //! Finding packages on disk: the `auto_path` search, index files and Tcl Modules.
 
-pub mod disk;
 mod host;
 pub mod index;
 mod listing;
@@ -9,7 +8,6 @@ pub mod module_path;
 pub mod modules;
 pub mod path;
 mod read_ahead;
-pub mod scan;
 mod search;
 
 pub use host::{Decline, Encodings, Environment, HandOff, Host, Variable, Visit};

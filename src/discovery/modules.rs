@@ -3,8 +3,8 @@
 
 use std::rc::Rc;
 
-use super::disk::{self, Folder};
 use super::{Environment, path};
+use crate::os::{self, Folder};
 use crate::resolver::{Offer, Registry, Request};
 use crate::script::{Encoding, list};
 use crate::text::{Text, replace, text};
@@ -106,7 +106,7 @@ fn module_files(folder: &[u8], encoding: Encoding, doubt: Doubt) -> Option<Vec<T
             });
             certain &= complete;
         }
-        Err(error) => certain = disk::is_missing(&error) && !path::climbs(folder),
+        Err(error) => certain = os::is_missing(&error) && !path::climbs(folder),
     }
     (certain || doubt == Doubt::UseOwnJudgement).then_some(files)
 }

@@ -5,7 +5,7 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
 
-use super::disk::Reader;
+use crate::os::Reader;
 
 /// Below this a thread does not pay: on a virtual machine it can take 3 ms to get going.
 pub const WORTHWHILE: usize = 1000;

@@ -5,10 +5,10 @@
 use std::rc::Rc;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::disk::{Folder, Reader, Unread};
 use super::index::{AUTO_PATH, Evaluator, Progress};
 use super::listing::{self, Listing, Subfolder};
 use super::{Decline, Environment, File, HandOff, Host, Variable, Visit, path, read_ahead};
+use crate::os::{Folder, Reader, Unread};
 use crate::resolver::Outcome;
 use crate::script::{Limit, list};
 use crate::text::{Text, TextSet};

@@ -11,8 +11,8 @@ use super::Survey;
 use super::finding::Place;
 use crate::discovery::modules::{Misnamed, Module};
 use crate::discovery::path;
-use crate::discovery::scan::{self, Event, Fact, Files};
 use crate::resolver::{Offer, Request};
+use crate::scan::{self, Event, Fact, Files};
 use crate::text::{Text, TextMap, contains, lossy, text};
 use crate::version::{Version, satisfies_any};
 

@@ -7,8 +7,8 @@ use super::finding::{Finding, Place};
 use super::simulation::Selector;
 use super::{explain, faults, hidden, misplaced};
 use crate::discovery::path;
-use crate::discovery::scan::{self, Event, Fact};
 use crate::resolver::Request;
+use crate::scan::{self, Event, Fact};
 use crate::text::{Text, lossy};
 
 /// For how many packages the whole load is played through. Each play may visit all the others.

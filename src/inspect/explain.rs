@@ -6,8 +6,8 @@ use super::catalog::{Candidate, Catalog, Kind};
 use super::finding::{Finding, Place};
 use super::simulation::{Program, Selector, Simulation, Status, Wishes};
 use super::{faults, hidden, misplaced};
-use crate::discovery::scan::{Certainty, Event};
 use crate::resolver::Request;
+use crate::scan::{Certainty, Event};
 use crate::text::lossy;
 use crate::version::{Version, satisfies_any};
 

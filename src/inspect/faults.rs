@@ -2,10 +2,10 @@
 
 use super::catalog::{Candidate, Catalog, Kind};
 use super::finding::{Finding, Place};
-use crate::discovery::disk::Unread;
 use crate::discovery::path;
-use crate::discovery::scan::{self, Certainty, Event, Fact, Files, Unusable, Verb};
+use crate::os::Unread;
 use crate::resolver::Request;
+use crate::scan::{self, Certainty, Event, Fact, Files, Unusable, Verb};
 use crate::script::SyntaxError;
 use crate::text::{Text, TextSet, contains, find, lossy};
 use crate::version::{Requirement, Version, satisfies_any};

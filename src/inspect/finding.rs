@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::discovery::scan::Location;
+use crate::scan::Location;
 use crate::text::lossy;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]

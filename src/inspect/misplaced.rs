@@ -4,10 +4,10 @@ use std::collections::{BTreeMap, VecDeque};
 
 use super::catalog::{Catalog, Kind, MisnamedModule};
 use super::finding::{Finding, Place};
-use crate::discovery::disk::Unread;
 use crate::discovery::modules::{Misnamed, Module};
-use crate::discovery::scan::{self, Event};
 use crate::discovery::{INDEX_NAME, path};
+use crate::os::Unread;
+use crate::scan::{self, Event};
 use crate::script::{forms, list};
 use crate::text::{Text, TextSet, lossy, replace, text};
 use crate::version::Version;

@@ -4,24 +4,21 @@
 //! text of the packages' files. No package's code is run.
 #![forbid(unsafe_code)]
 
-mod catalog;
+pub mod catalog;
 mod doctor;
 mod explain;
-mod faults;
-mod finding;
+pub mod faults;
+pub mod finding;
 mod hidden;
-mod listing;
-pub mod lock;
+pub mod listing;
 mod misplaced;
-pub mod render;
-mod simulation;
+pub mod simulation;
 mod survey;
-mod tree;
+pub mod tools;
+pub mod tree;
 
-pub use catalog::Catalog;
-pub use doctor::{Diagnosis, doctor};
-pub use explain::{Explanation, explain};
-pub use listing::{Listing, listing};
-pub use simulation::Program;
-pub use survey::{IndexFailure, IndexTrouble, Loaded, SearchLog, Survey};
-pub use tree::{Tree, tree};
+pub use doctor::Diagnosis;
+pub use explain::Explanation;
+pub use listing::Listing;
+pub use survey::{Extra, Host, IndexFailure, IndexTrouble, Loaded, SearchLog, Survey};
+pub use tree::Tree;

@@ -6,8 +6,8 @@ use serde::Serialize;
 
 use super::catalog::{Candidate, Catalog, Kind};
 use super::faults;
-use crate::discovery::scan::{self, Certainty, Event, Fact, Files, Location, Verb};
 use crate::resolver::{Offer, Request, select};
+use crate::scan::{self, Certainty, Event, Fact, Files, Location, Verb};
 use crate::script::forms;
 use crate::text::{Text, TextMap, TextSet};
 use crate::version::{Version, satisfies_any};

@@ -6,7 +6,7 @@ use serde::Serialize;
 use super::catalog::Catalog;
 use super::finding::Place;
 use super::simulation::{Edge, Node, Program, Simulation, Status, Wishes};
-use crate::discovery::scan::{Certainty, Event};
+use crate::scan::{Certainty, Event};
 use crate::text::lossy;
 
 #[derive(Serialize)]
@@ -77,7 +77,7 @@ pub fn tree(catalog: &Catalog, program: &Program) -> Tree {
     Tree { ok: !simulation.nodes[0].failed, nodes: simulation.nodes.iter().map(node).collect() }
 }
 
-pub(super) fn dependency(catalog: &Catalog, node: &Node, edge: &Edge) -> Dependency {
+pub fn dependency(catalog: &Catalog, node: &Node, edge: &Edge) -> Dependency {
     let (name, requirements, command) = match &edge.fact.event {
         Event::Require(request) => (Some(&request.name), &request.requirements[..], None),
         Event::Computed { name, command, .. } => (name.as_ref(), &[][..], Some(lossy(command))),

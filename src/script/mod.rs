@@ -11,14 +11,13 @@ mod syntax;
 
 use std::fmt;
 
+pub use crate::os::MAX_BYTES;
 pub use braces::closing_brace;
 pub use encoding::Encoding;
 pub use escape::{join_continued_lines, unescape};
 pub use parse::{Parser, skip_to_command};
 pub use syntax::{Command, Form, Part, Word};
 
-/// The largest file that we read. The largest in tcllib is under a tenth of this.
-pub const MAX_BYTES: usize = 16 << 20;
 /// How many words and substitutions one command may have.
 const MAX_WORDS: usize = 100_000;
 /// How many bytes of script and values one evaluation may go through.

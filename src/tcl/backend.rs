@@ -36,7 +36,7 @@ pub fn handle(interp: Interp) -> Rc<Rpkg_Resolver> {
 
 impl Extension {
     /// Runs `body` on behalf of C. The interpreter keeps its result, and the handle gets the error.
-    fn for_c<T>(&self, body: impl FnOnce() -> Flow<T>) -> Result<T, Fault> {
+    pub fn for_c<T>(&self, body: impl FnOnce() -> Flow<T>) -> Result<T, Fault> {
         let interp = self.interp;
         let attempt = || {
             body().map_err(|outcome| Fault {

@@ -2,10 +2,10 @@
 #![forbid(unsafe_code)]
 
 use super::ffi::{Flow, Interp, Obj, words};
-use crate::autoload::replace_file::replace_file;
-use crate::discovery::disk::{self, Folder, Kind, Unread};
 use crate::discovery::path;
-use crate::discovery::scan::Files;
+use crate::os::replace_file;
+use crate::os::{self, Folder, Kind, Unread};
+use crate::scan::Files;
 use crate::script::{Encoding, MAX_BYTES};
 use crate::text::{Text, text};
 
@@ -71,7 +71,7 @@ impl Disk {
 impl Files for Disk {
     fn read(&self, path: &[u8]) -> Result<Text, Unread> {
         if let Some(native) = self.native(path) {
-            return disk::read(&native);
+            return os::read(&native);
         }
         let hex = self.0.query_core(&words!["::apply", READ, path, (MAX_BYTES + 1).to_string()]);
         match hex.and_then(|hex| from_hex(hex.bytes())) {
@@ -91,7 +91,7 @@ impl Files for Disk {
             Some((native, encoding)) => {
                 let opened = Folder::open(&native);
                 let opened = opened.map_err(|it| {
-                    if disk::is_missing(&it) { Unread::Missing } else { Unread::Unreadable }
+                    if os::is_missing(&it) { Unread::Missing } else { Unread::Unreadable }
                 })?;
                 let complete = opened.for_each_entry(|name, kind| {
                     entries.extend(encoding.decode(name).map(|name| (name.into_owned(), kind)))

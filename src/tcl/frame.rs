@@ -7,9 +7,9 @@ use super::disk::Disk;
 use super::extension::Extension;
 use super::ffi::{Interp, Obj};
 use super::library::{Origin, is_traced};
-use crate::discovery::scan::Files;
 use crate::discovery::{Encodings, Environment, Memory, Variable, path};
 use crate::resolver::{Database, Registry};
+use crate::scan::Files;
 use crate::script::Encoding;
 use crate::text::Text;
 

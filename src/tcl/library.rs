@@ -14,8 +14,8 @@ use bumpalo::Bump;
 use super::disk::Disk;
 use super::ffi::{Interp, Obj, words};
 use crate::discovery::path;
-use crate::discovery::scan::Files;
 use crate::resolver::Outcome;
+use crate::scan::Files;
 use crate::script::{Encoding, Parser, forms};
 use crate::text::{Text, contains, find};
 

@@ -4,12 +4,13 @@
 use std::io::IsTerminal;
 use std::rc::Rc;
 
-use serde::Serialize;
-
 use super::extension::Extension;
 use super::ffi::{Flow, Obj, Reply, words};
-use super::{help, inspect, lock, mkindex};
-use crate::inspect::render::{self, Ink, Page};
+use super::{help, lock};
+use crate::autoload::mkindex;
+use crate::inspect::tools as inspect;
+use crate::lock::job;
+use crate::report::{self as render, Ink, Page, Report};
 use crate::resolver::{Dialect, Fault, Outcome, Request};
 use crate::text::{Text, lossy};
 
@@ -171,12 +172,13 @@ impl Program<'_> {
         match self.command.as_str() {
             "list" => {
                 let ([] | [_]) = no_flags(&words)? else { return wrong("too many arguments") };
-                let listing = inspect::list(extension, words.first().map(Vec::as_slice))?;
-                self.show(&listing, Page::listing);
+                let listing = inspect::list(extension, words.first().map(Vec::as_slice))
+                    .map_err(|it| extension.raise(it))?;
+                self.show(&listing);
                 if listing.packages.is_empty() && !self.json {
                     self.print("stderr", "no package matches\n");
                 }
-                Ok(!listing.packages.is_empty())
+                Ok(listing.is_fine())
             }
             "explain" => {
                 no_flags(&words[usize::from(words.first().is_some_and(|it| it == b"-exact"))..])?;
@@ -184,27 +186,33 @@ impl Program<'_> {
                     return wrong("expected a package");
                 };
                 let request = request.or_else(|it| wrong(lossy(&Fault::from(it).message)))?;
-                let explanation = inspect::explain(extension, &request)?;
-                self.show(&explanation, Page::explanation);
-                Ok(explanation.ok)
+                let explanation =
+                    inspect::explain(extension, &request).map_err(|it| extension.raise(it))?;
+                self.show(&explanation);
+                Ok(explanation.is_fine())
             }
             "tree" => {
                 let as_dot = take_flag(&mut words, "-dot");
                 let [subject] = no_flags(&words)? else {
                     return wrong("expected one package or script");
                 };
-                let tree = inspect::tree(extension, subject)?;
+                let tree = inspect::tree(
+                    extension,
+                    &Request { name: subject.clone(), requirements: Vec::new(), exact: None },
+                )
+                .map_err(|it| extension.raise(it))?;
                 if as_dot {
                     self.print("stdout", &render::dot(&tree))
                 } else {
-                    self.show(&tree, Page::tree)
+                    self.show(&tree)
                 }
-                Ok(tree.ok)
+                Ok(tree.is_fine())
             }
             "doctor" => {
-                let diagnosis = inspect::doctor(extension, no_flags(&words)?)?;
-                self.show(&diagnosis, Page::diagnosis);
-                Ok(diagnosis.errors == 0)
+                let diagnosis = inspect::doctor(extension, no_flags(&words)?)
+                    .map_err(|it| extension.raise(it))?;
+                self.show(&diagnosis);
+                Ok(diagnosis.is_fine())
             }
             "mkindex" => {
                 let flags = mkindex::Flags {
@@ -214,18 +222,18 @@ impl Program<'_> {
                 let [folder, patterns @ ..] = no_flags(&words)? else {
                     return wrong("expected a folder");
                 };
-                let indexed = mkindex::run(extension, folder, patterns, flags)?;
-                self.show(&indexed, show_indexed);
-                Ok(indexed.disagreements.is_empty()
-                    && (flags.check || indexed.unresolved.is_empty()))
+                let indexed = mkindex::run(extension, folder, patterns, flags)
+                    .map_err(|it| extension.raise(it))?;
+                self.show(&indexed);
+                Ok(indexed.is_fine())
             }
             _ => {
-                let Some(job) = lock::Job::parse(&words) else {
+                let Some(job) = job::Job::parse(&words) else {
                     return wrong("expected one script, and known options");
                 };
-                let locked = lock::run(extension, &job)?;
-                self.show(&locked, Page::locked);
-                Ok(locked.written || !locked.stale)
+                let locked = job::run(extension, &job).map_err(|it| extension.raise(it))?;
+                self.show(&locked);
+                Ok(locked.is_fine())
             }
         }
     }
@@ -252,12 +260,12 @@ impl Program<'_> {
         interp.run_file(&script)
     }
 
-    fn show<T: Serialize>(&self, report: &T, write: fn(&mut Page, &T)) {
+    fn show(&self, report: &dyn Report) {
         if self.json {
-            return self.print("stdout", &render::json(report));
+            return self.print("stdout", &render::json(&report.data()));
         }
         let mut page = Page::new(wants_colour(&std::io::stdout()));
-        write(&mut page, report);
+        report.write(&mut page);
         self.print("stdout", &page.text);
     }
 
@@ -297,22 +305,4 @@ impl Program<'_> {
 fn wants_colour(stream: &impl IsTerminal) -> bool {
     let setting = |name: &str| std::env::var_os(name).unwrap_or_default();
     stream.is_terminal() && setting("NO_COLOR").is_empty() && setting("TERM") != "dumb"
-}
-
-fn show_indexed(page: &mut Page, indexed: &mkindex::Indexed) {
-    for note in &indexed.disagreements {
-        page.line(&[(Ink::Bad, "error: "), (Ink::Plain, &note.to_string())]);
-    }
-    for note in &indexed.unresolved {
-        page.line(&[(Ink::Doubtful, "not indexed: "), (Ink::Plain, &note.to_string())]);
-    }
-    let packages = render::count(indexed.packages.len(), "package");
-    if indexed.written {
-        page.line(&[
-            (Ink::Good, "wrote "),
-            (Ink::Plain, &format!("{}: {packages}", indexed.index)),
-        ]);
-    } else if indexed.disagreements.is_empty() {
-        page.plain(&format!("{} agrees with the sources: {packages}", indexed.index));
-    }
 }

@@ -1,14 +1,13 @@
 //! Reports as Tcl values, with the same fields as their JSON.
 #![forbid(unsafe_code)]
 
-use serde::Serialize;
 use serde_json::Value;
 
 use super::ffi::{Interp, Obj, Reply};
 use crate::text::{NUL, replace};
 
-pub fn reply(interp: Interp, report: &impl Serialize) -> Reply {
-    let value = serde_json::to_value(report).expect("a report has only string keys");
+pub fn reply(interp: Interp, report: &impl crate::report::Report) -> Reply {
+    let value = report.data();
     interp.reply(&to_tcl(&value))
 }
 

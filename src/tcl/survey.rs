@@ -3,17 +3,42 @@
 
 use std::rc::Rc;
 
+use super::disk::Disk;
 use super::extension::Extension;
 use super::ffi::{Flow, Obj, words};
 use super::{graft, search, takeover};
-use crate::inspect::{Loaded, SearchLog, Survey};
+use crate::inspect::{Extra, Host, Loaded, SearchLog, Survey};
+use crate::os::Unread;
+use crate::resolver::Fault;
+use crate::scan::{Files, Workspace};
 use crate::text::Text;
 
-/// Folders to search before the caller's own.
-#[derive(Default)]
-pub struct Extra {
-    pub search_path: Vec<Text>,
-    pub module_path: Vec<Text>,
+impl Files for Extension {
+    fn read(&self, path: &[u8]) -> Result<Text, Unread> {
+        Disk(self.interp).read(path)
+    }
+    fn list(&self, folder: &[u8]) -> Result<Vec<(Text, bool)>, Unread> {
+        Disk(self.interp).list(folder)
+    }
+    fn query(&self, words: &[&[u8]]) -> Option<Text> {
+        Disk(self.interp).query(words)
+    }
+}
+
+impl Workspace for Extension {
+    fn call(&self, words: &[&[u8]]) -> Result<Text, Fault> {
+        self.for_c(|| self.interp.call(&words.iter().map(Obj::new).collect::<Vec<_>>()))
+            .map(|it| it.to_text())
+    }
+    fn replace(&self, path: &[u8], contents: &[u8]) -> Result<(), Fault> {
+        self.for_c(|| Disk(self.interp).replace(path, contents))
+    }
+}
+
+impl Host for Extension {
+    fn survey(&self, extra: &Extra) -> Result<Survey, Fault> {
+        self.for_c(|| survey(self, extra))
+    }
 }
 
 pub fn survey(extension: &Extension, extra: &Extra) -> Flow<Survey> {
@@ -48,6 +73,7 @@ pub fn survey(extension: &Extension, extra: &Extra) -> Flow<Survey> {
         module_path,
         modules_name_encoding: module_handler.is_some_and(|stock| search::names_encoding(&stock)),
         library_path,
+        stale_in_cache: Vec::new(),
         loaded: loaded.into_iter().collect(),
         known: database.names().flat_map(|name| database.offers(name)).map(Rc::clone).collect(),
         preference: database.preference(),

@@ -133,7 +133,7 @@ impl Environment for Frame<'_> {
 impl discovery::Host for Frame<'_> {
     fn list_indexes(&self, folder: &[u8]) -> Vec<Text> {
         let entries = os_path(folder).read_dir().inspect_err(|error| {
-            if !discovery::disk::is_missing(error) {
+            if !crate::os::is_missing(error) {
                 self.skip(folder, error.to_string());
             }
         });

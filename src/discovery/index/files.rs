@@ -4,8 +4,8 @@ use std::ffi::{CStr, CString};
 use std::rc::Rc;
 
 use super::{Evaluated, Evaluator, Run, Stop, UNKNOWN};
-use crate::discovery::disk::{Folder, Unread};
 use crate::discovery::{Decline, File, path};
+use crate::os::{Folder, Unread};
 use crate::script::{Encoding, Limit};
 use crate::text::Text;
 

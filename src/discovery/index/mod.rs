@@ -22,8 +22,8 @@ pub use commands::STANDS_IN_FOR;
 pub(super) use replay::Replay;
 pub use variables::AUTO_PATH;
 
-use super::disk::Reader;
 use super::{Decline, Encodings, Environment, File};
+use crate::os::Reader;
 use crate::resolver::Offer;
 use crate::script::{Encoding, Parser, SyntaxError};
 use crate::text::Text;

@@ -2,9 +2,9 @@
 
 use super::Call;
 use crate::autoload::tcl_index::{self, Format};
-use crate::discovery::disk::{self, Unread};
 use crate::discovery::index::{Evaluator, STANDS_IN_FOR};
 use crate::discovery::{Environment, path};
+use crate::os::{self, Unread};
 use crate::resolver::Outcome;
 use crate::tcl::ffi::{Flow, Obj, words};
 use crate::tcl::frame::{Frame, PKG_SOURCE, are_builtin};
@@ -58,7 +58,7 @@ impl Call {
     fn read_in_rust(&self, evaluator: &mut Evaluator, frame: &Frame, folder: &[u8]) -> Option<()> {
         let file =
             path::join(&[folder, NAME]).filter(|_| are_builtin(self.interp, &[("open", &[])]))?;
-        let contents = match disk::read(&evaluator.native_path(&file)?) {
+        let contents = match os::read(&evaluator.native_path(&file)?) {
             Err(Unread::Missing | Unread::BrokenLink) if !path::climbs(&file) => return Some(()),
             contents => contents.ok()?,
         };

@@ -4,7 +4,7 @@ use bumpalo::Bump;
 
 use super::Call;
 use crate::autoload::command_index;
-use crate::discovery::scan::Files;
+use crate::scan::Files;
 use crate::script::{Encoding, Parser, list};
 use crate::tcl::disk::Disk;
 use crate::tcl::ffi::{Flow, Obj, words};

@@ -15,8 +15,8 @@ use std::rc::Rc;
 
 use bumpalo::Bump;
 
-use super::disk::Unread;
-use crate::resolver::Request;
+use crate::os::Unread;
+use crate::resolver::{Fault, Request};
 use crate::script::{Encoding, Limit, MAX_DEPTH, MAX_WORK, Parser, SyntaxError};
 use crate::text::{Text, offset_of};
 use values::Variables;
@@ -38,6 +38,15 @@ pub trait Files {
     fn is_missing(&self, path: &[u8]) -> bool {
         self.query(&[b"::file", b"exists", path]).is_some_and(|answer| answer == b"0")
     }
+}
+
+/// The host of a tool, which may also write.
+pub trait Workspace: Files {
+    /// Like [`Files::query`], but with the error.
+    fn call(&self, words: &[&[u8]]) -> Result<Text, Fault>;
+
+    /// Writes a file whole or not at all.
+    fn replace(&self, path: &[u8], contents: &[u8]) -> Result<(), Fault>;
 }
 
 /// Whether a command runs when its script does. Later variants are less sure.

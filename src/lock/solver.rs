@@ -14,12 +14,12 @@ use pubgrub::{
     PubGrubError, Ranges,
 };
 
-use crate::discovery::scan::{Certainty, Event, Fact};
 use crate::inspect::catalog::{Candidate, Catalog};
 use crate::inspect::faults;
 use crate::inspect::finding::Place;
 use crate::inspect::simulation::{Program, Simulation};
 use crate::resolver::{Preference, Request};
+use crate::scan::{Certainty, Event, Fact};
 use crate::text::{Text, TextMap, TextSet, lossy};
 use crate::version::{Version, satisfies_any};
 

@@ -1,5 +1,9 @@
 //! The system calls of a search. `std::fs` has no `openat`, and more calls than we need.
 
+mod replace;
+
+pub use replace::replace_file;
+
 use std::ffi::{CStr, CString};
 use std::io;
 use std::mem::MaybeUninit;
@@ -7,8 +11,10 @@ use std::ops::Range;
 use std::os::fd::{AsRawFd, FromRawFd, OwnedFd, RawFd};
 use std::time::{SystemTime, UNIX_EPOCH};
 
-use crate::script::MAX_BYTES;
 use crate::text::Text;
+
+/// The largest file that we read. The largest in tcllib is under a tenth of this.
+pub const MAX_BYTES: usize = 16 << 20;
 
 /// A file changed more recently than this gets no stamp. A second edit could fall in the same
 /// tick of the clock, or go to a mapped page that has not been written back yet.

@@ -3,19 +3,116 @@
 use std::collections::HashMap;
 
 use serde::Serialize;
+use serde_json::Value;
 
-use super::catalog::Kind;
-use super::finding::Finding;
-use super::lock::Locked;
-use super::simulation::Status;
-use super::tree::{Dependency, Need};
-use super::{Diagnosis, Explanation, Listing, Tree};
+use crate::autoload::mkindex::Indexed;
+use crate::inspect::catalog::Kind;
+use crate::inspect::finding::Finding;
+use crate::inspect::simulation::Status;
+use crate::inspect::tree::{Dependency, Need};
+use crate::inspect::{Diagnosis, Explanation, Listing, Tree};
+use crate::lock::Locked;
 
 /// Past this depth a tree stops moving to the right, or its text would grow quadratically.
 const MAX_INDENT: usize = 60;
 
 /// The kinds of warning that put a load in doubt.
 const DOUBTS: [&str; 4] = ["dependency", "not-provided", "missing-file", "syntax"];
+
+/// What a tool has found.
+pub trait Report {
+    /// The fields of its JSON, and of the dictionary that a Tcl command returns.
+    fn data(&self) -> Value;
+
+    fn write(&self, page: &mut Page);
+
+    /// Whether the program's exit status is 0.
+    fn is_fine(&self) -> bool;
+}
+
+impl Report for Explanation {
+    fn data(&self) -> Value {
+        serde_json::to_value(self).expect("a report has only string keys")
+    }
+
+    fn write(&self, page: &mut Page) {
+        page.explanation(self);
+    }
+
+    fn is_fine(&self) -> bool {
+        self.ok
+    }
+}
+
+impl Report for Diagnosis {
+    fn data(&self) -> Value {
+        serde_json::to_value(self).expect("a report has only string keys")
+    }
+
+    fn write(&self, page: &mut Page) {
+        page.diagnosis(self);
+    }
+
+    fn is_fine(&self) -> bool {
+        self.errors == 0
+    }
+}
+
+impl Report for Listing {
+    fn data(&self) -> Value {
+        serde_json::to_value(self).expect("a report has only string keys")
+    }
+
+    fn write(&self, page: &mut Page) {
+        page.listing(self);
+    }
+
+    fn is_fine(&self) -> bool {
+        !self.packages.is_empty()
+    }
+}
+
+impl Report for Tree {
+    fn data(&self) -> Value {
+        serde_json::to_value(self).expect("a report has only string keys")
+    }
+
+    fn write(&self, page: &mut Page) {
+        page.tree(self);
+    }
+
+    fn is_fine(&self) -> bool {
+        self.ok
+    }
+}
+
+impl Report for Locked {
+    fn data(&self) -> Value {
+        serde_json::to_value(self).expect("a report has only string keys")
+    }
+
+    fn write(&self, page: &mut Page) {
+        page.locked(self);
+    }
+
+    fn is_fine(&self) -> bool {
+        self.written || !self.stale
+    }
+}
+
+impl Report for Indexed {
+    fn data(&self) -> Value {
+        serde_json::to_value(self).expect("a report has only string keys")
+    }
+
+    fn write(&self, page: &mut Page) {
+        page.indexed(self);
+    }
+
+    fn is_fine(&self) -> bool {
+        self.disagreements.is_empty() && (!self.written || self.unresolved.is_empty())
+    }
+}
 
 /// Lines of output. Names and paths come from files, so none may steer the terminal.
 pub struct Page {
@@ -136,7 +233,7 @@ impl Page {
     }
 
     pub fn listing(&mut self, report: &Listing) {
-        let width = |of: fn(&super::listing::Listed) -> &String| {
+        let width = |of: fn(&crate::inspect::listing::Listed) -> &String| {
             report.packages.iter().map(|it| of(it).chars().count()).max().unwrap_or(0).min(40)
         };
         let (names, versions) = (width(|it| &it.name), width(|it| &it.version));
@@ -195,6 +292,24 @@ impl Page {
             if !repeated {
                 pending.extend(children.iter().rev().map(|child| (child, depth + 1)));
             }
+        }
+    }
+
+    pub fn indexed(&mut self, indexed: &Indexed) {
+        for note in &indexed.disagreements {
+            self.line(&[(Ink::Bad, "error: "), (Ink::Plain, &note.to_string())]);
+        }
+        for note in &indexed.unresolved {
+            self.line(&[(Ink::Doubtful, "not indexed: "), (Ink::Plain, &note.to_string())]);
+        }
+        let packages = count(indexed.packages.len(), "package");
+        if indexed.written {
+            self.line(&[
+                (Ink::Good, "wrote "),
+                (Ink::Plain, &format!("{}: {packages}", indexed.index)),
+            ]);
+        } else if indexed.disagreements.is_empty() {
+            self.plain(&format!("{} agrees with the sources: {packages}", indexed.index));
         }
     }
 

@@ -1,17 +1,18 @@
 //! Lock files: one consistent set of versions for a script.
 
 mod file;
+pub mod job;
 mod solver;
 
 use serde::Serialize;
 
 pub use file::LockFile;
 
-use super::catalog::{Candidate, Catalog, Kind};
-use super::simulation::{Program, Simulation, Status, Wishes};
-use super::tree::{Dependency, dependency};
-use crate::discovery::scan::{Certainty, Event};
+use crate::inspect::catalog::{Candidate, Catalog, Kind};
+use crate::inspect::simulation::{Program, Simulation, Status, Wishes};
+use crate::inspect::tree::{Dependency, dependency};
 use crate::resolver::Request;
+use crate::scan::{Certainty, Event};
 use crate::text::{Text, lossy};
 use crate::version::{Version, satisfies_any};
 use solver::{Solution, Solver};
