@@ -1,12 +1,11 @@
 //! `mkindex` from its arguments to its report.
 
-use serde::Serialize;
-
 use super::package_index::{Note, Sources};
+use crate::discovery::path;
 use crate::resolver::Fault;
 use crate::scan::Workspace;
 use crate::script::list;
-use crate::text::{Text, lossy};
+use crate::text::{Text, lossy, text};
 
 #[derive(Clone, Copy, Default)]
 pub struct Flags {
@@ -14,23 +13,59 @@ pub struct Flags {
     pub force: bool,
 }
 
-#[derive(Serialize)]
+pub struct Indexes {
+    /// One folder's refusal does not stop the others.
+    pub folders: Vec<Result<Indexed, Fault>>,
+    /// Those of all the folders.
+    pub disagreements: Vec<Note>,
+}
+
 pub struct Indexed {
     pub index: String,
     pub written: bool,
     pub packages: Vec<IndexedPackage>,
     pub unresolved: Vec<Note>,
     pub disagreements: Vec<Note>,
+    /// Whether a script could not be read to its end, so that a check is not whole.
+    pub has_unread_files: bool,
 }
 
-#[derive(Serialize)]
 pub struct IndexedPackage {
     pub name: String,
     pub version: String,
     pub files: Vec<String>,
 }
 
+/// Each of the `words` is one more folder, or else a pattern.
 pub fn run(
+    host: &dyn Workspace,
+    folder: &[u8],
+    words: &[Text],
+    flags: Flags,
+) -> Result<Indexes, Fault> {
+    // A shell turns `lib/*` into the folders there, and into the files too.
+    let is_sibling = |word: &[u8]| {
+        word.contains(&b'/')
+            && path::dirname(word) == path::dirname(folder)
+            && !host.is_missing(word)
+    };
+    let is_folder = |word: &[u8]| host.affirms(&[b"::file", b"isdirectory", word]);
+    let (more, patterns): (Vec<_>, Vec<_>) =
+        words.iter().cloned().partition(|it| is_folder(it) || is_sibling(it));
+    let mut folders = [vec![folder.to_vec()], more].concat();
+    if folders.len() > 1 && folders.iter().any(|it| is_folder(it)) {
+        folders.retain(|it| is_folder(it) || host.is_missing(it));
+    }
+    let folders: Vec<_> =
+        folders.iter().map(|it| index_folder(host, it, &patterns, flags)).collect();
+    if let [Err(fault)] = &folders[..] {
+        return Err(fault.clone());
+    }
+    let disagreements = folders.iter().flatten().flat_map(|it| it.disagreements.clone()).collect();
+    Ok(Indexes { folders, disagreements })
+}
+
+fn index_folder(
     host: &dyn Workspace,
     folder: &[u8],
     patterns: &[Text],
@@ -42,10 +77,11 @@ pub fn run(
     if host.call(&[b"::file", b"isdirectory", &folder])? != b"1" {
         return Err(refuse(format!("\"{given}\" is not a folder"), "FOLDER"));
     }
+    let binaries = text!["*", host.call(&[b"::info", b"sharedlibextension"])?];
     let mut glob: Vec<&[u8]> =
         vec![b"::glob", b"-nocomplain", b"-directory", &folder, b"-tails", b"-types", b"f", b"--"];
     match patterns {
-        [] => glob.extend([&b"*.tcl"[..], b"*.so"]),
+        [] => glob.extend([&b"*.[Tt][Cc][Ll]"[..], &binaries]),
         _ => glob.extend(patterns.iter().map(Vec::as_slice)),
     }
     let sources =
@@ -75,6 +111,7 @@ pub fn run(
         written: !flags.check,
         packages: packages.collect(),
         disagreements: if flags.check { sources.disagreements() } else { Vec::new() },
+        has_unread_files: sources.has_unread_files,
         unresolved: sources.unresolved,
     })
 }

@@ -3,8 +3,6 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
-use serde::Serialize;
-
 use crate::discovery::{INDEX_NAME, path};
 use crate::scan::{self, Certainty, Event, Fact, Files, Unusable, Verb};
 use crate::script::list;
@@ -17,7 +15,7 @@ const HEADER: &str = "\
 ";
 
 /// Something about a line of a file. The line is 0 for the whole file.
-#[derive(Serialize)]
+#[derive(Clone)]
 pub struct Note {
     pub file: String,
     pub line: usize,
@@ -55,6 +53,7 @@ pub struct Sources<'f> {
     pub packages: Packages,
     /// What could not be worked out, and is left out of the index.
     pub unresolved: Vec<Note>,
+    pub has_unread_files: bool,
 }
 
 impl<'f> Sources<'f> {
@@ -66,10 +65,11 @@ impl<'f> Sources<'f> {
             names: BTreeSet::new(),
             packages: Packages::new(),
             unresolved: Vec::new(),
+            has_unread_files: false,
         };
         names.sort();
         names.dedup();
-        for name in names.iter().filter(|name| path::tail(name) != INDEX_NAME) {
+        for name in names.iter().filter(|name| !path::tail(name).eq_ignore_ascii_case(INDEX_NAME)) {
             sources.read_file(name.strip_prefix(b"./").unwrap_or(name));
         }
         // A file that another one of the package sources is not sourced a second time.
@@ -93,7 +93,7 @@ impl<'f> Sources<'f> {
         let mut note = |line: usize, message: String| {
             self.unresolved.push(Note { file: lossy(&file), line, message })
         };
-        if name.ends_with(b".so")
+        if [".so", ".dll", ".dylib"].iter().any(|it| name.ends_with(it.as_bytes()))
             || contains(name, ".so.")
             || self.files.read(&file).is_ok_and(|it| it.starts_with(b"\x7FELF"))
         {
@@ -130,7 +130,12 @@ impl<'f> Sources<'f> {
                     note(at.line, format!("computes its name or version: {}", lossy(command)));
                 }
                 Event::Unusable { file: unusable, why } if *unusable == file => {
+                    self.has_unread_files = true;
                     return note(at.line, why.to_string());
+                }
+                Event::Unusable { file: sourced, why } if why.is_limit() => {
+                    self.has_unread_files = true;
+                    note(at.line, format!("sources {}, which {why}", lossy(sourced)));
                 }
                 _ => {}
             }

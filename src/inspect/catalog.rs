@@ -5,28 +5,18 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::rc::Rc;
 
-use serde::Serialize;
-
-use super::Survey;
-use super::finding::Place;
+use super::place::{Kind, Place};
+use super::reach::Reach;
+use super::survey::Survey;
 use crate::discovery::modules::{Misnamed, Module};
 use crate::discovery::path;
-use crate::resolver::{Offer, Request};
-use crate::scan::{self, Event, Fact, Files};
+use crate::resolver::{Offer, Request, select};
+use crate::scan::{self, Event, Fact, Files, Procedures};
 use crate::text::{Text, TextMap, contains, lossy, text};
 use crate::version::{Version, satisfies_any};
 
 /// How deep the folders of modules may nest, which also ends a loop of links.
 const MAX_MODULE_DEPTH: usize = 12;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Kind {
-    Index,
-    Module,
-    /// Registered or provided by the program, or by Tcl itself.
-    Program,
-}
 
 pub struct Candidate {
     pub kind: Kind,
@@ -57,6 +47,11 @@ impl Candidate {
     pub fn is(&self, other: &Self) -> bool {
         std::ptr::eq(self, other)
     }
+
+    /// For a table of copies.
+    pub fn key(&self) -> *const Self {
+        self
+    }
 }
 
 pub struct MisnamedModule {
@@ -72,8 +67,15 @@ pub struct Catalog<'a> {
     /// By ascending version. Of equal ones, modules come first, each kind in the order found.
     pub packages: BTreeMap<Text, Vec<Candidate>>,
     pub misnamed: Vec<MisnamedModule>,
-    index_facts: RefCell<TextMap<Rc<[Fact]>>>,
+    pub reach: Reach,
+    indexes: RefCell<TextMap<Rc<Index>>>,
     offer_positions: RefCell<TextMap<OfferPositions>>,
+}
+
+/// What an index says, whatever its conditions.
+pub struct Index {
+    pub facts: Vec<Fact>,
+    procedures: Procedures,
 }
 
 /// Where among the facts of an index each name and version is offered.
@@ -98,8 +100,9 @@ fn range_of(copies: &[Candidate], version: &Version) -> Range<usize> {
 
 impl<'a> Catalog<'a> {
     pub fn new(survey: &'a Survey, files: &'a dyn Files) -> Self {
-        let (packages, misnamed, index_facts, offer_positions) = Default::default();
-        let mut catalog = Self { survey, files, packages, misnamed, index_facts, offer_positions };
+        let (packages, misnamed, reach, indexes, offer_positions) = Default::default();
+        let mut catalog =
+            Self { survey, files, packages, misnamed, reach, indexes, offer_positions };
         for folder in &survey.module_path {
             catalog.add_modules(folder, b"", 0);
         }
@@ -192,27 +195,38 @@ impl<'a> Catalog<'a> {
             .any(|copy| satisfies_any(copy.version(), &request.requirements))
     }
 
-    /// The versions that are installed, in words.
-    pub fn installed(&self, name: &[u8]) -> String {
-        self.winners(name)
-            .iter()
-            .map(|copy| copy.version().to_string())
-            .collect::<Vec<_>>()
-            .join(", ")
+    pub fn versions(&self, name: &[u8]) -> Vec<String> {
+        self.winners(name).iter().map(|copy| copy.version().to_string()).collect()
+    }
+
+    pub fn has_several_versions(&self, name: &[u8]) -> bool {
+        matches!(self.copies(name), [oldest, .., newest] if oldest.version() != newest.version())
+    }
+
+    /// The copy that suits a request best, if Tcl knows of them all.
+    pub fn best(&self, request: &Request) -> Option<&Candidate> {
+        let (copies, preference) = (self.copies(&request.name), self.survey.preference);
+        let best = select(copies, Candidate::version, &request.requirements, preference)?;
+        self.winner(&request.name, best.version())
     }
 
     /// What loading it would do.
     pub fn facts<'c>(&self, candidate: &'c Candidate) -> &'c [Fact] {
-        candidate.facts.get_or_init(|| scan::scan_script(self.files, &candidate.offer.script))
+        candidate.facts.get_or_init(|| {
+            let index = candidate.offer.origin.as_deref().filter(|_| candidate.kind == Kind::Index);
+            let index = index.map(|file| self.index(file));
+            let helpers = index.as_ref().map(|index| &index.procedures);
+            scan::scan_load_script(self.files, &candidate.offer.script, helpers)
+        })
     }
 
-    /// What an index says, whatever its conditions.
-    pub fn index_facts(&self, index: &[u8]) -> Rc<[Fact]> {
+    pub fn index(&self, file: &[u8]) -> Rc<Index> {
         let scan = || {
-            scan::scan_file(self.files, index, &[("dir", path::dirname(index).unwrap_or(b"."))])
-                .into()
+            let (facts, procedures) =
+                scan::scan_index(self.files, file, path::dirname(file).unwrap_or(b"."));
+            Rc::new(Index { facts, procedures })
         };
-        Rc::clone(self.index_facts.borrow_mut().entry(index.to_vec()).or_insert_with(scan))
+        Rc::clone(self.indexes.borrow_mut().entry(file.to_vec()).or_insert_with(scan))
     }
 
     /// The line of its index, or its module.
@@ -221,9 +235,10 @@ impl<'a> Catalog<'a> {
         if candidate.kind != Kind::Index {
             return Place::new(file, 0);
         }
-        let (facts, mut positions) = (self.index_facts(file), self.offer_positions.borrow_mut());
+        let (index, mut positions) = (self.index(file), self.offer_positions.borrow_mut());
+        let facts = &index.facts;
         let positions =
-            positions.entry(file.to_vec()).or_insert_with(|| offer_positions(&facts, file));
+            positions.entry(file.to_vec()).or_insert_with(|| offer_positions(facts, file));
         let key = (candidate.name().to_vec(), candidate.version().as_ref().to_vec());
         let offers = || positions.get(&key).into_iter().flatten().map(|&position| &facts[position]);
         // Of alternatives under `if` and `else`, the one with this very script.
@@ -232,34 +247,5 @@ impl<'a> Catalog<'a> {
             _ => false,
         });
         Place::new(file, exact.or_else(|| offers().next()).map_or(0, |fact| fact.at.line))
-    }
-
-    /// The place of one of its facts. That of the load script is the index.
-    pub fn place_of(&self, candidate: &Candidate, fact: &Fact) -> Place {
-        Place::of(&fact.at).unwrap_or_else(|| self.place(candidate))
-    }
-
-    /// Names that the user may have meant, the nearest first.
-    pub fn near_names(&self, name: &[u8]) -> Vec<String> {
-        let wanted = lossy(name).to_lowercase();
-        let tolerance = (wanted.chars().count() / 3).min(2);
-        let distance = |other: &Text| {
-            let lower = lossy(other).to_lowercase();
-            let edits = (lower.len().abs_diff(wanted.len()) <= 8)
-                .then(|| strsim::osa_distance(&wanted, &lower));
-            let in_namespace = lower.ends_with(&format!("::{wanted}")).then_some(3);
-            Some((edits.filter(|&edits| edits <= tolerance).or(in_namespace)?, lossy(other)))
-        };
-        let names =
-            self.packages.keys().chain(self.survey.loaded.keys()).filter(|other| *other != name);
-        let mut near: Vec<(usize, String)> = names.filter_map(distance).collect();
-        near.sort();
-        near.dedup();
-        let best = near.first().map(|(edits, _)| *edits);
-        near.into_iter()
-            .filter(|(edits, _)| Some(*edits) == best)
-            .take(4)
-            .map(|(_, name)| name)
-            .collect()
     }
 }

@@ -1,140 +1,196 @@
 //! `doctor`: every fault in an installation.
 
-use serde::Serialize;
+use std::collections::{BTreeSet, HashMap};
 
-use super::catalog::{Candidate, Catalog, Kind};
-use super::finding::{Finding, Place};
-use super::simulation::Selector;
-use super::{explain, faults, hidden, misplaced};
+use super::catalog::{Candidate, Catalog};
+use super::cause::Cause;
+use super::choice::Choice;
+use super::finding::Finding;
+use super::inquiry::Inquiry;
+use super::misplaced::{self, Folder, Walk};
+use super::place::Kind;
+use super::program::Program;
+use super::simulation::{Simulation, Wishes};
+use super::subject::Subject;
+use super::{
+    absence, failure, graph, hidden, library_path, module_names, quoting, roots, stale, unindexed,
+};
 use crate::discovery::path;
 use crate::resolver::Request;
-use crate::scan::{self, Event, Fact};
-use crate::text::{Text, lossy};
+use crate::text::Text;
 
-/// For how many packages the whole load is played through. Each play may visit all the others.
-const MAX_PLAYS: usize = 2000;
-
-#[derive(Serialize)]
 pub struct Diagnosis {
-    /// How many copies of packages were checked.
+    /// How many copies of packages were checked, and how many `tclIndex` files.
     pub packages: usize,
+    pub command_indexes: usize,
     pub errors: usize,
     pub warnings: usize,
     pub findings: Vec<Finding>,
 }
 
-/// With `folders`, which must have been searched, only what lies in them is checked.
-pub fn doctor(catalog: &Catalog, folders: &[Text]) -> Diagnosis {
-    let search = &catalog.survey.search;
-    let within = |file: &[u8]| {
-        folders.is_empty() || folders.iter().any(|it| file.starts_with(&path::child(it, b"")))
-    };
-    let is_checked = |copy: &&Candidate| {
-        copy.kind != Kind::Program && copy.offer.origin.as_deref().is_some_and(within)
-    };
-    let mut findings = Vec::new();
-    let (mut packages, mut plays_left) = (0, MAX_PLAYS);
-    for (name, copies) in
-        catalog.packages.iter().filter(|(_, copies)| copies.iter().any(|it| is_checked(&it)))
-    {
-        packages += copies.iter().filter(is_checked).count();
-        for copy in catalog.winners(name).into_iter().filter(is_checked) {
-            findings.extend(faults::own(catalog, copy));
-            findings.extend(faults::unmet_requires(catalog, copy));
-            findings.extend(clashes(catalog, copy, &mut plays_left));
-        }
-        findings.extend(passed_over(catalog, name));
+/// The folders to check, or none for all.
+#[derive(Clone, Copy)]
+struct Scope<'f>(&'f [Text]);
+
+impl Scope<'_> {
+    fn holds(self, file: &[u8]) -> bool {
+        self.0.is_empty() || self.0.iter().any(|it| file.starts_with(&path::child(it, b"")))
     }
 
-    let mut placed: Vec<Finding> =
-        search.failures.iter().map(|it| hidden::failed_index(catalog, it)).collect();
-    placed.extend(hidden::guarded(catalog, &|name| catalog.copies(name).is_empty()));
-    placed.extend(catalog.misnamed.iter().map(misplaced::misnamed_module));
-    placed.extend(misplaced::case_clashes(catalog));
-    let reach = misplaced::out_of_reach(
-        catalog,
-        if folders.is_empty() { &search.folders } else { folders },
-    );
-    let is_installed = |it: &Finding| {
-        it.package.as_ref().is_some_and(|name| !catalog.copies(name.as_bytes()).is_empty())
-    };
-    placed.extend(reach.into_iter().filter(|it| !is_installed(it)));
-    placed.extend(
-        search.indexes.iter().filter(|it| within(it)).filter_map(|it| fragile_index(catalog, it)),
-    );
-    findings.extend(
-        placed
-            .into_iter()
-            .filter(|it| it.place.file.as_ref().is_some_and(|file| within(file.as_bytes()))),
-    );
-    findings.extend(
-        misplaced::library_path(catalog).filter(|_| folders.is_empty()).map(|(finding, _)| finding),
-    );
-
-    findings.sort_by(|left, right| {
-        (left.severity, &left.place, left).cmp(&(right.severity, &right.place, right))
-    });
-    // One guard or one misplaced index is one fault, however many packages it hides.
-    findings.dedup_by(|next, first| {
-        let one_file = next.kind == "too-deep" && next.place.file == first.place.file;
-        next.kind == first.kind
-            && (one_file
-                || (next.place == first.place
-                    && (next.kind == "guard" || next.cause == first.cause)))
-    });
-    let errors = findings.iter().filter(|finding| finding.is_error()).count();
-    Diagnosis { packages, errors, warnings: findings.len() - errors, findings }
+    fn covers(self, copy: &Candidate) -> bool {
+        copy.kind != Kind::Program && copy.offer.origin.as_deref().is_some_and(|it| self.holds(it))
+    }
 }
 
-/// The cycles and conflicts that loading this copy walks into.
-fn clashes(catalog: &Catalog, copy: &Candidate, plays_left: &mut usize) -> Option<Finding> {
-    let needs_a_load = |fact: &Fact| matches!(&fact.event, Event::Require(it) if !catalog.survey.loaded.contains_key(&it.name));
-    catalog.facts(copy).iter().find(|fact| needs_a_load(fact))?;
-    *plays_left = plays_left.checked_sub(1)?;
-    let version = copy.version().as_ref();
-    let request = Request::exact(copy.name(), version, Default::default()).ok()?;
-    let mut findings = explain::why_it_would_fail(catalog, &request, copy).into_iter();
-    let clash = findings.find(|finding| matches!(finding.kind, "cycle" | "conflict"))?;
+/// With `folders`, which must have been searched, only what lies in them is checked.
+pub fn doctor(inquiry: &Inquiry, folders: &[Text]) -> Diagnosis {
+    let (catalog, scope) = (inquiry.catalog, Scope(folders));
+    let checked: Vec<&Candidate> =
+        catalog.packages.values().flatten().filter(|it| scope.covers(it)).collect();
+    let mut names: Vec<&[u8]> = checked.iter().map(|copy| copy.name()).collect();
+    names.dedup();
+    let mut findings = of_packages(inquiry, &names, scope);
+    findings.extend(names.iter().flat_map(|name| passed_over(catalog, name)));
+
+    let own_walk = (!folders.is_empty()).then(|| misplaced::walk(catalog, folders));
+    let walk = own_walk.as_ref().unwrap_or_else(|| inquiry.clues.walk());
+    let has_commands = |folder: &&Folder| folder.files.iter().any(|it| it == stale::COMMAND_INDEX);
+    let libraries: Vec<&Folder> = walk.folders.iter().filter(has_commands).collect();
+    findings.extend(
+        libraries
+            .iter()
+            .filter_map(|it| stale::command_index(catalog.files, it, !folders.is_empty())),
+    );
+
+    let told: BTreeSet<_> =
+        findings.iter().filter_map(|it| Some(it.because.as_ref()?.place.clone())).collect();
+    let is_news = |it: &Finding| {
+        it.place.file.as_ref().is_some_and(|file| scope.holds(file.as_bytes()))
+            && (it.is_error() || it.cause.is_limit() || !told.contains(&it.place))
+    };
+    findings.extend(of_files(inquiry, walk, scope).into_iter().filter(is_news));
+    findings.extend(library_path::misspelt(catalog).filter(|_| folders.is_empty()).map(|it| it.0));
+
+    findings.sort_by(|left, right| {
+        (left.severity, &left.place, &left.package).cmp(&(
+            right.severity,
+            &right.place,
+            &right.package,
+        ))
+    });
+    findings.dedup_by(|next, first| is_same_fault(first, next));
+    let findings = roots::merge(findings);
+    let errors = findings.iter().filter(|finding| finding.is_error()).count();
+    let (packages, command_indexes) = (checked.len(), libraries.len());
+    Diagnosis { packages, command_indexes, errors, warnings: findings.len() - errors, findings }
+}
+
+/// One guard or one misplaced index is one fault, however many packages it hides.
+fn is_same_fault(first: &Finding, next: &Finding) -> bool {
+    match (&first.cause, &next.cause) {
+        (Cause::TooDeep { .. }, Cause::TooDeep { .. }) => first.place.file == next.place.file,
+        (Cause::Guard { .. }, Cause::Guard { .. }) => first.place == next.place,
+        _ => first == next,
+    }
+}
+
+/// The faults of the packages in scope. A package that fails only through another gets no finding
+/// of its own, but counts towards that one's, which is then told even if it is out of scope.
+fn of_packages(inquiry: &Inquiry, names: &[&[u8]], scope: Scope) -> Vec<Finding> {
+    let catalog = inquiry.catalog;
+    // Each finding, and whether it is told.
+    let mut findings: Vec<(Finding, bool)> = Vec::new();
+    let mut root_of = HashMap::<*const Candidate, usize>::new();
+    for member in graph::bottom_up(catalog, names) {
+        let (copy, start) = (member.copy, findings.len());
+        let (subject, is_checked) = (Subject::of(catalog, copy), scope.covers(copy));
+        let mut own = inquiry.faults.of(subject).to_vec();
+        own.extend(absence::unmet_requires(inquiry, subject, &|_| true));
+        let mut root = (own.iter().position(Finding::is_error).map(|position| start + position))
+            .or_else(|| root_of.get(&copy.key()).copied())
+            .or_else(|| member.loads.iter().find_map(|it| root_of.get(&it.key()).copied()));
+        if root.is_none()
+            && member.may_clash
+            && let Some((clash, casualties)) = clash(inquiry, subject)
+        {
+            root = clash.is_error().then_some(start + own.len());
+            for casualty in casualties {
+                root.into_iter().for_each(|root| _ = root_of.entry(casualty).or_insert(root));
+            }
+            own.push(clash);
+        }
+        findings.extend(own.into_iter().map(|finding| (finding, is_checked)));
+        root_of.extend(root.map(|root| (copy.key(), root)));
+        if is_checked {
+            let inherited = root.filter(|&root| root < start);
+            for position in inherited.into_iter().chain(start..findings.len()) {
+                let (finding, is_told) = &mut findings[position];
+                *is_told = true;
+                finding.breaks = finding.is_error().then(|| finding.breaks.unwrap_or(0) + 1);
+            }
+        }
+    }
+    findings.into_iter().filter(|(_, is_told)| *is_told).map(|(finding, _)| finding).collect()
+}
+
+/// The cycle or conflict that loading a copy walks into, and the copies that would as well.
+fn clash(inquiry: &Inquiry, subject: Subject) -> Option<(Finding, Vec<*const Candidate>)> {
+    let (catalog, version) = (inquiry.catalog, subject.copy?.version().as_ref());
+    let program =
+        Program::require(&Request::exact(subject.name, version, Default::default()).ok()?);
+    let played = Simulation::run(inquiry, &program, &Wishes::default());
+    if !played.fails() {
+        return None;
+    }
+    let clash = failure::why_it_would_fail(inquiry, &played, 1)
+        .into_iter()
+        .find(|it| it.cause.is_clash())?;
+    // A circle in which none provides itself first fails wherever it is entered.
+    let failed =
+        || played.nodes.iter().filter(|node| node.failed).filter_map(|node| node.subject.copy);
+    let is_closed = matches!(clash.cause, Cause::Cycle { .. })
+        && failed().all(|it| graph::provides_last(catalog, it));
+    let casualties = failed().filter(|_| is_closed).map(Candidate::key).collect();
     // What the caller happens to have loaded is no fault of the installation.
     let is_fresh = catalog.survey.loaded.values().all(|loaded| loaded.required_by.is_none());
-    Some(clash.about(copy.name(), Some(version)).sure(is_fresh))
+    Some((clash.sure(is_fresh), casualties))
 }
 
 /// For a plain require, and for each version that has more than one copy.
 fn passed_over(catalog: &Catalog, name: &[u8]) -> Vec<Finding> {
     let any = Request { name: name.to_vec(), requirements: Vec::new(), exact: None };
-    let winners = catalog.winners(name);
-    let has_twin = |copy: &&&Candidate| catalog.copies_of(name, copy.version()).len() > 1;
-    let exact = winners
-        .iter()
-        .filter(has_twin)
-        .filter_map(|copy| Request::exact(name, copy.version().as_ref(), Default::default()).ok());
-    let surprises = |request: Request| {
-        let mut selector = Selector::default();
-        let chosen = selector.select(catalog, &request)?;
-        Some(explain::surprises(catalog, &request, chosen, &selector))
-    };
-    [any].into_iter().chain(exact).filter_map(surprises).flatten().collect()
+    let with_twins = catalog
+        .winners(name)
+        .into_iter()
+        .filter(|it| catalog.copies_of(name, it.version()).len() > 1);
+    let exact = with_twins
+        .filter_map(|it| Request::exact(name, it.version().as_ref(), Default::default()).ok());
+    [any]
+        .into_iter()
+        .chain(exact)
+        .flat_map(|request| Choice::new(catalog, &request).surprises())
+        .collect()
 }
 
-/// An index that works only because its folder happens to have no space in its name.
-fn fragile_index(catalog: &Catalog, index: &[u8]) -> Option<Finding> {
-    const ELSEWHERE: &[u8] = b"/some folder";
-    if index.contains(&b' ') {
-        return None;
-    }
-    scan::scan_file(catalog.files, index, &[("dir", ELSEWHERE)]).iter().find_map(|fact| match &fact
-        .event
-    {
-        Event::Offer { name, version, script: Some(script), .. }
-            if faults::splits_folder(script, ELSEWHERE) =>
-        {
-            let title = format!("{} {}", lossy(name), lossy(version));
-            Some(
-                faults::unquoted_dir(&title, Place::of(&fact.at)?, false)
-                    .about(name, Some(version)),
-            )
-        }
-        _ => None,
-    })
+/// The faults that belong to no package which the search has found.
+fn of_files(inquiry: &Inquiry, walk: &Walk, scope: Scope) -> Vec<Finding> {
+    let (catalog, survey) = (inquiry.catalog, inquiry.catalog.survey);
+    let is_absent = |it: &&Finding| {
+        it.package.as_ref().is_none_or(|name| catalog.copies(name.as_bytes()).is_empty())
+    };
+    let mut findings: Vec<Finding> =
+        inquiry.clues.guarded().iter().chain(&walk.findings).filter(is_absent).cloned().collect();
+    let hidden: BTreeSet<_> = findings.iter().map(|it| it.package.clone()).collect();
+    findings.extend(
+        unindexed::in_folders(catalog, &walk.folders)
+            .into_iter()
+            .filter(|it| !hidden.contains(&it.package)),
+    );
+    findings.extend(survey.search.failures.iter().map(|it| hidden::failed_index(catalog, it)));
+    findings.extend(catalog.misnamed.iter().map(module_names::misnamed));
+    findings.extend(module_names::case_clashes(catalog));
+    findings.extend(survey.stale_in_cache.iter().map(|index| stale::cached_index(index)));
+    let indexes = survey.search.indexes.iter().filter(|index| scope.holds(index));
+    findings.extend(indexes.filter_map(|index| quoting::fragile_index(catalog, index)));
+    findings
 }

@@ -5,15 +5,16 @@ use std::cell::RefCell;
 use bumpalo::Bump;
 
 use super::catalog::Catalog;
-use super::faults;
-use super::finding::{Finding, Place};
-use super::{IndexFailure, IndexTrouble};
+use super::cause::{Cause, OpenEnded};
+use super::finding::Finding;
+use super::place::Place;
+use super::survey::{IndexFailure, IndexTrouble};
 use crate::discovery::index::Evaluator;
 use crate::discovery::{Encodings, Environment, Memory, Variable, path};
 use crate::resolver::{Database, Registry};
 use crate::scan::{self, Event, Guard, Unusable};
-use crate::script::{Encoding, Parser};
-use crate::text::{Text, contains, find, lossy, text};
+use crate::script::Parser;
+use crate::text::{Text, TextSet, contains, find, lossy, text};
 use crate::version::{Requirement, Version};
 
 /// Where a guard is evaluated again: the caller's packages, and the host's answers.
@@ -59,21 +60,18 @@ impl Environment for Stage<'_> {
     }
 }
 
-/// Each offer that a condition kept from being made, for the packages that are `wanted`.
-pub fn guarded(catalog: &Catalog, wanted: &dyn Fn(&[u8]) -> bool) -> Vec<Finding> {
+/// Each offer that a condition kept from being made.
+pub fn guarded(catalog: &Catalog) -> Vec<Finding> {
     let stage = Stage { catalog, database: RefCell::default(), memory: RefCell::default() };
     let search = &catalog.survey.search;
     let mut findings = Vec::new();
-    for index in
-        search.indexes.iter().filter(|&index| !search.failures.iter().any(|it| it.file == *index))
-    {
+    let failed: TextSet = search.failures.iter().map(|it| it.file.clone()).collect();
+    for index in search.indexes.iter().filter(|&index| !failed.contains(index)) {
         let mut evaluator = Evaluator::new(&stage);
         evaluator.set(b"dir", path::dirname(index).unwrap_or(b"."));
-        for fact in catalog.index_facts(index).iter() {
+        for fact in &catalog.index(index).facts {
             let Event::Offer { name, version, guards, .. } = &fact.event else { continue };
-            if !wanted(name)
-                || Version::parse(version).is_ok_and(|it| catalog.winner(name, &it).is_some())
-            {
+            if Version::parse(version).is_ok_and(|it| catalog.winner(name, &it).is_some()) {
                 continue;
             }
             let verdicts: Vec<_> = guards
@@ -84,44 +82,24 @@ pub fn guarded(catalog: &Catalog, wanted: &dyn Fn(&[u8]) -> bool) -> Vec<Finding
             if let Some(&(guard, truth)) =
                 shut.or_else(|| verdicts.iter().find(|(_, truth)| truth.is_none()))
             {
-                let title = format!("{} {}", lossy(name), lossy(version));
-                findings.push(
-                    describe(&mut evaluator, index, guard, truth, &title)
-                        .about(name, Some(version)),
-                );
+                findings
+                    .push(shut_by(&mut evaluator, index, guard, truth).about(name, Some(version)));
             }
         }
     }
     findings
 }
 
-fn describe(
-    evaluator: &mut Evaluator,
-    index: &[u8],
-    guard: &Guard,
-    truth: Option<bool>,
-    title: &str,
-) -> Finding {
-    let condition = lossy(&guard.condition).split_whitespace().collect::<Vec<_>>().join(" ");
-    let values: Vec<String> = (inputs(&guard.condition).into_iter())
-        .filter_map(|input| {
-            Some(format!("{} is {:?}", lossy(input), lossy(&evaluator.peek_word(index, input)?)))
-        })
-        .collect();
-    let because =
-        if values.is_empty() { String::new() } else { format!(", as {}", values.join(" and ")) };
-    let cause = match truth {
-        Some(truth) => format!("a guard hides {title}: {{{condition}}} is {truth}{because}"),
-        None => format!(
-            "a guard may hide {title}: it is offered only if {{{condition}}} is {}",
-            guard.must_be
-        ),
+fn shut_by(evaluator: &mut Evaluator, index: &[u8], guard: &Guard, truth: Option<bool>) -> Finding {
+    let value = |input| Some((lossy(input), lossy(&evaluator.peek_word(index, input)?)));
+    let cause = Cause::Guard {
+        condition: lossy(&guard.condition),
+        must_be: guard.must_be,
+        is_decided: truth.is_some(),
+        inputs: inputs(&guard.condition).into_iter().filter_map(value).collect(),
+        open_ended: open_ended(evaluator, index, &guard.condition),
     };
-    let fix = open_ended(evaluator, index, &guard.condition);
-    let fix = fix.unwrap_or_else(|| {
-        "use a Tcl that the guard allows, or a version of the package made for this one".into()
-    });
-    Finding::warning("guard", cause, Place::of(&guard.at).unwrap_or_default(), fix)
+    Finding::warning(cause, Place::of(&guard.at).unwrap_or_default())
 }
 
 /// The innermost substitutions of a condition: what it asks of the world.
@@ -141,7 +119,7 @@ fn inputs(condition: &[u8]) -> Vec<&[u8]> {
     found
 }
 
-fn open_ended(evaluator: &mut Evaluator, index: &[u8], condition: &[u8]) -> Option<String> {
+fn open_ended(evaluator: &mut Evaluator, index: &[u8], condition: &[u8]) -> Option<OpenEnded> {
     let arena = Bump::new();
     let call = Parser::new(&condition[find(condition, b"[package vsatisfies")?..], &arena)
         .operand()
@@ -153,81 +131,39 @@ fn open_ended(evaluator: &mut Evaluator, index: &[u8], condition: &[u8]) -> Opti
         .map(|word| evaluator.peek_word(index, word.source))
         .collect::<Option<_>>()?;
     let (have, requirements) = words.split_first()?;
-    faults::open_ended_fix(&Requirement::parse_all(requirements).ok()?, &Version::parse(have).ok()?)
+    OpenEnded::of(&Requirement::parse_all(requirements).ok()?, &Version::parse(have).ok()?)
 }
 
 pub fn failed_index(catalog: &Catalog, failure: &IndexFailure) -> Finding {
-    let (file, message) = (lossy(&failure.file), lossy(&failure.message));
-    let place = Place::new(&failure.file, failure.line);
-    match failure.trouble {
-        IndexTrouble::Unreadable => {
-            let cause = format!("{file} cannot be read, and Tcl skips it without a word");
-            Finding::error("unreadable", cause, place, "make it readable: chmod a+r")
+    let (message, place) = (lossy(&failure.message), Place::new(&failure.file, failure.line));
+    let contents = catalog.files.read(&failure.file).unwrap_or_default();
+    let trips_on_mark =
+        contents.starts_with(scan::MARK) && failure.line == 1 && !message.is_ascii();
+    let cause = match failure.trouble {
+        IndexTrouble::Limit => return Finding::warning(Cause::IndexPastLimit(message), place),
+        IndexTrouble::Requires => return Finding::warning(Cause::IndexRequires(message), place),
+        IndexTrouble::Unreadable => Cause::IndexUnusable(Unusable::Unreadable),
+        IndexTrouble::Error if scan::from_utf16(&contents).is_some() => {
+            Cause::IndexUnusable(Unusable::Utf16)
         }
-        IndexTrouble::Limit => Finding::warning(
-            "limit",
-            format!("{file} {message}"),
-            place,
-            "check it by loading it: Tcl has no such limit",
-        ),
-        IndexTrouble::Requires => {
-            let cause = format!("what {file} offers is unknown: {message}");
-            Finding::warning(
-                "index-requires",
-                cause,
-                place,
-                "move the require into the load script",
-            )
-        }
-        IndexTrouble::Error
-            if scan::read_script(catalog.files, &failure.file) == Err(Unusable::Utf16) =>
-        {
-            Finding::error(
-                "encoding",
-                format!("{file} {}", Unusable::Utf16),
-                place,
-                "save it as UTF-8",
-            )
-        }
-        IndexTrouble::Error
-            if catalog
-                .files
-                .read(&failure.file)
-                .is_ok_and(|it| it.starts_with(b"\xEF\xBB\xBF"))
-                && failure.line == 1
-                && !message.is_ascii() =>
-        {
-            let cause = format!(
-                "{file} starts with a byte-order mark, which Tcl takes for text in this locale"
-            );
-            Finding::error("encoding", cause, place, "save it without the mark")
-        }
-        IndexTrouble::Error => {
-            let cause = format!("the index fails: {}", message.lines().next().unwrap_or_default());
-            Finding::error(
-                "index-error",
-                cause,
-                place,
-                "correct the index, or run rpackage mkindex -force on its folder",
-            )
-        }
-    }
+        IndexTrouble::Error if trips_on_mark => Cause::IndexUnusable(Unusable::Mark),
+        IndexTrouble::Error => Cause::IndexFails(message),
+    };
+    Finding::error(cause, place)
 }
 
-/// Whether a failed index is, as far as can be told, the one for this package.
-pub fn concerns(catalog: &Catalog, failure: &IndexFailure, name: &[u8]) -> bool {
-    match catalog.files.read(&failure.file) {
-        Ok(mut contents) => {
-            // This is enough to read the ASCII in UTF-16.
-            contents.retain(|&byte| byte != 0);
-            let text = Encoding::Latin1.decode(&contents).unwrap_or_default();
-            text.split(|byte| byte.is_ascii_whitespace() || b"{}\"".contains(byte))
-                .any(|word| word == name)
-        }
-        Err(_) => {
-            let folder = lossy(path::dirname(&failure.file).map(path::tail).unwrap_or_default());
-            let first_part = lossy(name).split("::").next().unwrap_or_default().to_lowercase();
-            folder.to_lowercase().contains(&first_part)
-        }
-    }
+/// The words of a failed index, among which are the names that it would offer. `None` if it
+/// cannot be read.
+pub fn words_of(catalog: &Catalog, index: &[u8]) -> Option<TextSet> {
+    let contents = catalog.files.read(index).ok()?;
+    let text = scan::from_utf16(&contents).unwrap_or(contents);
+    let words = text.split(|byte| byte.is_ascii_whitespace() || b"{}\"".contains(byte));
+    Some(words.map(<[u8]>::to_vec).collect())
+}
+
+/// Whether the folder of an index that cannot be read suggests that it is this package's.
+pub fn is_named_after(index: &[u8], name: &[u8]) -> bool {
+    let folder = lossy(path::dirname(index).map(path::tail).unwrap_or_default());
+    let first_part = lossy(name).split("::").next().unwrap_or_default().to_lowercase();
+    folder.to_lowercase().contains(&first_part)
 }

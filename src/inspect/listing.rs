@@ -1,23 +1,22 @@
 //! `list`: names, versions, and where each comes from.
 
-use serde::Serialize;
-
-use super::catalog::{Catalog, Kind};
-use super::finding::Place;
+use super::catalog::Catalog;
+use super::finding::Finding;
+use super::hidden;
+use super::place::{Kind, Place};
 use crate::text::lossy;
 use crate::version::Version;
 
-#[derive(Serialize)]
 pub struct Listing {
     pub packages: Vec<Listed>,
+    /// The indexes that could not be read to their end, and may have offered more.
+    pub findings: Vec<Finding>,
 }
 
-#[derive(Serialize)]
 pub struct Listed {
     pub name: String,
     pub version: String,
     pub kind: Kind,
-    #[serde(flatten)]
     pub place: Place,
     pub loaded: bool,
     /// Another copy of this version wins.
@@ -59,5 +58,12 @@ pub fn listing(catalog: &Catalog, wanted: &dyn Fn(&[u8]) -> bool) -> Listing {
             }
         }));
     }
-    Listing { packages }
+    let may_hide = |file| {
+        hidden::words_of(catalog, file).is_none_or(|words| words.iter().any(|it| wanted(it)))
+    };
+    let failures = catalog.survey.search.failures.iter().filter(|it| may_hide(&it.file));
+    Listing {
+        packages,
+        findings: failures.map(|it| hidden::failed_index(catalog, it).sure(false)).collect(),
+    }
 }

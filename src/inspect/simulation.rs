@@ -2,123 +2,21 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
-use serde::Serialize;
-
-use super::catalog::{Candidate, Catalog, Kind};
-use super::faults;
-use crate::resolver::{Offer, Request, select};
-use crate::scan::{self, Certainty, Event, Fact, Files, Location, Verb};
-use crate::script::forms;
-use crate::text::{Text, TextMap, TextSet};
+use super::catalog::{Candidate, Catalog};
+use super::faults::Faults;
+use super::inquiry::Inquiry;
+use super::program::Program;
+use super::selector::{Doubt, Selector};
+use super::subject::Subject;
+use crate::resolver::Request;
+use crate::scan::{Certainty, Event, Fact, Unusable, Verb};
+use crate::text::{Text, TextMap};
 use crate::version::{Version, satisfies_any};
 
 /// What Tk's binary provides or offers besides itself. No script of its package shows that.
 const COMES_WITH_TK: [&[u8]; 5] = [b"Tk", b"tk", b"Ttk", b"ttk", b"tile"];
 
-/// Where a simulation starts: a script, or one require.
-pub struct Program {
-    pub title: Text,
-    pub facts: Vec<Fact>,
-}
-
-impl Program {
-    pub fn script(files: &dyn Files, path: &[u8]) -> Self {
-        Self { title: path.to_vec(), facts: scan::scan_file(files, path, &[("argv0", path)]) }
-    }
-
-    pub fn require(request: &Request) -> Self {
-        let fact = Fact {
-            event: Event::Require(request.clone()),
-            certainty: Certainty::Certain,
-            at: Location::default(),
-        };
-        Self { title: request.wording(), facts: vec![fact] }
-    }
-
-    /// The folders that it adds to `auto_path` and to the module path.
-    pub fn folders(&self) -> (Vec<Text>, Vec<Text>) {
-        let (mut search, mut modules) = (Vec::new(), Vec::new());
-        for fact in &self.facts {
-            match &fact.event {
-                Event::AddSearchPath(folder) | Event::AddModulePath(folder)
-                    if folder.is_empty() => {}
-                Event::AddSearchPath(folder) => search.push(folder.clone()),
-                Event::AddModulePath(folder) => modules.push(folder.clone()),
-                _ => {}
-            }
-        }
-        (search, modules)
-    }
-
-    pub fn prefers_latest(&self) -> bool {
-        self.facts.iter().any(|fact| matches!(fact.event, Event::PreferLatest))
-    }
-
-    /// The offers that it makes itself.
-    pub fn offers(&self) -> impl Iterator<Item = std::rc::Rc<Offer>> {
-        self.facts.iter().filter_map(|fact| match &fact.event {
-            Event::Offer { name, version, script: Some(script), .. } => {
-                Some(Offer::new(name, Version::parse(version).ok()?, script, fact.at.file.clone()))
-            }
-            _ => None,
-        })
-    }
-}
-
-/// What Tcl's database holds so far. It takes what it has, and searches only if nothing will do.
-#[derive(Default)]
-pub struct Selector {
-    searched: bool,
-    /// The namespaces whose modules have been looked at.
-    module_folders: TextSet,
-}
-
-impl Selector {
-    pub fn select<'c>(&mut self, catalog: &'c Catalog, request: &Request) -> Option<&'c Candidate> {
-        if let Some(pin) =
-            catalog.survey.pins.as_ref().and_then(|pins| pins.versions.get(&request.name))
-        {
-            return catalog
-                .winner(&request.name, pin)
-                .filter(|_| satisfies_any(pin, &request.requirements));
-        }
-        self.among_known(catalog, request)
-            .or_else(|| {
-                self.module_folders.insert(forms::qualifiers(&request.name).to_vec());
-                self.among_known(catalog, request)
-            })
-            .or_else(|| {
-                self.searched = true;
-                self.among_known(catalog, request)
-            })
-    }
-
-    pub fn sees(&self, copy: &Candidate) -> bool {
-        match copy.kind {
-            _ if copy.known => true,
-            Kind::Module => self.module_folders.contains(forms::qualifiers(copy.name())),
-            Kind::Index | Kind::Program => self.searched,
-        }
-    }
-
-    fn among_known<'c>(&self, catalog: &'c Catalog, request: &Request) -> Option<&'c Candidate> {
-        let visible = || catalog.copies(&request.name).iter().filter(|copy| self.sees(copy));
-        let best = select(
-            visible(),
-            Candidate::version,
-            &request.requirements,
-            catalog.survey.preference,
-        )?;
-        // A search replaces the script of a version that is already there.
-        let indexed = |copy: &&Candidate| {
-            self.searched && copy.kind == Kind::Index && copy.version() == best.version()
-        };
-        visible().rfind(indexed).or_else(|| catalog.winner(&request.name, best.version()))
-    }
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "lowercase")]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Status {
     Found,
     /// By the interpreter, or along with something else.
@@ -131,12 +29,14 @@ pub enum Status {
     Conflict,
     /// It is there, but its own load fails.
     Broken,
+    /// Tcl does not accept the words of the require.
+    Rejected,
     Unknown,
 }
 
 impl Status {
     pub fn fails(self) -> bool {
-        matches!(self, Self::Deadlock | Self::Missing | Self::Conflict | Self::Broken)
+        !matches!(self, Self::Found | Self::Provided | Self::Cycle | Self::Unknown)
     }
 }
 
@@ -146,16 +46,34 @@ pub struct Edge<'c> {
     /// The node that it leads to, or conflicts with.
     pub target: Option<usize>,
     pub version: Option<Text>,
+    /// Why the real program may find something else here.
+    pub doubt: Doubt<'c>,
+}
+
+impl<'c> Edge<'c> {
+    fn new(fact: &'c Fact, status: Status) -> Self {
+        Self { fact, status, target: None, version: None, doubt: None }
+    }
+
+    /// Whether the real program is sure to do this, with this result.
+    pub fn is_sure(&self) -> bool {
+        self.fact.certainty == Certainty::Certain && self.doubt.is_none()
+    }
+
+    pub fn request(&self) -> Option<&'c Request> {
+        if let Event::Require(request) = &self.fact.event { Some(request) } else { None }
+    }
 }
 
 pub struct Node<'c> {
-    /// `None` for the program.
-    pub candidate: Option<&'c Candidate>,
+    pub subject: Subject<'c>,
     pub edges: Vec<Edge<'c>>,
     pub failed: bool,
     /// The node that first required it.
     pub parent: usize,
-    facts: &'c [Fact],
+    /// That first require, if it may not be made.
+    pub optional_require: Option<&'c Request>,
+    doubt: Doubt<'c>,
     loading: bool,
     /// It has added a folder to a path, and the survey has not looked there.
     looks_elsewhere: bool,
@@ -165,14 +83,13 @@ pub struct Node<'c> {
 #[derive(Default)]
 pub struct Wishes {
     pub versions: BTreeMap<Text, Version<'static>>,
-    /// Whether one that does not suit a require is a conflict, or gives way.
+    /// Whether they hold as the pins of a lock do, or give way where they do not fit.
     pub binding: bool,
 }
 
 pub struct Simulation<'c> {
     catalog: &'c Catalog<'c>,
-    wishes: &'c Wishes,
-    selector: Selector,
+    selector: Selector<'c>,
     /// The program is the first.
     pub nodes: Vec<Node<'c>>,
     by_name: TextMap<usize>,
@@ -182,108 +99,126 @@ pub struct Simulation<'c> {
     deferred: VecDeque<(usize, &'c Fact)>,
 }
 
+/// What a play needs only while it runs.
+#[derive(Clone, Copy)]
+struct Rules<'r> {
+    faults: &'r Faults<'r>,
+    wishes: &'r Wishes,
+}
+
 impl<'c> Simulation<'c> {
-    pub fn run(catalog: &'c Catalog, program: &'c Program, wishes: &'c Wishes) -> Self {
+    pub fn run(inquiry: &Inquiry<'c>, program: &'c Program, wishes: &Wishes) -> Self {
+        let (catalog, rules) = (inquiry.catalog, Rules { faults: &inquiry.faults, wishes });
         let loaded = catalog.survey.loaded.iter();
         let provided =
             loaded.map(|(name, loaded)| (name.clone(), Some(loaded.version.clone()))).collect();
-        let (selector, nodes, by_name, deferred) = Default::default();
-        let mut simulation = Self { catalog, wishes, selector, nodes, by_name, provided, deferred };
-        simulation.add_node(None, &program.facts, 0);
-        simulation.load(0);
-        while let Some((node, fact)) = simulation.deferred.pop_front() {
-            if let Some(target) = simulation.require(node, fact) {
-                simulation.load(target);
-                simulation.settle_last_edge(node);
+        let (nodes, by_name, deferred) = Default::default();
+        let mut play =
+            Self { catalog, selector: Selector::new(catalog), nodes, by_name, provided, deferred };
+        // A body whose calls we have not seen may run before any require.
+        for fact in program.facts.iter().filter(|fact| fact.certainty == Certainty::Deferred) {
+            if let Event::Path(change) = &fact.event {
+                play.selector.follow(change, fact);
             }
         }
-        simulation
+        play.add_node(program.subject(), 0);
+        play.load(0, rules);
+        while let Some((node, fact)) = play.deferred.pop_front() {
+            if let Some(target) = play.require(node, fact, rules) {
+                play.load(target, rules);
+                play.settle_last_edge(node);
+            }
+        }
+        play
     }
 
-    fn add_node(
-        &mut self,
-        candidate: Option<&'c Candidate>,
-        facts: &'c [Fact],
-        parent: usize,
-    ) -> usize {
-        let failed = candidate
-            .is_some_and(|copy| faults::own(self.catalog, copy).iter().any(|it| it.is_error()));
+    pub fn fails(&self) -> bool {
+        self.nodes[0].failed
+    }
+
+    pub fn edges(&self) -> impl Iterator<Item = &Edge<'c>> {
+        self.nodes.iter().flat_map(|node| &node.edges)
+    }
+
+    fn add_node(&mut self, subject: Subject<'c>, parent: usize) -> usize {
+        let (edges, optional_require, doubt, failed, looks_elsewhere) = Default::default();
         self.nodes.push(Node {
-            candidate,
-            edges: Vec::new(),
+            subject,
+            edges,
             failed,
             parent,
-            facts,
+            optional_require,
+            doubt,
             loading: true,
-            looks_elsewhere: false,
+            looks_elsewhere,
         });
         self.nodes.len() - 1
     }
 
     /// With a stack of its own, since requires can nest thousands deep.
-    fn load(&mut self, first: usize) {
-        let mut stack = vec![(first, self.nodes[first].facts.iter())];
+    fn load(&mut self, first: usize, rules: Rules) {
+        let mut stack = vec![(first, self.nodes[first].subject.facts.iter())];
         while let Some((node, facts)) = stack.last_mut() {
             let node = *node;
-            let Some(fact) = facts.next() else {
-                stack.pop();
-                self.finish(node);
-                if let Some(&(parent, _)) = stack.last() {
-                    self.settle_last_edge(parent);
-                }
+            if let Some(fact) = facts.next() {
+                let target = self.step(node, fact, rules);
+                stack
+                    .extend(target.map(|target| (target, self.nodes[target].subject.facts.iter())));
                 continue;
-            };
-            // From here on it may be provided, as by its binary, and then no require of it is a cycle.
-            if let Some(copy) = self.nodes[node].candidate
-                && fact.certainty != Certainty::Deferred
-                && fact.event.may_provide(copy.name())
-            {
-                self.provided
-                    .entry(copy.name().to_vec())
-                    .or_insert_with(|| Some(copy.version().as_ref().to_vec()));
             }
-            match &fact.event {
-                Event::Require(_) if fact.certainty == Certainty::Deferred => {
-                    self.deferred.push_back((node, fact))
-                }
-                Event::Require(_) => {
-                    stack.extend(
-                        self.require(node, fact)
-                            .map(|target| (target, self.nodes[target].facts.iter())),
-                    );
-                }
-                Event::Provide { name, version } if fact.certainty <= Certainty::Guarded => {
-                    self.provided.entry(name.clone()).or_insert_with(|| Some(version.clone()));
-                }
-                Event::Offer { name, .. } if self.catalog.copies(name).is_empty() => {
-                    self.provided.entry(name.clone()).or_insert(None);
-                }
-                Event::AddSearchPath(folder) | Event::AddModulePath(folder) => {
-                    self.nodes[node].looks_elsewhere |= node != 0 || folder.is_empty();
-                }
-                _ if hides_requires(fact) => {
-                    self.nodes[node].edges.push(Edge {
-                        fact,
-                        status: Status::Unknown,
-                        target: None,
-                        version: None,
-                    });
-                }
-                _ => {}
+            stack.pop();
+            self.finish(node);
+            if let Some(&(parent, _)) = stack.last() {
+                self.settle_last_edge(parent);
             }
         }
     }
 
+    /// Returns a new node that is now to be loaded.
+    fn step(&mut self, node: usize, fact: &'c Fact, rules: Rules) -> Option<usize> {
+        let (copy, runs_now) =
+            (self.nodes[node].subject.copy, fact.certainty != Certainty::Deferred);
+        // From here on it may be provided, as by its binary, and then no require of it is a cycle.
+        if let Some(copy) = copy.filter(|copy| runs_now && fact.event.may_provide(copy.name())) {
+            self.provided
+                .entry(copy.name().to_vec())
+                .or_insert_with(|| Some(copy.version().as_ref().to_vec()));
+        }
+        match &fact.event {
+            Event::Require(_) if runs_now => return self.require(node, fact, rules),
+            Event::Require(_) => self.deferred.push_back((node, fact)),
+            Event::Provide { name, version } if fact.certainty <= Certainty::Guarded => {
+                self.provided.entry(name.clone()).or_insert_with(|| Some(version.clone()));
+            }
+            Event::Offer { name, .. } if self.catalog.copies(name).is_empty() => {
+                self.provided.entry(name.clone()).or_insert(None);
+            }
+            Event::Path(change) => {
+                self.nodes[node].looks_elsewhere |= copy.is_some();
+                match copy {
+                    None if runs_now => self.selector.follow(change, fact),
+                    Some(_) if runs_now => self.selector.beware(change, fact),
+                    _ => {}
+                }
+            }
+            _ => {}
+        }
+        if let Some(status) = noteworthy(fact, copy.is_none()) {
+            self.nodes[node].edges.push(Edge::new(fact, status));
+            self.settle_last_edge(node);
+        }
+        None
+    }
+
     fn finish(&mut self, node: usize) {
         self.nodes[node].loading = false;
-        let Some(candidate) = self.nodes[node].candidate else { return };
+        let Some(copy) = self.nodes[node].subject.copy else { return };
         if self.nodes[node].failed {
-            self.provided.remove(candidate.name());
+            self.provided.remove(copy.name());
             return;
         }
-        self.provided
-            .insert(candidate.name().to_vec(), Some(candidate.version().as_ref().to_vec()));
-        if COMES_WITH_TK[..2].contains(&candidate.name()) {
+        self.provided.insert(copy.name().to_vec(), Some(copy.version().as_ref().to_vec()));
+        if COMES_WITH_TK[..2].contains(&copy.name()) {
             for name in COMES_WITH_TK.iter().filter(|name| self.catalog.copies(name).is_empty()) {
                 self.provided.entry(name.to_vec()).or_insert(None);
             }
@@ -300,70 +235,110 @@ impl<'c> Simulation<'c> {
         if broken {
             edge.status = Status::Broken;
         }
-        node.failed |= edge.status.fails() && edge.fact.certainty == Certainty::Certain;
+        node.failed |= edge.status.fails() && edge.is_sure();
     }
 
     /// Adds the edge. Returns a new node that is now to be loaded.
-    fn require(&mut self, node: usize, fact: &'c Fact) -> Option<usize> {
+    fn require(&mut self, node: usize, fact: &'c Fact, rules: Rules) -> Option<usize> {
         let Event::Require(request) = &fact.event else { return None };
         let count = self.nodes.len();
-        let (status, target, version) = self.resolve(node, request);
-        self.nodes[node].edges.push(Edge { fact, status, target, version });
-        let new = target.filter(|&target| target >= count);
+        let edge = self
+            .already_there(fact, request)
+            .unwrap_or_else(|| self.choose(node, fact, request, rules));
+        let new = edge.target.filter(|&target| target >= count);
+        self.nodes[node].edges.push(edge);
         if new.is_none() {
             self.settle_last_edge(node);
         }
         new
     }
 
-    fn resolve(&mut self, node: usize, request: &Request) -> (Status, Option<usize>, Option<Text>) {
-        let earlier = self.by_name.get(&request.name).copied();
-        let is_loading = earlier.is_some_and(|it| self.nodes[it].loading);
-        let suits = |version: &[u8]| {
-            Version::parse(version).is_ok_and(|it| satisfies_any(&it, &request.requirements))
+    fn already_there(&self, fact: &'c Fact, request: &Request) -> Option<Edge<'c>> {
+        let target = self.by_name.get(&request.name).copied();
+        let is_loading = target.is_some_and(|it| self.nodes[it].loading);
+        let suits = |it: &[u8]| {
+            Version::parse(it).is_ok_and(|it| satisfies_any(&it, &request.requirements))
         };
-        match self.provided.get(&request.name).cloned() {
-            Some(Some(version)) if !suits(&version) => {
-                return (Status::Conflict, earlier, Some(version));
-            }
-            Some(version) if is_loading => return (Status::Cycle, earlier, version),
-            Some(version) if earlier.is_some() => return (Status::Found, earlier, version),
-            Some(version) => return (Status::Provided, None, version),
-            None if is_loading => return (Status::Deadlock, earlier, None),
-            None => {}
-        }
-        let stock = self.selector.select(self.catalog, request);
-        let candidate = match self.wishes.versions.get(&request.name) {
-            Some(wish) if suits(wish.as_ref()) => {
-                self.catalog.winner(&request.name, wish).or(stock)
-            }
-            Some(wish) if self.wishes.binding => {
-                return (Status::Conflict, None, Some(wish.as_ref().to_vec()));
-            }
-            _ => stock,
+        let provided = self.provided.get(&request.name);
+        let status = match provided {
+            Some(Some(version)) if !suits(version) => Status::Conflict,
+            Some(_) if is_loading => Status::Cycle,
+            Some(_) if target.is_some() => Status::Found,
+            Some(_) => Status::Provided,
+            None if is_loading => Status::Deadlock,
+            None => return None,
         };
-        let Some(candidate) = candidate else {
-            if self.nodes[node].looks_elsewhere && self.catalog.copies(&request.name).is_empty() {
-                self.provided.insert(request.name.clone(), None);
-                return (Status::Unknown, None, None);
+        let doubt = target.and_then(|it| self.nodes[it].doubt);
+        Some(Edge { fact, status, target, version: provided.cloned().flatten(), doubt })
+    }
+
+    fn choose(
+        &mut self,
+        node: usize,
+        fact: &'c Fact,
+        request: &'c Request,
+        rules: Rules,
+    ) -> Edge<'c> {
+        let name = &request.name;
+        let chosen = match rules.wishes.versions.get(name) {
+            Some(wish) if satisfies_any(wish, &request.requirements) => {
+                match self.selector.select_version(name, wish) {
+                    None if !rules.wishes.binding => self.selector.select(request),
+                    chosen => chosen,
+                }
             }
-            return (Status::Missing, None, None);
+            Some(wish) if rules.wishes.binding => {
+                return Edge {
+                    version: Some(wish.as_ref().to_vec()),
+                    ..Edge::new(fact, Status::Conflict)
+                };
+            }
+            _ => self.selector.select(request),
         };
-        let failed_before =
-            earlier.filter(|&it| self.nodes[it].candidate.is_some_and(|old| old.is(candidate)));
-        let target = failed_before
-            .unwrap_or_else(|| self.add_node(Some(candidate), self.catalog.facts(candidate), node));
-        self.by_name.insert(request.name.clone(), target);
-        (Status::Found, Some(target), Some(candidate.version().as_ref().to_vec()))
+        let doubt = self.selector.doubt(request, chosen);
+        let Some(copy) = chosen else {
+            let may_turn_up = doubt.is_some()
+                || (self.nodes[node].looks_elsewhere && self.catalog.copies(name).is_empty());
+            return Edge {
+                doubt,
+                ..Edge::new(fact, if may_turn_up { Status::Unknown } else { Status::Missing })
+            };
+        };
+        let is_this =
+            |old: &usize| self.nodes[*old].subject.copy.is_some_and(|old: &Candidate| old.is(copy));
+        let failed_before = self.by_name.get(name).copied().filter(is_this);
+        let target = failed_before.unwrap_or_else(|| {
+            let is_optional =
+                fact.certainty != Certainty::Certain || self.nodes[node].optional_require.is_some();
+            let target = self.add_node(Subject::of(self.catalog, copy), node);
+            let new = &mut self.nodes[target];
+            new.failed = rules.faults.first_error(copy).is_some();
+            (new.optional_require, new.doubt) = (is_optional.then_some(request), doubt);
+            target
+        });
+        self.by_name.insert(name.clone(), target);
+        let version = Some(copy.version().as_ref().to_vec());
+        Edge { fact, status: Status::Found, target: Some(target), version, doubt }
     }
 }
 
-/// Whether there may be requires here that we cannot see. An `eval` in a procedure is too common,
-/// and too seldom a require, to be worth a mention.
-fn hides_requires(fact: &Fact) -> bool {
+/// The status of a command that is no plain require, if a reader of the requires should know of it.
+fn noteworthy(fact: &Fact, in_program: bool) -> Option<Status> {
+    let runs_now = fact.certainty != Certainty::Deferred;
     match &fact.event {
-        Event::Computed { verb: Verb::Require, .. } => true,
-        Event::Computed { verb: Verb::Run, .. } => fact.certainty != Certainty::Deferred,
-        event => event.may_source_unseen(),
+        Event::BadRequire { .. } => Some(Status::Rejected),
+        Event::Path(change) if !change.is_followed() && (runs_now || in_program) => {
+            Some(Status::Unknown)
+        }
+        Event::Computed { verb: Verb::Require | Verb::Source, .. } => Some(Status::Unknown),
+        // An `eval` in a procedure is too common, and too seldom a require, to be worth a mention.
+        Event::Computed { verb: Verb::Run, .. } => runs_now.then_some(Status::Unknown),
+        // A program may well write the file first.
+        Event::Unusable { why: Unusable::Missing, .. } => {
+            (in_program && fact.certainty == Certainty::Certain).then_some(Status::Unknown)
+        }
+        Event::Unusable { why, .. } if why.is_limit() => Some(Status::Unknown),
+        Event::Unusable { .. } => in_program.then_some(Status::Broken),
+        _ => None,
     }
 }

@@ -26,7 +26,6 @@ pub struct Survey {
     /// Whether the load script of a module names its encoding.
     pub modules_name_encoding: bool,
     /// Indexes that the cache in use has otherwise than the disk: new, edited or gone.
-    #[expect(dead_code)]
     pub stale_in_cache: Vec<Text>,
     /// The value of TCLLIBPATH.
     pub library_path: Option<Text>,

@@ -3,28 +3,27 @@
 use super::catalog::Catalog;
 use super::doctor::{self, Diagnosis};
 use super::explain::{self, Explanation};
+use super::inquiry::Inquiry;
 use super::listing::{self, Listing};
-use super::simulation::Program;
+use super::program::Program;
+use super::reach::Reach;
 use super::survey::{Extra, Host};
 use super::tree::{self, Tree};
+use crate::discovery::path;
 use crate::resolver::{Fault, Preference, Request};
 use crate::scan::Event;
 use crate::script::list;
 use crate::text::{Text, lossy, text};
 
-fn with_catalog<T>(
-    host: &dyn Host,
-    extra: &Extra,
-    ask: impl FnOnce(&Catalog) -> T,
-) -> Result<T, Fault> {
-    Ok(ask(&Catalog::new(&host.survey(extra)?, host)))
+fn inquire<T>(host: &dyn Host, extra: &Extra, ask: impl FnOnce(&Inquiry) -> T) -> Result<T, Fault> {
+    Ok(ask(&Inquiry::new(&Catalog::new(&host.survey(extra)?, host))))
 }
 
-/// The catalog as a script would see it, with the folders and offers that it adds.
+/// The installation as a script would see it, with the folders and offers that it adds.
 pub fn with_script<T>(
     host: &dyn Host,
     script: &[u8],
-    ask: impl FnOnce(&Catalog, &Program) -> T,
+    ask: impl for<'c> FnOnce(&Inquiry<'c>, &'c Program) -> T,
 ) -> Result<T, Fault> {
     let program = Program::script(host, script);
     for fact in &program.facts {
@@ -39,28 +38,56 @@ pub fn with_script<T>(
             ));
         }
     }
-    let (search_path, module_path) = program.folders();
-    let mut survey = host.survey(&Extra { search_path, module_path })?;
+    let folders = program.folders();
+    let mut survey = host.survey(&folders)?;
     survey.known.extend(program.offers());
     if program.prefers_latest() {
         survey.preference = Preference::Latest;
     }
     // A script is judged as it would run, not under a lock that the caller happens to have.
     survey.pins = None;
-    Ok(ask(&Catalog::new(&survey, host), &program))
+    let mut catalog = Catalog::new(&survey, host);
+    catalog.reach = Reach::new(host, &folders);
+    Ok(ask(&Inquiry::new(&catalog), &program))
+}
+
+/// A name is a script's if it looks like a path, or if there is such a file and no such package.
+fn package_or_script<T>(
+    host: &dyn Host,
+    request: &Request,
+    of_package: impl FnOnce(&Inquiry) -> T,
+    of_script: impl for<'c> FnOnce(&Inquiry<'c>, &'c Program) -> T,
+) -> Result<T, Fault> {
+    let name = &request.name[..];
+    let is_file = host.affirms(&[b"::file", b"isfile", name]);
+    let looks_like_path = name.contains(&b'/') || name.ends_with(b".tcl");
+    let may_be_script = request.requirements.is_empty() && (is_file || looks_like_path);
+    if !(may_be_script && is_file && looks_like_path) {
+        let ask = |inquiry: &Inquiry| {
+            let is_package = inquiry.catalog.can_satisfy(request)
+                || inquiry.catalog.survey.loaded.contains_key(name);
+            (is_package || !may_be_script).then(|| of_package(inquiry))
+        };
+        if let Some(answer) = inquire(host, &Extra::default(), ask)? {
+            return Ok(answer);
+        }
+    }
+    with_script(host, name, of_script)
 }
 
 pub fn explain(host: &dyn Host, request: &Request) -> Result<Explanation, Fault> {
-    with_catalog(host, &Extra::default(), |catalog| explain::explain(catalog, request))
+    package_or_script(host, request, |it| explain::package(it, request), explain::script)
+}
+
+pub fn tree(host: &dyn Host, request: &Request) -> Result<Tree, Fault> {
+    let require = Program::require(request);
+    package_or_script(host, request, |it| tree::tree(it, &require), tree::tree)
 }
 
 pub fn list(host: &dyn Host, pattern: Option<&[u8]>) -> Result<Listing, Fault> {
-    let matches = |name: &[u8]| {
-        pattern.is_none_or(|pattern| {
-            host.query(&[b"::tcl::string::match", pattern, name]).is_some_and(|it| it == b"1")
-        })
-    };
-    with_catalog(host, &Extra::default(), |catalog| listing::listing(catalog, &matches))
+    let matches =
+        |name: &[u8]| pattern.is_none_or(|it| host.affirms(&[b"::tcl::string::match", it, name]));
+    inquire(host, &Extra::default(), |inquiry| listing::listing(inquiry.catalog, &matches))
 }
 
 pub fn doctor(host: &dyn Host, folders: &[Text]) -> Result<Diagnosis, Fault> {
@@ -80,23 +107,12 @@ pub fn doctor(host: &dyn Host, folders: &[Text]) -> Result<Diagnosis, Fault> {
         if !is_on_path && entries.iter().any(|(name, _)| name.ends_with(b".tm")) {
             extra.module_path.push(folder.clone());
         }
+        // In a starkit, `main.tcl` puts `lib` on the path.
+        let has = |name: &str, is_folder: bool| entries.contains(&(name.into(), is_folder));
+        if has("main.tcl", false) && has("lib", true) {
+            extra.search_path.push(path::child(&folder, b"lib"));
+        }
         extra.search_path.push(folder);
     }
-    with_catalog(host, &extra, |catalog| doctor::doctor(catalog, &extra.search_path))
-}
-
-pub fn tree(host: &dyn Host, request: &Request) -> Result<Tree, Fault> {
-    let subject = &request.name[..];
-    let looks_like_script = subject.contains(&b'/') || subject.ends_with(b".tcl");
-    if !looks_like_script {
-        let is_file = host.query(&[b"::file", b"isfile", subject]).is_some_and(|it| it == b"1");
-        let of_package = |catalog: &Catalog| {
-            (!is_file || catalog.can_satisfy(request))
-                .then(|| tree::tree(catalog, &Program::require(request)))
-        };
-        if let Some(tree) = with_catalog(host, &Extra::default(), of_package)? {
-            return Ok(tree);
-        }
-    }
-    with_script(host, subject, tree::tree)
+    inquire(host, &extra, |inquiry| doctor::doctor(inquiry, &extra.search_path))
 }

@@ -1,33 +1,37 @@
 //! `tree`: what a package or a script depends on. The report is flat, since it may have cycles
 //! and be thousands deep.
 
-use serde::Serialize;
+use std::collections::HashMap;
 
 use super::catalog::Catalog;
-use super::finding::Place;
-use super::simulation::{Edge, Node, Program, Simulation, Status, Wishes};
-use crate::scan::{Certainty, Event};
+use super::cause::Cause;
+use super::finding::Finding;
+use super::inquiry::Inquiry;
+use super::place::Place;
+use super::program::Program;
+use super::simulation::{Edge, Node, Simulation, Status, Wishes};
+use super::{absence, failure};
+use crate::scan::{Certainty, Event, Unusable};
 use crate::text::lossy;
 
-#[derive(Serialize)]
 pub struct Tree {
-    /// Whether all that is certain would load.
+    /// Whether nothing that is certain is known to fail.
     pub ok: bool,
     /// The first is the script, or the require that was asked about.
     pub nodes: Vec<TreeNode>,
+    pub is_script: bool,
+    /// The causes that the tree itself does not show.
+    pub findings: Vec<Finding>,
 }
 
-#[derive(Serialize)]
 pub struct TreeNode {
     pub name: String,
     pub version: Option<String>,
-    #[serde(flatten)]
     pub place: Place,
     pub requires: Vec<Dependency>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
-#[serde(rename_all = "lowercase")]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Need {
     Certain,
     Optional,
@@ -35,7 +39,6 @@ pub enum Need {
     Unknown,
 }
 
-#[derive(Serialize)]
 pub struct Dependency {
     /// `None` if it is computed.
     pub name: Option<String>,
@@ -45,59 +48,96 @@ pub struct Dependency {
     pub version: Option<String>,
     /// Its position in `nodes`.
     pub node: Option<usize>,
-    /// The text of a command that is computed.
+    /// The text of a command that is no plain require.
     pub command: Option<String>,
-    #[serde(flatten)]
+    /// Whether that command changes a path.
+    pub changes_path: bool,
+    /// A file that is sourced here, and is of no use.
+    pub unusable: Option<(String, Unusable)>,
+    /// A path that could not be followed may lead to another version.
+    pub is_doubtful: bool,
     pub place: Place,
 }
 
-pub fn tree(catalog: &Catalog, program: &Program) -> Tree {
-    let wishes = Wishes::default();
-    let simulation = Simulation::run(catalog, program, &wishes);
-    let node = |node: &Node| {
-        let mut requires: Vec<Dependency> = Vec::new();
-        for new in node.edges.iter().map(|edge| dependency(catalog, node, edge)) {
-            let same = |old: &&mut Dependency| {
-                (&old.name, &old.requirements, &old.command)
-                    == (&new.name, &new.requirements, &new.command)
-            };
-            match requires.iter_mut().rev().take(1000).find(same) {
-                Some(old) if new.need < old.need => *old = new,
-                Some(_) => {}
-                None => requires.push(new),
-            }
+impl Dependency {
+    pub fn new(catalog: &Catalog, node: &Node, edge: &Edge) -> Self {
+        let event = &edge.fact.event;
+        let (name, command) = match event {
+            Event::Require(request) => (Some(&request.name), None),
+            Event::Computed { name, command, .. } => (name.as_ref(), Some(command)),
+            Event::BadRequire { command, .. } => (None, Some(command)),
+            Event::Path(change) => (None, Some(&change.command)),
+            _ => (None, None),
+        };
+        let requirements = edge.request().into_iter().flat_map(|request| &request.requirements);
+        Self {
+            name: name.map(|name| lossy(name)),
+            requirements: requirements.map(|it| lossy(&it.text())).collect(),
+            need: match edge.fact.certainty {
+                _ if edge.status == Status::Unknown => Need::Unknown,
+                Certainty::Certain => Need::Certain,
+                Certainty::Guarded | Certainty::Optional => Need::Optional,
+                Certainty::Deferred => Need::Deferred,
+            },
+            status: edge.status,
+            version: edge.version.as_deref().map(lossy),
+            node: edge.target,
+            command: command.map(|command| lossy(command)),
+            changes_path: matches!(event, Event::Path(_)),
+            unusable: if let Event::Unusable { file, why } = event {
+                Some((lossy(file), *why))
+            } else {
+                None
+            },
+            is_doubtful: edge.doubt.is_some(),
+            place: node.subject.place_of(catalog, edge.fact),
         }
-        TreeNode {
-            name: lossy(node.candidate.map_or(&program.title, |copy| copy.name())),
-            version: node.candidate.map(|copy| copy.version().to_string()),
-            place: node.candidate.map(|copy| catalog.place(copy)).unwrap_or_default(),
-            requires,
-        }
-    };
-    Tree { ok: !simulation.nodes[0].failed, nodes: simulation.nodes.iter().map(node).collect() }
+    }
+
+    pub fn is_past_limit(&self) -> bool {
+        self.unusable.as_ref().is_some_and(|(_, why)| why.is_limit())
+    }
 }
 
-pub fn dependency(catalog: &Catalog, node: &Node, edge: &Edge) -> Dependency {
-    let (name, requirements, command) = match &edge.fact.event {
-        Event::Require(request) => (Some(&request.name), &request.requirements[..], None),
-        Event::Computed { name, command, .. } => (name.as_ref(), &[][..], Some(lossy(command))),
-        Event::Unusable { file, why } => (None, &[][..], Some(format!("{} {why}", lossy(file)))),
-        _ => (None, &[][..], None),
+pub fn tree(inquiry: &Inquiry, program: &Program) -> Tree {
+    let played = Simulation::run(inquiry, program, &Wishes::default());
+    let mut findings = match played.edges().next().and_then(Edge::request) {
+        _ if !played.fails() => Vec::new(),
+        Some(request) if !program.is_script && played.nodes.len() == 1 => {
+            absence::why_unmet(inquiry, request)
+        }
+        _ => failure::why_it_would_fail(inquiry, &played, usize::from(!program.is_script)),
     };
-    let place = node.candidate.map(|copy| catalog.place_of(copy, edge.fact));
-    Dependency {
-        name: name.map(|name| lossy(name)),
-        requirements: requirements.iter().map(|it| lossy(&it.text())).collect(),
-        need: match edge.fact.certainty {
-            _ if edge.status == Status::Unknown => Need::Unknown,
-            Certainty::Certain => Need::Certain,
-            Certainty::Guarded | Certainty::Optional => Need::Optional,
-            Certainty::Deferred => Need::Deferred,
-        },
-        status: edge.status,
-        version: edge.version.as_deref().map(lossy),
-        node: edge.target,
-        command,
-        place: place.or_else(|| Place::of(&edge.fact.at)).unwrap_or_default(),
+    findings.retain(|it| it.is_error() && !is_plain_from_tree(it));
+    findings.extend(failure::unread_indexes(inquiry, &played));
+    let nodes = played.nodes.iter().map(|node| tree_node(inquiry.catalog, node)).collect();
+    Tree { ok: !played.fails(), nodes, is_script: program.is_script, findings }
+}
+
+fn is_plain_from_tree(finding: &Finding) -> bool {
+    match &finding.because.as_deref().unwrap_or(finding).cause {
+        Cause::NotInstalled { near, .. } => near.is_empty(),
+        cause => cause.is_clash(),
+    }
+}
+
+/// A require that is made several times is shown once, where it is surest.
+fn tree_node(catalog: &Catalog, node: &Node) -> TreeNode {
+    let (mut requires, mut positions) = (Vec::<Dependency>::new(), HashMap::new());
+    for new in node.edges.iter().map(|edge| Dependency::new(catalog, node, edge)) {
+        let file = new.unusable.as_ref().map(|(file, _)| file.clone());
+        let key = (new.name.clone(), new.requirements.clone(), new.command.clone().or(file));
+        let position = *positions.entry(key).or_insert(requires.len());
+        match requires.get_mut(position) {
+            Some(old) if new.need < old.need => *old = new,
+            Some(_) => {}
+            None => requires.push(new),
+        }
+    }
+    TreeNode {
+        name: lossy(node.subject.name),
+        version: node.subject.copy.map(|copy| copy.version().to_string()),
+        place: node.subject.copy.map(|copy| catalog.place(copy)).unwrap_or_default(),
+        requires,
     }
 }

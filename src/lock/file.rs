@@ -6,8 +6,8 @@ use crate::script::list;
 use crate::text::{Text, lossy, replace, text};
 use crate::version::Version;
 
-const MAGIC: &str = "rpackage-lock";
-const FORMAT: &str = "1";
+pub const MAGIC: &str = "rpackage-lock";
+pub const FORMAT: &str = "1";
 
 #[derive(Default)]
 pub struct LockFile {
@@ -19,9 +19,23 @@ pub struct LockFile {
 #[derive(Debug, PartialEq)]
 pub struct Malformed {
     pub line: usize,
-    pub cause: String,
+    pub flaw: Flaw,
     /// It is a lock file of our format all the same, and may be written anew.
     pub is_ours: bool,
+}
+
+#[derive(Debug, PartialEq)]
+pub enum Flaw {
+    Utf16,
+    NotUtf8,
+    Empty,
+    NoHeader,
+    OtherFormat(String),
+    SecondHeader,
+    MergeMarker,
+    NotAPin(String),
+    NotAVersion(String),
+    PinnedTwice(String),
 }
 
 impl LockFile {
@@ -30,25 +44,18 @@ impl LockFile {
             || contents.starts_with(b"\xFE\xFF")
             || contents.iter().take(2).any(|&it| it == 0)
         {
-            return Err(Malformed {
-                line: 1,
-                cause: "it is saved as UTF-16: save it as UTF-8".into(),
-                is_ours: false,
-            });
+            return Err(Malformed { line: 1, flaw: Flaw::Utf16, is_ours: false });
         }
         let contents = contents.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(contents);
         let contents = replace(&replace(contents, b"\r\n", b"\n"), b"\r", b"\n");
         let (mut lock, mut above, mut is_ours) = (Self::default(), Text::new(), false);
         for (line, text) in (1..).zip(contents.split(|&byte| byte == b'\n')) {
-            let fail = |cause: String| Malformed { line, cause, is_ours };
+            let fail = |flaw| Malformed { line, flaw, is_ours };
             match text.trim_ascii() {
                 [] => {}
                 comment @ [b'#', ..] => above.extend(text![comment, "\n"]),
                 marker if is_merge_marker(marker) => {
-                    return Err(fail(
-                        "this is a merge marker: settle the conflict, or lock again with -update"
-                            .into(),
-                    ));
+                    return Err(fail(Flaw::MergeMarker));
                 }
                 text => {
                     let (entry, after) = split_entry(text).map_err(fail)?;
@@ -59,18 +66,14 @@ impl LockFile {
                     }
                     let (name, version) = pin(entry, text).map_err(fail)?;
                     if lock.pins.insert(name.clone(), version).is_some() {
-                        return Err(fail(format!("{} is pinned twice", lossy(&name))));
+                        return Err(fail(Flaw::PinnedTwice(lossy(&name))));
                     }
                     lock.comments.insert(Some(name), (std::mem::take(&mut above), after.to_vec()));
                 }
             }
         }
         lock.comments.insert(None, (above, Text::new()));
-        let empty = Malformed {
-            line: 1,
-            cause: format!("it is empty, and should start with \"{MAGIC} {FORMAT}\""),
-            is_ours: true,
-        };
+        let empty = Malformed { line: 1, flaw: Flaw::Empty, is_ours: true };
         if is_ours { Ok(lock) } else { Err(empty) }
     }
 
@@ -101,34 +104,29 @@ fn is_merge_marker(line: &[u8]) -> bool {
 }
 
 /// The two words of a line, if it has two, and its comment.
-fn split_entry(line: &[u8]) -> Result<(Option<[Text; 2]>, &[u8]), String> {
+fn split_entry(line: &[u8]) -> Result<(Option<[Text; 2]>, &[u8]), Flaw> {
     let comment = line.windows(2).position(|pair| list::is_space(pair[0]) && pair[1] == b'#');
     let (entry, comment) = line.split_at(comment.map_or(line.len(), |at| at + 1));
     if str::from_utf8(entry).is_err() || entry.contains(&0) {
-        return Err("this is not UTF-8 text".into());
+        return Err(Flaw::NotUtf8);
     }
     Ok((list::split_owned(entry).and_then(|words| words.try_into().ok()), comment))
 }
 
-fn check_header(entry: Option<&[Text; 2]>) -> Result<(), String> {
+fn check_header(entry: Option<&[Text; 2]>) -> Result<(), Flaw> {
     match entry {
         Some([magic, format]) if magic == MAGIC.as_bytes() && format == FORMAT.as_bytes() => Ok(()),
-        Some([magic, format]) if magic == MAGIC.as_bytes() => Err(format!(
-            "its format is version {}, and this rpackage reads only {FORMAT}: upgrade it",
-            lossy(format)
-        )),
-        _ => Err(format!("this is not a lock file, which starts with \"{MAGIC} {FORMAT}\"")),
+        Some([magic, format]) if magic == MAGIC.as_bytes() => Err(Flaw::OtherFormat(lossy(format))),
+        _ => Err(Flaw::NoHeader),
     }
 }
 
-fn pin(entry: Option<[Text; 2]>, line: &[u8]) -> Result<(Text, Version<'static>), String> {
+fn pin(entry: Option<[Text; 2]>, line: &[u8]) -> Result<(Text, Version<'static>), Flaw> {
     let shown = || lossy(&line[..line.len().min(80)]);
-    let [name, version] =
-        entry.ok_or_else(|| format!("expected a name and a version, but got {:?}", shown()))?;
+    let [name, version] = entry.ok_or_else(|| Flaw::NotAPin(shown()))?;
     if name == MAGIC.as_bytes() {
-        return Err("a second lock file starts here".into());
+        return Err(Flaw::SecondHeader);
     }
-    let parsed =
-        Version::parse(&version).map_err(|_| format!("{:?} is not a version", lossy(&version)))?;
+    let parsed = Version::parse(&version).map_err(|_| Flaw::NotAVersion(lossy(&version)))?;
     Ok((name, parsed.into_owned()))
 }

@@ -1,12 +1,15 @@
 //! `lock` from its arguments to its report.
 
-use super::{LockFile, Locked, changes, resolve};
+use super::failure::Failure;
+use super::file::LockFile;
+use super::outcome::{Locked, changes};
+use super::resolve::resolve;
 use crate::discovery::path;
 use crate::inspect::Host;
 use crate::inspect::tools::with_script;
 use crate::os::Unread;
-use crate::resolver::{Fault, Pins};
-use crate::scan::{Files, Unusable};
+use crate::resolver::Pins;
+use crate::scan::Files;
 use crate::text::{Text, lossy, text};
 
 pub struct Job {
@@ -39,7 +42,7 @@ impl Job {
     }
 }
 
-pub fn run(host: &dyn Host, job: &Job) -> Result<Locked, Fault> {
+pub fn run(host: &dyn Host, job: &Job) -> Result<Locked, Failure> {
     let existing = match host.read(&job.file) {
         Err(Unread::Missing) => None,
         Ok(contents) if job.update && LockFile::parse(&contents).is_err_and(|it| it.is_ours) => {
@@ -51,9 +54,8 @@ pub fn run(host: &dyn Host, job: &Job) -> Result<Locked, Fault> {
     let mut lock_file = existing.unwrap_or_default();
     let kept = if job.update { Default::default() } else { lock_file.pins.clone() };
     let resolved =
-        with_script(host, &job.script, |catalog, program| resolve(catalog, program, &kept))?;
-    let resolution = resolved
-        .map_err(|explanation| Fault::new(explanation, &["RPACKAGE", "LOCK", "UNSOLVABLE"]))?;
+        with_script(host, &job.script, |inquiry, program| resolve(inquiry, program, &kept))?;
+    let resolution = resolved.map_err(Failure::Unsolvable)?;
 
     let changes = changes(&lock_file.pins, &resolution.pins);
     let stale = stale_anyway || !changes.is_empty();
@@ -71,22 +73,18 @@ pub fn run(host: &dyn Host, job: &Job) -> Result<Locked, Fault> {
             .map(|(name, version)| (lossy(name), version.to_string()))
             .collect(),
         changes,
-        unknown: resolution.unknown,
-        unmet: resolution.unmet,
+        ..resolution.notes
     })
 }
 
 /// The pins of a lock file, to run under.
-pub fn pins(files: &dyn Files, file: &[u8]) -> Result<Pins, Fault> {
+pub fn pins(files: &dyn Files, file: &[u8]) -> Result<Pins, Failure> {
     let versions = parse(file, files.read(file))?.pins;
     Ok(Pins { file: file.to_vec(), versions: versions.into_iter().collect() })
 }
 
-fn parse(file: &[u8], contents: Result<Text, Unread>) -> Result<LockFile, Fault> {
-    let fail = |problem: String, code: &str| {
-        Fault::new(text!["lock file \"", file, "\"", problem], &["RPACKAGE", "LOCK", code])
-    };
-    let contents = contents.map_err(|why| fail(format!(" {}", Unusable::from(why)), "READ"))?;
-    LockFile::parse(&contents)
-        .map_err(|it| fail(format!(", line {}: {}", it.line, it.cause), "FORMAT"))
+fn parse(file: &[u8], contents: Result<Text, Unread>) -> Result<LockFile, Failure> {
+    let contents =
+        contents.map_err(|why| Failure::Unread { file: lossy(file), why: why.into() })?;
+    LockFile::parse(&contents).map_err(|flaw| Failure::Malformed { file: lossy(file), flaw })
 }

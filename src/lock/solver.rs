@@ -14,18 +14,17 @@ use pubgrub::{
     PubGrubError, Ranges,
 };
 
-use crate::inspect::catalog::{Candidate, Catalog};
-use crate::inspect::faults;
-use crate::inspect::finding::Place;
-use crate::inspect::simulation::{Program, Simulation};
+use super::failure::{Obstacle, Step, Unsolvable};
+use super::outcome::Solution;
+use crate::inspect::{
+    Candidate, Catalog, Finding, Inquiry, Program, Simulation, Subject, why_unmet,
+};
 use crate::resolver::{Preference, Request};
 use crate::scan::{Certainty, Event, Fact};
 use crate::text::{Text, TextMap, TextSet, lossy};
 use crate::version::{Version, satisfies_any};
 
 const PROGRAM: usize = 0;
-
-pub type Solution = BTreeMap<Text, Version<'static>>;
 
 struct Package<'c> {
     name: Text,
@@ -34,44 +33,44 @@ struct Package<'c> {
     preferred: Option<usize>,
 }
 
-/// A require that takes part in a failure.
-pub struct Link<'c> {
-    /// `None` for the program.
-    pub from: Option<&'c Candidate>,
-    pub fact: &'c Fact,
-    pub request: &'c Request,
+/// A require, and who makes it.
+struct Link<'c> {
+    from: Subject<'c>,
+    fact: &'c Fact,
+    request: &'c Request,
 }
 
 /// Why there is no solution.
-#[derive(Default)]
 pub struct Conflict<'c> {
     /// From the program outwards.
-    pub links: Vec<Link<'c>>,
-    /// Copies that cannot load at all, each with its cause and its place.
-    pub unusable: Vec<(String, Place)>,
+    links: Vec<Link<'c>>,
+    /// The faults of the copies that cannot load at all.
+    faults: Vec<Finding>,
 }
 
-pub struct Solver<'c> {
+pub struct Solver<'s, 'c> {
+    inquiry: &'s Inquiry<'c>,
     catalog: &'c Catalog<'c>,
     program: &'c Program,
     /// The versions to try first: the first of these that has one for a package.
-    preferences: [&'c Solution; 2],
+    preferences: [&'s Solution; 2],
     /// Names that have no package of their own, but come with another.
     bundled: TextSet,
     packages: RefCell<(Vec<Rc<Package<'c>>>, TextMap<usize>)>,
     /// The requires that are not certain and have been given up, by address.
     waived: HashSet<*const Fact>,
-    /// Copies that are ruled out, with the reason.
-    pub banned: Vec<(&'c Candidate, String)>,
+    /// The versions that are ruled out.
+    pub banned: BTreeSet<(&'c [u8], &'c Version<'static>)>,
 }
 
-impl<'c> Solver<'c> {
+impl<'s, 'c> Solver<'s, 'c> {
     pub fn new(
-        catalog: &'c Catalog,
+        inquiry: &'s Inquiry<'c>,
         program: &'c Program,
-        preferences: [&'c Solution; 2],
+        preferences: [&'s Solution; 2],
         stock: &Simulation,
     ) -> Self {
+        let catalog = inquiry.catalog;
         let has_no_package = |name: &&Text| {
             catalog.copies(name).is_empty() && !catalog.survey.loaded.contains_key(*name)
         };
@@ -79,18 +78,20 @@ impl<'c> Solver<'c> {
         let root =
             Package { name: Text::new(), versions: vec![(only_version, None)], preferred: None };
         Self {
+            inquiry,
             catalog,
             program,
             preferences,
             bundled: stock.provided.keys().filter(has_no_package).cloned().collect(),
             packages: RefCell::new((vec![Rc::new(root)], TextMap::default())),
             waived: HashSet::new(),
-            banned: Vec::new(),
+            banned: BTreeSet::new(),
         }
     }
 
     /// Satisfies every require. One that is not certain is given up if it is in the way.
     pub fn solve(&mut self) -> Result<Solution, Conflict<'c>> {
+        self.waived.clear();
         loop {
             let conflict = match pubgrub::resolve(&*self, PROGRAM, 0_usize) {
                 Ok(ranks) => {
@@ -154,19 +155,18 @@ impl<'c> Solver<'c> {
     }
 
     fn links(&self, id: usize, rank: usize) -> Vec<Link<'c>> {
-        let from = self.package(id).versions[rank].1;
-        let facts = match from {
-            Some(copy) => self.catalog.facts(copy),
-            None if id == PROGRAM => &self.program.facts,
-            None => &[][..],
+        let from = match self.package(id).versions[rank].1 {
+            Some(copy) => Subject::of(self.catalog, copy),
+            None if id == PROGRAM => self.program.subject(),
+            None => return Vec::new(),
         };
         let mut provided_here: HashSet<&[u8]> = HashSet::new();
         let mut links = Vec::new();
-        for fact in facts {
+        for fact in from.facts {
             match &fact.event {
                 Event::Provide { name, .. }
                     if fact.certainty <= Certainty::Guarded
-                        && from.is_none_or(|it| it.name() != name) =>
+                        && from.copy.is_none_or(|it| it.name() != name) =>
                 {
                     provided_here.insert(name);
                 }
@@ -188,17 +188,6 @@ impl<'c> Solver<'c> {
         links
     }
 
-    fn why_unusable(&self, copy: &Candidate) -> Option<(String, Place)> {
-        let banned = self.banned.iter().find(|(banned, _)| banned.is(copy));
-        let fault = || {
-            faults::own(self.catalog, copy)
-                .into_iter()
-                .find(|it| it.is_error())
-                .map(|it| (it.cause, it.place))
-        };
-        banned.map(|(_, reason)| (reason.clone(), self.catalog.place(copy))).or_else(fault)
-    }
-
     fn conflict(&self, tree: &DerivationTree<usize, Ranges<usize>, String>) -> Conflict<'c> {
         let (mut pending, mut seen) = (vec![tree], HashSet::new());
         let (mut edges, mut unusable) = (BTreeSet::new(), BTreeSet::new());
@@ -215,22 +204,28 @@ impl<'c> Solver<'c> {
                         .extend(each_rank(*from, ranks).into_iter().map(|rank| (*from, rank, *to)));
                 }
                 DerivationTree::External(External::Custom(id, ranks, _)) => {
-                    let copies = each_rank(*id, ranks)
-                        .into_iter()
-                        .filter_map(|rank| self.package(*id).versions[rank].1);
-                    unusable.extend(copies.filter_map(|copy| self.why_unusable(copy)));
+                    unusable.extend(each_rank(*id, ranks).into_iter().map(|rank| (*id, rank)));
                 }
                 _ => {}
             }
         }
-        let links = edges.into_iter().flat_map(|(from, rank, to)| {
-            self.links(from, rank).into_iter().filter(move |link| self.id(&link.request.name) == to)
+        let fault = |&(id, rank): &(usize, usize)| {
+            self.inquiry.faults.first_error(self.package(id).versions[rank].1?)
+        };
+        let faults = unusable.iter().filter_map(fault).collect();
+        edges.extend(unusable.iter().map(|&(id, rank)| (id, rank, id)));
+        let requirers: BTreeSet<_> = edges.iter().map(|&(from, rank, _)| (from, rank)).collect();
+        let edges = &edges;
+        let links = requirers.into_iter().flat_map(|(from, rank)| {
+            let takes_part =
+                move |link: &Link| edges.contains(&(from, rank, self.id(&link.request.name)));
+            self.links(from, rank).into_iter().filter(takes_part)
         });
-        Conflict { links: links.collect(), unusable: unusable.into_iter().collect() }
+        Conflict { links: links.collect(), faults }
     }
 }
 
-impl DependencyProvider for Solver<'_> {
+impl DependencyProvider for Solver<'_, '_> {
     type P = usize;
     type V = usize;
     type VS = Ranges<usize>;
@@ -270,61 +265,57 @@ impl DependencyProvider for Solver<'_> {
         &id: &usize,
         &rank: &usize,
     ) -> Result<Dependencies<usize, Self::VS, String>, Infallible> {
-        if let Some((cause, _)) =
-            self.package(id).versions[rank].1.and_then(|copy| self.why_unusable(copy))
+        let unusable = Ok(Dependencies::Unavailable(String::new()));
+        if let Some(copy) = self.package(id).versions[rank].1
+            && (self.banned.contains(&(copy.name(), copy.version()))
+                || self.inquiry.faults.first_error(copy).is_some())
         {
-            return Ok(Dependencies::Unavailable(cause));
+            return unusable;
         }
         let mut allowed = BTreeMap::<usize, Ranges<usize>>::new();
         for link in self.links(id, rank) {
             let ranks = allowed.entry(self.id(&link.request.name)).or_insert_with(Ranges::full);
             *ranks = ranks.intersection(&self.ranks(link.request));
         }
+        // PubGrub does not take a package that depends on itself.
+        if allowed.remove(&id).is_some_and(|own| !own.contains(&rank)) {
+            return unusable;
+        }
         Ok(Dependencies::Available(allowed.into_iter().collect()))
     }
 }
 
 impl Conflict<'_> {
-    /// The cause, and then each require with its place.
-    pub fn describe(&self, catalog: &Catalog, program: &Program) -> String {
+    pub fn explain(self, inquiry: &Inquiry, program: &Program) -> Unsolvable {
+        let catalog = inquiry.catalog;
         let mut requests = BTreeMap::<&[u8], Vec<&Request>>::new();
         for link in &self.links {
             requests.entry(&link.request.name).or_default().push(link.request);
         }
-        let mut lines = Vec::new();
+        let mut obstacles = Vec::new();
         for (name, requests) in requests {
-            let suits_all = |copy: &&Candidate| {
+            let suits_all = |copy: &Candidate| {
                 requests.iter().all(|it| satisfies_any(copy.version(), &it.requirements))
             };
-            let unmet = requests.iter().find_map(|request| faults::unmet(catalog, request));
-            if let Some(unmet) = unmet {
-                lines.push(unmet.cause);
-            } else if !catalog.survey.loaded.contains_key(name)
-                && !catalog.winners(name).iter().any(suits_all)
+            if let Some(unmet) =
+                requests.iter().find_map(|it| why_unmet(inquiry, it).into_iter().next())
             {
-                lines.push(format!(
-                    "no one version of {} suits all that require it (installed: {})",
-                    lossy(name),
-                    catalog.installed(name)
-                ));
+                obstacles.push(Obstacle::Fault(Box::new(unmet)));
+            } else if !catalog.survey.loaded.contains_key(name)
+                && !catalog.copies(name).iter().any(suits_all)
+            {
+                obstacles.push(Obstacle::NoCommonVersion {
+                    name: lossy(name),
+                    installed: catalog.versions(name),
+                });
             }
         }
-        lines.extend(self.unusable.iter().map(|(cause, place)| format!("{cause} ({place})")));
-        let title = lossy(&program.title);
-        let mut text =
-            format!("no set of installed versions works for {title}: {}", lines.join("; "));
-        for link in &self.links {
-            let place = link
-                .from
-                .map(|copy| catalog.place_of(copy, link.fact))
-                .or_else(|| Place::of(&link.fact.at));
-            let who = link.from.map_or_else(|| title.clone(), Candidate::title);
-            text += &format!(
-                "\n  {who} requires {} ({})",
-                lossy(&link.request.wording()),
-                place.unwrap_or_default()
-            );
-        }
-        text
+        obstacles.extend(self.faults.into_iter().map(|fault| Obstacle::Fault(Box::new(fault))));
+        let chain = self
+            .links
+            .iter()
+            .map(|link| Step::new(catalog, link.from, link.fact, link.request))
+            .collect();
+        Unsolvable { program: lossy(&program.title), obstacles, chain, gave_up_after: None }
     }
 }

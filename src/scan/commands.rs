@@ -1,11 +1,18 @@
-//! The commands that concern packages, and the pure ones that their words are made with.
+//! The commands that concern packages, and those that set variables.
 
-use super::values::Value;
-use super::{Certainty, Event, Exit, Origin, Scanner, Unusable, Verb};
-use crate::discovery::path;
+use super::fact::{Certainty, Event, Load, Verb};
+use super::files::is_absolute;
+use super::origin::{Origin, shown};
+use super::paths::holds_token;
+use super::scanner::{Exit, Scanner};
+use super::source::{Reading, Unusable};
+use super::variables::Value;
 use crate::resolver::{Dialect, Request};
-use crate::script::{Command, Form, Word, list};
+use crate::script::{Command, Form, Word, forms, list};
 use crate::text::{Text, text};
+
+/// A longer list is not one of folders or packages, and to follow its growth would cost dearly.
+const MAX_LIST: usize = 4096;
 
 /// Commands whose braced words are data, never scripts.
 const TAKE_DATA: [&str; 14] = [
@@ -30,7 +37,10 @@ impl Scanner<'_> {
             }
             _ => Exit::None,
         };
-        let values = self.values(command.words, origin);
+        let mut values = self.values(command.words, origin);
+        if !matches!(command.name(), b"set" | b"lappend" | b"list" | b"concat" | b"linsert") {
+            values.iter_mut().for_each(|value| _ = value.take_if(|it| holds_token(it)));
+        }
         let words: Vec<Option<&[u8]>> = values.iter().map(Option::as_deref).collect();
         let name =
             words.first().copied().flatten().map(|name| name.strip_prefix(b"::").unwrap_or(name));
@@ -39,8 +49,10 @@ impl Scanner<'_> {
             b"package" => self.package(arguments, command, origin),
             b"source" => self.source(arguments, command, origin),
             b"load" => self.load(arguments, command, origin),
+            name if self.changes_path(name, arguments, command, origin) => {}
             name if self.side_effect(name, arguments, command, origin) => {}
             name => match self.pure(name, arguments) {
+                None if self.follow_call(&words, command) => {}
                 None => self.other(name, command, origin),
                 result => return (result, exit),
             },
@@ -80,9 +92,8 @@ impl Scanner<'_> {
         command: &Command,
         origin: &Origin,
     ) {
-        let first_line = command.source.split(|&byte| byte == b'\n').next().unwrap_or_default();
-        let shown = first_line[..first_line.len().min(200)].to_vec();
-        let event = Event::Computed { verb, name: name.map(<[u8]>::to_vec), command: shown };
+        let event =
+            Event::Computed { verb, name: name.map(<[u8]>::to_vec), command: shown(command) };
         self.note(event, origin.locate(command.source));
     }
 
@@ -92,13 +103,13 @@ impl Scanner<'_> {
             option.is_some_and(|word| word.len() >= shortest && full.as_bytes().starts_with(word))
         };
         let (verb, name, event) = match *words {
-            [first, ref rest @ ..] if is("require", 1) => {
-                let known: Option<Vec<&[u8]>> = words.iter().copied().collect();
-                let request =
-                    known.and_then(|words| Request::from_words(&words, Dialect::Stock)?.ok());
-                let name =
-                    if first == Some(b"-exact") { rest.first().copied().flatten() } else { first };
-                (Verb::Require, name, request.map(Event::Require))
+            _ if is("require", 1) => {
+                let name = words.iter().find(|word| **word != Some(b"-exact")).copied().flatten();
+                let event = require(words, command);
+                if self.is_guess && matches!(event, Some(Event::BadRequire { .. })) {
+                    return;
+                }
+                (Verb::Require, name, event)
             }
             [name, version] if is("provide", 3) => {
                 let known =
@@ -132,20 +143,24 @@ impl Scanner<'_> {
     }
 
     fn source(&mut self, words: &[Option<&[u8]>], command: &Command, origin: &Origin) {
-        let file = match *words {
-            [file] | [Some(b"-encoding"), _, file] => file,
-            _ => None,
+        let (file, reading) = match *words {
+            [file] => (file, Reading::Default),
+            [Some(b"-encoding"), name, file] => {
+                (file, name.map_or(Reading::Lenient, Reading::Named))
+            }
+            _ if self.is_guess && !command.words.iter().any(|word| word.expand) => return,
+            _ => (None, Reading::Lenient),
         };
-        let Some(file) = file else {
+        let Some(file) = file.and_then(|file| self.resolve(file)) else {
             return self.note_computed(Verb::Source, None, command, origin);
         };
         let before = self.facts.len();
-        self.file(file, &origin.locate(command.source));
+        self.file(&file, reading, &origin.locate(command.source));
         // Where a relative name leads depends on the folder that the program is then in.
         if let Some(Event::Unusable { why: Unusable::Missing, .. }) =
             self.facts.get(before).map(|it| &it.event)
-            && !file.starts_with(b"/")
-            && origin.file.is_some()
+            && !is_absolute(&file)
+            && !self.in_load_script()
         {
             self.facts.pop();
             self.note_computed(Verb::Source, None, command, origin);
@@ -153,18 +168,20 @@ impl Scanner<'_> {
     }
 
     fn load(&mut self, words: &[Option<&[u8]>], command: &Command, origin: &Origin) {
-        match words
-            .iter()
-            .find(|word| !word.is_some_and(|flag| flag.starts_with(b"-")))
-            .copied()
-            .flatten()
-        {
-            Some(file) => self.note(Event::Load(file.to_vec()), origin.locate(command.source)),
-            None => self.note_computed(Verb::Load, None, command, origin),
-        }
+        let is_flag = |word: &&Option<&[u8]>| word.is_some_and(|flag| flag.starts_with(b"-"));
+        let (flags, words) = words.split_at(words.iter().take_while(is_flag).count());
+        let file = match words.first() {
+            Some(Some([])) => Some(Text::new()),
+            Some(Some(file)) => self.resolve(file),
+            _ => None,
+        };
+        let Some(file) = file else { return self.note_computed(Verb::Load, None, command, origin) };
+        let prefix = words.get(1).map_or(Some(Text::new()), |prefix| prefix.map(<[u8]>::to_vec));
+        let is_lazy = flags.iter().flatten().any(|flag| flag.starts_with(b"-l"));
+        self.note(Event::Load(Load { file, prefix, is_lazy }), origin.locate(command.source));
     }
 
-    /// Whether the command is one that sets variables or paths in a way that we follow.
+    /// Whether the command is one whose effect we follow.
     fn side_effect(
         &mut self,
         name: &[u8],
@@ -174,36 +191,22 @@ impl Scanner<'_> {
     ) -> bool {
         let owned = |value: Option<&[u8]>| value.map(<[u8]>::to_vec);
         let is_sure = self.certainty == Certainty::Certain;
-        let mut add = |event: fn(Text) -> Event, folders: &[Option<&[u8]>]| {
-            for folder in folders {
-                self.note(
-                    event(folder.unwrap_or_default().to_vec()),
-                    origin.locate(command.source),
-                );
-            }
-        };
         match (name, words) {
-            (b"lappend", &[Some(b"auto_path" | b"::auto_path"), ref folders @ ..]) => {
-                add(Event::AddSearchPath, folders)
-            }
-            // As in `set auto_path [linsert $auto_path 0 lib]`.
-            (b"linsert", [_, _, folders @ ..])
-                if command.arguments().first().is_some_and(is_auto_path) =>
-            {
-                add(Event::AddSearchPath, folders);
-            }
-            (b"tcl::tm::path", [Some(b"add"), folders @ ..]) | (b"tcl::tm::add", folders) => {
-                add(Event::AddModulePath, folders);
-            }
             // In a namespace, `error` may well be a logging procedure.
             (b"error", &[message, ..])
             | (b"throw", &[_, message])
             | (b"return", &[Some(b"-code"), Some(b"error"), .., message])
-                if is_sure && self.variables.namespace.is_empty() =>
+                if is_sure && self.variables.scope.namespace.is_empty() =>
             {
                 self.note(Event::Fail(owned(message)), origin.locate(command.source));
             }
             (b"set", &[Some(name), value]) => self.variables.set(name, owned(value)),
+            (b"lappend", &[Some(name), ref more @ ..]) => {
+                let old = self.variables.get(name).filter(|old| old.len() < MAX_LIST);
+                let more: Option<Vec<&[u8]>> = more.iter().copied().collect();
+                let new = old.zip(more).map(|(old, more)| list::concat(&[old, list::join(&more)]));
+                self.variables.set(name, new);
+            }
             (b"variable", _) => {
                 for pair in words.chunks(2) {
                     let Some(name) = pair[0] else { continue };
@@ -211,14 +214,18 @@ impl Scanner<'_> {
                     let value = pair
                         .get(1)
                         .map_or_else(|| self.variables.get(&full), |&value| owned(value));
-                    self.variables.set(&full, value.clone());
-                    self.variables.set(name, value);
+                    self.variables.set(&full, value);
+                    self.variables.link(forms::tail(name), full);
                 }
             }
             (b"global", _) => {
                 for name in words.iter().flatten() {
-                    self.variables.set(name, self.variables.get(&text!["::", name]));
+                    let name = name.strip_prefix(b"::").unwrap_or(name);
+                    self.variables.link(forms::tail(name), text!["::", name]);
                 }
+            }
+            (b"upvar", &[.., Some(b"auto_path" | b"::auto_path"), Some(local)]) => {
+                self.variables.link(local, "::auto_path".into());
             }
             (b"tclPkgSetup", &[_, Some(name), Some(version), _]) => {
                 let event = Event::Provide { name: name.to_vec(), version: version.to_vec() };
@@ -229,47 +236,36 @@ impl Scanner<'_> {
         true
     }
 
-    fn pure(&self, name: &[u8], words: &[Option<&[u8]>]) -> Value {
-        let words: Vec<&[u8]> = words.iter().copied().collect::<Option<_>>()?;
-        match (name, &words[..]) {
-            (b"list", _) => Some(list::join(&words)),
-            (b"concat", _) => Some(list::concat(&words)),
-            (b"set", [name]) => self.variables.get(name),
-            (b"file", &[b"join", ref parts @ ..]) => path::join(parts),
-            (b"file", &[b"dirname", name]) => path::dirname(name).map(<[u8]>::to_vec),
-            (b"file", &[b"tail", name]) => Some(path::tail(name).to_vec()),
-            (b"file", &[b"normalize", name]) => self.files.normalize(name),
-            (b"info", &[b"sharedlibextension"]) => Some(std::env::consts::DLL_SUFFIX.into()),
-            (b"info", &[b"script"]) if self.certainty != Certainty::Deferred => {
-                self.sourcing.last().map(|file| file.to_vec())
-            }
-            (b"namespace", &[b"current"]) => match &self.variables.namespace[..] {
-                b"" => Some("::".into()),
-                namespace => (!namespace.contains(&b'?')).then(|| namespace.to_vec()),
-            },
-            _ => None,
-        }
-    }
-
     fn other(&mut self, name: &[u8], command: &Command, origin: &Origin) {
         let takes_data = TAKE_DATA.iter().any(|known| known.as_bytes() == name);
         let only_reads =
             matches!(name, b"list" | b"file" | b"puts" | b"string" | b"info" | b"namespace");
+        // What another interpreter requires is no concern of this one.
+        let runs_elsewhere = match command.arguments() {
+            [option, path, _] if name == b"interp" => option.is("eval") && !path.is(""),
+            [option, _] => name.is_empty() && option.is("eval"),
+            _ => false,
+        };
         for word in command.arguments() {
             match word.form {
                 Form::Plain(variable) if !only_reads => self.variables.doubt(variable),
-                Form::Braced(_) if !takes_data => {
-                    self.deferred(word, self.variables.namespace.clone(), origin)
-                }
+                Form::Braced(body) if !takes_data && !runs_elsewhere => self.guess(body, origin),
                 _ => {}
             }
         }
-        if origin.file.is_none() && !takes_data && !only_reads {
+        if self.in_load_script() && !takes_data && !only_reads {
             self.note_computed(Verb::Run, None, command, origin);
         }
     }
 }
 
-fn is_auto_path(word: &Word) -> bool {
-    matches!(word.source, b"$auto_path" | b"$::auto_path")
+/// `None` if it depends on words that are computed.
+fn require(words: &[Option<&[u8]>], command: &Command) -> Option<Event> {
+    let rejected = |why| Event::BadRequire { command: shown(command), why };
+    let known: Vec<&[u8]> = words.iter().copied().collect::<Option<_>>()?;
+    Some(match Request::from_words(&known, Dialect::Stock) {
+        Some(Ok(request)) => Event::Require(request),
+        Some(Err(malformed)) => rejected(Some(malformed)),
+        None => rejected(None),
+    })
 }

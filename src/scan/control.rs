@@ -1,16 +1,17 @@
 //! The commands that run scripts, and how surely they do.
 
+use std::rc::Rc;
+
 use bumpalo::Bump;
 
-use super::values::Value;
-use super::{Certainty, Exit, Guard, Origin, Scanner, Verb};
+use super::fact::{Certainty, Guard, Verb};
+use super::looks::{is_prose, is_script, may_be_any_script, may_matter};
+use super::origin::Origin;
+use super::paths::holds_token;
+use super::scanner::{Exit, Later, Scanner};
+use super::variables::{Scope, Value};
 use crate::script::{Command, Form, Parser, Word, forms, list};
-use crate::text::{Text, contains, offset_of};
-
-/// Bodies are most of a library, and most of them have nothing to tell.
-fn may_matter(body: &[u8]) -> bool {
-    ["package", "source ", "load "].iter().any(|word| contains(body, word))
-}
+use crate::text::{Text, contains};
 
 impl Scanner<'_> {
     /// `None` if `command` runs no script that we know of.
@@ -43,41 +44,48 @@ impl Scanner<'_> {
             }
             (b"namespace", [option, name, body @ ..]) if option.is("eval") => {
                 let name = self.word(name, origin).unwrap_or_else(|| "?".into());
-                let inner = (self.variables.qualify(&name), None);
+                let inner = Scope { namespace: self.variables.qualify(&name), frame: None };
                 self.in_scope(inner, |this| this.run(body, command, origin))
             }
             (b"eval", _) => self.run(words, command, origin),
             (b"uplevel", [level, body @ ..]) if level.is("#0") => {
-                self.in_scope((Text::new(), None), |this| this.run(body, command, origin))
+                self.in_scope(Scope::default(), |this| this.run(body, command, origin))
             }
-            (b"uplevel", [level, body @ ..]) if level.is("1") => self.run(body, command, origin),
+            (b"uplevel", [level, body @ ..]) if level.is("1") => {
+                self.uplevel(body, command, origin)
+            }
+            (b"uplevel", [_]) => self.uplevel(words, command, origin),
             (b"apply", [lambda, arguments @ ..]) => self.apply(lambda, arguments, command, origin),
-            (b"proc", [name, _, body]) => {
-                let name = self.word(name, origin).unwrap_or_default();
-                let namespace = forms::qualifiers(&self.variables.qualify(&name)).to_vec();
-                self.deferred(body, namespace, origin);
+            (b"proc", [name, parameters, body]) => {
+                self.define(name, parameters, body, origin);
                 Exit::None
             }
             _ => return None,
         })
     }
 
-    fn in_scope<T>(
-        &mut self,
-        scope: (Text, Option<usize>),
-        scan: impl FnOnce(&mut Self) -> T,
-    ) -> T {
-        let namespace = if scope.0 == b"::" { Text::new() } else { scope.0 };
-        let outer_namespace = std::mem::replace(&mut self.variables.namespace, namespace);
-        let outer_frame = std::mem::replace(&mut self.variables.frame, scope.1);
+    pub(super) fn in_scope<T>(&mut self, mut scope: Scope, scan: impl FnOnce(&mut Self) -> T) -> T {
+        if scope.namespace == b"::" {
+            scope.namespace.clear();
+        }
+        let outer = std::mem::replace(&mut self.variables.scope, scope);
         let value = scan(self);
-        (self.variables.namespace, self.variables.frame) = (outer_namespace, outer_frame);
+        self.variables.scope = outer;
         value
     }
 
-    fn in_new_frame<T>(&mut self, namespace: Text, scan: impl FnOnce(&mut Self) -> T) -> T {
-        self.variables.frames_made += 1;
-        self.in_scope((namespace, Some(self.variables.frames_made)), scan)
+    pub(super) fn in_new_frame<T>(
+        &mut self,
+        namespace: Text,
+        scan: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let scope = self.variables.new_frame(namespace);
+        self.in_scope(scope, scan)
+    }
+
+    fn uplevel(&mut self, words: &[Word], command: &Command, origin: &Origin) -> Exit {
+        let scope = self.calls.last().map_or(&self.variables.scope, |(_, caller)| caller);
+        self.in_scope(scope.clone(), |this| this.run(words, command, origin))
     }
 
     fn with_certainty<T>(&mut self, at_best: Certainty, scan: impl FnOnce(&mut Self) -> T) -> T {
@@ -89,8 +97,18 @@ impl Scanner<'_> {
     }
 
     fn maybe(&mut self, scan: impl FnOnce(&mut Self) -> Exit) -> Exit {
+        self.provided_that(None, scan)
+    }
+
+    fn provided_that(
+        &mut self,
+        condition: Option<Rc<[u8]>>,
+        scan: impl FnOnce(&mut Self) -> Exit,
+    ) -> Exit {
         let before = self.variables.checkpoint();
+        self.conditions.push(condition.filter(|_| self.certainty != Certainty::Guarded));
         let exit = self.with_certainty(Certainty::Optional, scan);
+        self.conditions.pop();
         self.variables.doubt_since(before);
         match exit {
             Exit::Returns => Exit::MayReturn,
@@ -99,22 +117,28 @@ impl Scanner<'_> {
         }
     }
 
-    /// A word that may be a script to be run later, such as the body of a method.
-    pub(super) fn deferred(&mut self, word: &Word, namespace: Text, origin: &Origin) {
-        let Some(body) = word.body().filter(|body| may_matter(body)) else { return };
-        if self.certainty == Certainty::Deferred || origin.file.is_none() || origin.text.is_empty()
-        {
-            return self.deferred_body(body, namespace, origin);
+    /// A braced word that may be a script to be run later, such as the body of a method.
+    pub(super) fn guess(&mut self, body: &[u8], origin: &Origin) {
+        if may_matter(body) && !is_prose(body) {
+            let namespace = self.variables.scope.namespace.clone();
+            self.defer(body, Later { namespace, is_guess: true }, origin);
         }
-        let start = offset_of(origin.text, body);
-        self.bodies.push((start..start + body.len(), namespace));
     }
 
-    pub(super) fn deferred_body(&mut self, body: &[u8], namespace: Text, origin: &Origin) {
+    pub(super) fn defer(&mut self, body: &[u8], later: Later, origin: &Origin) {
+        match origin.range_in_file(body).filter(|_| self.certainty != Certainty::Deferred) {
+            Some(range) => self.bodies.push((range, later)),
+            None => self.deferred_body(body, later, origin),
+        }
+    }
+
+    pub(super) fn deferred_body(&mut self, body: &[u8], later: Later, origin: &Origin) {
         let before = self.variables.checkpoint();
+        let was_guess = std::mem::replace(&mut self.is_guess, later.is_guess);
         self.with_certainty(Certainty::Deferred, |this| {
-            this.in_new_frame(namespace, |this| this.script(body, origin))
+            this.in_new_frame(later.namespace, |this| this.script(body, origin))
         });
+        self.is_guess = was_guess;
         self.variables.roll_back(before);
     }
 
@@ -131,9 +155,19 @@ impl Scanner<'_> {
                 self.script(&list::concat(&pieces), &Origin::fixed(origin.locate(command.source)))
             }
             None => {
-                self.note_computed(Verb::of_script(command.source), None, command, origin);
+                self.computed_script(words, command, origin);
                 Exit::None
             }
+        }
+    }
+
+    fn computed_script(&mut self, words: &[Word], command: &Command, origin: &Origin) {
+        if contains(command.source, "package require") {
+            self.note_computed(Verb::Require, None, command, origin);
+        } else if contains(command.source, "auto_path") {
+            self.lose_search_path(command, origin);
+        } else if self.in_load_script() || may_be_any_script(words) {
+            self.note_computed(Verb::Run, None, command, origin);
         }
     }
 
@@ -165,7 +199,8 @@ impl Scanner<'_> {
             .word(names, origin)
             .and_then(|names| list::split_owned(&names))
             .unwrap_or_default();
-        let values = self.word(list, origin).and_then(|list| list::split_owned(&list));
+        let list = self.word(list, origin).filter(|list| !holds_token(list));
+        let values = list.and_then(|list| list::split_owned(&list));
         let Some(body) = body.body() else { return Exit::None };
         let Some(values) = values.filter(|_| !names.is_empty() && may_matter(body)) else {
             names.iter().for_each(|name| self.variables.set(name, None));
@@ -207,7 +242,10 @@ impl Scanner<'_> {
             let guard =
                 Guard { condition: condition.into(), must_be: false, at: origin.locate(condition) };
             self.guards.push(Guard { must_be: true, ..guard.clone() });
-            let branch_exit = self.maybe(|this| this.script(body, origin));
+            let branch_exit = self
+                .provided_that((!open).then(|| guard.condition.clone()), |this| {
+                    this.script(body, origin)
+                });
             if branch_exit == Exit::MayReturn {
                 after.push(guard.clone());
             }
@@ -253,36 +291,15 @@ impl Scanner<'_> {
         let fixed = Origin::fixed(origin.locate(command.source));
         let namespace = namespace.first().map(|name| name.to_vec()).unwrap_or_default();
         self.in_new_frame(namespace, |this| {
-            for (name, value) in list::split(parameters).into_iter().flatten().zip(arguments) {
-                this.variables.set(&name, value.filter(|_| *name != *b"args"));
-            }
+            this.bind(parameters, &arguments);
             this.script(body, if in_place { origin } else { &fixed })
         });
         Exit::None
     }
 }
 
-/// Whether a braced word that need not be a script parses as one.
-fn is_script(body: &[u8]) -> bool {
-    let arena = Bump::new();
-    let mut parser = Parser::new(body, &arena);
-    loop {
-        match parser.next_command() {
-            Ok(Some(_)) => {}
-            parsed => return parsed.is_ok(),
-        }
-    }
-}
-
 impl Exit {
     fn out_of_loop(self) -> Self {
         if let Self::MayLeaveLoop | Self::LeavesLoop = self { Self::None } else { self }
-    }
-}
-
-impl Verb {
-    /// What a computed script, of which this much is written out, seems to be for.
-    fn of_script(source: &[u8]) -> Self {
-        if contains(source, "package require") { Self::Require } else { Self::Run }
     }
 }

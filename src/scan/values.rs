@@ -1,86 +1,15 @@
-//! The values that can be known without running anything.
+//! The values of words: variables, and the pure commands that names and paths are made with.
 
-use super::{Origin, Scanner};
-use crate::script::{self, Form, Part, Word};
-use crate::text::{Text, TextMap, contains, text};
+use super::fact::Certainty;
+use super::origin::Origin;
+use super::scanner::Scanner;
+use super::variables::Value;
+use crate::discovery::path;
+use crate::script::{self, Form, Part, Word, list};
+use crate::text::{Text, text};
 
 /// A longer value is no name, version or path, and is treated as computed.
 const MAX_VALUE: usize = 1 << 20;
-
-/// `None` is a value that only running would tell.
-pub(super) type Value = Option<Text>;
-
-#[derive(Default)]
-pub(super) struct Variables {
-    /// By full name. The locals of a procedure have a prefix that no namespace has.
-    values: TextMap<Value>,
-    /// What each assignment replaced, since the scan began.
-    log: Vec<(Text, Option<Value>)>,
-    /// Empty for the global namespace.
-    pub(super) namespace: Text,
-    /// Within a procedure, its number.
-    pub(super) frame: Option<usize>,
-    pub(super) frames_made: usize,
-}
-
-impl Variables {
-    /// The full name of a namespace or variable that is named relative to the current namespace.
-    pub(super) fn qualify(&self, name: &[u8]) -> Text {
-        if name.starts_with(b"::") { name.to_vec() } else { text![self.namespace, "::", name] }
-    }
-
-    fn key(&self, name: &[u8]) -> Text {
-        match self.frame {
-            Some(frame) if !contains(name, "::") => text![frame.to_string(), " ", name],
-            _ => {
-                let (local, global) = (self.qualify(name), text!["::", name]);
-                let is_global =
-                    !self.values.contains_key(&local) && self.values.contains_key(&global);
-                if is_global { global } else { local }
-            }
-        }
-    }
-
-    pub(super) fn get(&self, name: &[u8]) -> Value {
-        self.values.get(&self.key(name)).cloned().flatten()
-    }
-
-    pub(super) fn set(&mut self, name: &[u8], value: Value) {
-        let key = self.key(name);
-        let before = self.values.insert(key.clone(), value);
-        self.log.push((key, before));
-    }
-
-    /// For a word that some command might take as the name of a variable to change.
-    pub(super) fn doubt(&mut self, name: &[u8]) {
-        if name.len() < 200 && self.values.contains_key(&self.key(name)) {
-            self.set(name, None);
-        }
-    }
-
-    pub(super) fn checkpoint(&self) -> usize {
-        self.log.len()
-    }
-
-    /// After code that may or may not have run: what it changed is no longer known.
-    pub(super) fn doubt_since(&mut self, checkpoint: usize) {
-        for (key, before) in &self.log[checkpoint..] {
-            if let Some(now) = self.values.get_mut(key).filter(|now| before.as_ref() != Some(now)) {
-                *now = None;
-            }
-        }
-    }
-
-    /// After code that does not run now.
-    pub(super) fn roll_back(&mut self, checkpoint: usize) {
-        for (key, before) in self.log.drain(checkpoint..).rev() {
-            match before {
-                Some(value) => self.values.insert(key, value),
-                None => self.values.remove(&key),
-            };
-        }
-    }
-}
 
 impl Scanner<'_> {
     /// Also scans the commands that the word substitutes.
@@ -116,10 +45,10 @@ impl Scanner<'_> {
                 script::unescape(sequence, &mut value).map(|()| value)
             }
             _ if !self.within_limits(b"", origin) => None,
-            Part::Variable { name, index: None } => self.variables.get(name),
+            Part::Variable { name, index: None } => self.variable(name),
             Part::Variable { name, index: Some(index) } => {
                 let key = self.deeper(|this| this.parts(index, origin))?;
-                self.variables.get(&text![name, "(", key, ")"])
+                self.variable(&text![name, "(", key, ")"])
             }
             Part::Script(commands) => self.deeper(|this| {
                 commands
@@ -128,6 +57,50 @@ impl Scanner<'_> {
                     .last()
                     .unwrap_or(Some(Text::new()))
             }),
+        }
+    }
+
+    pub(super) fn variable(&self, name: &[u8]) -> Value {
+        if self.is_search_path(name) {
+            return Some(self.search_path_token());
+        }
+        if self.is_program && !self.variables.is_set(name) {
+            let full_name = self.variables.full_name(name);
+            let is_given = full_name.starts_with(b"::env(") || full_name == b"::tcl_library";
+            return is_given.then(|| self.files.query(&[b"::set", &full_name]))?;
+        }
+        self.variables.get(name)
+    }
+
+    /// The result of a command that changes nothing.
+    pub(super) fn pure(&self, name: &[u8], words: &[Option<&[u8]>]) -> Value {
+        let words: Vec<&[u8]> = words.iter().copied().collect::<Option<_>>()?;
+        let ask_tcl = || self.files.query(&[&[&text!["::", name][..]], &words[..]].concat());
+        match (name, &words[..]) {
+            (b"list", _) => Some(list::join(&words)),
+            (b"concat", _) => Some(list::concat(&words)),
+            (b"linsert", [old, place @ (b"0" | b"end"), new @ ..]) => {
+                let (old, new) = (list::join(&list::split(old)?), list::join(new));
+                Some(list::concat(&if *place == b"0" { [new, old] } else { [old, new] }))
+            }
+            (b"set", [name]) => self.variable(name),
+            (b"pwd", []) => self
+                .resolve(b".")
+                .filter(|_| self.is_program)
+                .and_then(|it| self.files.normalize(&it)),
+            (b"file", &[b"join", ref parts @ ..]) => path::join(parts).or_else(ask_tcl),
+            (b"file", &[b"dirname", name]) => path::dirname(name).map(<[u8]>::to_vec),
+            (b"file", &[b"tail", name]) => Some(path::tail(name).to_vec()),
+            (b"file", &[b"normalize", name]) => self.files.normalize(&self.resolve(name)?),
+            (b"info", [b"sharedlibextension" | b"library"]) => ask_tcl(),
+            (b"info", &[b"script"]) if self.certainty != Certainty::Deferred => {
+                self.sourcing.last().map(|file| file.to_vec())
+            }
+            (b"namespace", &[b"current"]) => match &self.variables.scope.namespace[..] {
+                b"" => Some("::".into()),
+                namespace => (!namespace.contains(&b'?')).then(|| namespace.to_vec()),
+            },
+            _ => None,
         }
     }
 

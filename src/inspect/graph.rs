@@ -1,0 +1,139 @@
+//! Who requires whom in a whole installation, and from where a load can first run into a cycle or
+//! a conflict. To play every package through would take quadratic time, so only those are played.
+
+use std::collections::HashMap;
+
+use fixedbitset::FixedBitSet;
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::{DiGraph, NodeIndex};
+
+use super::catalog::{Candidate, Catalog};
+use super::selector::Selector;
+use crate::resolver::Request;
+use crate::scan::{Certainty, Fact};
+use crate::text::{TextMap, TextSet};
+use crate::version::satisfies_any;
+
+pub struct Member<'c> {
+    pub copy: &'c Candidate,
+    /// What it is sure to load, in order.
+    pub loads: Vec<&'c Candidate>,
+    /// Whether its load may clash in a way that none of those would alone.
+    pub may_clash: bool,
+}
+
+/// Every version of these packages and of all that they need, each after what it needs.
+pub fn bottom_up<'c>(catalog: &'c Catalog, names: &[&'c [u8]]) -> Vec<Member<'c>> {
+    let graph = by_name(catalog, names);
+    let contested = contested_requests(catalog, &graph);
+    // For each copy, the contested requests that its load may make.
+    let mut reached = HashMap::<*const Candidate, FixedBitSet>::new();
+    let mut members = Vec::new();
+    for group in kosaraju_scc(&graph) {
+        let is_circle = group.len() > 1 || graph.contains_edge(group[0], group[0]);
+        let names: TextSet = group.iter().map(|&node| graph[node].to_vec()).collect();
+        let (start, mut of_group) = (members.len(), FixedBitSet::new());
+        for copy in group.iter().flat_map(|&node| catalog.winners(graph[node])) {
+            let (mut all, mut loads, mut first) = (FixedBitSet::new(), Vec::new(), None);
+            for (fact, request) in requires(catalog, copy) {
+                let chosen = Selector::new(catalog).select(request);
+                let is_certain = fact.certainty == Certainty::Certain;
+                let own = contested.get(&request.wording());
+                own.into_iter().for_each(|&bit| all.grow_and_insert(bit));
+                chosen
+                    .and_then(|it| reached.get(&it.key()))
+                    .into_iter()
+                    .for_each(|it| all.union_with(it));
+                if first.is_none() && !all.is_clear() {
+                    first = Some(if is_certain { all.count_ones(..) } else { 0 });
+                }
+                loads.extend(chosen.filter(|_| is_certain));
+            }
+            // If the first require to touch any of them makes them all, the rest add nothing.
+            let may_conflict = first.is_some_and(|count| is_circle || count < all.count_ones(..));
+            let may_deadlock =
+                is_circle && early_requires(catalog, copy).any(|it| names.contains(&it.name));
+            let needs_itself = requires(catalog, copy).any(|(_, it)| it.name == copy.name());
+            let is_contested = is_circle && catalog.has_several_versions(copy.name());
+            members.push(Member {
+                copy,
+                loads,
+                may_clash: may_conflict || may_deadlock || needs_itself || is_contested,
+            });
+            of_group.union_with(&all);
+            reached.insert(copy.key(), all);
+        }
+        if is_circle {
+            reached.extend(members[start..].iter().map(|it| (it.copy.key(), of_group.clone())));
+        }
+    }
+    members
+}
+
+/// Whether a copy makes all its requires before it provides itself.
+pub fn provides_last(catalog: &Catalog, copy: &Candidate) -> bool {
+    early_requires(catalog, copy).count() == requires(catalog, copy).count()
+}
+
+fn requires<'c>(
+    catalog: &'c Catalog,
+    copy: &'c Candidate,
+) -> impl Iterator<Item = (&'c Fact, &'c Request)> {
+    let requires =
+        catalog.facts(copy).iter().filter_map(|fact| Some((fact, fact.immediate_require()?)));
+    requires.filter(|(_, request)| !catalog.survey.loaded.contains_key(&request.name))
+}
+
+/// Those that it makes before it may have provided itself.
+fn early_requires<'c>(
+    catalog: &'c Catalog,
+    copy: &'c Candidate,
+) -> impl Iterator<Item = &'c Request> {
+    let provides =
+        |fact: &&Fact| fact.certainty != Certainty::Deferred && fact.event.may_provide(copy.name());
+    let early = catalog.facts(copy).iter().take_while(move |fact| !provides(fact));
+    early
+        .filter_map(Fact::immediate_require)
+        .filter(|it| !catalog.survey.loaded.contains_key(&it.name))
+}
+
+fn by_name<'c>(catalog: &'c Catalog, names: &[&'c [u8]]) -> DiGraph<&'c [u8], ()> {
+    let (mut graph, mut nodes) = (DiGraph::new(), HashMap::new());
+    let mut node_of = |graph: &mut DiGraph<&'c [u8], ()>, name: &'c [u8]| {
+        *nodes.entry(name).or_insert_with(|| graph.add_node(name))
+    };
+    names.iter().for_each(|name| _ = node_of(&mut graph, name));
+    let mut next = 0;
+    while next < graph.node_count() {
+        let from = NodeIndex::new(next);
+        for copy in catalog.winners(graph[from]) {
+            for (_, request) in requires(catalog, copy) {
+                let to = node_of(&mut graph, &request.name);
+                graph.add_edge(from, to, ());
+            }
+        }
+        next += 1;
+    }
+    graph
+}
+
+/// A number for each way of requiring a package of which some require rejects some version.
+fn contested_requests(catalog: &Catalog, graph: &DiGraph<&[u8], ()>) -> TextMap<usize> {
+    let copies = graph.node_weights().flat_map(|name| catalog.winners(name));
+    let requests: Vec<&Request> =
+        copies.flat_map(|copy| requires(catalog, copy)).map(|(_, it)| it).collect();
+    let is_choosy = |request: &&&Request| {
+        catalog.can_satisfy(request)
+            && catalog
+                .copies(&request.name)
+                .iter()
+                .any(|it| !satisfies_any(it.version(), &request.requirements))
+    };
+    let names: TextSet = requests.iter().filter(is_choosy).map(|it| it.name.clone()).collect();
+    let mut numbers = TextMap::default();
+    for wording in requests.iter().filter(|it| names.contains(&it.name)).map(|it| it.wording()) {
+        let next = numbers.len();
+        numbers.entry(wording).or_insert(next);
+    }
+    numbers
+}

@@ -1,0 +1,82 @@
+//! Procedures. A call is followed where it decides what loads: if it leads to a change of the
+//! paths, or if a load script makes it. Any other body counts as run later.
+
+use std::rc::Rc;
+
+use super::fact::Certainty;
+use super::looks::may_matter;
+use super::origin::Origin;
+use super::procedures::Procedure;
+use super::scanner::{Later, Scanner};
+use super::variables::Value;
+use crate::script::{Command, Word, forms, list};
+use crate::text::text;
+
+/// Past this much work no more calls are followed, since their number can double at each level.
+const MAX_WORK_IN_CALLS: usize = crate::script::MAX_WORK / 4;
+
+impl Scanner<'_> {
+    pub(super) fn define(&mut self, name: &Word, parameters: &Word, body: &Word, origin: &Origin) {
+        let name = self.word(name, origin).unwrap_or_default();
+        let name = self.variables.qualify(&name);
+        let Some(body) = body.body() else { return };
+        if may_matter(body) {
+            let namespace = forms::qualifiers(&name).to_vec();
+            self.defer(body, Later { namespace, is_guess: false }, origin);
+        }
+        if let Some(parameters) =
+            parameters.literal().filter(|_| self.certainty != Certainty::Deferred)
+        {
+            let (parameters, at) = (parameters.into_owned(), origin.locate(body));
+            let procedure = Procedure { name, parameters, body: body.to_vec(), at };
+            self.procedures.define(procedure, self.certainty <= Certainty::Guarded);
+        }
+    }
+
+    /// False if the command is no procedure that is to be followed.
+    pub(super) fn follow_call(&mut self, words: &[Option<&[u8]>], command: &Command) -> bool {
+        let [Some(name), arguments @ ..] = words else { return false };
+        let Some(procedure) = self.worth_following(name) else { return false };
+        let is_counted =
+            !command.words.iter().any(|word| word.expand) || !arguments.contains(&None);
+        let arguments: Vec<Value> = arguments.iter().map(|it| it.map(<[u8]>::to_vec)).collect();
+        self.calls.push((Rc::clone(&procedure), self.variables.scope.clone()));
+        self.in_new_frame(forms::qualifiers(&procedure.name).to_vec(), |this| {
+            if is_counted {
+                this.bind(&procedure.parameters, &arguments);
+            }
+            this.script(&procedure.body, &Origin::starting(procedure.at.clone(), &procedure.body))
+        });
+        self.calls.pop();
+        true
+    }
+
+    fn worth_following(&self, name: &[u8]) -> Option<Rc<Procedure>> {
+        if self.certainty == Certainty::Deferred
+            || self.work > MAX_WORK_IN_CALLS
+            || self.depth > crate::script::MAX_DEPTH / 2
+            || !(self.in_load_script() || self.procedures.may_set_path(name))
+        {
+            return None;
+        }
+        let defined = |full: &[u8]| self.procedures.get(full).or_else(|| self.helpers?.get(full));
+        let procedure =
+            defined(&self.variables.qualify(name)).or_else(|| defined(&text!["::", name]))?;
+        let is_recursive = self.calls.iter().any(|(open, _)| Rc::ptr_eq(open, procedure));
+        (!is_recursive).then(|| Rc::clone(procedure))
+    }
+
+    pub(super) fn bind(&mut self, parameters: &[u8], arguments: &[Value]) {
+        for (position, parameter) in list::split(parameters).into_iter().flatten().enumerate() {
+            let parts = list::split_owned(&parameter).unwrap_or_default();
+            let Some(name) = parts.first() else { continue };
+            let value = if name == b"args" {
+                let rest: Option<Vec<_>> = arguments.iter().skip(position).cloned().collect();
+                rest.map(|rest| list::join(&rest))
+            } else {
+                arguments.get(position).cloned().unwrap_or_else(|| parts.get(1).cloned())
+            };
+            self.variables.set(name, value);
+        }
+    }
+}

@@ -1,0 +1,164 @@
+//! What a script would do, how surely, and where it says so.
+
+use std::rc::Rc;
+
+use super::source::Unusable;
+use crate::resolver::Request;
+use crate::text::Text;
+use crate::version::Malformed;
+
+/// Whether a command runs when its script does. Later variants are less sure.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Certainty {
+    Certain,
+    /// Unless an earlier `return` under a condition ends the script.
+    Guarded,
+    /// Under `catch`, `try` or a condition.
+    Optional,
+    /// In the body of a procedure, or of something like one.
+    Deferred,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Location {
+    /// `None` in a script that is no file, such as a load script.
+    pub file: Option<Rc<[u8]>>,
+    pub line: usize,
+}
+
+/// A condition, and the value that it must have for a command to be reached.
+#[derive(Debug, Clone)]
+pub struct Guard {
+    pub condition: Rc<[u8]>,
+    pub must_be: bool,
+    pub at: Location,
+}
+
+#[derive(Debug, Clone)]
+pub struct Fact {
+    pub event: Event,
+    pub certainty: Certainty,
+    pub at: Location,
+}
+
+#[derive(Debug, Clone)]
+pub enum Event {
+    Require(Request),
+    /// A `package require` that Tcl rejects for its words. `None` is a wrong number of them.
+    BadRequire {
+        command: Text,
+        why: Option<Malformed>,
+    },
+    Provide {
+        name: Text,
+        version: Text,
+    },
+    Offer {
+        name: Text,
+        version: Text,
+        script: Option<Text>,
+        guards: Vec<Guard>,
+    },
+    /// The facts of that file follow.
+    Source(Text),
+    Load(Load),
+    Unusable {
+        file: Text,
+        why: Unusable,
+    },
+    /// An `error` that is sure to be reached, with its message if that is known.
+    Fail(Option<Text>),
+    PreferLatest,
+    Path(PathChange),
+    /// A command whose words we cannot work out. `name` is its package, if that much is known.
+    Computed {
+        verb: Verb,
+        name: Option<Text>,
+        command: Text,
+    },
+}
+
+#[derive(Debug, Clone)]
+#[expect(dead_code)]
+pub struct Load {
+    pub file: Text,
+    /// Of the init function. Empty if Tcl is to guess it, and `None` if it is computed.
+    pub prefix: Option<Text>,
+    /// With `-lazy`, a function need not exist until it is called.
+    pub is_lazy: bool,
+}
+
+/// A new value for `auto_path` or for the module path.
+#[derive(Debug, Clone)]
+pub struct PathChange {
+    pub of_modules: bool,
+    pub entries: Vec<PathEntry>,
+    /// Whether what follows can count on it.
+    pub is_sure: bool,
+    pub command: Text,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum PathEntry {
+    /// All that the path held before.
+    Kept,
+    Folder(Text),
+    Unknown,
+}
+
+impl PathChange {
+    pub fn is_followed(&self) -> bool {
+        !self.entries.contains(&PathEntry::Unknown)
+    }
+
+    pub fn folders(&self) -> impl Iterator<Item = &Text> {
+        self.entries.iter().filter_map(|entry| match entry {
+            PathEntry::Folder(folder) => Some(folder),
+            _ => None,
+        })
+    }
+}
+
+impl Fact {
+    /// The require, if this is one that may be made while its script runs.
+    pub fn immediate_require(&self) -> Option<&Request> {
+        match &self.event {
+            Event::Require(request) if self.certainty != Certainty::Deferred => Some(request),
+            _ => None,
+        }
+    }
+}
+
+impl Event {
+    /// Whether this may run code that we have not read.
+    pub fn may_source_unseen(&self) -> bool {
+        match self {
+            Self::Computed { verb, .. } => matches!(verb, Verb::Source | Verb::Run),
+            Self::Unusable { why, .. } => why.is_limit(),
+            _ => false,
+        }
+    }
+
+    /// Whether this provides `package`, or may for all we know.
+    pub fn may_provide(&self, package: &[u8]) -> bool {
+        match self {
+            Self::Provide { name, .. } => name == package,
+            Self::Computed { verb: Verb::Provide, name, .. } => {
+                name.as_ref().is_none_or(|name| name == package)
+            }
+            Self::Load(_) | Self::Computed { verb: Verb::Load, .. } => true,
+            other => other.may_source_unseen(),
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Verb {
+    Require,
+    Provide,
+    Offer,
+    Source,
+    Load,
+    /// A computed script, or an unknown command that a load script calls.
+    Run,
+}

@@ -1,0 +1,52 @@
+//! What a tool asks of the machine. All of it goes through the running Tcl.
+
+use crate::os::Unread;
+use crate::resolver::Fault;
+use crate::text::{Text, text};
+
+/// The disk, as the host sees it.
+pub trait Files {
+    fn read(&self, path: &[u8]) -> Result<Text, Unread>;
+
+    /// The entries that are not hidden, each with whether it is a folder.
+    fn list(&self, folder: &[u8]) -> Result<Vec<(Text, bool)>, Unread>;
+
+    /// The result of a command without side effects.
+    fn query(&self, words: &[&[u8]]) -> Option<Text>;
+
+    fn normalize(&self, path: &[u8]) -> Option<Text> {
+        self.query(&[b"::file", b"normalize", path])
+    }
+
+    fn is_missing(&self, path: &[u8]) -> bool {
+        self.query(&[b"::file", b"exists", path]).is_some_and(|answer| answer == b"0")
+    }
+
+    /// Whether a command that answers yes or no says yes.
+    fn affirms(&self, words: &[&[u8]]) -> bool {
+        self.query(words).is_some_and(|answer| answer == b"1")
+    }
+
+    /// The value of a global variable, such as `env(HOME)`.
+    fn global(&self, name: &str) -> Option<Text> {
+        self.query(&[b"::set", &text!["::", name]])
+    }
+
+    fn is_tcl_8(&self) -> bool {
+        self.query(&[b"::info", b"tclversion"]).is_some_and(|version| version.starts_with(b"8."))
+    }
+}
+
+/// The host of a tool, which may also write.
+pub trait Workspace: Files {
+    /// Like [`Files::query`], but with the error.
+    fn call(&self, words: &[&[u8]]) -> Result<Text, Fault>;
+
+    /// Writes a file whole or not at all.
+    fn replace(&self, path: &[u8], contents: &[u8]) -> Result<(), Fault>;
+}
+
+/// Whether a path means the same from any folder.
+pub fn is_absolute(path: &[u8]) -> bool {
+    matches!(path, [b'/', ..] | [b'A'..=b'Z' | b'a'..=b'z', b':', b'/' | b'\\', ..])
+}

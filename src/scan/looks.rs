@@ -1,0 +1,75 @@
+//! What a piece of text looks like, where only running would tell what it is.
+
+use std::ops::ControlFlow;
+
+use bumpalo::Bump;
+
+use crate::script::{Command, Form, Parser, Part, SyntaxError, Word};
+use crate::text::contains;
+
+/// Bodies are most of a library, and most of them have nothing to tell.
+pub fn may_matter(body: &[u8]) -> bool {
+    ["package", "source ", "load "].iter().any(|word| contains(body, word)) || names_a_path(body)
+}
+
+pub fn names_a_path(body: &[u8]) -> bool {
+    ["auto_path", "tm::", "starkit::"].iter().any(|word| contains(body, word))
+}
+
+/// Whether a braced word that need not be a script parses as one.
+pub fn is_script(body: &[u8]) -> bool {
+    any_command(body, |_| false).is_continue()
+}
+
+/// Help text often parses as a script. It gives itself away by a sentence or a heading.
+pub fn is_prose(body: &[u8]) -> bool {
+    let is_sentence = |command: &Command| {
+        let is_capitalised = matches!(command.words[0].source, [b'A'..=b'Z', b'a'..=b'z', ..]);
+        let ends_clause = |word: &Word| {
+            matches!(word.source, [b'A'..=b'Z' | b'a'..=b'z', .., b'a'..=b'z', b':' | b'.'])
+        };
+        ends_clause(&command.words[0])
+            || (is_capitalised && command.words.last().is_some_and(ends_clause))
+    };
+    any_command(body, is_sentence) == ControlFlow::Break(None)
+}
+
+/// Breaks at the first command that passes `test`, or with the error if there is one before.
+fn any_command(body: &[u8], test: impl Fn(&Command) -> bool) -> ControlFlow<Option<SyntaxError>> {
+    let arena = Bump::new();
+    let mut parser = Parser::new(body, &arena);
+    loop {
+        match parser.next_command() {
+            Ok(Some(command)) if test(&command) => return ControlFlow::Break(None),
+            Ok(Some(_)) => {}
+            Ok(None) => return ControlFlow::Continue(()),
+            Err(error) => return ControlFlow::Break(Some(error)),
+        }
+    }
+}
+
+/// Whether the computed words of an `eval` may be more than one call of some other command, as
+/// `eval font create $options` is.
+pub fn may_be_any_script(words: &[Word]) -> bool {
+    const RUN_SCRIPTS: [&[u8]; 7] =
+        [b"apply", b"catch", b"eval", b"if", b"namespace", b"try", b"uplevel"];
+    let runs_scripts =
+        |name: &[u8]| RUN_SCRIPTS.contains(&name.strip_prefix(b"::").unwrap_or(name));
+    words.iter().any(|word| may_matter(&[word.source, b" "].concat()))
+        || words.first().and_then(first_word).map_or(words.len() == 1, runs_scripts)
+}
+
+/// The command that a computed script starts with, if that much is written out.
+fn first_word<'a>(word: &Word<'a>) -> Option<&'a [u8]> {
+    match word.form {
+        Form::Plain(text) | Form::Braced(text) | Form::Parts(&[Part::Text(text), ..]) => {
+            text.split(u8::is_ascii_whitespace).find(|name| !name.is_empty())
+        }
+        Form::Parts([Part::Script([maker])]) => match (maker.name(), maker.arguments()) {
+            (b"list" | b"concat", [first, ..]) => first_word(first),
+            (b"linsert", [_, place, first, ..]) if place.is("0") => first_word(first),
+            _ => None,
+        },
+        Form::Parts(_) => None,
+    }
+}

@@ -1,0 +1,53 @@
+//! The text that commands are slices of, to tell their lines.
+
+use std::cell::Cell;
+use std::ops::Range;
+use std::rc::Rc;
+
+use super::fact::Location;
+use crate::script::Command;
+use crate::text::{Text, offset_of};
+
+pub struct Origin<'t> {
+    text: &'t [u8],
+    file: Option<Rc<[u8]>>,
+    is_whole_file: bool,
+    /// The line that was asked for last, and its offset.
+    cursor: Cell<(usize, usize)>,
+}
+
+impl<'t> Origin<'t> {
+    pub fn file(path: &[u8], text: &'t [u8]) -> Self {
+        let start = Location { file: Some(path.into()), line: 1 };
+        Self { is_whole_file: true, ..Self::starting(start, text) }
+    }
+
+    pub fn starting(at: Location, text: &'t [u8]) -> Self {
+        Self { text, file: at.file, is_whole_file: false, cursor: Cell::new((at.line, 0)) }
+    }
+
+    /// For a computed script: all of it is put down to the command that runs it.
+    pub fn fixed(at: Location) -> Self {
+        Self::starting(at, b"")
+    }
+
+    /// Where `part` lies in the file, if this is the text of one.
+    pub fn range_in_file(&self, part: &[u8]) -> Option<Range<usize>> {
+        let start = offset_of(self.text, part);
+        self.is_whole_file.then_some(start..start + part.len())
+    }
+
+    pub fn locate(&self, part: &[u8]) -> Location {
+        let ((line, from), to) = (self.cursor.get(), offset_of(self.text, part));
+        let between = memchr::memchr_iter(b'\n', &self.text[from.min(to)..from.max(to)]).count();
+        let line = if to >= from { line + between } else { line - between };
+        self.cursor.set((line, to));
+        Location { file: self.file.clone(), line }
+    }
+}
+
+/// As much of a command as a report shows.
+pub fn shown(command: &Command) -> Text {
+    let first_line = command.source.split(|&byte| byte == b'\n').next().unwrap_or_default();
+    first_line[..first_line.len().min(200)].trim_ascii_end().to_vec()
+}

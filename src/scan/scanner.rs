@@ -1,0 +1,185 @@
+//! The state of a scan, and its way through files and scripts. Each kind of command adds its
+//! methods in a file of its own.
+
+use std::collections::HashSet;
+use std::ops::Range;
+use std::rc::Rc;
+
+use bumpalo::Bump;
+
+use super::fact::{Certainty, Event, Fact, Guard, Location};
+use super::files::Files;
+use super::origin::Origin;
+use super::procedures::{Procedure, Procedures};
+use super::source::{Reading, Unusable, read_script_as};
+use super::variables::{Scope, Variables};
+use crate::script::{Limit, MAX_DEPTH, MAX_WORK, Parser, SyntaxError};
+use crate::text::Text;
+
+/// How control leaves a script.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Exit {
+    None,
+    MayLeaveLoop,
+    MayReturn,
+    LeavesLoop,
+    Returns,
+}
+
+/// A script that is not run where it stands.
+pub struct Later {
+    pub namespace: Text,
+    /// It is only a braced word of some command, and may be no script at all.
+    pub is_guess: bool,
+}
+
+pub struct Scanner<'f> {
+    pub files: &'f dyn Files,
+    /// A program starts in our folder and environment. A package is loaded who knows where.
+    pub is_program: bool,
+    pub facts: Vec<Fact>,
+    pub variables: Variables,
+    pub procedures: Procedures,
+    /// Those that the index has defined, when a load script is scanned.
+    pub helpers: Option<&'f Procedures>,
+    /// The procedures being followed, each with the scope of its caller, innermost last.
+    pub calls: Vec<(Rc<Procedure>, Scope)>,
+    pub certainty: Certainty,
+    pub is_guess: bool,
+    pub guards: Vec<Guard>,
+    /// Why each enclosing script may not run: its condition, if it has one.
+    pub conditions: Vec<Option<Rc<[u8]>>>,
+    pub path_changes: usize,
+    pub has_relative_folder: bool,
+    /// The files being sourced, innermost last.
+    pub sourcing: Vec<Rc<[u8]>>,
+    /// The bodies in the current file. They are scanned at its end, when the variables that
+    /// they use have been set.
+    pub bodies: Vec<(Range<usize>, Later)>,
+    pub depth: usize,
+    pub work: usize,
+    pub exhausted: bool,
+}
+
+impl<'f> Scanner<'f> {
+    pub fn new(files: &'f dyn Files, globals: &[(&str, &[u8])]) -> Self {
+        let mut variables = Variables::default();
+        variables.set(b"auto_path", None);
+        for (name, value) in globals {
+            variables.set(name.as_bytes(), Some(value.to_vec()));
+        }
+        Self {
+            files,
+            is_program: false,
+            facts: Vec::new(),
+            variables,
+            procedures: Procedures::default(),
+            helpers: None,
+            calls: Vec::new(),
+            certainty: Certainty::Certain,
+            is_guess: false,
+            guards: Vec::new(),
+            conditions: Vec::new(),
+            path_changes: 0,
+            has_relative_folder: false,
+            sourcing: Vec::new(),
+            bodies: Vec::new(),
+            depth: 0,
+            work: 0,
+            exhausted: false,
+        }
+    }
+
+    /// The body of a procedure that was followed has also been scanned as one that runs later.
+    /// What it does to the paths is known better from the calls.
+    pub fn finish(mut self) -> (Vec<Fact>, Procedures) {
+        let site = |fact: &Fact| match fact.event {
+            Event::Path(_) => Some((fact.at.file.clone(), fact.at.line)),
+            _ => None,
+        };
+        let is_deferred = |fact: &Fact| fact.certainty == Certainty::Deferred;
+        let followed: HashSet<_> =
+            self.facts.iter().filter(|it| !is_deferred(it)).filter_map(site).collect();
+        self.facts
+            .retain(|it| !is_deferred(it) || site(it).is_none_or(|site| !followed.contains(&site)));
+        (self.facts, self.procedures)
+    }
+
+    pub fn in_load_script(&self) -> bool {
+        self.sourcing.is_empty()
+    }
+
+    pub fn note(&mut self, event: Event, at: Location) {
+        self.work += size_of::<Fact>();
+        self.facts.push(Fact { event, certainty: self.certainty, at });
+    }
+
+    fn note_unusable(&mut self, why: Unusable, at: Location) {
+        let file = at.file.as_deref().unwrap_or_default().to_vec();
+        self.note(Event::Unusable { file, why }, at);
+    }
+
+    pub fn file(&mut self, path: &[u8], reading: Reading, sourced_at: &Location) {
+        if self.sourcing.iter().any(|open| **open == *path) {
+            return;
+        }
+        self.work += 4096;
+        match read_script_as(self.files, path, reading) {
+            Ok(script) => {
+                self.note(Event::Source(path.to_vec()), sourced_at.clone());
+                self.sourcing.push(path.into());
+                let origin = Origin::file(path, &script);
+                let outer_bodies = std::mem::take(&mut self.bodies);
+                self.script(&script, &origin);
+                for (body, later) in std::mem::replace(&mut self.bodies, outer_bodies) {
+                    self.deferred_body(&script[body], later, &origin);
+                }
+                self.sourcing.pop();
+            }
+            Err(why) => self.note(Event::Unusable { file: path.to_vec(), why }, sourced_at.clone()),
+        }
+    }
+
+    /// Whether there is room to go one level deeper, into `text`. If not, the scan ends.
+    pub fn within_limits(&mut self, text: &[u8], origin: &Origin) -> bool {
+        self.work += 64 + text.len();
+        if !self.exhausted && (self.work > MAX_WORK || self.depth >= MAX_DEPTH) {
+            self.exhausted = true;
+            let limit = if self.work > MAX_WORK { Limit::Work } else { Limit::Depth };
+            self.note_unusable(Unusable::Syntax(SyntaxError::Limit(limit)), origin.locate(text));
+        }
+        !self.exhausted
+    }
+
+    pub fn script(&mut self, script: &[u8], origin: &Origin) -> Exit {
+        if !self.within_limits(script, origin) {
+            return Exit::None;
+        }
+        let outer = (self.certainty, self.guards.len());
+        self.depth += 1;
+        let (mut arena, mut rest, mut exit) = (Bump::new(), script, Exit::None);
+        while exit < Exit::LeavesLoop && !self.exhausted {
+            arena.reset();
+            let mut parser = Parser::new(rest, &arena);
+            let parsed = parser.next_command();
+            rest = &rest[rest.len() - parser.rest().len()..];
+            match parsed {
+                Ok(Some(command)) => exit = exit.max(self.command(&command, origin).1),
+                Ok(None) => break,
+                // What only looks like a body need not be a script.
+                Err(SyntaxError::Malformed(_)) if self.certainty == Certainty::Deferred => break,
+                Err(error) => {
+                    self.note_unusable(Unusable::Syntax(error), origin.locate(rest));
+                    break;
+                }
+            }
+            if exit != Exit::None {
+                self.certainty = self.certainty.max(Certainty::Guarded);
+            }
+        }
+        self.depth -= 1;
+        self.certainty = outer.0;
+        self.guards.truncate(outer.1);
+        exit
+    }
+}
