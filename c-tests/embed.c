@@ -51,7 +51,7 @@ static void test_stubs_table(void) {
     int (*const *table)(void) = NULL, (*const *again)(void) = NULL;
     const char *version = Tcl_PkgRequireEx(interp, "stubbed", "1", 0, &table);
     CHECK(table != NULL && table[0]() == 42);
-    CHECK_TEXT(eval(interp, "dict get [rpackage::internal::statistics] indexSearches"), "1");
+    CHECK_TEXT(eval(interp, "dict get [rpackage::status] searches"), "1");
     CHECK(Rpkg_PkgPresentEx(Rpkg_FromInterp(interp), "stubbed", NULL, 0, &again) == version);
     CHECK(again == table);
     CHECK_TEXT(eval(interp, "package require stubbed; rpackage::uninstall"), "");

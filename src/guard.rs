@@ -14,3 +14,28 @@ pub fn guard<T>(body: impl FnOnce() -> T, recover: impl FnOnce(String) -> T) -> 
 
 /// The `errorCode` that goes with that message.
 pub const PANIC_CODE: [&str; 2] = ["RPACKAGE", "PANIC"];
+
+/// Runs a function when it goes out of scope, even as a panic passes.
+pub struct Finally<F: FnMut()>(pub F);
+
+impl<F: FnMut()> Drop for Finally<F> {
+    fn drop(&mut self) {
+        self.0();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_panic_passes_through_finally() {
+        let mut steps = Vec::new();
+        let body = || {
+            let _restore = Finally(|| steps.push("restored"));
+            panic!("oops")
+        };
+        assert_eq!(guard(body, |message| message), "internal error in rpackage: oops");
+        assert_eq!(steps, ["restored"]);
+    }
+}

@@ -2,11 +2,12 @@
 //!
 //! The interfaces are Tcl commands and the C functions of `include/rpackage.h`. There is no
 //! Rust API. `docs/architecture.md` describes the modules, which import only upwards in this
-//! order: `text`, `guard`, `version`, `script`, `resolver`, `discovery`, `autoload`, `inspect`,
-//! `capi`, `tcl`.
+//! order: `release`, `text`, `guard`, `os`, `version`, `script`, `resolver`, `discovery`, `scan`,
+//! `autoload`, `inspect`, `lock`, `report`, `cli`, `capi`, `tcl`.
 
 mod autoload;
 mod capi;
+mod cli;
 mod discovery;
 #[cfg(any(test, fuzzing))]
 pub mod fuzz;
@@ -14,6 +15,7 @@ mod guard;
 mod inspect;
 mod lock;
 mod os;
+mod release;
 mod report;
 mod resolver;
 mod scan;

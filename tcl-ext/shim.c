@@ -135,16 +135,16 @@ void rpkg_unset_variable(Tcl_Interp *interp, Tcl_Obj *name, Tcl_Obj *key) {
 
 /* Evaluation. */
 
-int rpkg_call(Tcl_Interp *interp, Tcl_Obj *const *words, size_t count) {
-    return Tcl_EvalObjv(interp, (Tcl_Size)count, words, TCL_EVAL_NOERR);
+int rpkg_call(Tcl_Interp *interp, Tcl_Obj *const *words, size_t count, int global) {
+    int flags = TCL_EVAL_NOERR | (global ? TCL_EVAL_GLOBAL : 0);
+    return Tcl_EvalObjv(interp, (Tcl_Size)count, words, flags);
 }
 
-int rpkg_run_file(Tcl_Interp *interp, Tcl_Obj *path) {
-    return Tcl_FSEvalFileEx(interp, path, NULL);
-}
-
-int rpkg_schedule_call(Tcl_Interp *interp, Tcl_Obj *const *words, size_t count) {
-    return Tcl_NREvalObjv(interp, (Tcl_Size)count, words, TCL_EVAL_NOERR);
+/* With no `command`, the first word names it. */
+int rpkg_schedule_call(Tcl_Interp *interp, Tcl_Command command, Tcl_Obj *const *words,
+                       size_t count) {
+    return command != NULL ? Tcl_NRCmdSwap(interp, command, (Tcl_Size)count, words, TCL_EVAL_NOERR)
+                           : Tcl_NREvalObjv(interp, (Tcl_Size)count, words, TCL_EVAL_NOERR);
 }
 
 int rpkg_schedule_script(Tcl_Interp *interp, Tcl_Obj *script, int global) {
@@ -164,6 +164,39 @@ static int call_without_nre(void *data, Tcl_Interp *interp, int count, Tcl_Obj *
 int rpkg_create_command(Tcl_Interp *interp, Tcl_Obj *name, void *data, Tcl_CmdDeleteProc *drop) {
     return NULL != Tcl_NRCreateCommand(interp, Tcl_GetString(name), call_without_nre,
                                        *(Tcl_ObjCmdProc **)data, data, drop);
+}
+
+int rpkg_run_now(Tcl_Interp *interp, void *data) { return call_without_nre(data, interp, 0, NULL); }
+
+void rpkg_create_builtin(Tcl_Interp *interp, Tcl_Obj *name, Tcl_ObjCmdProc *function, void *data) {
+    Tcl_CreateObjCommand(interp, Tcl_GetString(name), function, data, NULL);
+}
+
+Tcl_Command rpkg_token(Tcl_Interp *interp, Tcl_Obj *name) {
+    return Tcl_FindCommand(interp, Tcl_GetString(name), NULL, 0);
+}
+
+Tcl_Obj *rpkg_token_name(Tcl_Interp *interp, Tcl_Command command) {
+    Tcl_Obj *name = owned(Tcl_NewObj());
+    Tcl_GetCommandFullName(interp, command, name);
+    return name;
+}
+
+int rpkg_on_delete(Tcl_Interp *interp, Tcl_Obj *name, Tcl_CommandTraceProc *tell, void *data) {
+    return Tcl_TraceCommand(interp, Tcl_GetString(name), TCL_TRACE_DELETE, tell, data);
+}
+
+int rpkg_hide(Tcl_Interp *interp, Tcl_Obj *name) {
+    return Tcl_HideCommand(interp, Tcl_GetString(name), Tcl_GetString(name));
+}
+
+int rpkg_expose(Tcl_Interp *interp, Tcl_Obj *name) {
+    return Tcl_ExposeCommand(interp, Tcl_GetString(name), Tcl_GetString(name));
+}
+
+int rpkg_create_namespace(Tcl_Interp *interp, Tcl_Obj *name, void *data,
+                          Tcl_NamespaceDeleteProc *tell) {
+    return NULL != Tcl_CreateNamespace(interp, Tcl_GetString(name), data, tell);
 }
 
 struct command {
@@ -203,6 +236,14 @@ size_t rpkg_tcl_address(void) { return (size_t)Tcl_EvalObjv; }
 /* Interpreters. */
 
 Tcl_Interp *rpkg_create_interp(void) { return Tcl_CreateInterp(); }
+
+Tcl_Interp *rpkg_child(Tcl_Interp *interp, Tcl_Obj *path) {
+#if TCL_MAJOR_VERSION < 9
+    return Tcl_GetSlave(interp, Tcl_GetString(path));
+#else
+    return Tcl_GetChild(interp, Tcl_GetString(path));
+#endif
+}
 
 int rpkg_load_library(Tcl_Interp *interp) { return Tcl_Init(interp); }
 
@@ -247,6 +288,8 @@ int rpkg_is_native(Tcl_Obj *path) {
     const Tcl_Filesystem *owner = Tcl_FSGetFileSystemForPath(path);
     return owner != NULL && strcmp(owner->typeName, "native") == 0;
 }
+
+void rpkg_as_path(Tcl_Obj *path) { Tcl_FSConvertToPathType(NULL, path); }
 
 Tcl_Obj *rpkg_subfolders(Tcl_Obj *folder) {
     Tcl_GlobTypeData types = {TCL_GLOB_TYPE_DIR, 0, NULL, NULL};

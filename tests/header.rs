@@ -17,13 +17,13 @@ fn header_is_current() {
     builder.generate().unwrap().write(&mut generated);
 
     let header = root.join("include/rpackage.h");
-    if env::var_os("RPACKAGE_WRITE_HEADER").is_some() {
+    if env::var_os("RPACKAGE_GENERATE").is_some() {
         let draft = header.with_extension("draft");
         fs::write(&draft, &generated).unwrap();
         fs::rename(&draft, &header).unwrap();
     }
     assert!(
         fs::read(&header).unwrap() == generated,
-        "include/rpackage.h is stale: run `make header`"
+        "include/rpackage.h is stale: run `make generated`"
     );
 }

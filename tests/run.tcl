@@ -1,14 +1,46 @@
-# Runs each test file in a process of its own.
+# Runs each test file in a process of its own, several at a time.
 #
 #     tclsh tests/run.tcl FILE|FOLDER ... ?-- TCLTEST-OPTION ...?
 #
 # RPACKAGE_LIBRARY names the library to test. RPACKAGE_WRAPPER is put before each process, as for
-# valgrind.
+# valgrind. RPACKAGE_JOBS is how many run at once. RPACKAGE_ASSUME is `slow` or `cached`, to have
+# every search read ahead or go through a cache.
+
+proc setting {name default} {
+    expr {[info exists ::env($name)] ? $::env($name) : $default}
+}
+
+proc start {file options} {
+    set command [list {*}[setting RPACKAGE_WRAPPER {}] [info nameofexecutable] $file {*}$options]
+    set channel [open |[list {*}$command << {} 2>@1]]
+    fconfigure $channel -blocking 0
+    set ::output($channel) {}
+    fileevent $channel readable [list collect $channel $file]
+}
+
+proc collect {channel file} {
+    append ::output($channel) [read $channel]
+    if {![eof $channel]} {
+        return
+    }
+    fconfigure $channel -blocking 1
+    set crashed [catch {close $channel}]
+    puts [string trimright $::output($channel)]
+    if {[regexp {Total\s+\d+\s+Passed\s+(\d+)\s+Skipped\s+\d+\s+Failed\s+(\d+)} $::output($channel) -> good bad]} {
+        incr ::passed $good
+        incr ::failed $bad
+    } else {
+        set crashed 1
+    }
+    if {$crashed} {
+        puts "$file did not end cleanly"
+        incr ::failed
+    }
+    unset ::output($channel)
+}
 
 proc main {arguments} {
     set split [lsearch -exact [concat $arguments --] --]
-    set options [lrange $arguments $split+1 end]
-    set wrapper [expr {[info exists ::env(RPACKAGE_WRAPPER)] ? $::env(RPACKAGE_WRAPPER) : ""}]
     set files {}
     foreach path [lrange $arguments 0 $split-1] {
         if {[file isdirectory $path]} {
@@ -17,26 +49,19 @@ proc main {arguments} {
             lappend files $path
         }
     }
-    set passed 0
-    set failed 0
+    lassign {0 0} ::passed ::failed
     foreach file $files {
-        set command [list {*}$wrapper [info nameofexecutable] $file {*}$options]
-        set crashed [catch {exec {*}$command < /dev/null 2>@1} output]
-        puts $output
-        set summary {Total\s+\d+\s+Passed\s+(\d+)\s+Skipped\s+\d+\s+Failed\s+(\d+)}
-        if {[regexp $summary $output -> good bad]} {
-            incr passed $good
-            incr failed $bad
-        } else {
-            set crashed 1
+        # One more than the cores of a small machine, since some files mostly wait.
+        while {[array size ::output] >= [setting RPACKAGE_JOBS 3]} {
+            vwait ::output
         }
-        if {$crashed} {
-            puts "$file did not end cleanly"
-            incr failed
-        }
+        start $file [lrange $arguments $split+1 end]
     }
-    puts "Tcl-[info patchlevel]: $passed passed, $failed failed"
-    exit [expr {$failed > 0 || $passed == 0}]
+    while {[array size ::output]} {
+        vwait ::output
+    }
+    puts "Tcl-[info patchlevel]: $::passed passed, $::failed failed"
+    exit [expr {$::failed > 0 || $::passed == 0}]
 }
 
 main $argv

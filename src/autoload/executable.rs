@@ -1,9 +1,5 @@
 //! The search of `auto_execok`.
 
-use std::ffi::OsStr;
-use std::os::unix::ffi::OsStrExt;
-use std::path::Path;
-
 use crate::discovery::index::Evaluator;
 use crate::discovery::{Environment, path};
 use crate::os;
@@ -33,10 +29,8 @@ pub fn is_program(host: &dyn Environment, file: &[u8]) -> bool {
 
 fn can_run(host: &dyn Environment, files: &Evaluator, file: &[u8]) -> bool {
     let ask = |question: &[u8]| host.query(&[b"file", question, file]).is_some_and(|it| it == b"1");
-    match files.native_path(file).filter(|_| !path::climbs(file) && !file.ends_with(b"/")) {
-        Some(native) => {
-            os::is_executable(&native) && !Path::new(OsStr::from_bytes(&native)).is_dir()
-        }
+    match files.reading.native_path(file).filter(|_| !path::climbs(file) && !file.ends_with(b"/")) {
+        Some(native) => os::is_executable(&native) && !os::is_folder(&native),
         None => ask(b"executable") && !ask(b"isdirectory"),
     }
 }

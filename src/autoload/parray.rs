@@ -1,10 +1,11 @@
 //! The layout of `parray`.
 
+use crate::release::SPLITS_CHARACTERS;
 use crate::text::{Text, text};
 
 /// What `string length` gives.
 fn length(text: &[u8]) -> usize {
-    let surrogates = if cfg!(tcl9) { 0 } else { text.iter().filter(|&&byte| byte >= 0xF0).count() };
+    let surrogates = text.iter().filter(|&&byte| SPLITS_CHARACTERS && byte >= 0xF0).count();
     text.iter().filter(|&&byte| byte & 0xC0 != 0x80).count() + surrogates
 }
 

@@ -1,7 +1,38 @@
 //! The two formats of `tclIndex`.
 
+use crate::discovery::index::Evaluator;
+use crate::discovery::path;
+use crate::os::Unread;
 use crate::script::list;
-use crate::text::Text;
+use crate::text::{Text, text};
+
+pub const NAME: &[u8] = b"tclIndex";
+
+/// The elements of `auto_index` that the index in `folder` sets, if that is all that it does.
+/// `source` is the command for an entry of the older format.
+pub fn read(evaluator: &mut Evaluator, folder: &[u8], source: &str) -> Option<Vec<(Text, Text)>> {
+    let file = path::join(&[folder, NAME])?;
+    let contents = match evaluator.reading.read_once(&file)? {
+        Err(Unread::Missing | Unread::BrokenLink) if !path::climbs(&file) => {
+            return Some(Vec::new());
+        }
+        contents => contents.ok()?,
+    };
+    let text = evaluator.reading.encodings()?.index.read_text(&contents)?;
+    let (header, body) = split_header(&text);
+    match format(header)? {
+        Format::Script => {
+            evaluator.set(b"dir", folder);
+            evaluator.auto_index_entries(body).ok()
+        }
+        Format::Lines => {
+            let entry = |[name, file]: [Text; 2]| {
+                Some((name, text![source, " ", path::join(&[folder, &file])?]))
+            };
+            entries(body).map(|line| entry(line.ok()?)).collect()
+        }
+    }
+}
 
 pub enum Format {
     /// A script that sets elements of `auto_index`.

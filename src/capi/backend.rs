@@ -3,7 +3,7 @@
 
 use std::rc::Rc;
 
-use libc::{c_char, c_void};
+use libc::c_void;
 
 use crate::resolver::{Fault, Outcome, Preference, Registry, Request};
 use crate::text::Text;
@@ -20,15 +20,9 @@ pub enum Unknown {
     Function(UnknownFn),
 }
 
-pub struct Provision {
-    /// Valid while the package stays provided.
-    pub version: *const c_char,
-    pub data: *mut c_void,
-}
-
 pub trait Backend: Registry {
     fn provide(&self, name: &[u8], version: &[u8], data: *const c_void) -> Result<(), Fault>;
-    fn provision(&self, name: &[u8]) -> Option<Provision>;
+    fn package_data(&self, name: &[u8]) -> *mut c_void;
     fn require(&self, request: &Request) -> Result<(), Fault>;
     fn forget(&self, name: &[u8]);
     fn provided_names(&self) -> Vec<Text>;
@@ -48,5 +42,6 @@ pub trait Backend: Registry {
     fn add_module_paths(&self, folders: &[Text]) -> Result<(), Fault>;
     fn add_module_roots(&self, roots: &[Text]) -> Result<(), Fault>;
     fn remove_module_path(&self, folder: &[u8]) -> Result<(), Fault>;
+    fn set_cache(&self, folder: &[u8]) -> Result<(), Fault>;
     fn use_default_paths(&self) -> Result<(), Fault>;
 }

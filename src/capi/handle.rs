@@ -1,6 +1,7 @@
 //! The opaque handle, and the one way in that every export takes.
 
 use std::cell::{Cell, RefCell};
+use std::collections::BTreeSet;
 use std::ffi::{CStr, CString};
 use std::ptr;
 use std::rc::Rc;
@@ -33,6 +34,8 @@ pub struct Rpkg_Resolver {
     error: RefCell<Option<(CString, CString)>>,
     /// The last answer of each function that returns strings, by its name.
     answers: RefCell<Vec<(&'static str, Strings)>>,
+    /// Every version that has been returned. A host may not keep its own text for as long.
+    versions: RefCell<BTreeSet<CString>>,
 }
 
 /// A NULL-terminated array of C strings.
@@ -74,6 +77,7 @@ impl Rpkg_Resolver {
             deletion_refused: Cell::new(false),
             error: RefCell::default(),
             answers: RefCell::default(),
+            versions: RefCell::default(),
         })
     }
 
@@ -98,6 +102,15 @@ impl Rpkg_Resolver {
     pub(super) fn answer_one(&self, function: &'static str, text: &[u8]) -> *const c_char {
         // SAFETY: the array that `answer` returns is live and has one string.
         unsafe { *self.answer(function, &[text]) }
+    }
+
+    /// Keeps a version for the caller for as long as the handle lives.
+    pub(super) fn lasting(&self, version: &[u8]) -> *const c_char {
+        let (mut versions, version) = (self.versions.borrow_mut(), c_string(version));
+        if !versions.contains(&version) {
+            versions.insert(version.clone());
+        }
+        versions.get(&version).map_or(ptr::null(), |kept| kept.as_ptr())
     }
 
     /// Runs one of the host's functions, and reads its return code.

@@ -8,5 +8,5 @@ mod packages;
 mod paths;
 mod standalone;
 
-pub use backend::{Backend, Provision, ScriptFn, Unknown};
+pub use backend::{Backend, ScriptFn, Unknown};
 pub use handle::Rpkg_Resolver;

@@ -62,9 +62,13 @@ pub unsafe extern "C" fn Rpkg_PkgRequireEx(
 ) -> *const c_char {
     // SAFETY: the header's contract.
     let found = unsafe {
-        enter(resolver, |_, backend| {
+        enter(resolver, |handle, backend| {
             let (name, version) = (string(name, "name")?, optional_string(version, "version")?);
-            require(backend, &request(backend, &name, version, exact)?, data_out)
+            Ok(handle.lasting(&require(
+                backend,
+                &request(backend, &name, version, exact)?,
+                data_out,
+            )?))
         })
     };
     found.unwrap_or(ptr::null())
@@ -114,7 +118,7 @@ pub unsafe extern "C" fn Rpkg_PkgPresentEx(
 ) -> *const c_char {
     // SAFETY: the header's contract.
     let found = unsafe {
-        enter(resolver, |_, backend| {
+        enter(resolver, |handle, backend| {
             let (name, version) = (string(name, "name")?, optional_string(version, "version")?);
             let absent =
                 Fault::from(Error::NotPresent { name: name.clone(), version: version.clone() });
@@ -123,7 +127,9 @@ pub unsafe extern "C" fn Rpkg_PkgPresentEx(
             }
             let found = request(backend, &name, version, exact);
             let found = found.and_then(|request| require(backend, &request, data_out));
-            found.map_err(|fault| Fault { code: absent.code, ..fault })
+            found
+                .map(|version| handle.lasting(&version))
+                .map_err(|fault| Fault { code: absent.code, ..fault })
         })
     };
     found.unwrap_or(ptr::null())
@@ -149,15 +155,15 @@ unsafe fn require(
     backend: &dyn Backend,
     request: &Request,
     data_out: *mut c_void,
-) -> Result<*const c_char, Fault> {
+) -> Result<Text, Fault> {
     backend.require(request)?;
-    let provision =
-        backend.provision(&request.name).ok_or_else(|| Error::NotFound(request.clone()))?;
+    let version =
+        backend.provided(&request.name).ok_or_else(|| Error::NotFound(request.clone()))?;
     if !data_out.is_null() {
         // SAFETY: the caller vouches for the place.
-        unsafe { data_out.cast::<*mut c_void>().write(provision.data) };
+        unsafe { data_out.cast::<*mut c_void>().write(backend.package_data(&request.name)) };
     }
-    Ok(provision.version)
+    Ok(version)
 }
 
 /// `package ifneeded name version script`.

@@ -5,7 +5,7 @@ use std::ptr;
 use libc::{c_char, c_int};
 
 use super::Rpkg_Resolver;
-use super::handle::{enter, status, string, strings};
+use super::handle::{enter, optional_string, status, string, strings};
 
 /// Sets the search path, which in Tcl is `auto_path`.
 #[unsafe(no_mangle)]
@@ -79,8 +79,8 @@ pub unsafe extern "C" fn Rpkg_ModulePath(resolver: *mut Rpkg_Resolver) -> *const
 }
 
 /// Sets both paths as Tcl would: from TCLLIBPATH, TCL_LIBRARY and its parent, the `lib` folder
-/// beside the program's, and the TCLx_y_TM_PATH and TCLx.y_TM_PATH variables. An interpreter has
-/// done so already, and for its resolver this does nothing.
+/// beside the program's, and the TCLx_y_TM_PATH and TCLx.y_TM_PATH variables. It also takes the
+/// cache from RPACKAGE_CACHE. An interpreter has done so already, and for its resolver this does nothing.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn Rpkg_UseDefaultPaths(resolver: *mut Rpkg_Resolver) -> c_int {
     // SAFETY: the header's contract.
@@ -94,4 +94,19 @@ pub unsafe extern "C" fn Rpkg_Skipped(resolver: *mut Rpkg_Resolver) -> *const *c
     // SAFETY: the header's contract.
     unsafe { enter(resolver, |handle, backend| Ok(handle.answer("skipped", &backend.skipped()))) }
         .unwrap_or(ptr::null())
+}
+
+/// Has searches use the cache in `folder`, which is made if need be. "auto" is the user's cache
+/// folder, and NULL or "" turns the cache off. A cache that cannot be used fails no search.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn Rpkg_SetCache(
+    resolver: *mut Rpkg_Resolver,
+    folder: *const c_char,
+) -> c_int {
+    // SAFETY: the header's contract.
+    status(unsafe {
+        enter(resolver, |_, backend| {
+            backend.set_cache(&optional_string(folder, "folder")?.unwrap_or_default())
+        })
+    })
 }

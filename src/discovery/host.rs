@@ -1,12 +1,14 @@
 //! What a search asks of its host.
-#![forbid(unsafe_code)]
 
 use std::cell::RefCell;
 
-use super::{Memory, path};
+use std::fmt;
+
+use super::memory::Memory;
+use super::path;
 use crate::resolver::{Outcome, Registry};
 use crate::script::{Encoding, Limit, SyntaxError};
-use crate::text::Text;
+use crate::text::{Text, lossy};
 
 #[derive(Debug, Clone, Copy)]
 pub struct Encodings {
@@ -58,6 +60,33 @@ pub trait Environment: Registry {
     fn has_mounts(&self, _folder: &[u8]) -> bool {
         false
     }
+
+    /// Whether it is sure that to make this would neither fail nor run a script.
+    fn accepts(&self, _definition: &Definition) -> bool {
+        false
+    }
+
+    /// Makes what it has accepted.
+    fn define(&self, _definition: &Definition) {}
+
+    /// Whether a command that is not in this namespace is looked for in the global one next.
+    fn falls_back_to_global(&self, _namespace: &[u8]) -> bool {
+        false
+    }
+
+    /// Whether to call the command of this full name would run this procedure, and nothing else.
+    fn has_procedure(&self, _name: &[u8], _parameters: &[u8], _body: &[u8]) -> bool {
+        false
+    }
+}
+
+/// What an index makes besides offers. Names are fully qualified.
+#[derive(Clone)]
+pub enum Definition {
+    Namespace(Text),
+    Procedure { name: Text, parameters: Text, body: Text },
+    Variable { name: Text, value: Text },
+    Provision { name: Text, version: Text },
 }
 
 /// Why Rust leaves a file to the host.
@@ -77,12 +106,51 @@ impl From<SyntaxError> for Decline {
     }
 }
 
+/// The same, for a user.
+#[derive(Clone)]
+pub enum Refusal {
+    /// With its line, or 0 if that is not known, and its first words.
+    Command(usize, Text),
+    Syntax(usize),
+    Limit(Limit),
+    Unreadable,
+    Encoding,
+    /// Rust cannot stand in for Tcl at the moment.
+    Disturbed,
+}
+
+impl Refusal {
+    pub fn line(&self) -> usize {
+        match self {
+            Self::Command(line, _) | Self::Syntax(line) => *line,
+            _ => 0,
+        }
+    }
+}
+
+impl fmt::Display for Refusal {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Command(_, words) => write!(formatter, "needs Tcl for `{}`", lossy(words)),
+            Self::Syntax(_) => formatter.write_str("has a syntax error"),
+            Self::Limit(limit) => limit.fmt(formatter),
+            Self::Unreadable => {
+                formatter.write_str("is not a plain file that can be read directly")
+            }
+            Self::Encoding => formatter.write_str("has bytes that each Tcl decodes in its own way"),
+            Self::Disturbed => {
+                formatter.write_str("follows a script that changed what the search relies on")
+            }
+        }
+    }
+}
+
 /// Work for the host, to be done in the frame of the search.
 pub enum HandOff<'a> {
     /// Source an index that the search found.
-    Index { file: &'a [u8], why: Decline },
+    Index { file: &'a [u8], why: Refusal },
     /// Source a file that an index sources.
-    Sourced { file: &'a [u8], why: Decline },
+    Sourced { file: &'a [u8], why: Refusal },
     /// Evaluate what is left of a file, after one that it sourced changed too much.
     Rest { file: &'a [u8], script: &'a [u8] },
     /// An odd return code is leaving a file that Rust began, as it would leave `source`.

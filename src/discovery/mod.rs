@@ -1,15 +1,22 @@
-//! Finding packages on disk: the `auto_path` search, index files and Tcl Modules.
+//! Finding packages on disk: the `auto_path` search, index files, Tcl Modules and the cache.
+#![forbid(unsafe_code)]
 
+mod ahead;
+pub mod cache;
+mod disk;
+mod file;
 mod host;
 pub mod index;
-mod listing;
 mod memory;
 pub mod module_path;
 pub mod modules;
 pub mod path;
-mod read_ahead;
+mod reading;
+mod record;
 mod search;
+mod shelf;
 
-pub use host::{Decline, Encodings, Environment, HandOff, Host, Variable, Visit};
-pub use memory::{File, Memory};
-pub use search::{INDEX_NAME, search};
+pub use host::{Definition, Encodings, Environment, HandOff, Host, Refusal, Variable, Visit};
+pub use memory::{Assumption, Memory};
+pub use search::search;
+pub use shelf::INDEX_NAME;

@@ -1,12 +1,8 @@
-//! The module path of a host that has no Tcl. In Tcl, `::tcl::tm::path` holds it.
-#![forbid(unsafe_code)]
+//! The module path by the rules of `::tcl::tm::path`, which holds it in Tcl.
 
 use super::path;
+use crate::release::{MAJOR, MINOR};
 use crate::text::{Text, text};
-
-/// The version of Tcl whose folders are searched: the one that this library was built for.
-const MAJOR: u32 = if cfg!(tcl9) { 9 } else { 8 };
-const MINOR: u32 = if cfg!(tcl9) { 0 } else { 6 };
 
 /// In the order searched. No folder lies within another.
 #[derive(Debug, Clone, Default)]
@@ -20,14 +16,30 @@ impl ModulePath {
     ) -> Result<Self, Text> {
         let mut defaults = Self::default();
         defaults.add_roots(roots)?;
-        for minor in (0..=MINOR).rev() {
-            for separator in ['.', '_'] {
-                let value = environment(&format!("TCL{MAJOR}{separator}{minor}_TM_PATH"));
-                let value = value.unwrap_or_default();
-                defaults.add(&value.split(|&byte| byte == b':').collect::<Vec<_>>())?;
-            }
+        for value in Self::variables().filter_map(|name| environment(&name)) {
+            defaults.add(&Self::split(&value).collect::<Vec<_>>())?;
         }
         Ok(defaults)
+    }
+
+    /// The environment variables that name folders, in the order in which they are added.
+    pub fn variables() -> impl Iterator<Item = String> {
+        let spellings = |minor: u32| ['.', '_'].map(|it| format!("TCL{MAJOR}{it}{minor}_TM_PATH"));
+        (0..=MINOR).rev().flat_map(spellings)
+    }
+
+    /// The folders in the value of such a variable.
+    pub fn split(value: &[u8]) -> impl Iterator<Item = &[u8]> {
+        value.split(|&byte| byte == b':')
+    }
+
+    /// The names of the folders for each version of Tcl, and of the one for the site.
+    pub fn leaves() -> impl Iterator<Item = String> {
+        (0..=MINOR).rev().map(|minor| format!("{MAJOR}.{minor}")).chain(["site-tcl".into()])
+    }
+
+    pub fn new(folders: Vec<Text>) -> Self {
+        Self(folders)
     }
 
     pub fn list(&self) -> &[Text] {
@@ -36,7 +48,9 @@ impl ModulePath {
 
     /// Puts each folder first in turn. On an error, whose message this is, none is added.
     pub fn add<T: AsRef<[u8]>>(&mut self, folders: &[T]) -> Result<(), Text> {
-        let contains = |outer: &[u8], inner: &[u8]| inner.starts_with(&text![outer, "/"]);
+        let contains = |outer: &[u8], inner: &[u8]| {
+            inner.get(outer.len()) == Some(&b'/') && inner.starts_with(outer)
+        };
         let mut extended = self.0.clone();
         for folder in folders.iter().map(AsRef::as_ref) {
             if folder.is_empty() || extended.iter().any(|present| present == folder) {
@@ -60,8 +74,7 @@ impl ModulePath {
 
     /// Adds the folders for each version of Tcl, and the one for the site, under each root.
     pub fn add_roots<T: AsRef<[u8]>>(&mut self, roots: &[T]) -> Result<(), Text> {
-        let leaves = (0..=MINOR).rev().map(|minor| format!("{MAJOR}.{minor}"));
-        let leaves: Vec<String> = leaves.chain(["site-tcl".into()]).collect();
+        let leaves: Vec<String> = Self::leaves().collect();
         let under = |root: &T, leaf: &str| {
             path::child(root.as_ref(), format!("tcl{MAJOR}/{leaf}").as_bytes())
         };

@@ -1,10 +1,12 @@
 //! Tcl Modules: packages whose file name says what they provide (`man 3tcl tm`).
-#![forbid(unsafe_code)]
 
 use std::rc::Rc;
 
-use super::{Environment, path};
-use crate::os::{self, Folder};
+use super::ahead::{Ask, Wanted};
+use super::disk::Disk;
+use super::host::Environment;
+use super::path;
+use crate::os::{self, Unread};
 use crate::resolver::{Offer, Registry, Request};
 use crate::script::{Encoding, list};
 use crate::text::{Text, replace, text};
@@ -80,33 +82,77 @@ pub fn neighbours(
         b"" => Text::new(),
         _ => text![replace(subfolder, b"/", b"::"), "::"],
     };
-    let mut modules = Vec::new();
+    let mut folders = Vec::new();
     for root in module_path.iter().filter(|root| !root.is_empty()) {
-        let folder =
-            path::join(&[root, subfolder]).filter(|folder| host.holds_native_files(folder))?;
-        for entry in module_files(&folder, encoding, doubt)? {
+        let folder = path::join(&[root, subfolder]).filter(|it| host.holds_native_files(it))?;
+        folders.push(Folder { native: encoding.encode(&folder)?.into_owned(), path: folder, root });
+    }
+    let mut disk = Disk::new(Rc::clone(&host.memory().borrow().pace));
+    drop_missing_families(&mut folders, &mut disk, encoding);
+    let mut modules = Vec::new();
+    for (position, folder) in folders.iter().enumerate() {
+        if disk.is_slow() && !disk.is_wished(&folder.native) {
+            folders[position..].iter().for_each(|later| _ = disk.wish(later.ask()));
+        }
+        for entry in module_files(folder, &mut disk, encoding, doubt)? {
             let stem = text![prefix, entry.strip_suffix(b".tm")?];
             if doubt == Doubt::GiveUp && !stem.is_ascii() {
                 return None;
             }
-            modules.extend(Module::new(&stem, path::child(&folder, &entry)));
+            modules.extend(Module::new(&stem, path::child(&folder.path, &entry)));
         }
     }
     Some(modules)
 }
 
-fn module_files(folder: &[u8], encoding: Encoding, doubt: Doubt) -> Option<Vec<Text>> {
+/// Where the modules of one namespace lie, under one folder of the module path.
+struct Folder<'r> {
+    root: &'r [u8],
+    path: Text,
+    native: Text,
+}
+
+impl Folder<'_> {
+    fn ask(&self) -> Ask<'_> {
+        Ask { path: &self.native, wanted: Wanted::Folder, known: None }
+    }
+}
+
+/// The default path has eight folders in each of a few parents, which mostly do not exist.
+fn drop_missing_families(folders: &mut Vec<Folder>, disk: &mut Disk, encoding: Encoding) {
+    let parent = |folder: &Folder| {
+        path::dirname(folder.root).filter(|_| !path::climbs(folder.root)).map(<[u8]>::to_vec)
+    };
+    let parents: Vec<Option<Text>> = folders.iter().map(parent).collect();
+    let mut is_missing = Vec::new();
+    for family in parents.chunk_by(|one, next| one == next) {
+        let native =
+            family[0].as_ref().filter(|_| family.len() > 2).and_then(|it| encoding.encode(it));
+        is_missing
+            .resize(is_missing.len() + family.len(), native.is_some_and(|it| disk.lacks(&it, 0)));
+    }
+    let mut is_missing = is_missing.into_iter();
+    folders.retain(|_| is_missing.next() != Some(true));
+}
+
+fn module_files(
+    folder: &Folder,
+    disk: &mut Disk,
+    encoding: Encoding,
+    doubt: Doubt,
+) -> Option<Vec<Text>> {
     let (mut files, mut certain) = (Vec::new(), true);
-    match Folder::open(&encoding.encode(folder)?) {
-        Ok(opened) => {
-            let complete = opened.for_each_entry(|entry, _| match encoding.decode(entry) {
-                _ if !entry.ends_with(b".tm") => {}
-                Some(entry) => files.push(entry.into_owned()),
-                None => certain = false,
-            });
-            certain &= complete;
+    match disk.fetch(folder.ask()) {
+        Ok(fetched) => {
+            let listing = fetched.contents.unwrap_or_default();
+            for (entry, _) in os::entries(&listing).filter(|(entry, _)| entry.ends_with(b".tm")) {
+                match encoding.decode(entry) {
+                    Some(entry) => files.push(entry.into_owned()),
+                    None => certain = false,
+                }
+            }
         }
-        Err(error) => certain = os::is_missing(&error) && !path::climbs(folder),
+        Err(why) => certain = why == Unread::Missing && !path::climbs(&folder.path),
     }
     (certain || doubt == Doubt::UseOwnJudgement).then_some(files)
 }

@@ -1,11 +1,11 @@
 //! `file join` and its kin, for the paths on which every Tcl agrees.
-#![forbid(unsafe_code)]
 
+use crate::release::EXPANDS_TILDE;
 use crate::text::{Text, text};
 
 /// Not so are a home folder and a volume, such as `//zipfs:/` or `ftp://`.
 pub fn is_ordinary(path: &[u8]) -> bool {
-    let home = !cfg!(tcl9) && (path.starts_with(b"~") || path.starts_with(b"./~"));
+    let home = EXPANDS_TILDE && (path.starts_with(b"~") || path.starts_with(b"./~"));
     // Without an early exit this compiles to vector instructions.
     let pairs = path.iter().zip(path.iter().skip(1));
     !home && !pairs.fold(false, |found, (&a, &b)| found | ((a == b'/') & (b == b'/')))
@@ -15,13 +15,17 @@ pub fn join<T: AsRef<[u8]>>(parts: &[T]) -> Option<Text> {
     let mut path = Text::with_capacity(parts.iter().map(|part| part.as_ref().len() + 1).sum());
     for part in parts.iter().map(AsRef::as_ref) {
         // Tcl 8.6 shields a leading tilde this way, and drops the shield where it is not needed.
-        let shielded = !cfg!(tcl9) && !path.is_empty() && part.starts_with(b"./~");
+        let shielded = EXPANDS_TILDE && !path.is_empty() && part.starts_with(b"./~");
         let part = if shielded { &part[2..] } else { part };
         let may_be_volume = || part.iter().take_while(|&&byte| byte != b'/').any(|&b| b == b':');
         if !is_ordinary(&part[usize::from(shielded)..]) || may_be_volume() {
             return None;
         }
         if part.starts_with(b"/") {
+            // Whether Tcl tidies a later absolute part depends on how it holds the earlier one.
+            if !path.is_empty() && without_final_slash(part) != part {
+                return None;
+            }
             path.clear();
         } else if !part.is_empty() && !matches!(path.last(), None | Some(b'/')) {
             path.push(b'/');
@@ -29,6 +33,10 @@ pub fn join<T: AsRef<[u8]>>(parts: &[T]) -> Option<Text> {
         path.extend_from_slice(without_final_slash(part));
     }
     Some(path)
+}
+
+pub fn is_absolute(path: &[u8]) -> bool {
+    path.starts_with(b"/")
 }
 
 /// `name` in `folder`, for a name that is known to be a single entry.
@@ -55,4 +63,11 @@ fn without_final_slash(path: &[u8]) -> &[u8] {
 /// Tcl resolves `missing/..` where the kernel does not, so "no such file" settles nothing.
 pub fn climbs(path: &[u8]) -> bool {
     path.split(|&byte| byte == b'/').any(|component| component == b"..")
+}
+
+/// A name for `folder` that leads through a folder that is not there. From the root, if it can,
+/// since to look for one on a file server takes time.
+pub fn through_nothing(folder: &[u8]) -> Text {
+    const NOTHING: &[u8] = b".rpackage-no-such-entry/..";
+    if folder.starts_with(b"/") { text!["/", NOTHING, folder] } else { child(folder, NOTHING) }
 }

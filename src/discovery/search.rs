@@ -1,36 +1,29 @@
 //! The search of `auto_path`. It visits what Tcl's `tclPkgUnknown` visits, in the same order,
 //! and treats each way that an index can end as that procedure does.
-#![forbid(unsafe_code)]
 
-use std::rc::Rc;
-use std::sync::atomic::Ordering::Relaxed;
-
+use super::file::{Contents, File};
+use super::host::{Environment, HandOff, Host, Refusal, Visit};
 use super::index::{AUTO_PATH, Evaluator, Progress};
-use super::listing::{self, Listing, Subfolder};
-use super::{Decline, Environment, File, HandOff, Host, Variable, Visit, path, read_ahead};
-use crate::os::{Folder, Reader, Unread};
+use super::path;
+use super::reading::Listing;
+use super::shelf::{INDEX_NAME, Place, Shelf};
+use crate::os::Unread;
 use crate::resolver::Outcome;
 use crate::script::{Limit, list};
 use crate::text::{Text, TextSet};
 
-pub const INDEX_NAME: &[u8] = b"pkgIndex.tcl";
-
 /// How many files deep a hand-off may lie before the host gets the files above it too.
 const MAX_SPLIT_DEPTH: usize = 4;
 
-/// How many files in a row Rust must have evaluated before it counts on more.
-const STREAK_BEFORE_READ_AHEAD: usize = 16;
-
 /// An `Err` is any code but `OK`, on its way out.
 type Flow = Result<(), Outcome>;
-type Contents = Result<Rc<File>, Unread>;
 
 /// Registers every package along `auto_path`, whose value is `folders`.
 pub async fn search(environment: &dyn Environment, host: &impl Host, folders: Vec<Text>) -> Flow {
     environment.memory().borrow_mut().begin_search();
     let evaluator = Evaluator::new(environment);
-    let mut search =
-        Search { environment, host, evaluator, indexed: TextSet::default(), streak: 0 };
+    let (indexed, pending) = (TextSet::default(), folders.clone());
+    let mut search = Search { environment, host, evaluator, indexed, pending };
     let flow = search.walk(folders).await;
     search.evaluator.yield_to_host();
     flow
@@ -42,15 +35,14 @@ struct Search<'h, H> {
     evaluator: Evaluator<'h>,
     /// Folders whose index has run to its end.
     indexed: TextSet,
-    /// Files evaluated since the last hand-off.
-    streak: usize,
+    /// The folders to come, the next one last.
+    pending: Vec<Text>,
 }
 
 impl<H: Host> Search<'_, H> {
     async fn walk(&mut self, mut known: Vec<Text>) -> Flow {
-        let mut pending = known.clone();
         let mut visited = TextSet::default();
-        while let Some(folder) = pending.pop() {
+        while let Some(folder) = self.pending.pop() {
             if !visited.insert(folder.clone()) {
                 continue;
             }
@@ -62,27 +54,33 @@ impl<H: Host> Search<'_, H> {
             }
             if self.evaluator.take_path_changed() {
                 let current = self.auto_path().await?;
-                queue_new_folders(&known, &current, &visited, &mut pending);
+                queue_new_folders(&known, &current, &visited, &mut self.pending);
                 known = current;
             }
         }
         Ok(())
     }
 
-    async fn folder(&mut self, folder: &[u8]) -> Outcome {
-        let listing = listing::list(self.environment, &mut self.evaluator, folder);
-        if let Listing::Missing = listing {
-            return Outcome::OK;
+    async fn folder(&mut self, folder: &Text) -> Outcome {
+        if self.evaluator.reading.disk.is_slow() {
+            self.evaluator
+                .reading
+                .look_ahead([folder].into_iter().chain(self.pending.iter().rev()));
         }
-        match self.subfolder_indexes(folder, &listing).await {
+        let (flow, shelf) = match self.evaluator.reading.list(folder) {
+            Listing::Missing => return Outcome::OK,
+            Listing::Native(shelf) => (self.subfolder_indexes(&shelf).await, Some(shelf)),
+            Listing::LeftToHost => (self.subfolder_indexes_by_host(folder).await, None),
+        };
+        match flow {
             // While the host unwinds, only an error can be on its way.
             Err(_) if !self.host.recover() => Outcome::ERROR,
-            _ => self.own_index(folder).await,
+            _ => self.own_index(folder, shelf.as_deref()).await,
         }
     }
 
     async fn auto_path(&mut self) -> Result<Vec<Text>, Outcome> {
-        if let Variable::Scalar(value) = self.evaluator.variable(AUTO_PATH)
+        if let Some(value) = self.evaluator.value_of(AUTO_PATH)
             && let Some(folders) = list::split_owned(&value)
         {
             return Ok(folders);
@@ -90,103 +88,65 @@ impl<H: Host> Search<'_, H> {
         Err(self.hand_off(HandOff::BrokenPath).await)
     }
 
-    async fn subfolder_indexes(&mut self, folder: &[u8], listing: &Listing) -> Flow {
-        let Listing::Native(opened, entries) = listing else {
-            return self.subfolder_indexes_by_host(folder).await;
-        };
-        let mut rest = &entries.subfolders[..];
-        self.indexed.reserve(rest.len());
-        self.environment.memory().borrow_mut().expect(rest.len());
-        while let [subfolder, tail @ ..] = rest {
-            if !self.indexed.contains(subfolder.dir()) {
-                let file = subfolder.file();
-                let contents = match subfolder.native() {
-                    Some(native)
-                        if subfolder.had_no_index.load(Relaxed) && opened.lacks(native) =>
-                    {
-                        Err(Unread::Missing)
-                    }
-                    Some(native) => self.evaluator.read_at(Some(opened), native, file),
-                    None => self.evaluator.read(file).unwrap_or_else(|| self.probe(file)),
-                };
-                let missing = matches!(contents, Err(Unread::Missing));
-                subfolder.had_no_index.store(missing, Relaxed);
-                if !missing {
-                    ignore_continue(self.index(subfolder.dir(), file, contents).await)?;
-                }
+    async fn subfolder_indexes(&mut self, shelf: &Shelf) -> Flow {
+        self.indexed.reserve(shelf.subfolders.len());
+        self.evaluator.reading.wish_indexes(shelf, shelf.places());
+        let mut has_looked_ahead = false;
+        for (position, place) in shelf.subfolders.iter().enumerate() {
+            if !has_looked_ahead && self.evaluator.reading.disk.is_slow() {
+                self.look_ahead(shelf, position);
+                has_looked_ahead = true;
             }
-            rest = tail;
-            if self.streak >= STREAK_BEFORE_READ_AHEAD && rest.len() >= read_ahead::WORTHWHILE {
-                rest = &rest[self.index_ahead(opened, rest)..];
-                self.streak = 0;
+            if self.indexed.contains(place.dir()) {
+                continue;
+            }
+            let contents = self.evaluator.reading.index(shelf, place);
+            let contents = contents.unwrap_or_else(|| self.probe(&place.file));
+            if !matches!(contents, Err(Unread::Missing)) {
+                ignore_continue(self.index(place.dir(), &place.file, contents).await)?;
             }
         }
         Ok(())
     }
 
-    /// Goes through `subfolders` with a second thread, for as long as Rust alone can: a script
-    /// must not run beside the thread, or after files have been read for it. Returns how many
-    /// are done.
-    fn index_ahead(&mut self, opened: &Folder, subfolders: &[Subfolder]) -> usize {
-        let memory = self.environment.memory();
-        let mut known: Vec<_> =
-            subfolders.iter().map(|it| memory.borrow().known(it.file())).collect();
-        let stamps: Vec<_> = known.iter().map(|file| file.as_ref()?.stamp()).collect();
-        let fetch = |reader: &mut Reader, at: usize| {
-            Some(reader.fetch(Some(opened), subfolders[at].native()?, stamps[at]))
-        };
-        let mut done = 0;
-        read_ahead::read_ahead(subfolders.len(), fetch, |at, fetched| {
-            let subfolder = &subfolders[at];
-            let finished = match fetched {
-                _ if self.indexed.contains(subfolder.dir()) => true,
-                Some(Ok(fetched)) => {
-                    let file =
-                        memory.borrow_mut().update(subfolder.file(), known[at].take(), fetched);
-                    file.is_ok_and(|file| self.index_in_rust(subfolder.dir(), &file))
-                }
-                fetched => matches!(fetched, Some(Err(Unread::Missing))),
-            };
-            done += usize::from(finished);
-            finished
-        });
-        done
-    }
-
-    /// False if the index needs the host, and then nothing has been registered.
-    fn index_in_rust(&mut self, dir: &[u8], file: &File) -> bool {
-        self.enter(dir, &file.path);
-        let Some(encodings) = self.evaluator.encodings() else { return false };
-        if self.evaluator.begin(file, encodings.index, false).is_err() {
-            return false;
+    /// Has all read at once that the rest of the search is known to need.
+    fn look_ahead(&mut self, shelf: &Shelf, position: usize) {
+        let places = || shelf.places().skip(position);
+        self.evaluator.reading.wish_indexes(shelf, places());
+        self.evaluator.reading.look_ahead(self.pending.iter().rev());
+        let mut sourcing: Vec<&Place> = places().collect();
+        for _ in 0..MAX_SPLIT_DEPTH {
+            sourcing.retain(|place| match self.evaluator.reading.index(shelf, place) {
+                Some(Ok(file)) => self.evaluator.wish_sourced_files(place.dir(), &file),
+                _ => false,
+            });
         }
-        if !self.mark_indexed() {
-            self.evaluator.abandon();
-            return false;
-        }
-        self.commit(Some(&file.path));
-        true
     }
 
     async fn subfolder_indexes_by_host(&mut self, folder: &[u8]) -> Flow {
+        self.evaluator.yield_to_host();
         for file in self.host.list_indexes(folder) {
             let known = path::dirname(&file).map(<[u8]>::to_vec);
             let dir = known.or_else(|| self.environment.query(&[b"file", b"dirname", &file]));
             let Some(dir) = dir.filter(|dir| !self.indexed.contains(dir)) else { continue };
-            let contents = self.evaluator.read(&file).unwrap_or(Err(Unread::Unreadable));
+            let contents = self.evaluator.reading.read(&file).unwrap_or(Err(Unread::Unreadable));
             ignore_continue(self.index(&dir, &file, contents).await)?;
         }
         Ok(())
     }
 
-    async fn own_index(&mut self, folder: &[u8]) -> Outcome {
+    async fn own_index(&mut self, folder: &[u8], shelf: Option<&Shelf>) -> Outcome {
         if self.indexed.contains(folder) {
             return Outcome::OK;
         }
         let file = path::join(&[folder, INDEX_NAME])
             .or_else(|| self.environment.query(&[b"file", b"join", folder, INDEX_NAME]))
             .unwrap_or_else(|| path::child(folder, INDEX_NAME));
-        let contents = match self.evaluator.read(&file) {
+        let contents = match shelf.filter(|shelf| shelf.is_cached && shelf.own.file == file) {
+            Some(shelf) => self.evaluator.reading.index(shelf, &shelf.own),
+            None => self.evaluator.reading.read(&file),
+        };
+        let contents = match contents {
             Some(Err(Unread::Missing)) if path::climbs(folder) => self.probe(&file),
             Some(contents) => contents,
             None => self.probe(&file),
@@ -198,7 +158,9 @@ impl<H: Host> Search<'_, H> {
     }
 
     /// For a file that only the host can read: whether it is there at all.
-    fn probe(&self, file: &[u8]) -> Contents {
+    fn probe(&mut self, file: &[u8]) -> Contents {
+        // A virtual file system answers by running scripts.
+        self.evaluator.yield_to_host();
         match self.environment.query(&[b"file", b"exists", file]).as_deref() {
             Some(b"1") => Err(Unread::Unreadable),
             _ => Err(Unread::Missing),
@@ -212,13 +174,12 @@ impl<H: Host> Search<'_, H> {
 
     /// It is the value that the index leaves in `dir` that Tcl marks as done.
     fn mark_indexed(&mut self) -> bool {
-        let Variable::Scalar(dir) = self.evaluator.variable(b"dir") else { return false };
+        let Some(dir) = self.evaluator.value_of(b"dir") else { return false };
         self.indexed.insert(dir);
         true
     }
 
     fn commit(&mut self, index: Option<&[u8]>) {
-        self.streak += 1;
         self.evaluator.commit(|file| {
             self.host.visit(Visit::Evaluated { file, is_index: Some(file) == index })
         });
@@ -234,23 +195,29 @@ impl<H: Host> Search<'_, H> {
     }
 
     async fn run_file(&mut self, file: &[u8], contents: Contents, depth: usize) -> Outcome {
-        let begun = match (contents, self.evaluator.encodings()) {
-            (Err(Unread::TooLarge), _) => Err(Decline::Limit(Limit::Size)),
+        let begun = match (&contents, self.evaluator.reading.encodings()) {
+            (Err(Unread::TooLarge), _) => Err(Refusal::Limit(Limit::Size)),
+            (_, None) => Err(Refusal::Disturbed),
+            (Err(_), _) => Err(Refusal::Unreadable),
             (Ok(contents), Some(encodings)) => {
                 let encoding = if depth == 0 { encodings.index } else { encodings.source };
-                self.evaluator.begin(&contents, encoding, depth < MAX_SPLIT_DEPTH)
+                self.evaluator.begin(contents, encoding, depth < MAX_SPLIT_DEPTH)
             }
-            _ => Err(Decline::NeedsTcl),
         };
         let mut progress = match begun {
             Ok(progress) => progress,
-            Err(why) if depth == 0 => return self.hand_off(HandOff::Index { file, why }).await,
-            Err(why) => return self.hand_off(HandOff::Sourced { file, why }).await,
+            Err(why) if depth > 0 => return self.hand_off(HandOff::Sourced { file, why }).await,
+            Err(_) if contents.is_ok_and(|it| self.is_gone(&it)) => return Outcome::OK,
+            Err(why) => return self.hand_off(HandOff::Index { file, why }).await,
         };
         let outcome = loop {
             self.commit((depth == 0).then_some(file));
             let Progress::Paused { sourced, rest } = progress else { return Outcome::OK };
-            let contents = self.evaluator.read(&sourced).unwrap_or(Err(Unread::Unreadable));
+            let contents = self
+                .evaluator
+                .reading
+                .read_sourced(&sourced, Some(file))
+                .unwrap_or(Err(Unread::Unreadable));
             if let Err(outcome) =
                 Box::pin(self.run_file(&sourced, contents, depth + 1)).await.check()
             {
@@ -267,8 +234,13 @@ impl<H: Host> Search<'_, H> {
         }
     }
 
+    /// Whether only the cache still has this index.
+    fn is_gone(&mut self, file: &File) -> bool {
+        let is_stale = !self.environment.memory().borrow_mut().confirm(file);
+        is_stale && matches!(self.evaluator.reading.read(&file.path), Some(Err(Unread::Missing)))
+    }
+
     async fn hand_off(&mut self, work: HandOff<'_>) -> Outcome {
-        self.streak = 0;
         self.evaluator.yield_to_host();
         self.host.hand_off(work).await
     }

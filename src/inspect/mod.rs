@@ -28,6 +28,7 @@ mod program;
 mod quoting;
 mod reach;
 mod roots;
+pub mod run;
 mod selector;
 mod simulation;
 mod stale;

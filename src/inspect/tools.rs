@@ -91,6 +91,12 @@ pub fn list(host: &dyn Host, pattern: Option<&[u8]>) -> Result<Listing, Fault> {
 }
 
 pub fn doctor(host: &dyn Host, folders: &[Text]) -> Result<Diagnosis, Fault> {
+    let extra = folders_to_examine(host, folders)?;
+    inquire(host, &extra, |inquiry| doctor::doctor(inquiry, &extra.search_path))
+}
+
+/// How the folders that `doctor` is given have to be searched.
+pub fn folders_to_examine(host: &dyn Host, folders: &[Text]) -> Result<Extra, Fault> {
     let mut extra = Extra::default();
     let own_modules =
         host.query(&[b"::tcl::tm::path", b"list"]).and_then(|it| list::split_owned(&it));
@@ -114,5 +120,5 @@ pub fn doctor(host: &dyn Host, folders: &[Text]) -> Result<Diagnosis, Fault> {
         }
         extra.search_path.push(folder);
     }
-    inquire(host, &extra, |inquiry| doctor::doctor(inquiry, &extra.search_path))
+    Ok(extra)
 }

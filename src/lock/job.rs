@@ -2,7 +2,7 @@
 
 use super::failure::Failure;
 use super::file::LockFile;
-use super::outcome::{Locked, changes};
+use super::outcome::{Locked, Solution, changes};
 use super::resolve::resolve;
 use crate::discovery::path;
 use crate::inspect::Host;
@@ -33,48 +33,73 @@ impl Job {
                 _ => script = Some(word.to_vec()),
             }
         }
-        let script = script?;
-        let extension = path::tail(&script).iter().skip(1).rev().position(|&byte| byte == b'.');
-        let file = file.unwrap_or_else(|| {
-            text![script[..script.len() - extension.map_or(0, |it| it + 1)], ".lock"]
-        });
-        Some(Self { script, file, check, update })
+        Some(Self::new(&script?, file.as_deref(), check, update))
+    }
+
+    /// Without a `file`, that of `app.tcl` is `app.lock`.
+    pub fn new(script: &[u8], file: Option<&[u8]>, check: bool, update: bool) -> Self {
+        let extension = path::tail(script).iter().skip(1).rev().position(|&byte| byte == b'.');
+        let usual = || text![script[..script.len() - extension.map_or(0, |it| it + 1)], ".lock"];
+        Self {
+            script: script.to_vec(),
+            file: file.map_or_else(usual, <[u8]>::to_vec),
+            check,
+            update,
+        }
+    }
+
+    pub(super) fn existing(&self, host: &dyn Host) -> Result<Option<LockFile>, Failure> {
+        match host.read(&self.file) {
+            Err(Unread::Missing) => Ok(None),
+            Ok(contents)
+                if self.update && LockFile::parse(&contents).is_err_and(|it| it.is_ours) =>
+            {
+                Ok(None)
+            }
+            contents => parse(&self.file, contents).map(Some),
+        }
+    }
+
+    /// The pins to start from.
+    pub(super) fn kept(&self, existing: Option<&LockFile>) -> Solution {
+        existing.filter(|_| !self.update).map(|file| file.pins.clone()).unwrap_or_default()
+    }
+
+    /// Writes the pins, if they are new and that is wanted.
+    pub(super) fn finish(
+        &self,
+        host: &dyn Host,
+        existing: Option<LockFile>,
+        pins: Solution,
+        notes: Locked,
+    ) -> Result<Locked, Failure> {
+        let stale_anyway = existing.is_none();
+        let mut lock_file = existing.unwrap_or_default();
+        let changes = changes(&lock_file.pins, &pins);
+        let stale = stale_anyway || !changes.is_empty();
+        lock_file.pins = pins;
+        if stale && !self.check {
+            host.replace(&self.file, &lock_file.text())?;
+        }
+        let pins = lock_file.pins.iter().map(|(name, version)| (lossy(name), version.to_string()));
+        Ok(Locked {
+            file: lossy(&self.file),
+            stale,
+            written: stale && !self.check,
+            pins: pins.collect(),
+            changes,
+            ..notes
+        })
     }
 }
 
 pub fn run(host: &dyn Host, job: &Job) -> Result<Locked, Failure> {
-    let existing = match host.read(&job.file) {
-        Err(Unread::Missing) => None,
-        Ok(contents) if job.update && LockFile::parse(&contents).is_err_and(|it| it.is_ours) => {
-            None
-        }
-        contents => Some(parse(&job.file, contents)?),
-    };
-    let stale_anyway = existing.is_none();
-    let mut lock_file = existing.unwrap_or_default();
-    let kept = if job.update { Default::default() } else { lock_file.pins.clone() };
+    let existing = job.existing(host)?;
+    let kept = job.kept(existing.as_ref());
     let resolved =
         with_script(host, &job.script, |inquiry, program| resolve(inquiry, program, &kept))?;
     let resolution = resolved.map_err(Failure::Unsolvable)?;
-
-    let changes = changes(&lock_file.pins, &resolution.pins);
-    let stale = stale_anyway || !changes.is_empty();
-    lock_file.pins = resolution.pins;
-    if stale && !job.check {
-        host.replace(&job.file, &lock_file.text())?;
-    }
-    Ok(Locked {
-        file: lossy(&job.file),
-        stale,
-        written: stale && !job.check,
-        pins: lock_file
-            .pins
-            .iter()
-            .map(|(name, version)| (lossy(name), version.to_string()))
-            .collect(),
-        changes,
-        ..resolution.notes
-    })
+    job.finish(host, existing, resolution.pins, resolution.notes)
 }
 
 /// The pins of a lock file, to run under.

@@ -4,6 +4,7 @@
 mod failure;
 mod file;
 pub mod job;
+pub mod observed;
 mod outcome;
 mod replay;
 mod resolve;
@@ -11,7 +12,7 @@ mod solver;
 mod undecided;
 
 pub use failure::{Failure, Obstacle, Unsolvable};
+#[cfg(any(test, fuzzing))]
+pub use file::LockFile;
 pub use file::{FORMAT, Flaw, MAGIC};
 pub use outcome::{Change, Locked, Uncertainty, Unpinned};
-#[allow(unused_imports)]
-pub use {file::LockFile, outcome::changes};

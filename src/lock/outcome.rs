@@ -39,6 +39,8 @@ pub enum Uncertainty {
     MayNotRun(String),
     /// The version depends on which requires the program comes to.
     Branches,
+    /// A real run has loaded each of these versions.
+    Several(Vec<String>),
 }
 
 pub struct Change {

@@ -11,7 +11,6 @@ use super::place::kind_name;
 use crate::inspect::{Cause, Considered, Explanation, Finding};
 
 /// What the files show to be wrong, for a report on a require that has really failed.
-#[allow(dead_code)]
 pub fn errors(explanation: &Explanation) -> Vec<Worded> {
     explanation.findings.iter().filter(|it| it.is_error()).map(Worded::from).collect()
 }

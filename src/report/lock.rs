@@ -28,6 +28,7 @@ fn reason(unpinned: &Unpinned) -> String {
         Uncertainty::MayNotRun(command) => {
             format!("{{{command}}} changes the path, but may not run")
         }
+        Uncertainty::Several(versions) => format!("the run loaded {}", versions.join(" and ")),
         Uncertainty::Branches => "the version depends on which way the program goes".into(),
     }
 }
@@ -77,7 +78,9 @@ impl Report for Locked {
             let text = format!("{} [{}]", dependency::title(link), dependency::marks(link));
             note(label, text, format!(" {}", link.place));
         }
-        if !self.unpinned.is_empty() || !self.unknown.is_empty() {
+        if self.unpinned.iter().any(|it| !matches!(it.why, Uncertainty::Several(_)))
+            || !self.unknown.is_empty()
+        {
             page.line(&[
                 (Ink::Faint, "to pin what a real run loads: "),
                 (Ink::Plain, "rpackage lock -run PROGRAM ?ARG ...?"),

@@ -1,6 +1,7 @@
 //! Words what the tools have found: as text for a terminal, as JSON and as DOT.
 #![forbid(unsafe_code)]
 
+mod cache;
 mod causes;
 mod dependency;
 mod doctor;
@@ -14,10 +15,17 @@ mod lock_failure;
 mod mkindex;
 mod page;
 mod place;
+mod run;
+mod timeline;
 mod tree;
+mod trial;
 
+pub use cache::CacheState;
 pub use dot::dot;
+pub use explain::errors;
+pub use finding::Worded;
 pub use json::json;
 pub use page::{Ink, Page, Report};
-#[allow(unused_imports)]
-pub use {explain::errors, finding::Worded, page::count};
+pub use run::{Traced, how_it_ended};
+pub use timeline::timeline;
+pub use trial::{Trial, TriedAll, TriedOne};

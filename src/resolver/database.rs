@@ -7,30 +7,9 @@ use std::rc::Rc;
 use foldhash::fast::RandomState;
 
 use super::versions::Versions;
-use super::{Dialect, Fault, Outcome};
+use super::{Dialect, Offer};
 use crate::text::{Text, TextMap};
 use crate::version::{Requirement, Version, satisfies_any};
-
-/// A C function that loads a package in place of a script, given its name and version.
-pub type Callback = Rc<dyn Fn(&[u8], &[u8]) -> Result<Outcome, Fault>>;
-
-/// One `package ifneeded` entry.
-#[derive(Clone)]
-pub struct Offer {
-    pub name: Rc<[u8]>,
-    pub version: Version<'static>,
-    pub script: Box<[u8]>,
-    pub callback: Option<Callback>,
-    /// The file that was being sourced when this was registered, where anyone can ask.
-    pub origin: Option<Rc<[u8]>>,
-}
-
-impl Offer {
-    pub fn new(name: &[u8], version: Version, script: &[u8], origin: Option<Rc<[u8]>>) -> Rc<Self> {
-        let (name, version, script) = (name.into(), version.into_owned(), script.into());
-        Rc::new(Self { name, version, script, callback: None, origin })
-    }
-}
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub enum Preference {
@@ -102,6 +81,21 @@ impl Database {
     pub fn forget(&mut self, name: &[u8]) -> Option<impl Sized + use<>> {
         self.end_loading(name);
         self.packages.remove(name).inspect(|_| self.generation += 1)
+    }
+
+    /// Takes back the offers that these files made, and returns them as for [`Self::offer`].
+    #[must_use]
+    pub fn withdraw(&mut self, origins: &[Rc<[u8]>]) -> impl Sized + use<> {
+        let is_theirs =
+            |offer: &Rc<Offer>| offer.origin.as_ref().is_some_and(|it| origins.contains(it));
+        let touched =
+            self.packages.extract_if(|_, versions| versions.offers().iter().any(is_theirs));
+        let touched: Vec<Versions> = touched.map(|(_, versions)| versions).collect();
+        for offer in touched.iter().flat_map(Versions::offers).filter(|offer| !is_theirs(offer)) {
+            drop(self.offer(Rc::clone(offer)));
+        }
+        self.generation += 1;
+        touched
     }
 
     /// Once a package is provided, to require it is no cycle.

@@ -1,7 +1,6 @@
 //! What can go wrong, and Tcl's words for it.
 
-use super::Request;
-use crate::script::list;
+use super::{Fault, Request};
 use crate::text::{Text, text};
 use crate::version::{Malformed, Version};
 
@@ -106,20 +105,6 @@ impl Error {
             }
         };
         words.split(' ').map(str::as_bytes).chain(subject.map(Vec::as_slice)).collect()
-    }
-}
-
-/// An error as a host shows it.
-#[derive(Debug, Clone)]
-pub struct Fault {
-    pub message: Text,
-    /// The list that `errorCode` holds.
-    pub code: Text,
-}
-
-impl Fault {
-    pub fn new<T: AsRef<[u8]>>(message: impl AsRef<[u8]>, code: &[T]) -> Self {
-        Self { message: text![message], code: list::join(code) }
     }
 }
 

@@ -8,26 +8,9 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use super::error::Pin;
-use super::{Database, Error, Failure, Offer, Phase, Request, select};
+use super::{Database, Error, Failure, Offer, Outcome, Phase, Request, select};
 use crate::text::Text;
 use crate::version::{Requirement, Version, satisfies_any};
-
-/// How a script ended: Tcl's return code. The message of an error stays with the host.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Outcome(pub i32);
-
-impl Outcome {
-    pub const OK: Self = Self(0);
-    pub const ERROR: Self = Self(1);
-    pub const RETURN: Self = Self(2);
-    pub const BREAK: Self = Self(3);
-    pub const CONTINUE: Self = Self(4);
-
-    /// Lets `?` pass on every code but `OK`, as a Tcl script does.
-    pub fn check(self) -> Result<(), Self> {
-        if self == Self::OK { Ok(()) } else { Err(self) }
-    }
-}
 
 /// Where the packages of one interpreter or handle are known.
 pub trait Registry {
@@ -51,6 +34,9 @@ pub trait Host: Registry {
     fn foreign_load(&self, _name: &[u8]) -> Option<Version<'static>> {
         None
     }
+
+    /// If a cache gave this offer and the disk no longer would: the files whose offers must go.
+    fn stale_origins(&self, offer: &Offer) -> Option<Vec<Rc<[u8]>>>;
 
     async fn run_load_script(&self, offer: &Offer) -> Outcome;
 
@@ -92,9 +78,10 @@ pub async fn locate(host: &impl Host, request: &Request) -> Result<Option<Rc<Off
         None => request,
     };
     let mut offer = choose(host, request, narrowed)?;
-    if offer.is_none()
-        && let Some(outcome) = host.run_unknown_handler(narrowed).await
-    {
+    let mut has_searched = false;
+    while offer.as_ref().map_or(!has_searched, |offer| withdraw_if_stale(host, offer)) {
+        has_searched = true;
+        let outcome = host.run_unknown_handler(narrowed).await.unwrap_or(Outcome::OK);
         outcome.check().map_err(|outcome| Failure {
             error: (outcome != Outcome::ERROR).then(|| Box::new(Error::HandlerCode(outcome.0))),
             phase: Some(Phase::Handler),
@@ -106,6 +93,12 @@ pub async fn locate(host: &impl Host, request: &Request) -> Result<Option<Rc<Off
         Some(have) => Ok(check_pin(pin, &have).map(|()| None)?),
         None => Err(Error::PinMissing(pin).into()),
     }
+}
+
+fn withdraw_if_stale(host: &impl Host, offer: &Offer) -> bool {
+    let origins = host.stale_origins(offer);
+    let withdrawn = origins.map(|origins| host.database().borrow_mut().withdraw(&origins));
+    withdrawn.is_some()
 }
 
 fn choose(

@@ -3,6 +3,7 @@
 
 use std::borrow::Cow;
 
+use crate::release::SPLITS_CHARACTERS;
 use crate::text::{Text, replace};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -20,8 +21,8 @@ impl Encoding {
     pub fn named(name: &[u8]) -> Option<Self> {
         let supersets: [&[u8]; 6] = [b"ascii", b"iso8859-", b"cp125", b"koi8-", b"euc-", b"tis-"];
         match name {
-            b"utf-8" if cfg!(tcl9) => Some(Self::Utf8),
-            b"utf-8" => Some(Self::Utf8BasicPlane),
+            b"utf-8" if SPLITS_CHARACTERS => Some(Self::Utf8BasicPlane),
+            b"utf-8" => Some(Self::Utf8),
             b"iso8859-1" => Some(Self::Latin1),
             _ => supersets.iter().any(|family| name.starts_with(family)).then_some(Self::Ascii),
         }

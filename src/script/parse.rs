@@ -5,7 +5,9 @@ use bumpalo::collections::Vec as ArenaVec;
 
 use super::braces::closing_brace;
 use super::escape::sequence_length;
-use super::{Command, Form, Limit, MAX_DEPTH, MAX_WORDS, Part, SyntaxError, Word};
+use super::limits::{Limit, MAX_DEPTH, MAX_WORDS, SyntaxError};
+use super::syntax::{Command, Form, Part, Word};
+use crate::release;
 
 type Parsed<T> = Result<T, SyntaxError>;
 
@@ -243,7 +245,7 @@ impl<'a> Parser<'a> {
     fn variable(&mut self) -> Parsed<Part<'a>> {
         let dollar = self.take(1);
         if self.rest.first() == Some(&b'{') {
-            let length = match cfg!(tcl9) {
+            let length = match release::NESTS_VARIABLE_BRACES {
                 true => closing_brace(&self.rest[1..]),
                 false => memchr::memchr(b'}', &self.rest[1..]),
             };

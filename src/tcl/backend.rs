@@ -1,23 +1,25 @@
 //! An interpreter behind a handle of the C library.
 #![forbid(unsafe_code)]
 
+use std::cell::RefCell;
 use std::rc::Rc;
 
 use libc::c_void;
 
-use super::extension::{CALLBACKS, Extension};
-use super::ffi::{Flow, Interp, Obj, words};
-use super::{graft, takeover};
-use crate::capi::{Backend, Provision, Rpkg_Resolver, ScriptFn, Unknown};
-use crate::resolver::{Fault, Preference, Request};
+use super::commands::{HANDLE, HeldHandle, use_cache};
+use super::ffi::{Interp, Obj, words};
+use super::host::CALLBACKS;
+use super::package::{STOCK_HANDLER, require_for_c};
+use super::parts::Parts;
+use crate::capi::{Backend, Rpkg_Resolver, ScriptFn, Unknown};
+use crate::resolver::{Database, Fault, Offer, Preference, Registry, Request};
 use crate::script::list;
 use crate::text::{Text, text};
 use crate::version::Requirement;
 
 /// The interpreter's handle, which lives as long as it does.
 pub fn handle(interp: Interp) -> Rc<Rpkg_Resolver> {
-    let key = c"rpackage handle";
-    if let Some(attached) = interp.attachment::<(Rc<Rpkg_Resolver>, Rc<()>)>(key) {
+    if let Some(attached) = interp.attachment::<HeldHandle>(HANDLE) {
         return Rc::clone(&attached.0);
     }
     // A destructor can use the handle after the interpreter has let go of it, and of this token.
@@ -25,38 +27,34 @@ pub fn handle(interp: Interp) -> Rc<Rpkg_Resolver> {
     let attached = Rc::downgrade(&token);
     let handle = Rpkg_Resolver::new(true, move || {
         let is_live = attached.strong_count() > 0 && !interp.is_deleted();
-        let extension = is_live.then(|| takeover::installed(interp)).flatten();
+        let parts = is_live.then(|| Parts::of(interp)).flatten();
         let gone =
             || Fault::new("rpackage is no longer in this interpreter", &["RPACKAGE", "USAGE"]);
-        Ok(extension.ok_or_else(gone)? as Rc<dyn Backend>)
+        Ok(parts.ok_or_else(gone)? as Rc<dyn Backend>)
     });
-    interp.attach(key, Rc::new((Rc::clone(&handle), token)));
+    interp.attach(HANDLE, Rc::new((Rc::clone(&handle), token)));
     handle
 }
 
-impl Extension {
-    /// Runs `body` on behalf of C. The interpreter keeps its result, and the handle gets the error.
-    pub fn for_c<T>(&self, body: impl FnOnce() -> Flow<T>) -> Result<T, Fault> {
-        let interp = self.interp;
-        let attempt = || {
-            body().map_err(|outcome| Fault {
-                message: interp.result().to_text(),
-                code: interp.options(outcome).get("-errorcode").map_or(text!["NONE"], Obj::to_text),
-            })
-        };
-        let result = interp.preserved(|| (interp.quietly(attempt), interp.is_deleted()));
-        match result {
-            (Ok(_), true) => {
-                Err(Fault::new("the interpreter has been deleted", &["TCL", "IDELETE"]))
-            }
-            (result, _) => result,
-        }
-    }
-
+impl Parts {
     fn run_for_c(&self, command: &[&str], arguments: &[Text]) -> Result<Obj, Fault> {
         let words: Vec<Obj> =
             command.iter().map(Obj::new).chain(arguments.iter().map(Obj::new)).collect();
-        self.for_c(|| self.interp.call(&words))
+        self.interp.capture(|| self.interp.call(&words))
+    }
+}
+
+impl Registry for Parts {
+    fn database(&self) -> &RefCell<Database> {
+        self.packages.database()
+    }
+
+    fn provided(&self, name: &[u8]) -> Option<Text> {
+        self.packages.provided(name)
+    }
+
+    fn offer(&self, offer: Rc<Offer>) {
+        self.packages.offer(offer);
     }
 }
 
@@ -71,39 +69,33 @@ fn request_words(request: &Request) -> Vec<Text> {
         .collect()
 }
 
-impl Backend for Extension {
+impl Backend for Parts {
     fn provide(&self, name: &[u8], version: &[u8], data: *const c_void) -> Result<(), Fault> {
-        self.for_c(|| Extension::provide(self, &Obj::new(name), &Obj::new(version), data))
+        self.interp.capture(|| self.packages.provide(&Obj::new(name), &Obj::new(version), data))
     }
 
-    fn provision(&self, name: &[u8]) -> Option<Provision> {
-        // This is the very value that Tcl's table holds, so its text outlives our reference.
-        let version = self.table.version(name)?.bytes().as_ptr().cast();
-        Some(Provision { version, data: self.interp.package_data(&Obj::new(name)) })
+    fn package_data(&self, name: &[u8]) -> *mut c_void {
+        self.interp.package_data(&Obj::new(name))
     }
 
     fn require(&self, request: &Request) -> Result<(), Fault> {
-        let arguments = match &request.exact {
-            Some(version) => vec![text!["-exact"], request.name.clone(), text![version]],
-            None => request_words(request),
-        };
-        self.run_for_c(&["::rpackage", "require"], &arguments).map(drop)
+        self.interp.capture(|| require_for_c(&self.packages, request))
     }
 
     fn forget(&self, name: &[u8]) {
-        Extension::forget(self, &Obj::new(name));
+        self.packages.forget(&Obj::new(name));
     }
 
     fn provided_names(&self) -> Vec<Text> {
-        self.table.stock(&words!["names"]).texts().unwrap_or_default()
+        self.packages.table.stock(&words!["names"]).texts().unwrap_or_default()
     }
 
     fn prefer(&self, preference: Preference) {
-        Extension::prefer(self, preference);
+        self.packages.prefer(preference);
     }
 
     fn unknown_script(&self) -> Text {
-        self.handler.borrow().to_text()
+        self.packages.handler.borrow().to_text()
     }
 
     fn set_unknown(&self, handler: Unknown) {
@@ -121,7 +113,7 @@ impl Backend for Extension {
                 command
             }
         };
-        self.handler.replace(Obj::new(script));
+        self.packages.handler.replace(Obj::new(script));
     }
 
     fn search(&self, request: &Request) -> Result<(), Fault> {
@@ -129,7 +121,7 @@ impl Backend for Extension {
         if request.requirements.is_empty() {
             arguments.push(text!["0-"]);
         }
-        self.run_for_c(&graft::STOCK_HANDLER.split(' ').collect::<Vec<_>>(), &arguments).map(drop)
+        self.run_for_c(&STOCK_HANDLER.split(' ').collect::<Vec<_>>(), &arguments).map(drop)
     }
 
     fn set_script_runner(&self, _: Option<ScriptFn>) -> Result<(), Fault> {
@@ -162,6 +154,10 @@ impl Backend for Extension {
 
     fn remove_module_path(&self, folder: &[u8]) -> Result<(), Fault> {
         self.run_for_c(&["::tcl::tm::path", "remove"], &[folder.to_vec()]).map(drop)
+    }
+
+    fn set_cache(&self, folder: &[u8]) -> Result<(), Fault> {
+        self.interp.capture(|| use_cache(self, &Obj::new(folder)))
     }
 
     fn use_default_paths(&self) -> Result<(), Fault> {

@@ -1,24 +1,15 @@
 //! The Tcl extension: a thin adapter between one interpreter and the core.
+//!
+//! Its parts import only upwards in this order: `ffi`, `host`, `package`, `search`, `autoloader`,
+//! `parts`, `commands`, `install`, `backend`, `exports`.
 
 mod autoloader;
 mod backend;
-mod bridge;
-mod configure;
-mod disk;
+mod commands;
 mod exports;
-mod extension;
 mod ffi;
-mod frame;
-mod graft;
-mod help;
-mod inspect;
-mod library;
-mod lock;
-mod mkindex;
+mod host;
+mod install;
 mod package;
-mod program;
-mod report;
+mod parts;
 mod search;
-mod survey;
-mod table;
-mod takeover;

@@ -7,6 +7,7 @@ use std::fmt;
 use std::hash::{Hash, Hasher};
 
 use super::Malformed;
+use crate::release::HAS_BUILD_INFORMATION;
 use crate::text::text;
 
 /// Equality and order go by value: `1.3` equals `01.3.0`.
@@ -34,7 +35,7 @@ const FIRST_ALPHA: Field<'static> = Field { separator: Separator::Alpha, ..ZERO 
 
 /// Tcl 9 allows build information after a plus sign, and ignores it.
 fn ends_number(byte: u8) -> bool {
-    cfg!(tcl9) && byte == b'+'
+    HAS_BUILD_INFORMATION && byte == b'+'
 }
 
 impl<'a> Version<'a> {

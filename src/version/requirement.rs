@@ -1,6 +1,7 @@
 //! What `package require` accepts after the name.
 
 use super::{Malformed, Version};
+use crate::release::HAS_BUILD_INFORMATION;
 use crate::text::{Text, text};
 
 #[derive(Debug, Clone)]
@@ -15,7 +16,7 @@ pub enum Requirement<'a> {
 
 impl<'a> Requirement<'a> {
     pub fn parse(text: &'a [u8]) -> Result<Self, Malformed> {
-        if cfg!(tcl9) && text.contains(&b'+') {
+        if HAS_BUILD_INFORMATION && text.contains(&b'+') {
             // Tcl 9 checks the whole as one version, and only then looks for a dash in it.
             let whole = Version::parse(text)?;
             return Ok(Self::parse_parts(text).unwrap_or(Self::SameMajor(whole)));

@@ -24,14 +24,14 @@ set helpers [get [file join $support helpers.tcl]]
 
 proc emptyRoot {} {
     cd /
-    exec rm -rf $::root
+    exec rm -rf $::root $::root.cache
     file mkdir $::root
     cd $::root
 }
 
 proc finish {} {
     cd /
-    exec rm -rf $::root
+    exec rm -rf $::root $::root.cache
     tcltest::cleanupTests
 }
 

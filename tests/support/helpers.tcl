@@ -3,6 +3,23 @@
 proc takeOver {} {
     if {$::side eq "rpackage"} {
         load $::library Rpackage
+        switch [assumption] {
+            slow {rpackage::internal::assume slow}
+            cached {rpackage::internal::assume settled; rpackage::configure -cache $::root.cache}
+        }
+    }
+}
+
+proc assumption {} {
+    expr {[info exists ::env(RPACKAGE_ASSUME)] ? $::env(RPACKAGE_ASSUME) : ""}
+}
+
+# What a user does after editing an index in place.
+proc clearCache {} {
+    if {[assumption] eq "cached" && [namespace which ::rpackage::configure] ne ""
+            && [rpackage::configure -cache] eq "$::root.cache"} {
+        ::tcl::file::delete -force $::root.cache
+        rpackage::configure -cache $::root.cache
     }
 }
 
@@ -24,10 +41,9 @@ proc proveSide {} {
 }
 
 proc proveSearch {handoffs} {
-    set counts [::rpackage::internal::statistics]
-    if {[dict get $counts indexSearches] + [dict get $counts moduleSearches] == 0
-            || [dict get $counts handedOff] != $handoffs} {
-        error "expected a search in Rust with $handoffs hand-offs, got $counts"
+    set status [::rpackage::status]
+    if {[dict get $status searches] == 0 || [llength [dict get $status leftToTcl]] != $handoffs} {
+        error "expected a search in Rust with $handoffs hand-offs, got $status"
     }
 }
 
@@ -61,6 +77,7 @@ proc put {path text {encoding utf-8}} {
     set channel [open $path wb]
     puts -nonewline $channel [encoding convertto $encoding $text]
     close $channel
+    clearCache
 }
 
 proc get {path} {

@@ -1,16 +1,15 @@
 //! A search without an interpreter. What needs one goes to the host's function, or is listed.
 
 use std::cell::RefCell;
-use std::ffi::OsStr;
-use std::os::unix::ffi::OsStrExt;
-use std::path::Path;
 
-use super::{Standalone, environment, finish};
+use super::state::{Standalone, finish};
 use crate::discovery::index::AUTO_PATH;
 use crate::discovery::modules::{self, Doubt};
 use crate::discovery::{
-    self, Decline, Encodings, Environment, HandOff, INDEX_NAME, Memory, Variable, Visit,
+    self, Encodings, Environment, HandOff, INDEX_NAME, Memory, Refusal, Variable, Visit, path,
 };
+use crate::os::{self, Unread};
+use crate::release::SOURCES_UTF8;
 use crate::resolver::{Database, Fault, Outcome, Registry, Request};
 use crate::script::{forms, list};
 use crate::text::{Text, TextMap, contains, text};
@@ -19,7 +18,7 @@ pub(super) fn search(host: &Standalone, request: &Request) -> Result<(), Fault> 
     let frame = Frame { host, variables: RefCell::default() };
     let module_path = host.module_path.borrow().list().to_vec();
     let found = modules::neighbours(&frame, &module_path, &request.name, Doubt::UseOwnJudgement);
-    if modules::register(host, found.unwrap_or_default(), request, !cfg!(tcl9), None) {
+    if modules::register(host, found.unwrap_or_default(), request, !SOURCES_UTF8, None) {
         return Ok(());
     }
     host.skipped.take();
@@ -33,10 +32,6 @@ pub(super) fn search(host: &Standalone, request: &Request) -> Result<(), Fault> 
 struct Frame<'h> {
     host: &'h Standalone,
     variables: RefCell<TextMap<Text>>,
-}
-
-fn os_path(path: &[u8]) -> &Path {
-    Path::new(OsStr::from_bytes(path))
 }
 
 impl Frame<'_> {
@@ -91,7 +86,7 @@ impl Environment for Frame<'_> {
 
     fn variable(&self, name: &[u8]) -> Variable {
         let value = match forms::array_element(name) {
-            Some((b"env" | b"::env", key)) => str::from_utf8(key).ok().and_then(environment),
+            Some((b"env" | b"::env", key)) => str::from_utf8(key).ok().and_then(os::variable),
             _ if name == AUTO_PATH => Some(list::join(&self.host.search_path.borrow())),
             // Only an interpreter knows its globals.
             _ if name == b"env" || contains(name, "::") => return Variable::Opaque,
@@ -122,9 +117,9 @@ impl Environment for Frame<'_> {
                 Some(numbers.take(2).collect::<Vec<_>>().join(&b'.'))
             }
             [b"info", b"sharedlibextension"] => Some(text![std::env::consts::DLL_SUFFIX]),
-            [b"file", b"exists", path] => answer(os_path(path).exists()),
-            [b"file", b"isdirectory", path] => answer(os_path(path).is_dir()),
-            [b"file", b"isfile", path] => answer(os_path(path).is_file()),
+            [b"file", b"exists", path] => answer(os::stamp(path).is_ok()),
+            [b"file", b"isdirectory", path] => answer(os::is_folder(path)),
+            [b"file", b"isfile", path] => answer(os::is_file(path)),
             _ => None,
         }
     }
@@ -132,30 +127,26 @@ impl Environment for Frame<'_> {
 
 impl discovery::Host for Frame<'_> {
     fn list_indexes(&self, folder: &[u8]) -> Vec<Text> {
-        let entries = os_path(folder).read_dir().inspect_err(|error| {
-            if !crate::os::is_missing(error) {
-                self.skip(folder, error.to_string());
+        let entries = os::list(folder).inspect_err(|&why| {
+            if why != Unread::Missing {
+                self.skip(folder, "is a folder that cannot be read");
             }
         });
-        let mut indexes = Vec::new();
-        for entry in entries.into_iter().flatten().flatten() {
-            let index = entry.path().join(os_path(INDEX_NAME));
-            match index.to_str() {
-                _ if entry.file_name().as_bytes().starts_with(b".") || !index.exists() => {}
-                Some(index) => indexes.push(index.into()),
-                None => {
-                    self.skip(index.as_os_str().as_bytes(), "has a name that is not valid UTF-8")
-                }
-            }
-        }
-        indexes
+        let indexes = entries.unwrap_or_default().into_iter();
+        let indexes = indexes.map(|(name, _)| path::child(&path::child(folder, &name), INDEX_NAME));
+        let is_text = |index: &Text| {
+            str::from_utf8(index)
+                .inspect_err(|_| self.skip(index, "has a name that is not valid UTF-8"))
+                .is_ok()
+        };
+        indexes.filter(|index| os::stamp(index).is_ok()).filter(is_text).collect()
     }
 
     async fn hand_off(&self, work: HandOff<'_>) -> Outcome {
         match work {
             HandOff::Index { file, why } => match why {
-                Decline::Limit(limit) => self.fail(limit.to_string()),
-                Decline::NeedsTcl => self.run(&list::join(&[b"source", file])),
+                Refusal::Limit(limit) => self.fail(limit.to_string()),
+                _ => self.run(&list::join(&[b"source", file])),
             },
             // Each file is a unit of its own, so the index that sources this one goes on.
             HandOff::Sourced { file, why } => {

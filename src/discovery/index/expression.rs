@@ -2,8 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::commands::boolean;
-use super::{Evaluated, Run, UNKNOWN};
+use super::state::{Evaluated, Run, UNKNOWN, boolean};
 use crate::script::{Parser, list};
 
 const COMPARISONS: [&str; 10] = ["==", "!=", "<=", ">=", "<", ">", "eq", "ne", "in", "ni"];
@@ -20,14 +19,13 @@ impl<'a> Run<'a, '_> {
     }
 
     pub(super) fn expr_command(&mut self, expression: &'a [u8]) -> Evaluated<&'a [u8]> {
-        // Tcl would put any other number into its own spelling.
-        Some(self.expression(expression)?).filter(|value| is_integer(value)).ok_or(UNKNOWN)
+        Some(self.expression(expression)?).filter(|value| keeps_spelling(value)).ok_or(UNKNOWN)
     }
 
     fn expression(&mut self, text: &'a [u8]) -> Evaluated<&'a [u8]> {
         self.state.spend(text.len())?;
         let mut expression = Expression { run: self, rest: text };
-        let value = expression.either(true)?;
+        let value = expression.choice(true)?;
         expression.skip_space();
         if expression.rest.is_empty() { Ok(value) } else { Err(UNKNOWN) }
     }
@@ -49,6 +47,22 @@ impl<'a> Expression<'_, 'a, '_> {
         }
         self.rest = rest;
         true
+    }
+
+    fn choice(&mut self, live: bool) -> Evaluated<&'a [u8]> {
+        let condition = self.either(live)?;
+        if !self.eat("?") {
+            return Ok(condition);
+        }
+        let is_true = live && truth(condition)?;
+        let if_true = self.deeper(|inner| inner.choice(is_true))?;
+        if !self.eat(":") {
+            return Err(UNKNOWN);
+        }
+        let if_false = self.deeper(|inner| inner.choice(live && !is_true))?;
+        Some(if is_true { if_true } else { if_false })
+            .filter(|it| keeps_spelling(it))
+            .ok_or(UNKNOWN)
     }
 
     fn either(&mut self, live: bool) -> Evaluated<&'a [u8]> {
@@ -118,7 +132,7 @@ impl<'a> Expression<'_, 'a, '_> {
             return Ok(boolean(live && !truth(value)?));
         }
         if self.eat("(") {
-            let value = self.deeper(|inner| inner.either(live))?;
+            let value = self.deeper(|inner| inner.choice(live))?;
             return if self.eat(")") { Ok(value) } else { Err(UNKNOWN) };
         }
         if let Some(b'$' | b'[' | b'"' | b'{') = self.rest.first() {
@@ -136,9 +150,9 @@ impl<'a> Expression<'_, 'a, '_> {
         let literal;
         (literal, self.rest) = self.rest.split_at(self.rest.iter().take_while(in_literal).count());
         // A negative literal is a negation, whose result Tcl spells anew.
-        let keeps_spelling =
+        let is_plain =
             is_integer(literal) || (!literal.starts_with(b"-") && truth(literal).is_ok());
-        if keeps_spelling { Ok(literal) } else { Err(UNKNOWN) }
+        if is_plain { Ok(literal) } else { Err(UNKNOWN) }
     }
 
     fn deeper(
@@ -153,6 +167,11 @@ impl<'a> Expression<'_, 'a, '_> {
             value
         })
     }
+}
+
+/// Tcl would put any other number into its own spelling.
+fn keeps_spelling(value: &[u8]) -> bool {
+    is_integer(value) || is_never_a_number(value)
 }
 
 /// In Tcl's own spelling, and small enough for a double to hold exactly.

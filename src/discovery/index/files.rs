@@ -1,45 +1,13 @@
-//! The files that Rust may read in Tcl's place, and the `file` and `source` commands.
+//! The `file`, `glob` and `source` commands.
 
-use std::ffi::{CStr, CString};
-use std::rc::Rc;
-
-use super::{Evaluated, Evaluator, Run, Stop, UNKNOWN};
-use crate::discovery::{Decline, File, path};
-use crate::os::{Folder, Unread};
+use super::state::{Evaluated, Run, Stop, UNKNOWN};
+use crate::discovery::host::Decline;
+use crate::discovery::path;
+use crate::os::Unread;
 use crate::script::{Encoding, Limit};
-use crate::text::Text;
 
 /// What opening a file costs against the work limit.
 const FILE_COST: usize = 4096;
-
-impl Evaluator<'_> {
-    /// The operating system's name for `path`, if it surely names what Tcl would open.
-    pub fn native_path(&self, path: &[u8]) -> Option<Text> {
-        let encoding = self.encodings()?.system;
-        let plain = !path.is_empty() && path::is_ordinary(path) && self.host.is_native(path);
-        Some(encoding.encode(path).filter(|_| plain)?.into_owned())
-    }
-
-    /// `None` if only the host can read it.
-    pub fn read(&mut self, file: &[u8]) -> Option<Result<Rc<File>, Unread>> {
-        let native = CString::new(self.native_path(file)?).ok()?;
-        Some(self.read_at(None, &native, file))
-    }
-
-    /// Reads `file`, which the operating system knows as `native` in `folder`.
-    pub fn read_at(
-        &mut self,
-        folder: Option<&Folder>,
-        native: &CStr,
-        file: &[u8],
-    ) -> Result<Rc<File>, Unread> {
-        let mut memory = self.host.memory().borrow_mut();
-        let known = memory.known(file);
-        let fetched =
-            self.reader.fetch(folder, native, known.as_ref().and_then(|it| it.stamp()))?;
-        memory.update(file, known, fetched)
-    }
-}
 
 impl<'a> Run<'a, '_> {
     /// A file that has a result is left to Tcl, so that a replay need not keep one.
@@ -48,10 +16,15 @@ impl<'a> Run<'a, '_> {
         let encoding = match encoding {
             Some(name @ (b"utf-8" | b"iso8859-1")) => Encoding::named(name),
             Some(_) => None,
-            None => self.state.encodings().map(|encodings| encodings.source),
+            None => self.state.reading.encodings().map(|encodings| encodings.source),
         };
         self.state.spend(FILE_COST)?;
-        let file = match self.state.read(file) {
+        let index = self.state.file.as_deref();
+        if self.state.wished.is_some() && self.state.reading.defers(file, index) {
+            self.state.wished = Some(true);
+            return Ok(());
+        }
+        let file = match self.state.reading.read_sourced(file, index) {
             Some(Ok(file)) => file,
             Some(Err(Unread::TooLarge)) => return Err(Stop::Decline(Decline::Limit(Limit::Size))),
             _ => return Err(UNKNOWN),
@@ -65,8 +38,8 @@ impl<'a> Run<'a, '_> {
 
     pub(super) fn glob(&mut self, pattern: &[u8]) -> Option<&'a [u8]> {
         // As for `file exists`, and with no braces to hide another folder in.
-        let plain = pattern.starts_with(b"/") && !pattern.contains(&b'{');
-        self.state.native_path(pattern).filter(|_| plain)?;
+        let plain = path::is_absolute(pattern) && !pattern.contains(&b'{');
+        self.state.reading.native_path(pattern).filter(|_| plain)?;
         self.state.spend(FILE_COST).ok()?;
         self.query(&[b"glob", b"-nocomplain", pattern])
     }
@@ -77,12 +50,17 @@ impl<'a> Run<'a, '_> {
             [b"dirname", name] => Some(self.copy(path::dirname(&path::join(&[name])?)?)),
             [b"tail", name] => Some(self.copy(path::tail(&path::join(&[name])?)))
                 .filter(|it| !it.starts_with(b"~")),
+            [part @ (b"rootname" | b"extension"), name] if path::join(&[name])? == name => {
+                let length = path::tail(name).iter().rev().position(|&byte| byte == b'.');
+                let (root, extension) = name.split_at(name.len() - length.map_or(0, |it| it + 1));
+                Some(if part == b"rootname" { root } else { extension })
+            }
             [
                 question @ (b"exists" | b"isdirectory" | b"isfile" | b"readable" | b"normalize"),
                 name,
             ] => {
                 // A virtual file system answers by running scripts.
-                self.state.native_path(name)?;
+                self.state.reading.native_path(name)?;
                 self.state.spend(FILE_COST).ok()?;
                 self.query(&[b"file", question, name])
             }

@@ -2,8 +2,7 @@
 //! of brackets, and two fifths of the instructions that evaluating Debian's indexes takes. Any
 //! other spelling goes the general way.
 
-use super::run::COMMAND_COST;
-use super::{Evaluated, Run};
+use super::state::{COMMAND_COST, Evaluated, Run};
 use crate::discovery::path;
 use crate::script::{self, list};
 use crate::text::Text;
@@ -39,6 +38,8 @@ impl Run<'_, '_> {
         loop {
             *rest = script::skip_to_command(rest);
             let after = match rest.first() {
+                // A namespace may have a `list` or a `file` of its own.
+                _ if !self.state.variables.namespace().is_empty() => None,
                 Some(b'p') => self.usual_offer(rest, &mut load_script),
                 Some(b'i') => self.passed_guard(rest),
                 _ => None,

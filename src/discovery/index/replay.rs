@@ -3,33 +3,14 @@
 
 use std::rc::Rc;
 
-use super::{Evaluated, Evaluator, UNKNOWN};
-use crate::discovery::{File, Variable};
+use super::state::{Evaluated, Evaluator, UNKNOWN};
+use crate::discovery::file::{Dependency, File, Question, Replay};
+use crate::discovery::host::Variable;
 use crate::resolver::Offer;
 use crate::script::Encoding;
-use crate::text::Text;
 
 /// A file that asks more than this is evaluated every time.
 const MAX_DEPENDENCIES: usize = 4;
-
-pub struct Replay {
-    encoding: Encoding,
-    dependencies: Vec<Dependency>,
-    offers: Box<[Rc<Offer>]>,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Question {
-    Variable,
-    Provided,
-}
-
-pub(super) struct Dependency {
-    question: Question,
-    name_length: usize,
-    /// The name, then the answer.
-    text: Text,
-}
 
 impl Evaluator<'_> {
     /// Has `evaluate` run the script in `file`, unless it is known what that would do.
@@ -43,6 +24,7 @@ impl Evaluator<'_> {
         self.evaluated.push(Rc::clone(&file.path));
         if let Some(replay) = &*file.replay.borrow()
             && replay.encoding == encoding
+            && self.variables.namespace().is_empty()
             && replay.dependencies.iter().all(|dependency| self.still_holds(dependency))
         {
             self.offers.extend_from_slice(&replay.offers);
@@ -51,7 +33,7 @@ impl Evaluator<'_> {
         let script = encoding.read_script(&file.contents).ok_or(UNKNOWN)?;
         let (outer, first_offer) = (self.file.replace(Rc::clone(&file.path)), self.offers.len());
         // Room for the usual two.
-        self.dependencies = Some(Vec::with_capacity(2));
+        self.dependencies = self.variables.namespace().is_empty().then(|| Vec::with_capacity(2));
         let evaluated = evaluate(self, &script);
         self.file = outer;
         if let (Some(dependencies), Ok(())) = (self.dependencies.take(), &evaluated) {
@@ -82,7 +64,7 @@ impl Evaluator<'_> {
             Question::Variable => {
                 matches!(self.look_up(name), Variable::Scalar(it) if it == answer)
             }
-            Question::Provided => self.host.provided(name).unwrap_or_default() == answer,
+            Question::Provided => self.provided(name).unwrap_or_default() == answer,
         }
     }
 }

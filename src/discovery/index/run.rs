@@ -2,22 +2,12 @@
 
 use std::borrow::Cow;
 
-use bumpalo::Bump;
 use bumpalo::collections::Vec as ArenaVec;
 
-use super::{Evaluated, Evaluator, Progress, Sourcing, Stop, UNKNOWN};
-use crate::discovery::Decline;
+use super::state::{COMMAND_COST, Evaluated, Evaluator, Progress, Run, Sourcing, Stop, UNKNOWN};
+use crate::discovery::host::Decline;
 use crate::script::{self, Command, Form, Limit, MAX_DEPTH, MAX_WORK, Parser, Part, Word, list};
 use crate::text::{Text, text};
-
-/// What a command costs against the work limit, beyond its values.
-pub(super) const COMMAND_COST: usize = 512;
-
-/// Values live in the arena or in the script, so nothing is freed one by one.
-pub(super) struct Run<'a, 'h> {
-    pub(super) state: &'a mut Evaluator<'h>,
-    pub(super) arena: &'a Bump,
-}
 
 impl Evaluator<'_> {
     pub(super) fn spend(&mut self, work: usize) -> Evaluated<()> {
@@ -106,6 +96,18 @@ impl<'a> Run<'a, '_> {
     }
 
     fn command(&mut self, command: &Command<'a>) -> Evaluated<&'a [u8]> {
+        let evaluated = self.substitute_and_invoke(command);
+        if let Err(Stop::Decline(_)) = evaluated {
+            let is_short = |word: &&Word| word.source.len() <= 32 && !word.source.contains(&b'\n');
+            let words = command.words.iter().take(3).take_while(is_short).map(|word| word.source);
+            let more = Some(&b"..."[..]).filter(|_| words.clone().count() < command.words.len());
+            let words = words.chain(more).collect::<Vec<_>>().join(&b' ');
+            self.state.declined.push((command.source.as_ptr().addr(), words));
+        }
+        evaluated
+    }
+
+    fn substitute_and_invoke(&mut self, command: &Command<'a>) -> Evaluated<&'a [u8]> {
         self.state.spend(COMMAND_COST)?;
         self.check_memory()?;
         let mut words = ArenaVec::with_capacity_in(command.words.len(), self.arena);

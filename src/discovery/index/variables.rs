@@ -1,50 +1,15 @@
 //! The variables that indexes share: the host's frame, under changes not yet written to it.
 
-use super::{Evaluated, Evaluator, UNKNOWN};
-use crate::discovery::Variable;
+use super::frame::{Scope, Slot};
+use super::state::{Evaluated, Evaluator, UNKNOWN};
+use crate::discovery::host::Variable;
 use crate::script::forms::array_element;
-use crate::text::{Text, TextMap, contains};
+use crate::text::{Text, contains};
 
 /// The search's frame links this name to the global variable.
 pub const AUTO_PATH: &[u8] = b"auto_path";
 
-/// `None` is a variable that has been unset.
-type Slot = Option<Text>;
-
-#[derive(Default)]
-pub(super) struct Variables {
-    changed: TextMap<Slot>,
-    /// What each change of the open transaction replaced in `changed`.
-    undo: Vec<(Text, Option<Slot>)>,
-    /// The frames of `apply`, innermost last.
-    pub(super) lambdas: Vec<TextMap<Text>>,
-    pub(super) path_changed: bool,
-}
-
-impl Variables {
-    pub(super) fn checkpoint(&self) -> usize {
-        self.undo.len()
-    }
-
-    pub(super) fn has_changes(&self) -> bool {
-        !self.undo.is_empty()
-    }
-
-    pub(super) fn roll_back(&mut self, checkpoint: usize) {
-        for (name, before) in self.undo.drain(checkpoint..).rev() {
-            match before {
-                Some(slot) => self.changed.insert(name, slot),
-                None => self.changed.remove(&name),
-            };
-        }
-    }
-
-    pub(super) fn commit(&mut self) {
-        self.undo.clear();
-    }
-}
-
-fn is_simple(name: &[u8]) -> bool {
+pub(super) fn is_simple(name: &[u8]) -> bool {
     !name.is_empty() && name.iter().all(|&byte| byte.is_ascii_alphanumeric() || byte == b'_')
 }
 
@@ -55,6 +20,15 @@ impl Evaluator<'_> {
             Some(Some(value)) => Variable::Scalar(value.clone()),
             Some(None) => Variable::Unset,
             None => self.host.variable(name),
+        }
+    }
+
+    /// What the search's own loop would read, which fires any trace.
+    pub fn value_of(&self, name: &[u8]) -> Option<Text> {
+        match self.variable(name) {
+            Variable::Scalar(value) => Some(value),
+            Variable::Unset => None,
+            Variable::Opaque => self.host.query(&[b"::set", name]),
         }
     }
 
@@ -72,6 +46,15 @@ impl Evaluator<'_> {
         }
     }
 
+    /// Any global may be another name for this one, so it does not wait for the rest.
+    pub(super) fn write_back_path(&mut self) {
+        if self.variables.path_changed
+            && let Some(value) = self.variables.changed.remove(AUTO_PATH)
+        {
+            self.host.set_variable(AUTO_PATH, value.as_deref());
+        }
+    }
+
     /// Whether `auto_path` may have changed since this was last asked.
     pub fn take_path_changed(&mut self) -> bool {
         std::mem::take(&mut self.variables.path_changed)
@@ -80,44 +63,48 @@ impl Evaluator<'_> {
     /// A variable by the name that a script uses.
     pub(super) fn look_up(&self, name: &[u8]) -> Variable {
         let base = array_element(name).map_or(name, |(array, _)| array);
-        let qualified = contains(base, "::");
-        match self.variables.lambdas.last() {
+        let is_qualified = contains(base, "::");
+        match self.variables.scopes.last() {
             _ if name == b"::auto_path" => self.variable(AUTO_PATH),
-            Some(locals) if !qualified => match locals.get(base) {
+            _ if base.ends_with(b"auto_index") && self.auto_index.is_some() => Variable::Opaque,
+            Some(Scope { locals: Some(locals), .. }) if !is_qualified => match locals.get(base) {
                 Some(value) if base == name => Variable::Scalar(value.clone()),
                 Some(_) => Variable::Opaque,
                 None => Variable::Unset,
             },
-            _ if base == name && !qualified => self.variable(name),
-            _ => {
-                // An index that the host ran may have linked one of our names to this variable.
-                let tail = base.rsplit(|&byte| byte == b':').next().unwrap_or(base);
-                let pending = self.variables.changed.contains_key(tail)
-                    || (tail == b"auto_index" && self.auto_index.is_some());
-                if pending { Variable::Opaque } else { self.host.variable(name) }
-            }
+            None if !is_qualified && base == name => self.variable(name),
+            None if !is_qualified && self.variables.changed.contains_key(base) => Variable::Opaque,
+            None if !is_qualified => self.host.variable(name),
+            _ if base == name && self.variables.changed.contains_key(AUTO_PATH) => Variable::Opaque,
+            _ => self.namespace_variable(name),
         }
     }
 
     pub(super) fn assign(&mut self, name: &[u8], value: Slot) -> Evaluated<()> {
         self.rule_out_replay();
-        if let Some((array, key)) = array_element(name) {
-            let in_frame = array == b"auto_index" && self.variables.lambdas.is_empty();
-            let entries = self.auto_index.as_mut().filter(|_| in_frame).ok_or(UNKNOWN)?;
+        let (base, key) =
+            array_element(name).map_or((name, None), |(array, key)| (array, Some(key)));
+        if let (Some(entries), Some(key)) = (&mut self.auto_index, key)
+            && base == b"auto_index"
+            && self.variables.scopes.is_empty()
+        {
             entries.push((key.to_vec(), value.ok_or(UNKNOWN)?));
             return Ok(());
         }
-        let name = match self.variables.lambdas.last_mut() {
+        let name = match self.variables.scopes.last_mut() {
             _ if name == b"::auto_path" => AUTO_PATH,
-            _ if !is_simple(name) => return Err(UNKNOWN),
-            Some(locals) => {
+            Some(Scope { locals: Some(locals), .. }) if is_simple(name) => {
                 match value {
                     Some(value) => locals.insert(name.to_vec(), value),
                     None => locals.remove(name),
                 };
                 return Ok(());
             }
-            None => name,
+            None if is_simple(name) => name,
+            Some(Scope { locals: Some(_), .. }) | None if !contains(base, "::") => {
+                return Err(UNKNOWN);
+            }
+            _ => return self.set_namespace_variable(name, value.ok_or(UNKNOWN)?),
         };
         if let Variable::Opaque = self.variable(name) {
             return Err(UNKNOWN);
@@ -126,9 +113,5 @@ impl Evaluator<'_> {
         let before = self.variables.changed.insert(name.to_vec(), value);
         self.variables.undo.push((name.to_vec(), before));
         Ok(())
-    }
-
-    pub(super) fn is_parameter_name(name: &[u8]) -> bool {
-        is_simple(name) && name != b"args"
     }
 }

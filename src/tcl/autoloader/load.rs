@@ -1,11 +1,10 @@
 //! `auto_load`, `auto_import` and `auto_qualify`.
 
-use super::Call;
+use super::call::Call;
 use crate::autoload::names;
 use crate::resolver::Outcome;
 use crate::script::forms;
 use crate::tcl::ffi::{Flow, Obj, words};
-use crate::tcl::graft;
 use crate::text::{contains, line_of, text};
 
 pub async fn auto_qualify(call: &Call) -> Flow<Obj> {
@@ -20,8 +19,7 @@ pub async fn auto_load(call: &Call) -> Flow<Obj> {
     let namespace = Some(call.argument("namespace")).filter(|it| !it.is_empty());
     let mut names =
         call.qualify(&command, namespace.unwrap_or_else(|| call.callers_namespace())).await?;
-    let tries_a_name_twice = !call.stock.mentions("$cmd ni ");
-    if tries_a_name_twice || !names.iter().any(|name| name.bytes() == command.bytes()) {
+    if call.stock.ways().repeats_name || !names.iter().any(|name| name.bytes() == command.bytes()) {
         names.push(command);
     }
     let found = call.load_any(&names, 0).await?
@@ -49,7 +47,7 @@ pub async fn auto_import(call: &Call) -> Flow<Obj> {
                 continue;
             }
             let outcome = call.run_entry(&name).await;
-            call.interp.quietly(|| graft::refresh(&call.extension));
+            call.interp.quietly(|| call.tcl.announce_autoload());
             match outcome {
                 Outcome::OK | Outcome::CONTINUE => {}
                 Outcome::BREAK => break,
@@ -69,18 +67,16 @@ impl Call {
         Ok(names.elements().unwrap_or_default())
     }
 
-    fn entry_verb(&self) -> &'static str {
-        if self.stock.mentions("namespace inscope ::") { "inscope" } else { "eval" }
-    }
-
     fn entry_command(&self) -> String {
-        format!("namespace {} :: ", self.entry_verb())
+        format!("namespace {} :: ", self.stock.ways().entry_verb)
     }
 
     async fn run_entry(&self, name: &Obj) -> Outcome {
         match self.interp.element(&Obj::new("auto_index"), Some(name)) {
             Some(script) => {
-                self.interp.invoke(&words!["namespace", self.entry_verb(), "::", script]).await
+                self.interp
+                    .invoke(&words!["namespace", self.stock.ways().entry_verb, "::", script])
+                    .await
             }
             None => self.interp.invoke(&words!["set", text!["auto_index(", name, ")"]]).await,
         }

@@ -2,13 +2,12 @@
 
 use bumpalo::Bump;
 
-use super::Call;
+use super::call::Call;
 use crate::autoload::command_index;
 use crate::scan::Files;
 use crate::script::{Encoding, Parser, list};
-use crate::tcl::disk::Disk;
 use crate::tcl::ffi::{Flow, Obj, words};
-use crate::tcl::library::Origin;
+use crate::tcl::host::{Disk, Origin};
 use crate::text::Text;
 
 const fn parser(name: &'static str) -> Origin {
@@ -55,7 +54,7 @@ impl Call {
             index.extend(self.run(READER.name, &words![READER.name, file]).await?.bytes());
         }
         let disk = Disk(self.interp);
-        let encoding = self.stock.mentions("-encoding utf-8").then_some("utf-8");
+        let encoding = self.stock.ways().names_utf8.then_some("utf-8");
         let written =
             disk.encode(&index, encoding).and_then(|bytes| disk.replace(b"tclIndex", &bytes));
         written.map_err(|outcome| self.blame("open \"tclIndex\"", outcome))
@@ -73,7 +72,7 @@ impl Call {
 
     /// False if the program has taught Tcl's parser more commands, or changed it.
     fn parser_is_stock(&self) -> bool {
-        let library = &self.extension.library;
+        let library = &self.tcl.library;
         let changed =
             |origin: &Origin| self.command_exists(&origin.command()) && !library.is_stock(*origin);
         let hooks = self
@@ -81,7 +80,8 @@ impl Call {
             .variable("::auto_mkindex_parser::initCommands")
             .and_then(|it| it.elements());
         let stock_hooks = || {
-            let text = library.read("auto.tcl").unwrap_or_default();
+            let script = library.script("auto.tcl");
+            let text = script.as_ref().map_or(&[][..], |it| &it.text);
             let starts: [&[u8]; 2] =
                 [b"auto_mkindex_parser::command ", b"auto_mkindex_parser::hook "];
             text.split(|&byte| byte == b'\n')
@@ -96,8 +96,7 @@ impl Call {
 
     /// `None` leaves the file to Tcl's parser.
     fn entries(&self, file: &[u8]) -> Option<Text> {
-        let says_utf8 =
-            |origin| Some(self.extension.library.stock(origin)?.mentions("-encoding utf-8"));
+        let says_utf8 = |origin| Some(self.tcl.library.stock(origin)?.ways().names_utf8);
         let encoding =
             if says_utf8(READER)? { "utf-8".into() } else { self.interp.system_encoding() };
         let contents = Disk(self.interp).read(file).ok()?;

@@ -1,10 +1,10 @@
 //! `auto_execok`, `auto_reset` and `parray`.
 
-use super::{Call, PROCEDURES};
+use super::call::Call;
 use crate::autoload::{executable, parray};
 use crate::script::list;
 use crate::tcl::ffi::{Flow, Obj, words};
-use crate::tcl::frame::{Commands, Frame};
+use crate::tcl::host::{Commands, INTERNAL};
 use crate::text::text;
 
 const FILE_QUESTIONS: Commands = &[("file", &["executable", "isdirectory", "join"])];
@@ -19,8 +19,7 @@ pub async fn auto_execok(call: &Call) -> Flow<Obj> {
         Err(outcome) => Err(call.blame("set auto_execs(", outcome)),
     };
     let nothing = remember(Obj::new(""))?;
-    let frame =
-        Frame { extension: &call.extension, stands_in_for: FILE_QUESTIONS, reads_utf8: false };
+    let frame = call.frame(FILE_QUESTIONS);
     let found = if executable::is_path(name.bytes()) {
         executable::is_program(&frame, name.bytes()).then(|| name.to_text())
     } else {
@@ -33,8 +32,7 @@ pub async fn auto_execok(call: &Call) -> Flow<Obj> {
 pub async fn auto_reset(call: &Call) -> Flow<Obj> {
     let interp = call.interp;
     let is_ours = |command: &Obj| {
-        let named = PROCEDURES.iter().find(|it| it.origin.command().bytes() == command.bytes());
-        named.is_some_and(|procedure| procedure.is_ours(&call.extension))
+        call.ask(&words!["::tcl::info::body", command]).bytes().ends_with(&text![INTERNAL, command])
     };
     for name in
         call.ask(&words!["::tcl::array::names", "::auto_index"]).elements().unwrap_or_default()

@@ -1,6 +1,6 @@
 //! `unknown`: autoload and run again, and at a prompt the conveniences of a shell.
 
-use super::Call;
+use super::call::Call;
 use crate::autoload::prompt::{self, Recall};
 use crate::autoload::traceback::{self, Trimmed};
 use crate::resolver::Outcome;
@@ -102,7 +102,7 @@ impl Call {
 
     fn is_at_prompt(&self) -> Flow<bool> {
         let typed = self.ask(&words!["::tcl::info::level"]).is("1")
-            && self.extension.table.script_file().is_empty();
+            && self.packages.table.script_file().is_empty();
         let interactive = self.interp.variable("::tcl_interactive").filter(|_| typed);
         interactive.map_or(Ok(false), |value| self.interp.boolean(&value))
     }

@@ -1,12 +1,12 @@
 //! Telling Tcl's own commands from replacements.
 
 use std::ops::Range;
-use std::slice;
 
-use libc::{c_int, c_void};
+use libc::c_int;
 use once_cell::sync::OnceCell;
 
 use super::{Flow, Interp, Obj, sys};
+use crate::os;
 use crate::resolver::Outcome;
 use crate::text::TextMap;
 
@@ -21,10 +21,6 @@ pub struct Builtin(sys::Command);
 impl CommandId {
     fn address(self) -> usize {
         self.0.function.map_or(0, |function| function as usize)
-    }
-
-    pub fn same_as(self, other: Self) -> bool {
-        self.address() == other.address() && self.0.data == other.0.data
     }
 
     /// This command, if it is what a new interpreter has under `name`.
@@ -65,7 +61,7 @@ fn pristine(interp: Interp, name: &Obj) -> Option<Builtin> {
 impl Builtin {
     /// Calls it without traces, without a level, and without resetting the result first.
     pub fn call(self, interp: Interp, words: &[&Obj]) -> Flow {
-        let mut pointers = [words[0].0; 6];
+        let mut pointers = [words[0].0; 8];
         for (position, word) in words.iter().enumerate() {
             pointers[position] = word.0;
         }
@@ -91,10 +87,22 @@ impl Interp {
         self.command(name)?.as_builtin(self, name)
     }
 
+    /// What a new interpreter has under this name, whatever has that name here.
+    pub fn original(self, name: &Obj) -> Option<Builtin> {
+        self.builtin(name).or_else(|| pristine(self, name))
+    }
+
+    /// Makes a command of it. A coroutine cannot yield across that one.
+    pub fn create_builtin(self, name: &Obj, builtin: Builtin) {
+        let function = builtin.0.function.expect("a builtin has a function");
+        // SAFETY: Tcl's own function, with its own data.
+        unsafe { sys::rpkg_create_builtin(self.0, name.0, function, builtin.0.data) }
+    }
+
     /// Runs Tcl's own command of this name, even where the program has a procedure called
     /// `trace` or `apply`. Not for commands that a safe interpreter hides.
     pub fn call_core(self, words: &[Obj]) -> Flow<Obj> {
-        let Some(command) = self.builtin(&words[0]).or_else(|| pristine(self, &words[0])) else {
+        let Some(command) = self.original(&words[0]) else {
             return self.call(words);
         };
         self.reset_result();
@@ -114,50 +122,36 @@ impl Interp {
 
     /// The full name of every command in every namespace.
     pub fn all_commands(self) -> Vec<Obj> {
-        let list =
-            |words: &[Obj]| self.query(words).and_then(|it| it.elements()).unwrap_or_default();
-        let (mut commands, mut namespaces) = (Vec::new(), vec![Obj::new("::")]);
-        while let Some(namespace) = namespaces.pop() {
-            let pattern = Obj::new([namespace.bytes(), b"::*"].concat());
-            commands.extend(list(&[Obj::new("::tcl::info::commands"), pattern]));
-            namespaces.extend(list(&[Obj::new("::tcl::namespace::children"), namespace]));
+        let commands = |namespace: &Obj| {
+            self.query_list(&[
+                Obj::new("::tcl::info::commands"),
+                Obj::new([namespace.bytes(), b"::*"].concat()),
+            ])
+        };
+        self.namespaces(&[]).iter().flat_map(commands).collect()
+    }
+
+    /// Every namespace but these and their children.
+    pub fn namespaces(self, but: &[&str]) -> Vec<Obj> {
+        let (mut found, mut next) = (vec![Obj::new("::")], 0);
+        while let Some(namespace) = found.get(next).cloned() {
+            let children = self.query_list(&[Obj::new("::tcl::namespace::children"), namespace]);
+            found.extend(children.into_iter().filter(|child| !but.iter().any(|it| child.is(it))));
+            next += 1;
         }
-        commands
+        found
+    }
+
+    /// The elements of what [`Self::query`] gives, or none.
+    pub fn query_list(self, words: &[Obj]) -> Vec<Obj> {
+        self.query(words).and_then(|list| list.elements()).unwrap_or_default()
     }
 }
 
 /// Where the code of a shared Tcl library lies. `None` if Tcl is linked into the program,
 /// whose own commands then lie beside Tcl's.
 fn tcl_library_code() -> Option<&'static Range<usize>> {
-    unsafe extern "C" fn visit(
-        info: *mut libc::dl_phdr_info,
-        _: usize,
-        found: *mut c_void,
-    ) -> c_int {
-        // SAFETY: the loader passes a valid description, with a NUL-terminated name and
-        // `dlpi_phnum` headers. `found` is the variable below. The stubs are set up.
-        let (info, headers, is_program, found, wanted) = unsafe {
-            let info = &*info;
-            let headers = slice::from_raw_parts(info.dlpi_phdr, info.dlpi_phnum.into());
-            let is_program = info.dlpi_name.is_null() || *info.dlpi_name == 0;
-            let found = &mut *found.cast::<Option<Range<usize>>>();
-            (info, headers, is_program, found, sys::rpkg_tcl_address())
-        };
-        let loaded = headers.iter().filter(|header| header.p_type == libc::PT_LOAD);
-        let mut segments = loaded.map(|header| {
-            let start = info.dlpi_addr.wrapping_add(header.p_vaddr) as usize;
-            start..start.wrapping_add(header.p_memsz as usize)
-        });
-        *found = segments.find(|segment| !is_program && segment.contains(&wanted));
-        found.is_some().into()
-    }
-
     static CODE: OnceCell<Option<Range<usize>>> = OnceCell::new();
-    let code = CODE.get_or_init(|| {
-        let mut found: Option<Range<usize>> = None;
-        // SAFETY: `visit` has the signature that the loader expects, and `found` outlives it.
-        unsafe { libc::dl_iterate_phdr(Some(visit), (&raw mut found).cast()) };
-        found
-    });
-    code.as_ref()
+    // SAFETY: only an `Interp` asks, so the stubs are set up.
+    CODE.get_or_init(|| os::library_around(unsafe { sys::rpkg_tcl_address() })).as_ref()
 }

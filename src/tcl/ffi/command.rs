@@ -63,6 +63,13 @@ impl Interp {
         }
     }
 
+    /// Runs what could be a command to its end, without making one.
+    pub fn run_now<F: Fn(&[Obj]) -> Reply + 'static>(self, handler: F) -> Flow {
+        let data = Rc::new(Data { function: dispatch::<F>, handler });
+        // SAFETY: `data` suits `dispatch`, and outlives the call.
+        Outcome(unsafe { sys::rpkg_run_now(self.0, Rc::as_ptr(&data).cast_mut().cast()) }).check()
+    }
+
     /// Tcl's "wrong # args" error, for a command that starts with `leading`.
     pub fn wrong_arguments(self, leading: &[Obj], usage: &CStr) -> Outcome {
         let usage = if usage.is_empty() { std::ptr::null() } else { usage.as_ptr() };

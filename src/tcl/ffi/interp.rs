@@ -1,16 +1,17 @@
 //! An interpreter: its result, its variables and simple calls.
 
 use std::any::Any;
-use std::ffi::CStr;
+use std::ffi::{CStr, CString};
 use std::ops::{Deref, Range};
 use std::ptr::NonNull;
 use std::rc::Rc;
 
 use libc::{c_int, c_void};
 
+use super::obj::{Obj, words};
+use super::options::Options;
 use super::sys::{self, InterpPtr, Tcl_Interp};
-use super::{Obj, words};
-use crate::guard::guard;
+use crate::guard::{Finally, guard};
 use crate::resolver::{Fault, Outcome};
 
 /// An `Err` is any return code but `OK`. The result that goes with it is in the interpreter.
@@ -52,6 +53,18 @@ impl Interp {
     /// Starts a new error.
     pub fn raise<T: AsRef<[u8]>>(self, message: impl AsRef<[u8]>, code: &[T]) -> Outcome {
         self.conclude(Err(Fault::new(message, code)))
+    }
+
+    pub fn fail(self, fault: impl Into<Fault>) -> Outcome {
+        self.conclude(Err(fault.into()))
+    }
+
+    pub fn refuse_if_safe(self, what: &str) -> Flow {
+        if !self.is_safe() {
+            return Ok(());
+        }
+        let message = format!("{what} is not available in a safe interpreter");
+        Err(self.raise(message, &["RPACKAGE", "UNSAFE"]))
     }
 
     /// Raises the error, if `result` is one.
@@ -117,28 +130,46 @@ impl Interp {
     pub fn quietly<T>(self, body: impl FnOnce() -> T) -> T {
         // SAFETY: the interpreter is live.
         let state = unsafe { sys::rpkg_save_state(self.0) };
-        let value = body();
         // SAFETY: the state is this interpreter's, and is used once.
-        unsafe { sys::rpkg_restore_state(self.0, state) };
-        value
+        let _restore = Finally(|| unsafe { sys::rpkg_restore_state(self.0, state) });
+        body()
+    }
+
+    /// Runs `body` for a caller outside Tcl, who gets any error. The interpreter keeps its result.
+    pub fn capture<T>(self, body: impl FnOnce() -> Flow<T>) -> Result<T, Fault> {
+        let attempt = || {
+            body().map_err(|outcome| Fault {
+                message: self.result().to_text(),
+                code: self.options(outcome).get("-errorcode").map_or("NONE".into(), Obj::to_text),
+            })
+        };
+        match self.preserved(|| (self.quietly(attempt), self.is_deleted())) {
+            (Ok(_), true) => {
+                Err(Fault::new("the interpreter has been deleted", &["TCL", "IDELETE"]))
+            }
+            (result, _) => result,
+        }
     }
 
     /// Runs a command that does not yield, in the current frame. It adds nothing to `errorInfo`.
     pub fn call(self, words: &[Obj]) -> Flow<Obj> {
+        self.call_in(words, false)
+    }
+
+    pub fn call_global(self, words: &[Obj]) -> Flow<Obj> {
+        self.call_in(words, true)
+    }
+
+    fn call_in(self, words: &[Obj], global: bool) -> Flow<Obj> {
         // SAFETY: the interpreter and the words are live throughout the call.
-        let code = unsafe { sys::rpkg_call(self.0, words.as_ptr().cast(), words.len()) };
+        let code =
+            unsafe { sys::rpkg_call(self.0, words.as_ptr().cast(), words.len(), global.into()) };
         Outcome(code).check().map(|()| self.result())
     }
 
     /// Like [`Self::call`], but leaves no trace, even of an error.
     pub fn query(self, words: &[Obj]) -> Option<Obj> {
         self.quietly(|| self.call(words).ok())
-    }
-
-    /// Runs a script as tclsh does, which gives a fuller `errorInfo` than `source`.
-    pub fn run_file(self, path: &Obj) -> Flow {
-        // SAFETY: the interpreter and the value are live.
-        Outcome(unsafe { sys::rpkg_run_file(self.0, path.0) }).check()
     }
 
     pub fn variable(self, name: impl AsRef<[u8]>) -> Option<Obj> {
@@ -214,18 +245,18 @@ impl Interp {
     }
 
     /// Keeps `value` until the interpreter is deleted or `key` is used again.
-    pub fn attach(self, key: &CStr, value: Rc<dyn Any>) {
+    pub fn attach(self, key: &str, value: Rc<dyn Any>) {
         unsafe extern "C" fn release(data: *mut c_void, _: InterpPtr) {
             // SAFETY: `data` is the box made below, and Tcl hands it over once.
             guard(|| drop(unsafe { Box::from_raw(data.cast::<Rc<dyn Any>>()) }), drop);
         }
-        let data = Box::into_raw(Box::new(value));
+        let (data, key) = (Box::into_raw(Box::new(value)), own_key(key));
         // SAFETY: the interpreter is live, and Tcl copies the key.
         unsafe { sys::rpkg_attach(self.0, key.as_ptr(), data.cast(), release) }
     }
 
-    /// `key` must be one of ours: a key that only [`Self::attach`] uses.
-    pub fn attachment<T: Any>(self, key: &CStr) -> Option<Rc<T>> {
+    pub fn attachment<T: Any>(self, key: &str) -> Option<Rc<T>> {
+        let key = own_key(key);
         // SAFETY: under our keys lies NULL or a box made by `attach`.
         let data =
             unsafe { sys::rpkg_attachment(self.0, key.as_ptr()).cast::<Rc<dyn Any>>().as_ref() };
@@ -236,10 +267,16 @@ impl Interp {
     pub fn preserved<T>(self, body: impl FnOnce() -> T) -> T {
         // SAFETY: the interpreter is live.
         unsafe { sys::rpkg_preserve_interp(self.0) };
-        let value = body();
         // SAFETY: ends the hold taken above.
-        unsafe { sys::rpkg_release_interp(self.0) };
-        value
+        let _release = Finally(|| unsafe { sys::rpkg_release_interp(self.0) });
+        body()
+    }
+
+    /// Runs `body` on the child at this path, if there is one.
+    pub fn with_child<T>(self, path: &Obj, body: impl FnOnce(Self) -> T) -> Option<T> {
+        // SAFETY: the interpreter and the value are live. A child is of the same thread.
+        let child = self.quietly(|| unsafe { sys::rpkg_child(self.0, path.0) }).map(Self)?;
+        Some(child.preserved(|| body(child)))
     }
 
     /// A new interpreter without Tcl's script library.
@@ -247,6 +284,12 @@ impl Interp {
         // SAFETY: `self` shows that the stubs are set up.
         Scratch(Self(unsafe { sys::rpkg_create_interp() }))
     }
+}
+
+/// A key that no other copy of this library in the process uses, since its types may be others.
+fn own_key(name: &str) -> CString {
+    static COPY: u8 = 0;
+    CString::new(format!("rpackage {name} {:p}", &raw const COPY)).unwrap_or_default()
 }
 
 /// An interpreter of our own, which no script can name and so none can delete.
@@ -271,46 +314,5 @@ impl Drop for Scratch {
     fn drop(&mut self) {
         // SAFETY: we made the interpreter, and delete it once.
         unsafe { sys::rpkg_delete_interp(self.0.0) }
-    }
-}
-
-/// Return options, as keys and values in turn.
-#[derive(Clone, Default)]
-pub struct Options(Vec<Obj>);
-
-impl Options {
-    fn position(&self, key: &str) -> Option<usize> {
-        self.0.chunks_exact(2).position(|pair| pair[0].is(key)).map(|pair| 2 * pair)
-    }
-
-    pub fn get(&self, key: &str) -> Option<&Obj> {
-        self.position(key).map(|position| &self.0[position + 1])
-    }
-
-    pub fn with(mut self, key: &str, value: Obj) -> Self {
-        match self.position(key) {
-            Some(position) => self.0[position + 1] = value,
-            None => self.0.extend([Obj::new(key), value]),
-        }
-        self
-    }
-
-    pub fn without(mut self, key: &str) -> Self {
-        if let Some(position) = self.position(key) {
-            self.0.drain(position..position + 2);
-        }
-        self
-    }
-
-    pub fn number(&self, key: &str) -> i32 {
-        self.get(key)
-            .and_then(|value| str::from_utf8(value.bytes()).ok()?.parse().ok())
-            .unwrap_or(0)
-    }
-
-    /// Makes the return reach `levels` more frames up.
-    pub fn raised_by(self, levels: i32) -> Self {
-        let level = self.number("-level") + levels;
-        self.with("-level", Obj::integer(level))
     }
 }

@@ -2,19 +2,18 @@
 
 mod builtin;
 mod command;
+mod handle;
 mod interp;
 mod obj;
+mod options;
 mod sys;
 mod task;
 
-pub use builtin::{Builtin, CommandId};
+pub use builtin::Builtin;
 pub use command::{Choices, Reply, later};
-pub use interp::{Flow, Interp, Options};
+pub use handle::Handle;
+pub use interp::{Flow, Interp};
 pub use obj::Obj;
+pub(crate) use obj::words;
+pub use options::Options;
 pub use sys::Tcl_Interp;
-
-/// An array of Tcl values from anything that is bytes or a string.
-macro_rules! words {
-    ($($word:expr),+ $(,)?) => { [$($crate::tcl::ffi::Obj::new(&$word)),+] };
-}
-pub(crate) use words;

@@ -6,6 +6,7 @@
 use std::slice;
 
 use super::sys::{self, ObjPtr};
+use crate::release::HAS_SHORT_LENGTHS;
 use crate::text::Text;
 
 #[repr(transparent)]
@@ -14,9 +15,20 @@ pub struct Obj(pub(super) ObjPtr);
 impl Obj {
     pub fn new(text: impl AsRef<[u8]>) -> Self {
         let text = text.as_ref();
-        assert!(cfg!(tcl9) || i32::try_from(text.len()).is_ok(), "a value is too long for Tcl");
+        assert!(
+            !HAS_SHORT_LENGTHS || i32::try_from(text.len()).is_ok(),
+            "a value is too long for Tcl"
+        );
         // SAFETY: Tcl copies `text.len()` bytes, a length that fits its type.
         Self(unsafe { sys::rpkg_new_string(text.as_ptr(), text.len()) })
+    }
+
+    /// Held as Tcl holds what `file dirname` gives, on which some results of `file join` depend.
+    pub fn path(text: &[u8]) -> Self {
+        let path = Self::new(text);
+        // SAFETY: the value is live. If it is no path it stays as it is.
+        unsafe { sys::rpkg_as_path(path.0) };
+        path
     }
 
     pub fn integer(value: i32) -> Self {
@@ -116,3 +128,9 @@ impl Drop for Obj {
         unsafe { sys::rpkg_release(self.0) };
     }
 }
+
+/// An array of Tcl values from anything that is bytes or a string.
+macro_rules! words {
+    ($($word:expr),+ $(,)?) => { [$($crate::tcl::ffi::Obj::new(&$word)),+] };
+}
+pub(crate) use words;

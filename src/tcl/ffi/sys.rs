@@ -18,6 +18,9 @@ pub struct Tcl_Obj {
 
 pub type InterpPtr = NonNull<Tcl_Interp>;
 pub type ObjPtr = NonNull<Tcl_Obj>;
+pub type Token = NonNull<c_void>;
+pub type CommandTraceFn =
+    unsafe extern "C" fn(*mut c_void, InterpPtr, *const c_char, *const c_char, c_int);
 pub type CommandFn = unsafe extern "C" fn(*mut c_void, InterpPtr, c_int, *const ObjPtr) -> c_int;
 pub type CallbackFn = unsafe extern "C" fn(*const *mut c_void, InterpPtr, c_int) -> c_int;
 
@@ -76,9 +79,14 @@ unsafe extern "C" {
     ) -> c_int;
     pub fn rpkg_unset_variable(interp: InterpPtr, name: ObjPtr, key: Option<ObjPtr>);
 
-    pub fn rpkg_call(interp: InterpPtr, words: *const ObjPtr, count: usize) -> c_int;
-    pub fn rpkg_run_file(interp: InterpPtr, path: ObjPtr) -> c_int;
-    pub fn rpkg_schedule_call(interp: InterpPtr, words: *const ObjPtr, count: usize) -> c_int;
+    pub fn rpkg_call(interp: InterpPtr, words: *const ObjPtr, count: usize, global: c_int)
+    -> c_int;
+    pub fn rpkg_schedule_call(
+        interp: InterpPtr,
+        command: Option<Token>,
+        words: *const ObjPtr,
+        count: usize,
+    ) -> c_int;
     pub fn rpkg_schedule_script(interp: InterpPtr, script: ObjPtr, global: c_int) -> c_int;
     pub fn rpkg_schedule_callback(interp: InterpPtr, callback: CallbackFn, data: *mut c_void);
 
@@ -88,11 +96,35 @@ unsafe extern "C" {
         data: *mut c_void,
         drop: unsafe extern "C" fn(*mut c_void),
     ) -> c_int;
+    pub fn rpkg_run_now(interp: InterpPtr, data: *mut c_void) -> c_int;
+    pub fn rpkg_create_builtin(
+        interp: InterpPtr,
+        name: ObjPtr,
+        function: CommandFn,
+        data: *mut c_void,
+    );
+    pub fn rpkg_token(interp: InterpPtr, name: ObjPtr) -> Option<Token>;
+    pub fn rpkg_token_name(interp: InterpPtr, command: Token) -> ObjPtr;
+    pub fn rpkg_on_delete(
+        interp: InterpPtr,
+        name: ObjPtr,
+        tell: CommandTraceFn,
+        data: *mut c_void,
+    ) -> c_int;
+    pub fn rpkg_hide(interp: InterpPtr, name: ObjPtr) -> c_int;
+    pub fn rpkg_expose(interp: InterpPtr, name: ObjPtr) -> c_int;
+    pub fn rpkg_create_namespace(
+        interp: InterpPtr,
+        name: ObjPtr,
+        data: *mut c_void,
+        tell: unsafe extern "C" fn(*mut c_void),
+    ) -> c_int;
     pub fn rpkg_find_command(interp: InterpPtr, name: *const u8, found: &mut Command) -> c_int;
     pub fn rpkg_ensemble_map(interp: InterpPtr, name: *const u8) -> Option<ObjPtr>;
     pub fn rpkg_tcl_address() -> usize;
 
     pub fn rpkg_create_interp() -> InterpPtr;
+    pub fn rpkg_child(interp: InterpPtr, path: ObjPtr) -> Option<InterpPtr>;
     pub fn rpkg_load_library(interp: InterpPtr) -> c_int;
     pub fn rpkg_delete_interp(interp: InterpPtr);
     pub fn rpkg_preserve_interp(interp: InterpPtr);
@@ -118,5 +150,6 @@ unsafe extern "C" {
 
     pub fn rpkg_system_encoding() -> *const c_char;
     pub fn rpkg_is_native(path: ObjPtr) -> c_int;
+    pub fn rpkg_as_path(path: ObjPtr);
     pub fn rpkg_subfolders(folder: ObjPtr) -> ObjPtr;
 }

@@ -11,8 +11,8 @@ use std::task::{Context, Poll, Waker};
 
 use libc::{c_int, c_void};
 
-use super::sys::{self, InterpPtr, ObjPtr};
-use super::{Flow, Interp, Obj};
+use super::sys::{self, InterpPtr, ObjPtr, Token};
+use super::{Flow, Handle, Interp, Obj};
 use crate::guard::{PANIC_CODE, guard};
 use crate::resolver::Outcome;
 
@@ -22,7 +22,7 @@ pub type Task = Pin<Box<dyn Future<Output = Flow>>>;
 #[derive(Clone, Copy)]
 enum Step {
     Script { script: ObjPtr, global: bool },
-    Call { words: *const ObjPtr, count: usize },
+    Call { command: Option<Token>, words: *const ObjPtr, count: usize },
 }
 
 thread_local! {
@@ -45,7 +45,14 @@ impl Interp {
 
     /// Runs one command. It adds nothing to `errorInfo`.
     pub async fn invoke(self, words: &[Obj]) -> Outcome {
-        take(Step::Call { words: words.as_ptr().cast(), count: words.len() }).await
+        take(Step::Call { command: None, words: words.as_ptr().cast(), count: words.len() }).await
+    }
+
+    /// The same for a command that may have no name. `None` if it is gone.
+    pub async fn invoke_handle(self, command: &Handle, words: &[Obj]) -> Option<Outcome> {
+        // No script runs between here and the call, so the token stays live.
+        let command = Some(command.token()?);
+        Some(take(Step::Call { command, words: words.as_ptr().cast(), count: words.len() }).await)
     }
 
     pub(super) fn finish(self, body: impl FnOnce() -> Flow<Option<Task>>) -> c_int {
@@ -70,7 +77,9 @@ impl Interp {
                 Step::Script { script, global } => {
                     sys::rpkg_schedule_script(self.0, script, global.into())
                 }
-                Step::Call { words, count } => sys::rpkg_schedule_call(self.0, words, count),
+                Step::Call { command, words, count } => {
+                    sys::rpkg_schedule_call(self.0, command, words, count)
+                }
             }
         }
     }

@@ -1,0 +1,140 @@
+//! From words to a command, its flags and its operands.
+
+use super::table::{self, COMMANDS, COMMON, Command, Flag, Kind};
+use crate::text::{Text, lossy};
+
+/// As far as it was understood, even if there is a `problem`.
+#[derive(Default)]
+pub struct Invocation {
+    pub command: Option<&'static Command>,
+    flags: Vec<(&'static str, Text)>,
+    pub operands: Vec<Text>,
+    pub problem: Option<String>,
+}
+
+/// `-name`, `--name` or `--name=value`.
+fn as_flag(word: &[u8]) -> Option<(String, Option<&[u8]>)> {
+    let flag =
+        word.strip_prefix(b"--").or(word.strip_prefix(b"-")).filter(|rest| !rest.is_empty())?;
+    let mut halves = flag.splitn(2, |&byte| byte == b'=');
+    let name = halves.next().filter(|&name| name != b"h").unwrap_or(b"help");
+    Some((lossy(name), halves.next()))
+}
+
+fn suggestion<'n>(given: &str, lead: &str, names: impl Iterator<Item = &'n str>) -> String {
+    let distance =
+        |name: &str| if name.starts_with(given) { 0 } else { strsim::osa_distance(given, name) };
+    let near = names
+        .map(|name| (distance(name), name))
+        .min()
+        .filter(|&(it, _)| it <= 2 && 2 * it < given.len());
+    near.map(|(_, name)| format!(": did you mean {lead}{name}?")).unwrap_or_default()
+}
+
+pub fn no_such_command(given: &str) -> String {
+    format!("unknown command {given:?}{}", suggestion(given, "", COMMANDS.iter().map(|it| it.name)))
+}
+
+impl Invocation {
+    pub fn parse(words: &[Text]) -> Self {
+        let mut invocation = Self::default();
+        invocation.problem = invocation.read(words).err();
+        invocation
+    }
+
+    /// Before the command is known, those of any.
+    fn possible_flags(&self) -> impl Iterator<Item = &'static Flag> {
+        let commands = self.command.map_or(&COMMANDS[..], std::slice::from_ref);
+        let common: &'static [Flag] = &COMMON;
+        commands.iter().flat_map(|command| command.flags).chain(common)
+    }
+
+    fn read(&mut self, words: &[Text]) -> Result<(), String> {
+        let mut words = words.iter();
+        while let Some(word) = words.next() {
+            let hands_on = self.command.is_some_and(|it| it.hands_on || self.has("run"));
+            match as_flag(word) {
+                _ if word == b"--" && self.command.is_some() => break,
+                Some((name, value)) => self.read_flag(word, &name, value, &mut words)?,
+                None if self.command.is_none() && word == b"help" => {
+                    self.flags.push(("help", Text::new()))
+                }
+                None if self.command.is_none() => {
+                    self.command = Some(
+                        table::command(&lossy(word))
+                            .ok_or_else(|| no_such_command(&lossy(word)))?,
+                    );
+                }
+                None => {
+                    self.operands.push(word.clone());
+                    if hands_on {
+                        break;
+                    }
+                }
+            }
+        }
+        self.operands.extend(words.cloned());
+        let stray =
+            self.flags.iter().find(|(name, _)| !self.possible_flags().any(|it| it.name == *name));
+        stray.zip(self.command).map_or(Ok(()), |((name, _), command)| {
+            Err(format!("{} has no option -{name}", command.name))
+        })
+    }
+
+    fn read_flag(
+        &mut self,
+        word: &[u8],
+        name: &str,
+        joined: Option<&[u8]>,
+        rest: &mut std::slice::Iter<Text>,
+    ) -> Result<(), String> {
+        let unknown = || {
+            format!(
+                "unknown option {}{}",
+                lossy(word),
+                suggestion(name, "-", self.possible_flags().map(|it| it.name))
+            )
+        };
+        let flag = self.possible_flags().find(|flag| flag.name == name).ok_or_else(unknown)?;
+        let value = match (flag.value, joined) {
+            (None, None) => &[][..],
+            (None, Some(_)) => return Err(format!("-{name} takes no value")),
+            (Some((what, _)), joined) => {
+                let value = joined
+                    .or_else(|| rest.next().map(Vec::as_slice))
+                    .filter(|value| !value.is_empty());
+                value.ok_or_else(|| format!("-{name} needs a value: -{name} {what}"))?
+            }
+        };
+        if let Some((_, Kind::Choice(choices))) = flag.value {
+            choose(&format!("-{name}"), value, choices)?;
+        }
+        self.flags.push((flag.name, value.to_vec()));
+        Ok(())
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.value(name).is_some()
+    }
+
+    /// The last that was given.
+    pub fn value(&self, name: &str) -> Option<&[u8]> {
+        self.values(name).last()
+    }
+
+    pub fn values(&self, name: &str) -> impl Iterator<Item = &[u8]> {
+        self.flags.iter().filter(move |(given, _)| *given == name).map(|(_, value)| &value[..])
+    }
+}
+
+pub fn choose(what: &str, given: &[u8], choices: &[&'static str]) -> Result<&'static str, String> {
+    let given = lossy(given);
+    let wrong = || {
+        format!(
+            "{what} takes one of {}, not {given:?}{}",
+            choices.join(", "),
+            suggestion(&given, "", choices.iter().copied())
+        )
+    };
+    choices.iter().copied().find(|choice| *choice == given).ok_or_else(wrong)
+}

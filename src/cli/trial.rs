@@ -1,0 +1,183 @@
+//! `-try`: each package is loaded for real, in a process of its own.
+
+use std::num::NonZero;
+use std::thread;
+use std::time::Duration;
+
+use super::host::{Stop, wrong};
+use super::launch::Task;
+use super::recording::{Explainer, Recording, no_scratch};
+use super::variables::{CACHE, TRACE};
+use crate::discovery::path;
+use crate::inspect::run::Run;
+use crate::inspect::tools;
+use crate::os::{self, Confined, Interruption};
+use crate::report::{Report, Trial, TriedAll, TriedOne};
+use crate::resolver::{Dialect, Request};
+use crate::script::list;
+use crate::text::{Text, lossy, text};
+use crate::version::Requirement;
+
+const DEFAULT_SECONDS: f64 = 10.0;
+
+/// A load under way. The process goes before its folder does.
+struct Attempt {
+    process: Confined,
+    recording: Recording,
+    position: usize,
+}
+
+impl Task<'_> {
+    fn time_limit(&self) -> Result<Duration, Stop> {
+        let given = self.given.value("timeout").map(lossy);
+        let seconds = given.as_ref().map_or(Some(DEFAULT_SECONDS), |it| it.parse().ok());
+        match seconds.filter(|it| (0.001..=1e6).contains(it)) {
+            Some(seconds) => Ok(Duration::from_secs_f64(seconds)),
+            None => wrong(format!(
+                "-timeout takes a number of seconds, not {:?}",
+                given.unwrap_or_default()
+            )),
+        }
+    }
+
+    /// Gives a script our paths, which must hold in another working folder.
+    fn preamble(&self) -> Text {
+        self.host.query(&[b"::tcl::tm::path", b"list"]);
+        let absolute = |variable: &str| {
+            let folders = self.host.list_in(variable).into_iter();
+            let folders = folders.map(|it| {
+                if path::is_absolute(&it) { it } else { self.host.normalize(&it).unwrap_or(it) }
+            });
+            list::escape_to_ascii(&list::join(&folders.collect::<Vec<_>>()))
+        };
+        text![
+            "set auto_path ",
+            absolute("::auto_path"),
+            "\ntcl::tm::path list\nset tcl::tm::paths ",
+            absolute("::tcl::tm::paths"),
+            "\n"
+        ]
+    }
+
+    fn begin(
+        &self,
+        preamble: &[u8],
+        request: &Request,
+        limit: Duration,
+        position: usize,
+    ) -> Result<Attempt, Stop> {
+        let recording = Recording::new()?;
+        let [script, work, output] = ["try.tcl", "work", "output"]
+            .map(|it| path::child(&recording.scratch.path(), it.as_bytes()));
+        let words = [request.name.clone()]
+            .into_iter()
+            .chain(request.requirements.iter().map(Requirement::text));
+        let words: Vec<Text> = words.map(|word| list::escape_to_ascii(&word)).collect();
+        // Without `exit`, a package that uses Tk would wait for events.
+        let text = text![preamble, "catch {package require ", words.join(&b' '), "}\nexit\n"];
+        os::make_folders(&work).and_then(|()| os::append_to(&script, &text)).map_err(no_scratch)?;
+        let launch = self.launch_tclsh(
+            vec![script],
+            vec![(TRACE.into(), recording.scratch.path()), (CACHE.into(), Text::new())],
+        )?;
+        let process = Confined::start(&launch, &work, &output, limit)
+            .map_err(|error| self.not_started(&launch, &error))?;
+        Ok(Attempt { process, recording, position })
+    }
+
+    /// Each run, and what it printed.
+    fn load_each(
+        &self,
+        requests: &[Request],
+        limit: Duration,
+        interruption: &Interruption,
+    ) -> Result<Vec<(Run, Text)>, Stop> {
+        let (width, preamble) =
+            (thread::available_parallelism().map_or(1, NonZero::get), self.preamble());
+        let (mut waiting, mut running, mut done) =
+            (requests.iter().enumerate(), Vec::new(), Vec::new());
+        while done.len() < requests.len() && interruption.received().is_none() {
+            for (position, request) in waiting.by_ref().take(width - running.len()) {
+                if requests.len() > 1 {
+                    self.console.progress(&format!(
+                        "loading {} of {}: {}",
+                        position + 1,
+                        requests.len(),
+                        lossy(&request.name)
+                    ));
+                }
+                running.push(self.begin(&preamble, request, limit, position)?);
+            }
+            let ended = running
+                .iter_mut()
+                .enumerate()
+                .find_map(|(at, it)| Some((at, it.process.ending()?)));
+            let Some((at, ending)) = ended else {
+                thread::sleep(Duration::from_millis(1));
+                continue;
+            };
+            let Attempt { process, recording, position } = running.swap_remove(at);
+            drop(process);
+            let output =
+                os::read(&path::child(&recording.scratch.path(), b"output")).unwrap_or_default();
+            done.push((position, (recording.finish(ending), self.host.decode_name(&output))));
+        }
+        done.sort_by_key(|(position, _)| *position);
+        Ok(done.into_iter().map(|(_, result)| result).collect())
+    }
+
+    fn try_each(&self, requests: &[Request]) -> Result<Vec<Trial>, Stop> {
+        let (limit, interruption) = (self.time_limit()?, Interruption::defer());
+        let runs = self.load_each(requests, limit, &interruption);
+        Confined::kill_strays();
+        self.console.progress("");
+        interruption.received().map(os::end_like);
+        drop(interruption);
+        let mut explainer = Explainer::new(self.host);
+        let judge = |(request, (run, output)): (&Request, (Run, Text))| {
+            Trial::new(request, &run, &lossy(&output), limit, |interpreter, at| {
+                explainer.causes(interpreter, at)
+            })
+        };
+        Ok(requests.iter().zip(runs?).map(judge).collect())
+    }
+
+    pub fn try_request(&self, request: &Request) -> Result<i32, Stop> {
+        if request.name.ends_with(b".tcl")
+            && self.host.call(&[b"::file", b"isfile", &request.name])? == b"1"
+        {
+            return wrong(format!(
+                "-try loads a package; to run a script, use: rpackage trace tclsh {}",
+                lossy(&request.name)
+            ));
+        }
+        let explanation = tools::explain(self.host, request)?;
+        let trial = self.try_each(std::slice::from_ref(request))?.remove(0);
+        self.console.show(&TriedOne { read: explanation.data(), trial })
+    }
+
+    pub fn try_all(&self) -> Result<i32, Stop> {
+        self.time_limit()?;
+        let diagnosis = tools::doctor(self.host, &self.given.operands)?;
+        let extra = tools::folders_to_examine(self.host, &self.given.operands)?;
+        self.host.search_first(&extra.search_path)?;
+        for folder in &extra.module_path {
+            self.host.query(&[b"::tcl::tm::path", b"add", folder]);
+        }
+        let within: Vec<String> =
+            extra.search_path.iter().map(|folder| lossy(&path::child(folder, b""))).collect();
+        let is_within = |file: &String| {
+            within.is_empty() || within.iter().any(|folder| file.starts_with(folder))
+        };
+        let listing = tools::list(self.host, None)?;
+        let tried = listing.packages.iter().filter(|it| {
+            !it.shadowed && !it.loaded && it.place.file.as_ref().is_some_and(is_within)
+        });
+        let requests: Vec<Request> = tried
+            .filter_map(|it| {
+                Request::exact(it.name.as_bytes(), it.version.as_bytes(), Dialect::Stock).ok()
+            })
+            .collect();
+        self.console.show(&TriedAll { read: &diagnosis, trials: self.try_each(&requests)? })
+    }
+}

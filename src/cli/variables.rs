@@ -1,0 +1,24 @@
+//! The environment variables by which the program instructs the interpreters that it starts.
+//! `tcl-ext/boot` reads some too.
+
+/// Tcl's own, which leads `Tcl_Init` to our `init.tcl`.
+pub const TCL_LIBRARY: &str = "TCL_LIBRARY";
+/// What the user had in that.
+pub const OWN_LIBRARY: &str = "RPACKAGE_TCL_LIBRARY";
+/// With a version of Tcl such as `8_6`: the build for it.
+pub const BUILD: &str = "RPACKAGE_BUILD_";
+
+pub const AUTOLOAD: &str = "RPACKAGE_AUTOLOAD";
+pub const BYPASS: &str = "RPACKAGE_BYPASS";
+pub const CACHE: &str = "RPACKAGE_CACHE";
+pub const LOCK: &str = "RPACKAGE_LOCK";
+/// A list of folders to search first.
+pub const PATH: &str = "RPACKAGE_PATH";
+pub const VERBOSE: &str = "RPACKAGE_VERBOSE";
+
+/// A folder in which each interpreter records its requires.
+pub const TRACE: &str = "RPACKAGE_TRACE";
+/// Asks for the cause of a failed require that ends the script.
+pub const EXPLAIN: &str = "RPACKAGE_EXPLAIN";
+/// Names and former values, which the first interpreter puts back, so that no other is reached.
+pub const ONCE: &str = "RPACKAGE_ONCE";

@@ -1,0 +1,222 @@
+//! Threads that read what a search is about to ask for.
+//!
+//! They only fill a table. The search takes from it in Tcl's order, and reads for itself
+//! whatever the table cannot vouch for. No thread is left when a script runs.
+
+use std::collections::VecDeque;
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::thread::JoinHandle;
+use std::time::{Duration, Instant};
+
+use crate::guard::guard;
+use crate::os::{self, Fetched, Reader, Stamp, Unread};
+use crate::text::{Text, TextMap};
+
+/// A local disk answers from memory in a fiftieth of this.
+pub const SLOW_CALL: Duration = Duration::from_micros(200);
+
+/// A change to something this old is sure to move its stamp, whatever the clock's tick.
+pub const SETTLING_SECONDS: i64 = 2;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Wanted {
+    /// With the length of the folder that its neighbours share, or 0.
+    File(usize),
+    Folder,
+}
+
+#[derive(Clone, Copy)]
+pub struct Ask<'a> {
+    pub path: &'a [u8],
+    pub wanted: Wanted,
+    /// The stamp of what the asker holds already.
+    pub known: Option<Stamp>,
+}
+
+impl Ask<'_> {
+    pub fn answer(&self, reader: &mut Reader) -> Result<Fetched, Unread> {
+        match self.wanted {
+            Wanted::File(shared) => reader.file(self.path, shared, self.known.as_ref()),
+            Wanted::Folder => reader.folder(self.path, self.known.as_ref()),
+        }
+    }
+}
+
+#[derive(Clone)]
+struct Answer {
+    result: Result<Fetched, Unread>,
+    wanted: Wanted,
+    /// How many pauses came before it.
+    era: u32,
+    /// The length of a start of the path, and a stamp which that keeps while the answer holds.
+    witness: Option<(usize, Stamp)>,
+}
+
+#[derive(Default)]
+struct Table {
+    queue: VecDeque<(Text, Wanted, Option<Stamp>)>,
+    /// `None` while it is queued or being read.
+    answers: TextMap<Option<Answer>>,
+    era: u32,
+    workers: usize,
+    stopping: bool,
+    is_awaited: bool,
+    calls: usize,
+    slow_calls: usize,
+}
+
+#[derive(Default)]
+struct Shared {
+    table: Mutex<Table>,
+    answered: Condvar,
+}
+
+impl Shared {
+    fn lock(&self) -> MutexGuard<'_, Table> {
+        self.table.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Reads the first in the queue, which must not be empty, with the table unlocked.
+    fn serve<'t>(
+        &'t self,
+        mut table: MutexGuard<'t, Table>,
+        reader: &mut Reader,
+    ) -> MutexGuard<'t, Table> {
+        let Some((path, wanted, known)) = table.queue.pop_front() else { return table };
+        let era = table.era;
+        drop(table);
+        let start = Instant::now();
+        let result = guard(
+            || Ask { path: &path, wanted, known }.answer(reader),
+            |_| Err(Unread::Unreadable),
+        );
+        let was_slow = start.elapsed() > SLOW_CALL;
+        let witness = match &result {
+            Ok(fetched) => Some((path.len(), fetched.stamp)),
+            // A server is asked again about a missing name, but not about its folder.
+            Err(Unread::Missing) if was_slow => memchr::memrchr(b'/', &path)
+                .and_then(|slash| Some((slash, os::stamp(&path[..slash]).ok()?))),
+            Err(_) => None,
+        };
+        let witness =
+            witness.filter(|(_, stamp)| stamp.is_older_than(SETTLING_SECONDS, os::unix_time()));
+        let mut table = self.lock();
+        table.answers.insert(path, Some(Answer { result, wanted, era, witness }));
+        table.calls += 1;
+        table.slow_calls += usize::from(was_slow);
+        if std::mem::take(&mut table.is_awaited) {
+            self.answered.notify_one();
+        }
+        table
+    }
+
+    fn work(&self) {
+        let (mut reader, mut table) = (Reader::default(), self.lock());
+        while !table.stopping && !table.queue.is_empty() {
+            table = self.serve(table, &mut reader);
+        }
+        table.workers -= 1;
+    }
+}
+
+#[derive(Default)]
+pub struct Ahead {
+    shared: Arc<Shared>,
+    threads: Vec<JoinHandle<()>>,
+}
+
+impl Ahead {
+    /// Queues a read, unless it has been queued before. Returns whether it is new.
+    pub fn wish(&mut self, ask: Ask, is_urgent: bool) -> bool {
+        let mut table = self.shared.lock();
+        if table.answers.contains_key(ask.path) {
+            return false;
+        }
+        table.answers.insert(ask.path.to_vec(), None);
+        let job = (ask.path.to_vec(), ask.wanted, ask.known);
+        if is_urgent {
+            table.queue.push_front(job)
+        } else {
+            table.queue.push_back(job)
+        }
+        true
+    }
+
+    /// Has up to `width` threads work on the queue. Without any, the taker does it all.
+    pub fn start(&mut self, width: usize) {
+        let mut table = self.shared.lock();
+        let more = width.saturating_sub(table.workers).min(table.queue.len().saturating_sub(1));
+        table.workers += more;
+        drop(table);
+        for _ in 0..more {
+            let shared = Arc::clone(&self.shared);
+            match os::spawn_thread(move || shared.work()) {
+                Some(thread) => self.threads.push(thread),
+                None => self.shared.lock().workers -= 1,
+            }
+        }
+    }
+
+    pub fn has(&self, path: &[u8]) -> bool {
+        self.shared.lock().answers.contains_key(path)
+    }
+
+    /// The answer to a wish, if it still holds. With `keep` it can be taken again.
+    pub fn take(
+        &mut self,
+        ask: Ask,
+        keep: bool,
+        reader: &mut Reader,
+    ) -> Option<Result<Fetched, Unread>> {
+        let mut table = self.shared.lock();
+        while table.answers.get(ask.path)?.is_none() {
+            table = if table.queue.is_empty() {
+                table.is_awaited = true;
+                self.shared.answered.wait(table).unwrap_or_else(PoisonError::into_inner)
+            } else {
+                self.shared.serve(table, reader)
+            };
+        }
+        let answer = if keep {
+            table.answers.get(ask.path)?.clone()?
+        } else {
+            table.answers.remove(ask.path)??
+        };
+        let is_current = answer.era == table.era;
+        drop(table);
+        // A script has run since. What it wrote shows in a stamp at once, on any file system.
+        let is_vouched_for = || {
+            answer.witness.is_some_and(|(length, then)| {
+                os::stamp(&ask.path[..length]).is_ok_and(|now| now.matches(&then))
+            })
+        };
+        let is_usable = match &answer.result {
+            Ok(Fetched { stamp, contents: None }) => ask.known.is_some_and(|it| it.matches(stamp)),
+            // Other failures may be the threads' own doing, as when descriptors run out.
+            Ok(_) | Err(Unread::Missing) => true,
+            Err(_) => false,
+        };
+        let is_same_kind = (answer.wanted == Wanted::Folder) == (ask.wanted == Wanted::Folder);
+        (is_usable && is_same_kind && (is_current || is_vouched_for())).then_some(answer.result)
+    }
+
+    /// Ends the threads, because a script is about to run.
+    pub fn pause(&mut self) {
+        self.shared.lock().stopping = true;
+        self.threads.drain(..).for_each(|thread| drop(thread.join()));
+        let mut table = self.shared.lock();
+        (table.stopping, table.era) = (false, table.era + 1);
+    }
+
+    /// Whether the reads so far were quick, so that threads have not paid.
+    pub fn found_disk_quick(&self) -> bool {
+        let table = self.shared.lock();
+        table.calls >= 16 && table.slow_calls < 3.max(table.calls / 16)
+    }
+}
+
+impl Drop for Ahead {
+    fn drop(&mut self) {
+        self.pause();
+    }
+}

@@ -1,0 +1,143 @@
+//! The commands that run scripts.
+
+use super::frame::Scope;
+use super::state::{Evaluated, Run, Stop, UNKNOWN, boolean};
+use super::values::matches;
+use super::variables::is_simple;
+use crate::script::{forms, list};
+use crate::text::{Text, TextMap};
+
+/// A name, and perhaps its default.
+type Parameter<'a> = (&'a [u8], Option<&'a [u8]>);
+
+impl<'a> Run<'a, '_> {
+    pub(super) fn if_command(&mut self, arguments: &[&'a [u8]]) -> Evaluated<&'a [u8]> {
+        let is = |word: &&[u8], keyword: &str| *word == keyword.as_bytes();
+        for branch in forms::branches(arguments, is).ok_or(UNKNOWN)? {
+            if branch.condition.map_or(Ok(true), |condition| self.condition(condition))? {
+                return self.script(branch.body);
+            }
+        }
+        Ok(b"")
+    }
+
+    pub(super) fn foreach(
+        &mut self,
+        names: &'a [u8],
+        list: &'a [u8],
+        body: &'a [u8],
+    ) -> Evaluated<&'a [u8]> {
+        let (names, values) = (self.elements(names)?, self.elements(list)?);
+        if names.is_empty() {
+            return Err(UNKNOWN);
+        }
+        for round in values.chunks(names.len()) {
+            for (position, name) in names.iter().enumerate() {
+                self.store(name, round.get(position).copied().unwrap_or_default())?;
+            }
+            self.script(body)?;
+        }
+        Ok(b"")
+    }
+
+    pub(super) fn switch(&mut self, arguments: &[&'a [u8]]) -> Evaluated<&'a [u8]> {
+        let (is_glob, subject, arms) = match *arguments {
+            [subject, arms]
+            | [b"--" | b"-exact", subject, arms]
+            | [b"-exact", b"--", subject, arms] => (false, subject, arms),
+            [b"-glob", subject, arms] | [b"-glob", b"--", subject, arms] => (true, subject, arms),
+            _ => return Err(UNKNOWN),
+        };
+        let arms = self.elements(arms)?;
+        if arms.len() % 2 != 0 || arms.last().is_none_or(|&body| body == b"-") {
+            return Err(UNKNOWN);
+        }
+        for (position, &pattern) in arms.iter().enumerate().step_by(2) {
+            self.state.spend(pattern.len().saturating_mul(subject.len()))?;
+            let is_default = pattern == b"default" && position + 2 == arms.len();
+            if is_default
+                || if is_glob {
+                    matches(pattern, subject).ok_or(UNKNOWN)?
+                } else {
+                    pattern == subject
+                }
+            {
+                let body = arms[position + 1..].iter().step_by(2).find(|&&body| body != b"-");
+                return self.script(body.ok_or(UNKNOWN)?);
+            }
+        }
+        Ok(b"")
+    }
+
+    pub(super) fn catch(&mut self, script: &'a [u8], name: Option<&[u8]>) -> Evaluated<&'a [u8]> {
+        let result = match self.script(script) {
+            Err(Stop::Return(_)) => return Err(UNKNOWN),
+            evaluated => evaluated?,
+        };
+        name.map(|name| self.store(name, result)).transpose()?;
+        Ok(boolean(false))
+    }
+
+    pub(super) fn apply(
+        &mut self,
+        lambda: &'a [u8],
+        arguments: &[&'a [u8]],
+    ) -> Evaluated<&'a [u8]> {
+        let ([parameters, body] | [parameters, body, b"::"]) = self.elements(lambda)?[..] else {
+            return Err(UNKNOWN);
+        };
+        self.call(Text::new(), parameters, body, arguments)
+    }
+
+    pub(super) fn parameters(&mut self, list: &'a [u8]) -> Evaluated<Vec<Parameter<'a>>> {
+        let all = self.elements(list)?;
+        let parameter = |written: &'a [u8]| match self.elements(written)?[..] {
+            [name] if is_simple(name) => Ok((name, None)),
+            [name, default] if is_simple(name) && name != b"args" => Ok((name, Some(default))),
+            _ => Err(UNKNOWN),
+        };
+        all.into_iter().map(parameter).collect()
+    }
+
+    /// Runs the body of a procedure of that namespace.
+    pub(super) fn call(
+        &mut self,
+        namespace: Text,
+        parameters: &'a [u8],
+        body: &'a [u8],
+        arguments: &[&'a [u8]],
+    ) -> Evaluated<&'a [u8]> {
+        self.state.rule_out_replay();
+        let (parameters, mut arguments) = (self.parameters(parameters)?, arguments.iter().copied());
+        let mut locals = TextMap::default();
+        for (position, &(name, default)) in parameters.iter().enumerate() {
+            let value = match name {
+                b"args" if position + 1 == parameters.len() => {
+                    list::join(&arguments.by_ref().collect::<Vec<_>>())
+                }
+                _ => arguments.next().or(default).ok_or(UNKNOWN)?.to_vec(),
+            };
+            if locals.insert(name.to_vec(), value).is_some() {
+                return Err(UNKNOWN);
+            }
+        }
+        if arguments.next().is_some() {
+            return Err(UNKNOWN);
+        }
+        self.within(Scope { namespace, locals: Some(locals) }, |this| this.body(body))
+    }
+
+    pub(super) fn within<T>(
+        &mut self,
+        scope: Scope,
+        run: impl FnOnce(&mut Self) -> Evaluated<T>,
+    ) -> Evaluated<T> {
+        if !scope.namespace.is_empty() && !self.state.host.falls_back_to_global(&scope.namespace) {
+            return Err(UNKNOWN);
+        }
+        self.state.variables.scopes.push(scope);
+        let evaluated = run(self);
+        self.state.variables.scopes.pop();
+        evaluated
+    }
+}

@@ -1,0 +1,102 @@
+//! What an evaluation holds. The other files of this folder give it its methods.
+
+use std::rc::Rc;
+
+use bumpalo::Bump;
+
+use super::frame::Variables;
+use crate::discovery::file::Dependency;
+use crate::discovery::host::{Decline, Definition, Environment};
+use crate::discovery::reading::Reading;
+use crate::resolver::Offer;
+use crate::script::SyntaxError;
+use crate::text::Text;
+
+pub(super) type Evaluated<T> = Result<T, Stop>;
+
+pub(super) enum Stop {
+    Return(Text),
+    Decline(Decline),
+}
+
+pub(super) const UNKNOWN: Stop = Stop::Decline(Decline::NeedsTcl);
+
+impl From<SyntaxError> for Stop {
+    fn from(error: SyntaxError) -> Self {
+        Self::Decline(error.into())
+    }
+}
+
+pub enum Progress {
+    Finished,
+    /// The script sources a file that needs the host, and goes on with `rest`.
+    Paused {
+        sourced: Text,
+        rest: Text,
+    },
+}
+
+/// What to do with a `source` that is a command of the file itself, not of a body within it.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Sourcing {
+    Inline,
+    PauseIfNeeded,
+    Skip,
+}
+
+/// What a command costs against the work limit, beyond its values.
+pub(super) const COMMAND_COST: usize = 512;
+
+pub(super) fn boolean(value: bool) -> &'static [u8] {
+    if value { b"1" } else { b"0" }
+}
+
+pub struct Evaluator<'h> {
+    pub(super) host: &'h dyn Environment,
+    pub reading: Reading<'h>,
+    /// Holds the syntax and the values of one command of the file.
+    pub(super) arena: Bump,
+    pub(super) variables: Variables,
+    pub(super) offers: Vec<Rc<Offer>>,
+    pub(super) definitions: Vec<Definition>,
+    pub(super) evaluated: Vec<Rc<[u8]>>,
+    /// The entries that a `tclIndex` sets, while one is being evaluated.
+    pub(super) auto_index: Option<Vec<(Text, Text)>>,
+    /// What the file has depended on so far. `None` once it has done what cannot be replayed.
+    pub(super) dependencies: Option<Vec<Dependency>>,
+    /// While a file is evaluated only to learn what it sources: whether a wish has been made.
+    pub(super) wished: Option<bool>,
+    /// The address and first words of each command that was declined, innermost first.
+    pub(super) declined: Vec<(usize, Text)>,
+    /// What `info script` gives.
+    pub(super) file: Option<Rc<[u8]>>,
+    pub(super) depth: usize,
+    pub(super) work: usize,
+}
+
+impl<'h> Evaluator<'h> {
+    pub fn new(host: &'h dyn Environment) -> Self {
+        Self {
+            host,
+            reading: Reading::new(host),
+            arena: Bump::new(),
+            variables: Variables::default(),
+            offers: Vec::new(),
+            definitions: Vec::new(),
+            evaluated: Vec::new(),
+            auto_index: None,
+            dependencies: None,
+            wished: None,
+            declined: Vec::new(),
+            file: None,
+            depth: 0,
+            work: 0,
+        }
+    }
+}
+
+/// Values live in the arena or in the script, so nothing is freed one by one.
+pub(super) struct Run<'a, 'h> {
+    pub(super) state: &'a mut Evaluator<'h>,
+    pub(super) arena: &'a Bump,
+}

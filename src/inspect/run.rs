@@ -1,0 +1,237 @@
+//! A real run: the events that each interpreter writes, and the steps that they add up to.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::os::Ending;
+
+/// One line of an interpreter's file. `id` ties the events of a step together, since steps in
+/// coroutines need not nest.
+#[derive(Serialize, Deserialize)]
+pub struct Line {
+    /// Microseconds since 1970, which all processes agree on.
+    pub at: u64,
+    pub id: usize,
+    pub event: Event,
+}
+
+#[derive(Serialize, Deserialize)]
+pub enum Event {
+    Start(Identity),
+    Begin { parent: Option<usize>, work: Work },
+    Load { version: String, from: String },
+    End(Outcome),
+    Fallback(String),
+}
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct Identity {
+    pub process: u32,
+    /// Counted from 0 within the process.
+    pub thread: usize,
+    pub program: String,
+    pub tcl: String,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub enum Work {
+    Require(Asked),
+    /// A run of the unknown handler.
+    Search,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Asked {
+    pub name: String,
+    pub requirements: Vec<String>,
+    /// Where the command stands, if that is in a file.
+    pub file: Option<String>,
+    pub line: usize,
+    pub from_c: bool,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub enum Outcome {
+    Provided(String),
+    Failed(Box<Failed>),
+    Searched(Cost),
+}
+
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+pub struct Cost {
+    pub evaluated: usize,
+    pub left_to_tcl: usize,
+    pub cached_folders: usize,
+}
+
+impl Cost {
+    pub fn since(self, before: Self) -> Self {
+        Self {
+            evaluated: self.evaluated.saturating_sub(before.evaluated),
+            left_to_tcl: self.left_to_tcl.saturating_sub(before.left_to_tcl),
+            cached_folders: self.cached_folders.saturating_sub(before.cached_folders),
+        }
+    }
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Failed {
+    pub message: String,
+    pub code: String,
+    pub traceback: String,
+    pub context: Context,
+}
+
+/// What `explain` needs to answer for that interpreter.
+#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Context {
+    pub folder: String,
+    pub search_path: String,
+    pub module_path: Option<String>,
+    /// Each version, and who required it.
+    pub loaded: BTreeMap<String, (String, Option<String>)>,
+    /// The versions and scripts of the package that no index offered.
+    pub offers: Vec<(String, String)>,
+    pub lock: Option<String>,
+}
+
+pub struct Step {
+    pub work: Work,
+    /// A position among the steps, which come in the order in which they began.
+    pub parent: Option<usize>,
+    pub depth: usize,
+    /// Microseconds, from the start of the run.
+    pub start: u64,
+    pub total: u64,
+    /// Without the steps within it.
+    pub own: u64,
+    /// The version that was chosen, and its file.
+    pub load: Option<(String, String)>,
+    /// `None` if the program ended meanwhile.
+    pub outcome: Option<Outcome>,
+}
+
+impl Step {
+    pub fn asked(&self) -> Option<&Asked> {
+        if let Work::Require(asked) = &self.work { Some(asked) } else { None }
+    }
+
+    pub fn failure(&self) -> Option<&Failed> {
+        if let Some(Outcome::Failed(failed)) = &self.outcome { Some(failed) } else { None }
+    }
+}
+
+pub struct Interpreter {
+    pub identity: Identity,
+    pub start: u64,
+    pub steps: Vec<Step>,
+    pub fallbacks: Vec<String>,
+}
+
+impl Interpreter {
+    /// `span` is when the run began and ended. A line that a crash has cut short is passed over.
+    pub fn read(file: &[u8], span: (u64, u64)) -> Option<Self> {
+        let mut lines = file
+            .split(|&byte| byte == b'\n')
+            .filter_map(|line| serde_json::from_slice::<Line>(line).ok());
+        let Line { at, event: Event::Start(identity), .. } = lines.next()? else { return None };
+        let (mut steps, mut fallbacks) = (Vec::<Step>::new(), Vec::new());
+        let mut positions = BTreeMap::new();
+        for Line { at, id, event } in lines {
+            let now = at.saturating_sub(span.0);
+            match (event, positions.get(&id).map(|&position| &mut steps[position])) {
+                (Event::Begin { parent, work }, _) => {
+                    let parent = parent.and_then(|id| positions.get(&id).copied());
+                    let (depth, total) = (
+                        parent.map_or(0, |it: usize| steps[it].depth + 1),
+                        span.1.saturating_sub(at),
+                    );
+                    positions.insert(id, steps.len());
+                    steps.push(Step {
+                        work,
+                        parent,
+                        depth,
+                        start: now,
+                        total,
+                        own: 0,
+                        load: None,
+                        outcome: None,
+                    });
+                }
+                (Event::Load { version, from }, Some(step)) => step.load = Some((version, from)),
+                (Event::End(outcome), Some(step)) => {
+                    (step.outcome, step.total) = (Some(outcome), now.saturating_sub(step.start))
+                }
+                (Event::Fallback(reason), _) => fallbacks.push(reason),
+                _ => {}
+            }
+        }
+        for position in 0..steps.len() {
+            let Step { total, parent, .. } = steps[position];
+            steps[position].own = total;
+            parent.inspect(|&parent| steps[parent].own = steps[parent].own.saturating_sub(total));
+        }
+        Some(Self { identity, start: at.saturating_sub(span.0), steps, fallbacks })
+    }
+
+    /// The step in which the failure of this one, or its sudden end, arose.
+    pub fn origin_of(&self, position: usize) -> usize {
+        let passes_on = |inner: &Step, outer: &Step| match (inner.failure(), outer.failure()) {
+            (Some(inner), Some(outer)) => outer.message.contains(&inner.message),
+            _ => inner.outcome.is_none() && inner.asked().is_some(),
+        };
+        let mut origin = position;
+        loop {
+            let within = self
+                .steps
+                .iter()
+                .enumerate()
+                .skip(origin + 1)
+                .take_while(|(_, it)| it.depth > self.steps[origin].depth);
+            let last_child = within
+                .filter(|(_, it)| it.parent == Some(origin) && passes_on(it, &self.steps[origin]))
+                .last();
+            match last_child {
+                Some((child, _)) => origin = child,
+                None => return origin,
+            }
+        }
+    }
+
+    /// The requires that led to this step, outermost first, and the step itself.
+    pub fn chain(&self, position: usize) -> Vec<&Step> {
+        let ancestors = std::iter::successors(Some(position), |&it| self.steps[it].parent);
+        let mut chain: Vec<&Step> =
+            ancestors.map(|it| &self.steps[it]).filter(|it| it.asked().is_some()).collect();
+        chain.reverse();
+        chain
+    }
+
+    /// The failed requires that did not only pass on the failure of another.
+    pub fn root_failures(&self) -> Vec<usize> {
+        let mut is_root: Vec<bool> =
+            self.steps.iter().map(|step| step.failure().is_some()).collect();
+        for (inner, parent) in self.steps.iter().filter_map(|step| step.failure().zip(step.parent))
+        {
+            is_root[parent] &= self.steps[parent]
+                .failure()
+                .is_none_or(|outer| !outer.message.contains(&inner.message));
+        }
+        (0..is_root.len()).filter(|&position| is_root[position]).collect()
+    }
+}
+
+pub struct Run {
+    pub ending: Ending,
+    /// Microseconds.
+    pub duration: u64,
+    /// In the order in which they started.
+    pub interpreters: Vec<Interpreter>,
+}
+
+/// The first file and line in a traceback, unless Tcl has cut the name short.
+pub fn innermost_file(traceback: &str) -> Option<(&str, usize)> {
+    let (file, rest) = traceback.split_once("\n    (file \"")?.1.split_once("\" line ")?;
+    Some((file, rest.split(')').next()?.parse().ok()?)).filter(|_| !file.ends_with("..."))
+}

@@ -1,0 +1,108 @@
+//! What reading a file or a folder gives.
+#![forbid(unsafe_code)]
+
+use std::io;
+use std::time::{SystemTime, UNIX_EPOCH};
+
+use crate::text::Text;
+
+/// The largest file that we read. The largest in tcllib is under a tenth of this.
+pub const MAX_BYTES: usize = 16 << 20;
+
+/// What the name of a file begins with while we write it.
+pub const DRAFT_PREFIX: &str = ".rpackage-draft-";
+
+/// The system's words for an error, without its number or a draft's name.
+pub fn reason(error: &io::Error) -> String {
+    let words = error.to_string();
+    let words = words.split(" (os error").next().unwrap_or_default();
+    words
+        .char_indices()
+        .map(|(at, it)| if at == 0 { it.to_ascii_lowercase() } else { it })
+        .collect()
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Folder = 1,
+    /// A symbolic link, or an entry whose kind the file system does not tell.
+    MaybeLink,
+    Other,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Unread {
+    Missing,
+    /// A link that leads nowhere.
+    BrokenLink,
+    TooLarge,
+    Unreadable,
+}
+
+impl From<io::Error> for Unread {
+    fn from(error: io::Error) -> Self {
+        match error.kind() {
+            io::ErrorKind::NotFound | io::ErrorKind::NotADirectory => Self::Missing,
+            _ => Self::Unreadable,
+        }
+    }
+}
+
+/// One state of a file or folder. No program can set the change time, and every edit moves it.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Stamp {
+    /// `None` in a stamp that was stored, since each machine numbers its devices anew.
+    pub device: Option<u64>,
+    pub inode: u64,
+    pub size: u64,
+    /// Seconds and nanoseconds.
+    pub changed: (i64, i64),
+    /// A network file system may answer `stat` from its cache, and only `open` asks the server.
+    pub is_local: bool,
+    /// Whether every user may read it.
+    pub is_public: bool,
+}
+
+impl Stamp {
+    pub fn matches(&self, other: &Self) -> bool {
+        (self.inode, self.size, self.changed) == (other.inode, other.size, other.changed)
+            && self.device.zip(other.device).is_none_or(|(ours, theirs)| ours == theirs)
+    }
+
+    pub fn is_older_than(&self, seconds: i64, now: (i64, i64)) -> bool {
+        self.changed < (now.0 - seconds, now.1)
+    }
+}
+
+/// Seconds and nanoseconds, as in a stamp.
+pub fn unix_time() -> (i64, i64) {
+    let now = SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default();
+    (now.as_secs() as i64, now.subsec_nanos().into())
+}
+
+pub fn microseconds() -> u64 {
+    SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default().as_micros() as u64
+}
+
+#[derive(Debug, Clone)]
+pub struct Fetched {
+    pub stamp: Stamp,
+    /// The bytes of a file, or the [`entries`] of a folder. `None` if the stamp was known.
+    pub contents: Option<Text>,
+}
+
+/// A listing is one buffer, so that it can be stored and passed between threads like a file.
+pub fn push_entry(listing: &mut Text, name: &[u8], kind: Kind) {
+    listing.push(kind as u8);
+    listing.extend_from_slice(name);
+    listing.push(0);
+}
+
+/// The entries that `glob *` would give, in the same order.
+pub fn entries(listing: &[u8]) -> impl Iterator<Item = (&[u8], Kind)> {
+    listing.split(|&byte| byte == 0).filter_map(|entry| {
+        let (&kind, name) = entry.split_first()?;
+        let known = [Kind::Folder, Kind::MaybeLink].into_iter().find(|&it| it as u8 == kind);
+        Some((name, known.unwrap_or(Kind::Other)))
+    })
+}

@@ -1,0 +1,56 @@
+//! A program to start, and the files through which it reports.
+#![forbid(unsafe_code)]
+
+use std::fs::File;
+use std::io::{self, Write};
+use std::process::Command;
+
+use super::system::{to_path, to_text};
+use crate::text::Text;
+
+#[derive(Clone)]
+pub struct Launch {
+    /// The program, then its arguments.
+    pub words: Vec<Text>,
+    /// Changes to our own environment.
+    pub environment: Vec<(String, Text)>,
+}
+
+impl Launch {
+    pub(super) fn command(&self) -> Command {
+        let mut words = self.words.iter().map(|word| to_path(word).into_owned());
+        let mut command = Command::new(words.next().unwrap_or_default());
+        command
+            .args(words)
+            .envs(self.environment.iter().map(|(name, value)| (name, to_path(value).into_owned())));
+        command
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Ending {
+    Exit(i32),
+    /// With its name.
+    Signal(i32, &'static str),
+    OutOfTime,
+}
+
+/// A private folder, which goes with this value.
+pub struct Scratch(tempfile::TempDir);
+
+impl Scratch {
+    pub fn new() -> io::Result<Self> {
+        let mut builder = tempfile::Builder::new();
+        super::system::keep_private(&mut builder);
+        builder.prefix("rpackage-").tempdir().map(Self)
+    }
+
+    pub fn path(&self) -> Text {
+        to_text(self.0.path().as_os_str())
+    }
+}
+
+/// Holds no descriptor afterwards, and leaves nothing in a buffer for a crash to lose.
+pub fn append_to(path: &[u8], bytes: &[u8]) -> io::Result<()> {
+    File::options().append(true).create(true).open(to_path(path))?.write_all(bytes)
+}

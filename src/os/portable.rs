@@ -1,0 +1,77 @@
+//! The reads of a search, through `std::fs`. It trusts no file system to be local.
+#![forbid(unsafe_code)]
+
+use std::fs;
+use std::io::Read;
+
+use super::files::{Fetched, Kind, MAX_BYTES, Stamp, Unread, push_entry};
+use super::system::{self, to_path};
+use crate::text::Text;
+
+#[derive(Default)]
+pub struct Reader {}
+
+impl Reader {
+    /// Reads a file, unless it still has the `known` stamp.
+    pub fn file(
+        &mut self,
+        path: &[u8],
+        _shared: usize,
+        known: Option<&Stamp>,
+    ) -> Result<Fetched, Unread> {
+        let path = to_path(path);
+        if let Some(known) = known
+            && fs::metadata(&path).is_ok_and(|now| system::stamp_of(&now).matches(known))
+        {
+            return Ok(Fetched { stamp: *known, contents: None });
+        }
+        let file = system::open_to_read(&path).map_err(|_| match fs::symlink_metadata(&path) {
+            Err(_) => Unread::Missing,
+            Ok(link) if link.is_symlink() && !path.exists() => Unread::BrokenLink,
+            Ok(_) => Unread::Unreadable,
+        })?;
+        let status =
+            file.metadata().ok().filter(fs::Metadata::is_file).ok_or(Unread::Unreadable)?;
+        let mut contents = Text::with_capacity(MAX_BYTES.min(status.len() as usize) + 1);
+        file.take(MAX_BYTES as u64 + 1)
+            .read_to_end(&mut contents)
+            .map_err(|_| Unread::Unreadable)?;
+        if contents.len() > MAX_BYTES {
+            return Err(Unread::TooLarge);
+        }
+        Ok(Fetched { stamp: system::stamp_of(&status), contents: Some(contents) })
+    }
+
+    /// Lists a folder, unless it still has the `known` stamp.
+    pub fn folder(&mut self, path: &[u8], known: Option<&Stamp>) -> Result<Fetched, Unread> {
+        let path = to_path(path);
+        // Opened first, which has a network file system ask its server for the stamp.
+        let opened = fs::read_dir(&path)?;
+        let stamp = system::stamp_of(&fs::metadata(&path)?);
+        if known.is_some_and(|known| known.matches(&stamp)) {
+            return Ok(Fetched { stamp, contents: None });
+        }
+        let mut listing = Text::new();
+        for entry in opened {
+            let entry = entry.map_err(|_| Unread::Unreadable)?;
+            let kind = match entry.file_type() {
+                Ok(kind) if kind.is_dir() => Kind::Folder,
+                Ok(kind) if !kind.is_symlink() => Kind::Other,
+                _ => Kind::MaybeLink,
+            };
+            if !system::is_hidden(&entry) {
+                push_entry(&mut listing, &system::to_text(&entry.file_name()), kind);
+            }
+        }
+        Ok(Fetched { stamp, contents: Some(listing) })
+    }
+
+    /// Whether there is surely nothing at `path`.
+    pub fn lacks(&mut self, path: &[u8], _shared: usize) -> bool {
+        fs::symlink_metadata(to_path(path))
+            .is_err_and(|error| Unread::from(error) == Unread::Missing)
+    }
+
+    /// No descriptor is kept between reads.
+    pub fn close_all(&mut self) {}
+}

@@ -1,0 +1,46 @@
+use std::fs;
+
+use super::reader::Reader;
+use super::system::{spawn_thread, to_text};
+use super::whole::stamp;
+
+#[test]
+fn a_stamp_holds_until_anything_changes() {
+    let folder = tempfile::tempdir().unwrap();
+    let (file, twin) = (folder.path().join("index"), folder.path().join("twin"));
+    fs::write(&file, "one").unwrap();
+    fs::write(&twin, "six").unwrap();
+    let path = to_text(file.as_os_str());
+    let fetch = |known| Reader::default().file(&path, 0, Some(&known)).unwrap().contents;
+    let (before, modified) =
+        (stamp(&path).unwrap(), fs::metadata(&file).unwrap().modified().unwrap());
+    assert!(!before.is_older_than(2, super::files::unix_time()), "a new file has not settled");
+    assert_eq!(fetch(before), None);
+
+    std::thread::sleep(std::time::Duration::from_millis(20));
+    fs::write(&file, "two").unwrap();
+    fs::File::options().write(true).open(&file).unwrap().set_modified(modified).unwrap();
+    assert_eq!(fetch(before).unwrap(), b"two");
+
+    let before = stamp(&path).unwrap();
+    fs::rename(&twin, &file).unwrap();
+    assert_eq!(fetch(before).unwrap(), b"six");
+}
+
+#[test]
+#[cfg(unix)]
+fn only_the_new_thread_blocks_signals() {
+    fn blocked() -> Vec<bool> {
+        let mut set = std::mem::MaybeUninit::uninit();
+        // SAFETY: the first call fills the set, and changes nothing.
+        unsafe {
+            libc::pthread_sigmask(libc::SIG_BLOCK, std::ptr::null(), set.as_mut_ptr());
+            [libc::SIGINT, libc::SIGALRM, libc::SIGCHLD]
+                .map(|it| libc::sigismember(set.as_ptr(), it) == 1)
+                .to_vec()
+        }
+    }
+    let before = blocked();
+    spawn_thread(|| assert_eq!(blocked(), [true; 3])).unwrap().join().unwrap();
+    assert_eq!(blocked(), before);
+}

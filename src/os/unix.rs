@@ -1,0 +1,121 @@
+//! What `std` leaves to each system, for Linux, macOS and the BSDs.
+
+use std::borrow::Cow;
+use std::ffi::{CString, OsStr};
+use std::fs::{self, File, Metadata, Permissions};
+use std::mem::MaybeUninit;
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::{DirBuilderExt, MetadataExt, OpenOptionsExt, PermissionsExt};
+use std::path::{Path, PathBuf};
+use std::thread::{self, JoinHandle};
+use std::{env, io, ptr};
+
+use super::files::{DRAFT_PREFIX, Stamp};
+use crate::text::Text;
+
+pub const IS_WINDOWS: bool = false;
+
+/// The encoding of the names that this module takes, where that is not the system's.
+pub const NAME_ENCODING: Option<&str> = None;
+
+pub fn to_path(path: &[u8]) -> Cow<'_, Path> {
+    Path::new(OsStr::from_bytes(path)).into()
+}
+
+pub fn to_text(name: &OsStr) -> Text {
+    name.as_bytes().to_vec()
+}
+
+#[allow(dead_code, reason = "Linux has a reader of its own")]
+pub fn is_hidden(entry: &fs::DirEntry) -> bool {
+    entry.file_name().as_bytes().starts_with(b".")
+}
+
+/// Without waiting on a pipe or taking a terminal.
+pub fn open_to_read(path: &Path) -> io::Result<File> {
+    File::options().read(true).custom_flags(libc::O_NONBLOCK | libc::O_NOCTTY).open(path)
+}
+
+pub fn stamp_of(status: &Metadata) -> Stamp {
+    Stamp {
+        device: Some(status.dev()),
+        inode: status.ino(),
+        size: status.size(),
+        changed: (status.ctime(), status.ctime_nsec()),
+        is_local: false,
+        is_public: is_public(status.mode()),
+    }
+}
+
+pub fn is_public(mode: u32) -> bool {
+    let needed = if mode & 0o170_000 == 0o040_000 { 0o055 } else { 0o044 };
+    mode & needed == needed
+}
+
+/// Whether only the user or root can have written it.
+pub fn is_guarded(status: &Metadata) -> bool {
+    [0, identity().0].contains(&status.uid()) && status.mode() & 0o022 == 0
+}
+
+/// Who the files are read as. What one user has read, another may not be allowed to.
+pub fn identity() -> (u32, u32) {
+    // SAFETY: neither call takes an argument or can fail.
+    unsafe { (libc::geteuid(), libc::getegid()) }
+}
+
+/// Whether the user may execute `path`, by the same test as `file executable`.
+pub fn is_executable(path: &[u8]) -> bool {
+    // SAFETY: `path` ends with a NUL and outlives the call.
+    CString::new(path).is_ok_and(|path| unsafe { libc::access(path.as_ptr(), libc::X_OK) } == 0)
+}
+
+pub fn make_guarded_folders(path: &Path) -> io::Result<()> {
+    fs::DirBuilder::new().recursive(true).mode(0o755).create(path)
+}
+
+/// A new file in `folder`. The umask narrows `mode`.
+pub fn draft_in(folder: &Path, mode: u32) -> io::Result<tempfile::NamedTempFile> {
+    tempfile::Builder::new()
+        .prefix(DRAFT_PREFIX)
+        .permissions(Permissions::from_mode(mode))
+        .tempfile_in(folder)
+}
+
+pub fn keep_private(folder: &mut tempfile::Builder) {
+    folder.permissions(Permissions::from_mode(0o700));
+}
+
+/// Makes a draft what a plain write would have left of the old file. False if that cannot be:
+/// it has other names, or an owner that we cannot give a file to.
+pub fn take_after(draft: &File, old: &Metadata) -> io::Result<bool> {
+    let new = draft.metadata()?;
+    let owned = (new.uid(), new.gid()) == (old.uid(), old.gid())
+        || std::os::unix::fs::fchown(draft, Some(old.uid()), Some(old.gid())).is_ok();
+    draft.set_permissions(old.permissions())?;
+    Ok(owned && old.nlink() == 1)
+}
+
+pub fn user_cache_folder() -> Option<Text> {
+    let absolute = |name: &str| env::var_os(name).map(PathBuf::from).filter(|it| it.is_absolute());
+    let in_home = if cfg!(target_os = "macos") { "Library/Caches" } else { ".cache" };
+    let folder = absolute("XDG_CACHE_HOME").or_else(|| Some(absolute("HOME")?.join(in_home)))?;
+    Some(to_text(folder.join("rpackage").as_os_str()))
+}
+
+/// A thread that takes none of the host's signals.
+pub fn spawn_thread(work: impl FnOnce() + Send + 'static) -> Option<JoinHandle<()>> {
+    let (mut all, mut before) = (MaybeUninit::uninit(), MaybeUninit::uninit());
+    // A thread starts with the mask of its maker, so there is no moment at which it has none.
+    // SAFETY: each set is filled before it is read.
+    let blocked = unsafe {
+        libc::sigfillset(all.as_mut_ptr()) == 0
+            && libc::pthread_sigmask(libc::SIG_SETMASK, all.as_ptr(), before.as_mut_ptr()) == 0
+    };
+    if !blocked {
+        return None;
+    }
+    let thread = thread::Builder::new().stack_size(256 << 10).spawn(work);
+    // SAFETY: the call above has filled `before`.
+    unsafe { libc::pthread_sigmask(libc::SIG_SETMASK, before.as_ptr(), ptr::null_mut()) };
+    thread.ok()
+}

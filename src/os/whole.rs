@@ -1,0 +1,78 @@
+//! Single files and folders, each by its whole path.
+#![forbid(unsafe_code)]
+
+use std::fs;
+use std::io::{self, Read};
+
+use super::files::{Kind, Stamp, Unread, entries};
+use super::reader::Reader;
+use super::system::{self, to_path, to_text};
+use crate::text::Text;
+
+pub fn read(path: &[u8]) -> Result<Text, Unread> {
+    Reader::default().file(path, 0, None)?.contents.ok_or(Unread::Unreadable)
+}
+
+/// A file of our own making, whatever its size.
+pub fn read_any(path: &[u8]) -> io::Result<Text> {
+    fs::read(to_path(path))
+}
+
+/// The entries that `glob *` would give, in the same order.
+pub fn list(folder: &[u8]) -> Result<Vec<(Text, Kind)>, Unread> {
+    let listing = Reader::default().folder(folder, None)?.contents.unwrap_or_default();
+    Ok(entries(&listing).map(|(name, kind)| (name.to_vec(), kind)).collect())
+}
+
+/// `path` from the working folder, with no link resolved.
+pub fn absolute(path: &[u8]) -> Text {
+    std::path::absolute(to_path(path)).map_or_else(|_| path.to_vec(), |it| to_text(it.as_os_str()))
+}
+
+pub fn stamp(path: &[u8]) -> Result<Stamp, Unread> {
+    Ok(system::stamp_of(&fs::metadata(to_path(path))?))
+}
+
+pub fn is_folder(path: &[u8]) -> bool {
+    to_path(path).is_dir()
+}
+
+pub fn is_file(path: &[u8]) -> bool {
+    to_path(path).is_file()
+}
+
+/// Whether only the user or root can have written it.
+pub fn is_guarded(path: &[u8]) -> io::Result<bool> {
+    Ok(system::is_guarded(&fs::metadata(to_path(path))?))
+}
+
+/// The contents of a file of at most `limit` bytes, if it is guarded.
+pub fn read_guarded(path: &[u8], limit: u64) -> Option<Text> {
+    let mut file = system::open_to_read(&to_path(path)).ok()?;
+    let is_usable = |it: &fs::Metadata| it.is_file() && it.len() <= limit && system::is_guarded(it);
+    let mut contents = vec![0; file.metadata().ok().filter(is_usable)?.len() as usize];
+    file.read_exact(&mut contents).ok().map(|()| contents)
+}
+
+/// Makes a folder and those above it, such that they are guarded.
+pub fn make_folders(path: &[u8]) -> io::Result<()> {
+    system::make_guarded_folders(&to_path(path))
+}
+
+pub fn remove_file(path: &[u8]) -> io::Result<()> {
+    fs::remove_file(to_path(path))
+}
+
+pub struct Stored {
+    pub name: Text,
+    pub stamp: Stamp,
+}
+
+/// The plain files of a folder, hidden ones too.
+pub fn files_in(folder: &[u8]) -> io::Result<Vec<Stored>> {
+    let stored = |entry: fs::DirEntry| {
+        let status = entry.metadata().ok().filter(fs::Metadata::is_file)?;
+        Some(Stored { name: to_text(&entry.file_name()), stamp: system::stamp_of(&status) })
+    };
+    Ok(fs::read_dir(to_path(folder))?.flatten().filter_map(stored).collect())
+}

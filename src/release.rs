@@ -1,0 +1,21 @@
+//! Where Tcl 8.6 and Tcl 9 differ in their core. A build serves one of them, so these are fixed.
+
+const IS_9: bool = cfg!(tcl9);
+
+pub const MAJOR: u32 = if IS_9 { 9 } else { 8 };
+pub const MINOR: u32 = if IS_9 { 0 } else { 6 };
+
+/// A path that starts with `~` is in a home folder.
+pub const EXPANDS_TILDE: bool = !IS_9;
+/// A character beyond the basic plane is kept as two surrogates.
+pub const SPLITS_CHARACTERS: bool = !IS_9;
+/// The length of a value is an `int`.
+pub const HAS_SHORT_LENGTHS: bool = !IS_9;
+/// A version may end with a plus sign and build information.
+pub const HAS_BUILD_INFORMATION: bool = IS_9;
+/// Braces nest within `${...}`.
+pub const NESTS_VARIABLE_BRACES: bool = IS_9;
+/// `source` reads UTF-8, whatever the system's encoding.
+pub const SOURCES_UTF8: bool = IS_9;
+/// There is `package files`.
+pub const RECORDS_FILES: bool = IS_9;

@@ -1,0 +1,44 @@
+//! The report of `cache`.
+
+use serde_json::{Value, json};
+
+use super::page::{Ink, Page, Report, count};
+use crate::discovery::cache::Usage;
+
+pub struct CacheState {
+    pub folder: String,
+    pub usage: Usage,
+    /// Why searches will not use it.
+    pub objection: Option<String>,
+}
+
+impl Report for CacheState {
+    fn data(&self) -> Value {
+        json!({ "folder": self.folder, "folders": self.usage.records, "bytes": self.usage.bytes, "problem": self.objection })
+    }
+
+    fn write(&self, page: &mut Page) {
+        match self.usage {
+            Usage { records: 0, .. } => page.plain(&format!("{} is empty", self.folder)),
+            Usage { records, bytes } => {
+                page.plain(&format!(
+                    "{} holds {} in {} kB",
+                    self.folder,
+                    count(records, "search folder"),
+                    bytes.div_ceil(1000)
+                ));
+            }
+        }
+        if let Some(objection) = &self.objection {
+            page.line(&[
+                (Ink::Bad, "error: "),
+                (Ink::Plain, "searches do not use it: "),
+                (Ink::Plain, objection),
+            ]);
+        }
+    }
+
+    fn is_fine(&self) -> bool {
+        self.objection.is_none()
+    }
+}

@@ -1,0 +1,153 @@
+//! Which procedures are ours, and turning them on and off.
+
+use std::cell::RefCell;
+use std::pin::Pin;
+use std::rc::Rc;
+
+use super::call::Call;
+use super::{index, load, mkindex, tools, unknown};
+use crate::discovery::Memory;
+use crate::tcl::ffi::{Flow, Obj, later, words};
+use crate::tcl::host::{Origin, Tcl, internal};
+use crate::tcl::package::Packages;
+use crate::text::{Text, text};
+
+type Body = for<'c> fn(&'c Call) -> Pin<Box<dyn Future<Output = Flow<Obj>> + 'c>>;
+
+struct Procedure {
+    origin: Origin,
+    /// The links that its frame needs. Index files, for one, expect `auto_index` there.
+    links: &'static str,
+    body: Body,
+}
+
+macro_rules! procedure {
+    ($module:ident::$name:ident, $file:literal, $links:literal) => {
+        Procedure {
+            origin: Origin { name: stringify!($name), file: $file },
+            links: $links,
+            body: |call| Box::pin($module::$name(call)),
+        }
+    };
+}
+
+static PROCEDURES: [Procedure; 9] = [
+    procedure!(unknown::unknown, "init.tcl", ""),
+    procedure!(load::auto_load, "init.tcl", "global auto_index; "),
+    procedure!(index::auto_load_index, "init.tcl", "global auto_index auto_path; "),
+    procedure!(load::auto_qualify, "init.tcl", ""),
+    procedure!(load::auto_import, "init.tcl", "global auto_index; "),
+    procedure!(tools::auto_execok, "init.tcl", "global auto_execs env; "),
+    procedure!(tools::auto_reset, "auto.tcl", ""),
+    procedure!(mkindex::auto_mkindex, "auto.tcl", ""),
+    procedure!(tools::parray, "parray.tcl", ""),
+];
+
+impl Procedure {
+    fn our_body(&self) -> Text {
+        text![self.links, internal(self.origin.name)]
+    }
+
+    /// Gives it our body or the stock one.
+    fn redefine(&self, tcl: &Tcl, ours: bool) {
+        let Some(stock) = tcl.library.stock(self.origin) else { return };
+        let body = if ours { self.our_body() } else { stock.body.clone() };
+        let watched = self.origin.name == "auto_load";
+        if watched {
+            tcl.watch_autoloader("remove");
+        }
+        tcl.library.redefine(self.origin, &stock, &body);
+        if watched {
+            tcl.watch_autoloader("add");
+        }
+    }
+}
+
+pub struct Autoloader {
+    tcl: Rc<Tcl>,
+    packages: Rc<Packages>,
+    memory: Rc<RefCell<Memory>>,
+    /// While it is on: those of its procedures that Tcl had not loaded before.
+    added: RefCell<Option<Vec<&'static str>>>,
+}
+
+impl Autoloader {
+    pub fn new(tcl: &Rc<Tcl>, packages: &Rc<Packages>) -> Rc<Self> {
+        let (memory, added) = Default::default();
+        let autoloader =
+            Rc::new(Self { tcl: Rc::clone(tcl), packages: Rc::clone(packages), memory, added });
+        tcl.after_autoload(&autoloader, Self::refresh);
+        autoloader
+    }
+
+    pub fn is_on(&self) -> bool {
+        self.added.borrow().is_some()
+    }
+
+    pub fn enable(&self) {
+        if self.is_on() {
+            return;
+        }
+        // One that is missing from `init.tcl` has been deleted on purpose.
+        let is_new = |it: &&Procedure| {
+            it.origin.file != "init.tcl" && self.tcl.interp.command(&it.origin.command()).is_none()
+        };
+        let new = PROCEDURES
+            .iter()
+            .filter(is_new)
+            .inspect(|procedure| procedure.redefine(&self.tcl, true));
+        let added = new.map(|procedure| procedure.origin.name).collect();
+        self.added.replace(Some(added));
+        self.define_internals();
+        self.refresh();
+    }
+
+    pub fn define_internals(&self) {
+        for procedure in PROCEDURES.iter().filter(|_| self.is_on()) {
+            let Some(stock) = self.tcl.library.stock(procedure.origin) else { continue };
+            let (tcl, packages, memory) =
+                (Rc::clone(&self.tcl), Rc::clone(&self.packages), Rc::clone(&self.memory));
+            let call = Rc::new(Call { interp: tcl.interp, tcl, packages, memory, stock });
+            self.tcl.interp.create_command(internal(procedure.origin.name), move |_| {
+                let call = Rc::clone(&call);
+                call.interp.refuse_if_safe(procedure.origin.name)?;
+                later(async move {
+                    (procedure.body)(&call).await.map(|result| call.interp.set_result(&result))
+                })
+            });
+        }
+    }
+
+    /// Puts ours in place of each procedure that is the stock one.
+    fn refresh(&self) {
+        let stock =
+            PROCEDURES.iter().filter(|it| self.is_on() && self.tcl.library.is_stock(it.origin));
+        stock.for_each(|procedure| procedure.redefine(&self.tcl, true));
+    }
+
+    pub fn disable(&self) {
+        let Some(added) = self.added.take() else { return };
+        for procedure in
+            PROCEDURES.iter().filter(|it| self.tcl.library.has_body(it.origin, &it.our_body()))
+        {
+            if added.contains(&procedure.origin.name) {
+                self.tcl.interp.query_core(&words!["::rename", procedure.origin.command(), ""]);
+            } else {
+                procedure.redefine(&self.tcl, false);
+            }
+        }
+        restore_renamed(&self.tcl);
+    }
+}
+
+/// A program that wraps one of ours has moved it to a name of its own choosing.
+fn restore_renamed(tcl: &Tcl) {
+    let interp = tcl.interp;
+    for command in interp.all_commands() {
+        let Some(body) = interp.query(&words!["::tcl::info::body", command]) else { continue };
+        let procedure = PROCEDURES.iter().find(|procedure| procedure.our_body() == body.bytes());
+        if let Some(stock) = procedure.and_then(|procedure| tcl.library.stock(procedure.origin)) {
+            interp.query_core(&words!["::proc", command, stock.parameters, stock.body]);
+        }
+    }
+}

@@ -1,0 +1,101 @@
+//! The settings that an interpreter takes from the environment.
+
+use std::rc::Rc;
+
+use super::configure;
+use super::survey::Bench;
+use crate::cli::variables::{AUTOLOAD, BYPASS, CACHE, EXPLAIN, LOCK, ONCE, PATH, TRACE, VERBOSE};
+use crate::inspect::tools;
+use crate::os;
+use crate::report::{self, Page};
+use crate::tcl::ffi::{Flow, Interp, Obj, Reply, words};
+use crate::tcl::host::{Disk, internal};
+use crate::tcl::parts::Parts;
+use crate::text::{Text, contains, lossy, text};
+
+fn setting(interp: Interp, name: &str) -> Option<Obj> {
+    let value = os::variable(name).filter(|value| !value.is_empty())?;
+    Some(Obj::new(Disk(interp).decode_name(&value)))
+}
+
+/// What holds however rpackage was loaded.
+pub fn greet(parts: &Parts) -> Flow {
+    let interp = parts.interp;
+    if setting(interp, VERBOSE).is_some_and(|value| !value.is("0")) {
+        parts.search.is_verbose.set(true);
+        let tcl =
+            parts.packages.table.version(b"Tcl").map(|it| lossy(it.bytes())).unwrap_or_default();
+        os::say(&format!(
+            "Tcl {tcl} in process {} has rpackage {}",
+            std::process::id(),
+            env!("CARGO_PKG_VERSION")
+        ));
+    }
+    setting(interp, CACHE)
+        .filter(|_| !interp.is_safe())
+        .map_or(Ok(()), |folder| configure::use_cache(parts, &folder))
+}
+
+/// What `rpackage exec` and its kin ask for. Their `init.tcl` calls this.
+pub fn adopt(parts: &Rc<Parts>, _: &[Obj]) -> Reply {
+    let interp = parts.interp;
+    if let Some(mut folders) = setting(interp, PATH).and_then(|path| path.elements()) {
+        folders.extend(
+            interp.variable("::auto_path").and_then(|it| it.elements()).unwrap_or_default(),
+        );
+        interp.set_variable("::auto_path", &Obj::list(&folders))?;
+    }
+    for (option, name) in [("-lock", LOCK), ("-autoload", AUTOLOAD), ("-bypass", BYPASS)] {
+        if let Some(value) = setting(interp, name) {
+            configure::configure(parts, &words!["configure", option, value])?;
+        }
+    }
+    if let Some(folder) = os::variable(TRACE).filter(|folder| !folder.is_empty()) {
+        parts.packages.record_in(&folder);
+    }
+    if setting(interp, EXPLAIN).is_some() {
+        watch_exit(interp, "add");
+    }
+    for change in setting(interp, ONCE).and_then(|changes| changes.elements()).unwrap_or_default() {
+        match change.elements().as_deref() {
+            Some([name, before]) => interp.set_element(&Obj::new("::env"), Some(name), before)?,
+            Some([name]) => interp.unset("::env", Some(name)),
+            _ => {}
+        }
+    }
+    Ok(None)
+}
+
+/// After the traceback of a script that has died, tclsh calls `exit`.
+pub fn watch_exit(interp: Interp, action: &str) {
+    interp.query_core(&words![
+        "::trace",
+        action,
+        "execution",
+        "::exit",
+        "enter",
+        internal("exiting")
+    ]);
+}
+
+pub fn exiting(parts: &Rc<Parts>, _: &[Obj]) -> Reply {
+    let interp = parts.interp;
+    let explain = || {
+        let (request, message) = parts.packages.last_failure.take()?;
+        let traceback = interp.variable("::errorInfo")?.to_text();
+        let last_line: Text = traceback.rsplit(|&byte| byte == b'\n').next()?.to_vec();
+        // A script that calls `exit` itself is still being sourced.
+        let has_died =
+            parts.packages.table.script_file().is_empty() && contains(&last_line, "(file \"");
+        (has_died && traceback.starts_with(&text![message, "\n"])).then_some(())?;
+        let mut page = Page::new(os::wants_colour(&std::io::stderr()));
+        report::errors(&tools::explain(&Bench(parts), &request).ok()?)
+            .iter()
+            .for_each(|it| page.finding(it));
+        (!page.text.is_empty()).then(|| {
+            interp.query(&words!["::puts", "-nonewline", "stderr", text!["\n", page.text]])
+        })
+    };
+    interp.quietly(explain);
+    Ok(None)
+}

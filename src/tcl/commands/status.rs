@@ -1,0 +1,32 @@
+//! `rpackage::status`.
+
+use std::rc::Rc;
+
+use crate::tcl::ffi::{Obj, Reply, words};
+use crate::tcl::host::Disk;
+use crate::tcl::parts::Parts;
+
+pub fn status(parts: &Rc<Parts>, words: &[Obj]) -> Reply {
+    if words.len() != 1 {
+        return Err(parts.interp.wrong_arguments(&words[..1], c""));
+    }
+    let cache = parts.search.memory.borrow().cache().filter(|_| !parts.interp.is_safe());
+    let (is_used, reason) =
+        cache.as_ref().map_or((false, "it is off".into()), |cache| cache.account());
+    let folder =
+        cache.map(|cache| Disk(parts.interp).decode_name(cache.folder())).unwrap_or_default();
+    let cache = words!["used", u8::from(is_used).to_string(), "folder", folder, "reason", reason];
+    let (fallback, record) =
+        (parts.search.fallback().unwrap_or_default(), parts.search.record.borrow());
+    let left = record.left_to_tcl.iter().map(|(file, (line, reason))| {
+        Obj::list(&words!["file", file, "line", line.to_string(), "reason", reason])
+    });
+    let fields = [
+        words!["searches", record.searches.to_string()],
+        words!["evaluated", record.evaluated.to_string()],
+        [Obj::new("leftToTcl"), Obj::list(&left.collect::<Vec<_>>())],
+        [Obj::new("cache"), Obj::list(&cache)],
+        words!["fallback", fallback],
+    ];
+    parts.interp.reply(&Obj::list(fields.as_flattened()))
+}

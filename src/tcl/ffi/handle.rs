@@ -1,0 +1,94 @@
+//! Commands and namespaces that we follow whatever a program does to their names.
+
+use std::cell::Cell;
+use std::rc::Rc;
+
+use libc::{c_char, c_int, c_void};
+
+use super::interp::{Flow, Interp};
+use super::obj::Obj;
+use super::sys::{self, InterpPtr, Token};
+use crate::guard::guard;
+use crate::resolver::Outcome;
+
+type Slot = Cell<Option<Token>>;
+
+/// One command, renamed or hidden as it may be, until it is deleted or defined anew.
+#[derive(Clone)]
+pub struct Handle {
+    interp: Interp,
+    token: Rc<Slot>,
+}
+
+impl Handle {
+    pub(super) fn token(&self) -> Option<Token> {
+        self.token.get()
+    }
+
+    pub fn exists(&self) -> bool {
+        self.token().is_some()
+    }
+
+    /// Whether `name`, in the current frame, is this very command and no import of it.
+    pub fn is_named(&self, name: &Obj) -> bool {
+        // SAFETY: an interpreter outlives its commands, and the value is live.
+        self.exists() && unsafe { sys::rpkg_token(self.interp.0, name.0) } == self.token()
+    }
+
+    /// Its full name, unless it is hidden or gone.
+    pub fn name(&self) -> Option<Obj> {
+        // SAFETY: the slot is emptied before Tcl frees the command.
+        let name = Obj(unsafe { sys::rpkg_token_name(self.interp.0, self.token()?) });
+        self.is_named(&name).then_some(name)
+    }
+}
+
+impl Interp {
+    /// Scripts cannot see that a command is followed.
+    pub fn follow(self, name: &Obj) -> Option<Handle> {
+        unsafe extern "C" fn deleted(
+            data: *mut c_void,
+            _: InterpPtr,
+            _: *const c_char,
+            _: *const c_char,
+            _: c_int,
+        ) {
+            // SAFETY: `data` is the count given up below, and a command is deleted once.
+            unsafe { Rc::from_raw(data.cast::<Slot>()) }.set(None);
+        }
+        // SAFETY: the interpreter and the value are live. The trace finds the command that the
+        // line before it found, and `data` suits `deleted`.
+        unsafe {
+            let token = Rc::new(Cell::new(Some(sys::rpkg_token(self.0, name.0)?)));
+            let data = Rc::into_raw(Rc::clone(&token)).cast_mut().cast();
+            (sys::rpkg_on_delete(self.0, name.0, deleted, data) == 0)
+                .then_some(Handle { interp: self, token })
+        }
+    }
+
+    /// `interp hide`, which a safe interpreter cannot call. `name` has no qualifiers.
+    pub fn hide(self, name: &Obj) -> Flow {
+        // SAFETY: the interpreter and the value are live.
+        Outcome(unsafe { sys::rpkg_hide(self.0, name.0) }).check()
+    }
+
+    pub fn expose(self, name: &Obj) -> Flow {
+        // SAFETY: the interpreter and the value are live.
+        Outcome(unsafe { sys::rpkg_expose(self.0, name.0) }).check()
+    }
+
+    /// Makes a namespace, unless there is one, and calls `deleted` once it has lost its name.
+    pub fn create_namespace<F: FnOnce() + 'static>(self, name: &str, deleted: F) {
+        unsafe extern "C" fn tell<F: FnOnce()>(data: *mut c_void) {
+            // SAFETY: `data` is the box made below, and Tcl hands it over once.
+            guard(unsafe { Box::from_raw(data.cast::<F>()) }, drop);
+        }
+        let (name, data) = (Obj::new(name), Box::into_raw(Box::new(deleted)));
+        // SAFETY: `data` suits `tell`. If Tcl refuses the namespace, it has not taken the box.
+        self.quietly(|| unsafe {
+            if sys::rpkg_create_namespace(self.0, name.0, data.cast(), tell::<F>) == 0 {
+                drop(Box::from_raw(data));
+            }
+        });
+    }
+}

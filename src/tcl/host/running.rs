@@ -1,0 +1,62 @@
+//! The one value that describes the running Tcl. What needs its library is worked out when it is
+//! first asked for, and what its core does is in `crate::release`.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use super::commands::{internal, traces};
+use super::library::Library;
+use crate::tcl::ffi::{Interp, Obj, words};
+use crate::text::text;
+
+pub struct Tcl {
+    pub interp: Interp,
+    pub library: Library,
+    /// Who wants to know when Tcl may have defined procedures from its library.
+    listeners: RefCell<Vec<Rc<dyn Fn()>>>,
+}
+
+impl Tcl {
+    pub fn new(interp: Interp) -> Rc<Self> {
+        Rc::new(Self { interp, library: Library::new(interp), listeners: RefCell::default() })
+    }
+
+    pub fn define_internals(self: &Rc<Self>) {
+        let tcl = Rc::clone(self);
+        self.interp.create_command(internal("autoloaded"), move |_| {
+            tcl.announce_autoload();
+            Ok(None)
+        });
+    }
+
+    /// Tells `part`, for as long as it lives.
+    pub fn after_autoload<T: 'static>(&self, part: &Rc<T>, tell: fn(&T)) {
+        let part = Rc::downgrade(part);
+        self.listeners
+            .borrow_mut()
+            .push(Rc::new(move || part.upgrade().iter().for_each(|it| tell(it))));
+    }
+
+    pub fn announce_autoload(&self) {
+        let listeners = self.listeners.borrow().clone();
+        listeners.iter().for_each(|tell| tell());
+    }
+
+    /// Adds or removes the trace by which we hear of an autoload.
+    pub fn watch_autoloader(&self, action: &str) {
+        self.interp.query_core(&words![
+            "::trace",
+            action,
+            "execution",
+            "::auto_load",
+            "leave",
+            internal("autoloaded")
+        ]);
+    }
+
+    /// Whether the program has an execution trace on this command.
+    pub fn is_watched(&self, command: &Obj) -> bool {
+        let is_ours = |trace: &Obj| trace.bytes() == text!["leave ", internal("autoloaded")];
+        !traces(self.interp, "execution", command).iter().all(is_ours)
+    }
+}

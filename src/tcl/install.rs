@@ -1,0 +1,31 @@
+//! Installing into an interpreter, which another copy of this library may have taken first.
+#![forbid(unsafe_code)]
+
+use std::rc::Rc;
+
+use super::commands;
+use super::ffi::{Flow, Interp, Obj, words};
+use super::host::internal;
+use super::parts::Parts;
+
+/// A program may hold a static copy and load a shared one. The second leaves the work to the first.
+pub fn install(interp: Interp) -> Flow {
+    if Parts::of(interp).is_none() && !has_other_copy(interp) {
+        commands::install(interp)?;
+    }
+    Ok(())
+}
+
+fn has_other_copy(interp: Interp) -> bool {
+    interp.command(&Obj::new(internal("select"))).is_some()
+}
+
+/// The parts for a C handle, which cannot reach into another copy. That one gives the
+/// interpreter up, unless it has handed out a handle of its own.
+pub fn claim(interp: Interp) -> Option<Rc<Parts>> {
+    if Parts::of(interp).is_none() && has_other_copy(interp) {
+        let resume = interp.query(&words![internal("resign")])?.elements()?;
+        interp.capture(|| commands::install(interp).and_then(|_| interp.call(&resume))).ok()?;
+    }
+    Parts::of(interp)
+}

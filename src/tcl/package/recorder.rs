@@ -1,0 +1,144 @@
+//! Writes what an interpreter requires to a file, for `trace`, `-try` and `lock -run`.
+
+use std::cell::{Cell, RefCell};
+use std::collections::HashSet;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use crate::discovery::path;
+use crate::inspect::run::{Asked, Event, Identity, Line, Outcome, Work};
+use crate::os;
+use crate::resolver::{Offer, Request};
+use crate::script::list;
+use crate::tcl::ffi::{Interp, Obj, words};
+use crate::text::{Text, lossy};
+
+pub struct Recorder {
+    interp: Interp,
+    file: Text,
+    /// A process that forks must not write into its parent's file.
+    process: u32,
+    next: Cell<usize>,
+    /// The steps under way, innermost last, each with its package if it is a require.
+    open: RefCell<Vec<(usize, Option<Text>)>>,
+    /// The requires of what was already there, each with the step that made it.
+    repeats: RefCell<HashSet<(Option<usize>, Text)>>,
+    unwritten: RefCell<Text>,
+}
+
+fn thread_number() -> usize {
+    static THREADS: AtomicUsize = AtomicUsize::new(0);
+    thread_local!(static NUMBER: usize = THREADS.fetch_add(1, Relaxed));
+    NUMBER.with(|number| *number)
+}
+
+impl Recorder {
+    pub fn new(interp: Interp, folder: &[u8]) -> Self {
+        static INTERPRETERS: AtomicUsize = AtomicUsize::new(0);
+        let process = std::process::id();
+        let name = format!(
+            "{process}-{}-{}.events",
+            INTERPRETERS.fetch_add(1, Relaxed),
+            os::microseconds()
+        );
+        let (next, open, repeats, unwritten) = Default::default();
+        let recorder = Self {
+            interp,
+            file: path::child(folder, name.as_bytes()),
+            process,
+            next,
+            open,
+            repeats,
+            unwritten,
+        };
+        let ask = |command: &str| {
+            interp.query(&words![command]).map(|it| lossy(it.bytes())).unwrap_or_default()
+        };
+        let (program, tcl) = (ask("::tcl::info::nameofexecutable"), ask("::tcl::info::patchlevel"));
+        recorder.note(0, Event::Start(Identity { process, thread: thread_number(), program, tcl }));
+        recorder.flush();
+        recorder
+    }
+
+    fn note(&self, id: usize, event: Event) {
+        let mut unwritten = self.unwritten.borrow_mut();
+        drop(serde_json::to_writer(&mut *unwritten, &Line { at: os::microseconds(), id, event }));
+        unwritten.push(b'\n');
+    }
+
+    /// Before any script runs, since that may end the process.
+    fn flush(&self) {
+        let lines = self.unwritten.take();
+        if std::process::id() == self.process {
+            drop(os::append_to(&self.file, &lines));
+        }
+    }
+
+    fn innermost(&self) -> Option<usize> {
+        self.open.borrow().last().map(|(id, _)| *id)
+    }
+
+    /// A procedure may require the same package a million times.
+    pub fn is_repeat(&self, name: &[u8]) -> bool {
+        !self.repeats.borrow_mut().insert((self.innermost(), name.to_vec()))
+    }
+
+    fn begin(&self, work: Work, name: Option<Text>) -> usize {
+        let id = self.next.replace(self.next.get() + 1);
+        self.note(id, Event::Begin { parent: self.innermost(), work });
+        self.open.borrow_mut().push((id, name));
+        id
+    }
+
+    pub fn begin_require(&self, request: &Request, from_c: bool) -> usize {
+        self.is_repeat(&request.name);
+        // Tcl's call of our hook has a frame of its own.
+        let frame =
+            self.interp.query(&words!["::tcl::info::frame", if from_c { "-1" } else { "0" }]);
+        let field = |key: &str| Some(lossy(frame.as_ref()?.get(&Obj::new(key))?.bytes()));
+        let (file, line) = (field("file"), field("line").and_then(|it| it.parse().ok()));
+        let requirements = request.requirements.iter().map(|it| lossy(&it.text())).collect();
+        let line = line.filter(|_| file.is_some()).unwrap_or(0);
+        let asked = Asked { name: lossy(&request.name), requirements, file, line, from_c };
+        self.begin(Work::Require(asked), Some(request.name.clone()))
+    }
+
+    pub fn begin_search(&self) -> usize {
+        let id = self.begin(Work::Search, None);
+        self.flush();
+        id
+    }
+
+    /// The innermost require of this package that is under way.
+    pub fn require_of(&self, package: &[u8]) -> Option<usize> {
+        self.open
+            .borrow()
+            .iter()
+            .rev()
+            .find(|(_, name)| name.as_deref() == Some(package))
+            .map(|(id, _)| *id)
+    }
+
+    pub fn load(&self, offer: &Offer) {
+        let words = list::split_owned(&offer.script).unwrap_or_default();
+        let file = words.iter().rev().map(Vec::as_slice).find(|word| path::is_absolute(word));
+        let from = lossy(file.or(offer.origin.as_deref()).unwrap_or_default());
+        if let Some(id) = self.require_of(&offer.name) {
+            self.note(id, Event::Load { version: offer.version.to_string(), from });
+        }
+        self.flush();
+    }
+
+    pub fn end(&self, id: usize, outcome: Outcome) {
+        self.open.borrow_mut().retain(|(open, _)| *open != id);
+        let is_search = matches!(outcome, Outcome::Searched(_));
+        self.note(id, Event::End(outcome));
+        // A load or the end of the require follows at once.
+        if !is_search {
+            self.flush();
+        }
+    }
+
+    pub fn fallback(&self, reason: String) {
+        self.note(0, Event::Fallback(reason));
+    }
+}

@@ -1,0 +1,301 @@
+//! The packages of one interpreter, and how it takes the steps of a require.
+
+use std::any::Any;
+use std::cell::{Cell, OnceCell, RefCell};
+use std::rc::{Rc, Weak};
+
+use super::answers::Answers;
+use super::interrupted::Interrupted;
+use super::loads::Loads;
+use super::recorder::Recorder;
+use super::table::Table;
+use crate::inspect::run::{Cost, Outcome as Recorded};
+use crate::release::RECORDS_FILES;
+use crate::resolver::{
+    self, Database, Error, Failure, Host, Offer, Outcome, Phase, Pins, Preference, Registry,
+    Request,
+};
+use crate::tcl::ffi::{Flow, Handle, Interp, Obj, words};
+use crate::text::{Text, text};
+use crate::version::Version;
+
+pub const STOCK_HANDLER: &str = "::tcl::tm::UnknownHandler ::tclPkgUnknown";
+
+/// What a require needs of the search.
+pub trait Finder {
+    /// This unknown handler is about to run.
+    fn prepare(&self, handler: &[u8]);
+
+    fn stale_origins(&self, offer: &Offer) -> Option<Vec<Rc<[u8]>>>;
+
+    fn cost_so_far(&self) -> Cost;
+
+    /// Gives a load the program's own commands, until the value is dropped.
+    fn step_aside(&self) -> Option<Box<dyn Any>>;
+}
+
+pub struct Packages {
+    pub interp: Interp,
+    pub database: RefCell<Database>,
+    pub table: Table,
+    pub loads: Loads,
+    /// What `package unknown` returns.
+    pub handler: RefCell<Obj>,
+    pub finder: RefCell<Option<Weak<dyn Finder>>>,
+    /// A survey evaluates indexes, but never the code of a package that one of them requires.
+    pub refuses_loads: Cell<bool>,
+    pub recorder: OnceCell<Recorder>,
+    /// With its message.
+    pub last_failure: RefCell<Option<(Request, Text)>>,
+    /// Ours, which stands where Tcl's `package` stood. `None` once Tcl has its table back.
+    pub(super) command: RefCell<Option<Handle>>,
+    pub(super) answers: Answers,
+    /// While this may be under way, Tcl's table gets a copy of each offer.
+    pub(super) interrupted: RefCell<Option<Interrupted>>,
+    /// What Tcl, and no script, knows to pass to the bridge in a safe interpreter.
+    pub(super) ticket: Cell<u64>,
+}
+
+impl Packages {
+    pub(super) fn new(interp: Interp, table: Table) -> Self {
+        Self {
+            interp,
+            database: RefCell::default(),
+            table,
+            loads: Loads::default(),
+            handler: RefCell::new(Obj::new("")),
+            finder: RefCell::default(),
+            refuses_loads: Cell::new(false),
+            recorder: OnceCell::new(),
+            last_failure: RefCell::default(),
+            command: RefCell::default(),
+            answers: Answers::default(),
+            interrupted: RefCell::default(),
+            ticket: Cell::new(0),
+        }
+    }
+
+    pub fn is_installed(&self) -> bool {
+        self.command.borrow().is_some()
+    }
+
+    pub fn is_named(&self, name: &Obj) -> bool {
+        self.command.borrow().as_ref().is_some_and(|ours| ours.is_named(name))
+    }
+
+    pub fn has_command(&self) -> bool {
+        self.command.borrow().as_ref().is_some_and(Handle::exists)
+    }
+
+    /// The full name of our `package`, unless it is hidden or gone.
+    pub(super) fn command_name(&self) -> Option<Obj> {
+        self.command.borrow().as_ref()?.name()
+    }
+
+    /// Refuses in a safe interpreter whose parent has taken `package` away.
+    pub fn refuse_if_withheld(&self) -> Flow {
+        if self.interp.is_safe() && self.command_name().is_none() {
+            return Err(self
+                .interp
+                .raise("the package command is hidden or gone", &["RPACKAGE", "UNSAFE"]));
+        }
+        Ok(())
+    }
+
+    fn finder(&self) -> Option<Rc<dyn Finder>> {
+        self.finder.borrow().as_ref()?.upgrade().filter(|_| self.is_installed())
+    }
+
+    /// Raises the error of a failed require, if it is ours, and says where it happened.
+    pub(super) fn report(&self, failure: &Failure) -> Outcome {
+        if let Some(error) = &failure.error {
+            self.interp.fail(Error::clone(error));
+        }
+        match &failure.phase {
+            // `run_load_script` has said so.
+            Some(Phase::Load { .. }) if failure.error.is_none() => {}
+            Some(phase) => self.interp.add_error_info(&phase.error_info()),
+            None => {}
+        }
+        Outcome::ERROR
+    }
+
+    /// The origin of an offer made now. Only `package files` and our own reports ask for one.
+    pub fn current_origin(&self) -> Option<Rc<[u8]>> {
+        let wanted = RECORDS_FILES
+            || self.recorder.get().is_some()
+            || self.database.borrow().journal.is_some();
+        let file = wanted.then(|| self.table.script_file()).filter(|file| !file.is_empty())?;
+        Some(file.bytes().into())
+    }
+
+    /// Runs the script or the C function of an offer, and no more.
+    pub(super) async fn run_offer(&self, offer: &Offer) -> Outcome {
+        if let Err(refused) = self.refuse_in_survey(&offer.name) {
+            return refused;
+        }
+        let Some(callback) = &offer.callback else {
+            return self.interp.eval_global(&offer.script).await;
+        };
+        self.interp.conclude(callback(&offer.name, offer.version.as_ref()))
+    }
+
+    pub(super) async fn track_load(
+        &self,
+        offer: &Offer,
+        load: impl Future<Output = Outcome>,
+    ) -> Outcome {
+        self.recorder.get().inspect(|recorder| recorder.load(offer));
+        let _aside = self.finder().and_then(|finder| finder.step_aside());
+        self.loads.track(&offer.name, || self.table.script_file().to_text(), load).await
+    }
+
+    /// Tcl 9 counts any file that is sourced during a load among that package's files.
+    pub fn note_sourced(&self, file: &[u8]) {
+        if RECORDS_FILES && let Some(name) = self.loads.innermost() {
+            self.table.note_file(&name, file);
+        }
+    }
+
+    fn refuse_in_survey(&self, name: &[u8]) -> Flow {
+        if !self.refuses_loads.get() {
+            return Ok(());
+        }
+        Err(self
+            .interp
+            .raise(text!["it requires ", name, ", which was not run"], &["RPACKAGE", "NOTRUN"]))
+    }
+
+    pub(super) fn end_mirroring_if_over(&self) {
+        let is_over = |it: &mut Interrupted| it.is_over(self.interp, &self.handler.borrow());
+        if self.interrupted.borrow_mut().take_if(is_over).is_some() {
+            self.table.drop_inherited_offers();
+        }
+    }
+
+    /// Makes requires take these versions.
+    pub fn pin(&self, pins: Option<Pins>) -> Flow {
+        let mut trial = Database::default();
+        trial.pins = pins;
+        // A require from C of what is already there would never reach us, so this is the moment.
+        let mut names: Vec<&Text> =
+            trial.pins.iter().flat_map(|pins| pins.versions.keys()).collect();
+        names.sort();
+        for name in names {
+            if let Some(have) = self.table.version(name) {
+                let request = Request { name: name.clone(), requirements: Vec::new(), exact: None };
+                resolver::check_provided(&trial, &request, have.bytes())
+                    .map_err(|it| self.interp.fail(it))?;
+            }
+        }
+        self.database.borrow_mut().pins = trial.pins;
+        Ok(())
+    }
+}
+
+/// The changes that go to both our database and Tcl's table.
+impl Packages {
+    pub fn forget(&self, name: &Obj) {
+        self.table.forget(name);
+        let offers = self.database.borrow_mut().forget(name.bytes());
+        drop(offers);
+    }
+
+    pub fn prefer(&self, preference: Preference) {
+        if preference == Preference::Latest {
+            self.database.borrow_mut().prefer(preference);
+            self.table.stock(&words!["prefer", "latest"]);
+        }
+    }
+
+    pub fn provide(&self, name: &Obj, version: &Obj, data: *const libc::c_void) -> Flow {
+        let Some(first) = self.table.version(name.bytes()) else {
+            self.database.borrow_mut().end_loading(name.bytes());
+            return self.interp.provide(name, version, data);
+        };
+        let agreed = resolver::check_provide(name.bytes(), first.bytes(), version.bytes());
+        agreed.map_err(|error| self.interp.fail(error))?;
+        if data.is_null() { Ok(()) } else { self.interp.provide(name, version, data) }
+    }
+}
+
+impl Registry for Packages {
+    fn database(&self) -> &RefCell<Database> {
+        &self.database
+    }
+
+    fn provided(&self, name: &[u8]) -> Option<Text> {
+        self.table.version(name).map(|version| version.to_text())
+    }
+
+    fn offer(&self, offer: Rc<Offer>) {
+        if self.interrupted.borrow().is_some() && offer.callback.is_none() {
+            let database = self.database.borrow();
+            let pin = database.pins.as_ref().and_then(|pins| pins.versions.get(&*offer.name));
+            if pin.is_none_or(|version| *version == offer.version) {
+                self.table.inherit(&offer.name);
+                self.table.offer(&offer, &offer.script);
+            }
+        }
+        let displaced = self.database.borrow_mut().offer(offer);
+        drop(displaced);
+    }
+}
+
+impl Host for Packages {
+    fn retract(&self, name: &[u8]) {
+        self.table.retract(name);
+    }
+
+    fn foreign_load(&self, name: &[u8]) -> Option<Version<'static>> {
+        self.table.inherited_load(name)
+    }
+
+    fn stale_origins(&self, offer: &Offer) -> Option<Vec<Rc<[u8]>>> {
+        self.finder()?.stale_origins(offer)
+    }
+
+    async fn run_load_script(&self, offer: &Offer) -> Outcome {
+        let name = &*offer.name;
+        let is_plain =
+            || offer.callback.is_none() && !self.refuses_loads.get() && self.is_installed();
+        if RECORDS_FILES
+            && is_plain()
+            && self.table.has_command()
+            && self.table.version(name).is_none()
+        {
+            return self.track_load(offer, self.table.load_recording_files(offer)).await;
+        }
+        let outcome = self.track_load(offer, self.run_offer(offer)).await;
+        if outcome == Outcome::ERROR {
+            let phase = Phase::Load { name: name.to_vec(), version: offer.version.clone() };
+            self.interp.add_error_info(&phase.error_info());
+        }
+        outcome
+    }
+
+    async fn run_unknown_handler(&self, request: &Request) -> Option<Outcome> {
+        if let Err(refused) = self.refuse_in_survey(&request.name) {
+            return Some(refused);
+        }
+        let script = Some(self.handler.borrow().to_text()).filter(|it| !it.is_empty())?;
+        let cost = || self.finder().map(|finder| finder.cost_so_far()).unwrap_or_default();
+        let recording =
+            self.recorder.get().map(|recorder| (recorder, recorder.begin_search(), cost()));
+        self.finder().inspect(|finder| finder.prepare(&script));
+        let dialect = self.database.borrow().dialect;
+        let mut arguments = dialect.handler_arguments(request);
+        if script == STOCK_HANDLER.as_bytes() {
+            arguments = dialect.stock_arguments(arguments);
+        }
+        let outcome = self.interp.eval_global(request.handler_script(script, &arguments)).await;
+        if let Some((recorder, step, before)) = recording {
+            recorder.end(step, Recorded::Searched(cost().since(before)));
+        }
+        // If the handler uninstalled us, what it found after that went to Tcl's table.
+        if !self.is_installed() && !self.interp.is_deleted() {
+            self.table.offers(&request.name).into_iter().for_each(|offer| self.offer(offer));
+        }
+        Some(outcome)
+    }
+}

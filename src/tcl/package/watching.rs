@@ -1,0 +1,74 @@
+//! What is noted about a require besides its result.
+
+use super::recorder::Recorder;
+use super::state::Packages;
+use crate::inspect::run::{Context, Failed, Outcome as Recorded};
+use crate::resolver::{Outcome, Request};
+use crate::tcl::ffi::{Obj, words};
+use crate::text::{find, lossy};
+
+impl Packages {
+    pub fn record_in(&self, folder: &[u8]) {
+        self.recorder.get_or_init(|| Recorder::new(self.interp, folder));
+    }
+
+    pub(super) fn note_begin(&self, request: &Request, from_c: bool) -> Option<usize> {
+        self.recorder.get().map(|recorder| recorder.begin_require(request, from_c))
+    }
+
+    /// Any error is in the interpreter.
+    pub(super) fn note_end(&self, step: Option<usize>, request: &Request, outcome: Outcome) {
+        let message = self.interp.result();
+        if outcome != Outcome::OK {
+            // The innermost of the requires that fail together is the one to explain.
+            let mut last = self.last_failure.borrow_mut();
+            let is_passed_on =
+                last.as_ref().is_some_and(|(_, inner)| find(message.bytes(), inner).is_some());
+            if !is_passed_on {
+                *last = Some((request.clone(), message.to_text()));
+            }
+        }
+        let Some((recorder, step)) = self.recorder.get().zip(step) else { return };
+        let recorded = match self.table.version(&request.name) {
+            Some(version) if outcome == Outcome::OK => Recorded::Provided(lossy(version.bytes())),
+            _ => {
+                // To ask for the options starts a traceback, which the program would see.
+                let options = self.interp.quietly(|| self.interp.options(outcome));
+                let detail =
+                    |key: &str| options.get(key).map(|it| lossy(it.bytes())).unwrap_or_default();
+                let (code, traceback) = (detail("-errorcode"), detail("-errorinfo"));
+                let context = self.interp.quietly(|| self.context(&request.name));
+                Recorded::Failed(Box::new(Failed {
+                    message: lossy(message.bytes()),
+                    code,
+                    traceback,
+                    context,
+                }))
+            }
+        };
+        recorder.end(step, recorded);
+    }
+
+    fn context(&self, package: &[u8]) -> Context {
+        let text = |value: Obj| lossy(value.bytes());
+        let loaded = |name: &Obj| {
+            let requirer = self.loads.requirer(name.bytes()).map(|it| lossy(&it));
+            Some((lossy(name.bytes()), (text(self.table.version(name.bytes())?), requirer)))
+        };
+        let loaded = self.table.stock_list(&words!["names"]).iter().filter_map(loaded).collect();
+        let database = self.database.borrow();
+        let is_indexed = |origin: &[u8]| origin.ends_with(crate::discovery::INDEX_NAME);
+        let own = database
+            .offers(package)
+            .iter()
+            .filter(|it| !it.origin.as_deref().is_some_and(is_indexed));
+        Context {
+            folder: self.interp.call_core(&words!["::pwd"]).map(text).unwrap_or_default(),
+            search_path: self.interp.variable("::auto_path").map(text).unwrap_or_default(),
+            module_path: self.interp.variable("::tcl::tm::paths").map(text),
+            loaded,
+            offers: own.map(|offer| (offer.version.to_string(), lossy(&offer.script))).collect(),
+            lock: database.pins.as_ref().map(|pins| lossy(&pins.file)),
+        }
+    }
+}

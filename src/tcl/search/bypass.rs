@@ -1,0 +1,86 @@
+//! `-bypass`: while a search runs, Tcl's own commands stand where the program has put others.
+//!
+//! So neither Rust nor an index that is left to Tcl has to know about it.
+
+use std::any::Any;
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+
+use crate::guard::Finally;
+use crate::script::forms;
+use crate::tcl::ffi::{Interp, Obj, words};
+use crate::tcl::host::{internal, is_traced};
+use crate::text::text;
+
+pub const BYPASSED: [&str; 3] = ["source", "glob", "file"];
+
+/// Undoes a change when it is dropped.
+pub type Until = Option<Box<dyn Any>>;
+
+pub struct Bypass {
+    interp: Interp,
+    pub is_on: Cell<bool>,
+    /// Those of the program's commands that are aside at the moment.
+    aside: RefCell<Vec<&'static str>>,
+}
+
+impl Bypass {
+    pub fn new(interp: Interp) -> Rc<Self> {
+        Rc::new(Self { interp, is_on: Cell::new(false), aside: RefCell::default() })
+    }
+
+    pub fn engage(self: &Rc<Self>) -> Until {
+        let is_new = self.is_on.get() && self.aside.borrow().is_empty() && self.put_builtins();
+        let bypass = is_new.then(|| Rc::clone(self))?;
+        Some(Box::new(Finally(move || bypass.put_back())))
+    }
+
+    pub fn suspend(self: &Rc<Self>) -> Until {
+        let bypass = Some(self).filter(|it| !it.aside.borrow().is_empty()).cloned()?;
+        self.put_back();
+        Some(Box::new(Finally(move || _ = bypass.put_builtins())))
+    }
+
+    /// Returns whether any was needed.
+    fn put_builtins(&self) -> bool {
+        let interp = self.interp;
+        for name in BYPASSED.into_iter().filter(|_| !interp.is_deleted() && !interp.is_safe()) {
+            let command = Obj::new(text!["::", name]);
+            let is_own =
+                interp.builtin(&command).is_some() || interp.ensemble_map(&command).is_some();
+            if (is_own && !is_traced(interp, "execution", &command))
+                || interp.query_core(&words!["::rename", command, internal(name)]).is_none()
+            {
+                continue;
+            }
+            match name {
+                "file" => self.create_file_ensemble(),
+                _ => interp
+                    .original(&command)
+                    .into_iter()
+                    .for_each(|it| interp.create_builtin(&command, it)),
+            }
+            self.aside.borrow_mut().push(name);
+        }
+        !self.aside.borrow().is_empty()
+    }
+
+    fn create_file_ensemble(&self) {
+        let commands = self.interp.query_list(&words!["::tcl::info::commands", "::tcl::file::*"]);
+        let map =
+            Obj::list_of(commands.iter().flat_map(|it| [forms::tail(it.bytes()), it.bytes()]));
+        let create =
+            words!["::tcl::namespace::ensemble", "create", "-command", "::file", "-map", map];
+        self.interp.quietly(|| drop(self.interp.call_global(&create)));
+    }
+
+    fn put_back(&self) {
+        for name in self.aside.take().into_iter().filter(|_| !self.interp.is_deleted()) {
+            let (command, aside) = (text!["::", name], Obj::new(internal(name)));
+            if self.interp.command(&aside).is_some() {
+                self.interp.query_core(&words!["::rename", command, ""]);
+                self.interp.query_core(&words!["::rename", aside, command]);
+            }
+        }
+    }
+}

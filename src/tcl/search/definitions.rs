@@ -1,0 +1,72 @@
+//! Making what an index defines, once Rust has evaluated it to its end.
+
+use crate::discovery::{Definition, Variable};
+use crate::script::{forms, list};
+use crate::tcl::ffi::{Interp, Obj, words};
+use crate::tcl::host::is_traced;
+use crate::tcl::package::Packages;
+
+/// To read a traced variable would be an effect, so that one is opaque.
+pub fn look_up(interp: Interp, name: &[u8]) -> Variable {
+    let array = forms::array_element(name).map(|(array, _)| array);
+    if [name].into_iter().chain(array).any(|it| is_traced(interp, "variable", &Obj::new(it))) {
+        return Variable::Opaque;
+    }
+    let is_scalar = |name: &[u8]| interp.quietly(|| interp.variable(name)).is_some();
+    match interp.quietly(|| interp.variable(name)) {
+        Some(value) => Variable::Scalar(value.to_text()),
+        None if interp.has_variable(name) || array.is_some_and(is_scalar) => Variable::Opaque,
+        None => Variable::Unset,
+    }
+}
+
+pub fn has_procedure(interp: Interp, name: &[u8], parameters: &[u8], body: &[u8]) -> bool {
+    let name = Obj::new(name);
+    let ask = |question: &str| interp.query(&words![question, name]);
+    // A default can be read only into a variable, so a procedure that has one is left to Tcl.
+    ask("::tcl::info::body").is_some_and(|it| it.bytes() == body)
+        && ask("::tcl::info::args").and_then(|it| it.texts()) == list::split_owned(parameters)
+        && ask("::tcl::namespace::origin").is_some_and(|it| it.bytes() == name.bytes())
+        && ["execution", "command"].iter().all(|kind| !is_traced(interp, kind, &name))
+}
+
+/// Only what is new, or is there already just so. Whatever replaces something is Tcl's to do.
+pub fn accepts(interp: Interp, definition: &Definition) -> bool {
+    match definition {
+        Definition::Namespace(_) | Definition::Provision { .. } => true,
+        Definition::Procedure { name, parameters, body } => {
+            interp.command(&Obj::new(name)).is_none()
+                || has_procedure(interp, name, parameters, body)
+        }
+        Definition::Variable { name, value } => match look_up(interp, name) {
+            Variable::Unset => !name.starts_with(b"::env("),
+            Variable::Scalar(present) => present == *value,
+            Variable::Opaque => false,
+        },
+    }
+}
+
+pub fn define(packages: &Packages, definition: &Definition) {
+    let interp = packages.interp;
+    let made = interp.quietly(|| match definition {
+        Definition::Namespace(name) => {
+            interp.call(&words!["::tcl::namespace::eval", name, ""]).map(drop)
+        }
+        Definition::Procedure { name, parameters, body } => {
+            interp.call_core(&words!["::proc", name, parameters, body]).map(drop)
+        }
+        Definition::Variable { name, value } => interp.set_variable(name, &Obj::new(value)),
+        Definition::Provision { name, version } => {
+            packages.provide(&Obj::new(name), &Obj::new(version), std::ptr::null())
+        }
+    });
+    debug_assert!(made.is_ok() || interp.is_unwinding(), "it was accepted");
+}
+
+pub fn falls_back_to_global(interp: Interp, namespace: &[u8]) -> bool {
+    let path = Obj::list(&words!["::tcl::namespace::path"]);
+    interp.query(&words!["::tcl::namespace::exists", namespace]).is_some_and(|it| it.is("0"))
+        || interp
+            .query(&[Obj::new("::tcl::namespace::eval"), Obj::new(namespace), path])
+            .is_some_and(|it| it.is_empty())
+}

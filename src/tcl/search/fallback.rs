@@ -1,0 +1,88 @@
+//! Why Tcl has to search by itself, and what would change that.
+
+use std::fmt;
+
+use super::bypass::BYPASSED;
+use crate::release::RECORDS_FILES;
+use crate::script::Encoding;
+use crate::tcl::ffi::Obj;
+use crate::tcl::host::{Commands, Origin, Tcl, is_traced, replaced};
+use crate::tcl::package::Packages;
+use crate::text::{Text, lossy, text};
+
+/// Tcl 9 sources indexes through this.
+const SOURCE_HELPER: Origin = Origin { name: "tcl::Pkg::source", file: "init.tcl" };
+
+/// Tools that watch a program load its code do so by tracing these.
+const WATCHED: [(&str, &str); 5] = [
+    ("execution", "source"),
+    ("execution", "package"),
+    ("execution", "glob"),
+    ("execution", "file"),
+    ("variable", "auto_path"),
+];
+
+#[derive(Clone, PartialEq)]
+pub enum Fallback {
+    Safe,
+    Replaced(String),
+    Traced(String),
+    Encoding(Text),
+    NoLibrary,
+}
+
+impl Fallback {
+    /// The system's encoding, if Rust may do the work of these commands for code in `namespace`.
+    pub fn check(
+        tcl: &Tcl,
+        packages: &Packages,
+        namespace: &str,
+        commands: Commands,
+    ) -> Result<Encoding, Self> {
+        let (interp, encoding) = (tcl.interp, tcl.interp.system_encoding());
+        if interp.is_safe() {
+            return Err(Self::Safe);
+        }
+        if !packages.is_named(&Obj::new("::package")) {
+            return Err(Self::Replaced("package".into()));
+        }
+        if let Some(name) = replaced(interp, namespace, commands) {
+            return Err(Self::Replaced(name));
+        }
+        if let Some((_, name)) = WATCHED
+            .into_iter()
+            .find(|(kind, name)| is_traced(interp, kind, &Obj::new(text!["::", name])))
+        {
+            return Err(Self::Traced(name.into()));
+        }
+        if RECORDS_FILES && !tcl.library.is_stock(SOURCE_HELPER) {
+            return Err(Self::Replaced(SOURCE_HELPER.name.into()));
+        }
+        Encoding::named(&encoding).ok_or(Self::Encoding(encoding))
+    }
+}
+
+impl fmt::Display for Fallback {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let remedy =
+            |name: &String, otherwise: &'static str| match BYPASSED.contains(&name.as_str()) {
+                true => "-bypass would search with the built-in one",
+                false => otherwise,
+            };
+        match self {
+            Self::Safe => formatter.write_str("the interpreter is safe; only a trusted one may reach the disk through rpackage"),
+            Self::Replaced(name) => {
+                write!(formatter, "the program has replaced {name}; {}", remedy(name, "rpackage would search if it were Tcl's own"))
+            }
+            Self::Traced(name) => {
+                write!(formatter, "the program traces {name}; {}", remedy(name, "rpackage would search without that trace"))
+            }
+            Self::Encoding(name) => write!(
+                formatter,
+                "the system encoding, {}, changes ASCII; rpackage would search under a locale such as C.UTF-8",
+                lossy(name)
+            ),
+            Self::NoLibrary => formatter.write_str("Tcl's script library cannot be read; rpackage would search if tcl_library named it"),
+        }
+    }
+}

@@ -1,0 +1,183 @@
+//! What the core may ask of the procedure frame in which one of our commands runs.
+
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+
+use super::definitions;
+use super::fallback::Fallback;
+use crate::discovery::{Definition, Encodings, Environment, Memory, Variable, path};
+use crate::release::SOURCES_UTF8;
+use crate::resolver::{Database, Offer, Registry};
+use crate::scan::Files;
+use crate::script::Encoding;
+use crate::tcl::ffi::{Flow, Interp, Obj, words};
+use crate::tcl::host::{Commands, Disk, Tcl, is_traced};
+use crate::tcl::package::Packages;
+use crate::text::{Text, contains};
+
+/// The globals that the procedures themselves link, under the same names.
+const OWN_LINKS: [&str; 3] = ["auto_path", "env", "auto_index"];
+
+/// The variables that the search sets before each index.
+const LOOP_VARIABLES: [&str; 2] = ["dir", "file"];
+
+pub struct Frame<'e> {
+    tcl: &'e Tcl,
+    packages: &'e Packages,
+    memory: &'e RefCell<Memory>,
+    /// The commands whose work Rust is about to do, and the namespace that finds them.
+    stands_in_for: (Commands, &'static str),
+    /// Whether this Tcl reads these files as UTF-8, whatever the system's encoding.
+    pub reads_utf8: bool,
+    /// False while the procedure has not been entered, and the frame is its caller's.
+    has_locals: bool,
+    /// Whether a script has run in it, and may have linked or traced its variables.
+    is_touched: Cell<bool>,
+    links: RefCell<Vec<Text>>,
+}
+
+impl<'e> Frame<'e> {
+    pub fn new(
+        tcl: &'e Tcl,
+        packages: &'e Packages,
+        memory: &'e RefCell<Memory>,
+        commands: Commands,
+        reads_utf8: bool,
+    ) -> Self {
+        let (is_touched, links) = Default::default();
+        Self {
+            tcl,
+            packages,
+            memory,
+            stands_in_for: (commands, ""),
+            reads_utf8,
+            has_locals: true,
+            is_touched,
+            links,
+        }
+    }
+
+    /// For the work of a procedure of `namespace` that has not been entered.
+    pub(super) fn ahead_of(self, namespace: &'static str) -> Self {
+        Self { stands_in_for: (self.stands_in_for.0, namespace), has_locals: false, ..self }
+    }
+
+    /// A script is about to run in it.
+    pub fn touch(&self) {
+        self.is_touched.set(true);
+    }
+
+    /// Notes the links that scripts have made. False if the loop's own variables are affected.
+    fn survey_variables(&self) -> bool {
+        let interp = self.tcl.interp;
+        let names = |which: &str| {
+            interp.query(&words![which]).and_then(|it| it.texts()).unwrap_or_default()
+        };
+        let (mut links, locals) = (names("::tcl::info::vars"), names("::tcl::info::locals"));
+        links.retain(|name| {
+            !locals.contains(name) && !OWN_LINKS.iter().any(|own| own.as_bytes() == name)
+        });
+        let is_plain = |name: &&str| {
+            !links.iter().any(|it| it == name.as_bytes())
+                && !is_traced(interp, "variable", &Obj::new(name))
+        };
+        let value = |name: &str| interp.quietly(|| interp.variable(name)).map(|it| it.to_text());
+        let is_usable =
+            LOOP_VARIABLES.iter().all(is_plain) && value("auto_path") == value("::auto_path");
+        self.links.replace(links);
+        is_usable
+    }
+}
+
+impl Registry for Frame<'_> {
+    fn database(&self) -> &RefCell<Database> {
+        self.packages.database()
+    }
+
+    fn provided(&self, name: &[u8]) -> Option<Text> {
+        self.packages.provided(name)
+    }
+
+    fn offer(&self, offer: Rc<Offer>) {
+        self.packages.offer(offer);
+    }
+}
+
+impl Environment for Frame<'_> {
+    fn encodings(&self) -> Option<Encodings> {
+        let (commands, namespace) = self.stands_in_for;
+        let system = Fallback::check(self.tcl, self.packages, namespace, commands).ok()?;
+        let utf8 = Encoding::named(b"utf-8")
+            .filter(|_| !self.is_touched.get() || self.survey_variables())?;
+        let source = if SOURCES_UTF8 { utf8 } else { system };
+        Some(Encodings { system, source, index: if self.reads_utf8 { utf8 } else { source } })
+    }
+
+    fn memory(&self) -> &RefCell<Memory> {
+        self.memory
+    }
+
+    fn variable(&self, name: &[u8]) -> Variable {
+        let base = name.split(|&byte| byte == b'(').next().unwrap_or(name);
+        if (!self.has_locals && !contains(base, "::"))
+            || self.links.borrow().iter().any(|link| link == base)
+        {
+            return Variable::Opaque;
+        }
+        definitions::look_up(self.tcl.interp, name)
+    }
+
+    fn set_variable(&self, name: &[u8], value: Option<&[u8]>) {
+        let interp = self.tcl.interp;
+        let held = |value: &[u8]| if name == b"dir" { Obj::path(value) } else { Obj::new(value) };
+        interp.quietly(|| match value {
+            _ if !self.has_locals => {}
+            // Only an index that made `dir` an array gets here, and it fails on its own.
+            Some(value) => interp.set_variable(name, &held(value)).unwrap_or_default(),
+            None => interp.unset(name, None),
+        });
+    }
+
+    fn query(&self, words: &[&[u8]]) -> Option<Text> {
+        Disk(self.tcl.interp).query(words)
+    }
+
+    fn is_native(&self, path: &[u8]) -> bool {
+        Obj::new(path).is_native_path()
+    }
+
+    fn has_mounts(&self, folder: &[u8]) -> bool {
+        // Tcl has no call for mount points alone, but adds them to any listing. By this name
+        // the kernel finds nothing to list, while Tcl resolves it to the folder itself.
+        !Obj::new(path::through_nothing(folder)).subfolders().is_empty()
+    }
+
+    fn accepts(&self, definition: &Definition) -> bool {
+        definitions::accepts(self.tcl.interp, definition)
+    }
+
+    fn define(&self, definition: &Definition) {
+        definitions::define(self.packages, definition);
+    }
+
+    fn falls_back_to_global(&self, namespace: &[u8]) -> bool {
+        definitions::falls_back_to_global(self.tcl.interp, namespace)
+    }
+
+    fn has_procedure(&self, name: &[u8], parameters: &[u8], body: &[u8]) -> bool {
+        definitions::has_procedure(self.tcl.interp, name, parameters, body)
+    }
+}
+
+/// Sets these elements of `auto_index`, which the current frame knows as `array`.
+pub fn store_command_index(interp: Interp, array: &str, entries: &[(Text, Text)]) -> Flow {
+    let (array, mut script) = (Obj::new(array), Obj::new(""));
+    for (name, text) in entries {
+        // Neighbours are mostly from one file.
+        if script.bytes() != text {
+            script = Obj::new(text);
+        }
+        interp.set_element(&array, Some(&Obj::new(name)), &script)?;
+    }
+    Ok(())
+}

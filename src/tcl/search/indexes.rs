@@ -1,0 +1,184 @@
+//! What `tclPkgUnknown` does, and Tcl's part in that.
+
+use super::frame::Frame;
+use super::procedures::INDEXES;
+use super::state::Search;
+use crate::discovery::{self, HandOff, Host, INDEX_NAME, Refusal, Visit};
+use crate::inspect::run::innermost_file;
+use crate::inspect::{IndexFailure, IndexTrouble, SearchLog};
+use crate::resolver::Outcome;
+use crate::tcl::ffi::{Flow, Interp, Obj, words};
+use crate::tcl::host::{Sourcing, Stock, Ways};
+use crate::text::{Text, contains, lossy, text};
+
+pub async fn search(search: &Search, stock: &Stock) -> Flow {
+    let (interp, frame) = (search.tcl.interp, search.frame(&INDEXES, stock));
+    let Some(search_path) = interp.variable("auto_path") else { return Ok(()) };
+    let searcher = Searcher { search, interp, frame: &frame, stock };
+    for name in ["use_path", "old_path"] {
+        interp.set_variable(name, &search_path)?;
+    }
+    let Some(folders) = search_path.texts() else {
+        return searcher
+            .invoke_as("llength $use_path", &words!["llength", search_path])
+            .await
+            .check();
+    };
+    discovery::search(&frame, &searcher, folders)
+        .await
+        .map_err(|outcome| interp.pass_on(outcome))?;
+    interp.reset_result();
+    Ok(())
+}
+
+struct Searcher<'a> {
+    search: &'a Search,
+    interp: Interp,
+    frame: &'a Frame<'a>,
+    stock: &'a Stock,
+}
+
+impl Searcher<'_> {
+    fn log(&self, note: impl FnOnce(&mut SearchLog)) -> Option<()> {
+        self.search.record.borrow_mut().log.as_mut().map(note)
+    }
+
+    /// Runs a command in place of the last one in the stock procedure that begins with `start`.
+    async fn invoke_as(&self, start: &str, words: &[Obj]) -> Outcome {
+        let interp = self.interp;
+        let outcome = interp.invoke(words).await;
+        self.stock.blame(interp, outcome, self.stock.commands(start).last())
+    }
+
+    async fn source_index(&self) -> Outcome {
+        self.interp.eval(text![self.stock.ways().sourcing.command(), " $file"]).await
+    }
+
+    fn leave_to_tcl(&self, file: &[u8], line: usize, reason: String) {
+        self.search.record.borrow_mut().leave_to_tcl(file, line, reason);
+    }
+
+    async fn finish_file(&self, file: &[u8], script: &[u8]) -> Outcome {
+        let (interp, table) = (self.interp, &self.search.packages.table);
+        let outer = table.script_file();
+        table.set_script_file(&Obj::new(file));
+        let outcome = interp.eval(script).await;
+        table.set_script_file(&outer);
+        outcome
+    }
+
+    fn unwind(&self, outcome: Outcome, is_index: bool) -> Outcome {
+        let interp = self.interp;
+        let use_up_a_level = |outcome: Outcome| match outcome {
+            Outcome::RETURN => interp.set_options(&interp.options(outcome).raised_by(-1)),
+            _ => outcome,
+        };
+        let out_of_loop = |what: &str| {
+            let message = format!("invoked \"{what}\" outside of a loop");
+            interp.raise(message, &["TCL", "RESULT", "UNEXPECTED"])
+        };
+        // In Tcl 9 an index has a procedure to get out of as well.
+        match use_up_a_level(outcome) {
+            outcome if !(is_index && self.stock.ways().sourcing == Sourcing::Helper) => outcome,
+            Outcome::BREAK => out_of_loop("break"),
+            Outcome::CONTINUE => out_of_loop("continue"),
+            outcome => use_up_a_level(outcome),
+        }
+    }
+
+    async fn report(&self, file: &[u8]) -> Outcome {
+        let interp = self.interp;
+        if interp.is_unwinding() {
+            return Outcome::ERROR;
+        }
+        let message = interp.result();
+        let options = interp.options(Outcome::ERROR);
+        let trouble = match options.get("-errorcode").and_then(Obj::elements).as_deref() {
+            Some([kind, name, ..]) if kind.is("POSIX") && name.is("EACCES") => {
+                IndexTrouble::Unreadable
+            }
+            Some([kind, name, ..]) if kind.is("RPACKAGE") && name.is("NOTRUN") => {
+                IndexTrouble::Requires
+            }
+            _ => IndexTrouble::Error,
+        };
+        let denied = trouble == IndexTrouble::Unreadable;
+        self.log(|log| {
+            let traceback =
+                options.get("-errorinfo").map(|it| lossy(it.bytes())).unwrap_or_default();
+            let (file, line) = innermost_file(&traceback)
+                .map_or((file.to_vec(), 0), |(file, line)| (file.into(), line));
+            log.failures.push(IndexFailure { file, line, message: message.to_text(), trouble });
+        });
+        interp.reset_result();
+        if denied
+            || (self.stock.ways().hides_conflicts && contains(message.bytes(), Ways::CONFLICT))
+        {
+            return Outcome::CONTINUE;
+        }
+        // The index may have changed the variable, and Tcl reports what it holds now.
+        let file = interp.variable("file").unwrap_or_else(|| Obj::new(file));
+        let report = text!["error reading package index file ", file, ": ", message];
+        self.invoke_as("tclLog", &words!["tclLog", report]).await
+    }
+}
+
+impl Host for Searcher<'_> {
+    fn list_indexes(&self, folder: &[u8]) -> Vec<Text> {
+        self.leave_to_tcl(folder, 0, "is a folder that only Tcl can list".into());
+        let glob = words!["glob", "-directory", folder, "-join", "-nocomplain", "*", INDEX_NAME];
+        self.interp.query(&glob).and_then(|files| files.texts()).unwrap_or_default()
+    }
+
+    async fn hand_off(&self, work: HandOff<'_>) -> Outcome {
+        self.frame.touch();
+        if let HandOff::Index { file, why } | HandOff::Sourced { file, why } = &work {
+            self.leave_to_tcl(file, why.line(), why.to_string());
+            if let Refusal::Limit(limit) = why {
+                let (file, message) = (file.to_vec(), limit.to_string().into());
+                let failure = IndexFailure { file, line: 0, message, trouble: IndexTrouble::Limit };
+                // A survey refuses the file. A real search leaves it to Tcl.
+                if self.log(|log| log.failures.push(failure)).is_some() {
+                    return Outcome::OK;
+                }
+            }
+            self.log(|log| log.indexes.push(file.to_vec()));
+        }
+        match work {
+            HandOff::Index { .. } => self.source_index().await,
+            HandOff::Sourced { file, .. } => {
+                self.interp.eval(Obj::list(&words!["source", file])).await
+            }
+            HandOff::Rest { file, script } => self.finish_file(file, script).await,
+            HandOff::Unwind { outcome, is_index } => self.unwind(outcome, is_index),
+            HandOff::Report { file } => self.report(file).await,
+            HandOff::MissingDir => self.invoke_as("set procdDirs(", &words!["set", "dir"]).await,
+            HandOff::BrokenPath => match self.interp.variable("auto_path") {
+                Some(path) => self.invoke_as("llength $auto_path", &words!["llength", path]).await,
+                None => self.invoke_as("llength $auto_path", &words!["set", "auto_path"]).await,
+            },
+        }
+    }
+
+    fn recover(&self) -> bool {
+        let interp = self.interp;
+        let recovered = !interp.is_unwinding();
+        if recovered {
+            interp.reset_result();
+        }
+        recovered
+    }
+
+    fn visit(&self, visit: Visit) {
+        match visit {
+            Visit::Folder(folder) => self.log(|log| log.folders.push(folder.to_vec())),
+            Visit::Evaluated { file, is_index } => {
+                if !is_index {
+                    self.search.packages.note_sourced(file);
+                }
+                self.search.record.borrow_mut().evaluated += 1;
+                self.log(|log| log.indexes.push(file.to_vec()))
+            }
+        };
+    }
+}

@@ -1,0 +1,185 @@
+//! Does the autoload of a search procedure in Rust.
+//!
+//! Tcl would compile `unknown`, `auto_load` and five more procedures for it, and normalize each
+//! folder of the module path. This leaves the same procedures and variables, and compiles none.
+//! At the first doubt it stops, and Tcl autoloads as ever.
+
+use std::cell::RefCell;
+
+use bumpalo::Bump;
+
+use super::frame::{Frame, store_command_index};
+use super::procedures::Procedure;
+use crate::autoload::tcl_index;
+use crate::discovery::index::{Evaluator, STANDS_IN_FOR};
+use crate::discovery::module_path::ModulePath;
+use crate::discovery::{Environment, Memory, path};
+use crate::os;
+use crate::release::{MAJOR, RECORDS_FILES};
+use crate::script::{Command, Form, Parser, Part, list};
+use crate::tcl::ffi::{Interp, Obj, words};
+use crate::tcl::host::{
+    Commands, Origin, Sourcing, Tcl, has_known_module_defaults, is_traced, replaced,
+};
+use crate::tcl::package::Packages;
+use crate::text::{Text, text};
+
+const fn in_init(name: &'static str) -> Origin {
+    Origin { name, file: "init.tcl" }
+}
+
+const INDEX_READER: Origin = in_init("auto_load_index");
+const AUTOLOADER: [Origin; 4] =
+    [in_init("unknown"), in_init("auto_load"), in_init("auto_qualify"), INDEX_READER];
+const AUTOLOADER_COMMANDS: Commands = &[("open", &[]), ("eval", &[]), ("uplevel", &[])];
+
+const LAST_PATH: &str = "::tcl::auto_oldpath";
+const MODULE_PATH: &str = "::tcl::tm::paths";
+
+pub fn preload(
+    tcl: &Tcl,
+    packages: &Packages,
+    memory: &RefCell<Memory>,
+    procedure: &Procedure,
+) -> Option<()> {
+    let (interp, origin) = (tcl.interp, procedure.origin);
+    let reader = tcl.library.stock(INDEX_READER).filter(|_| autoloads_as_stock(tcl))?;
+    let frame =
+        Frame::new(tcl, packages, memory, STANDS_IN_FOR, reader.ways().names_utf8).ahead_of("");
+    let mut evaluator = Evaluator::new(&frame);
+    evaluator.reading.encodings()?;
+
+    let key = if procedure.namespace.is_empty() { Obj::new(origin.name) } else { origin.command() };
+    let entry = || interp.element(&Obj::new("::auto_index"), Some(&key));
+    let entry = entry().or_else(|| {
+        read_indexes(interp, &mut evaluator, reader.ways().sourcing).and_then(|()| entry())
+    })?;
+    let script = tcl.library.script(origin.file)?;
+    let is_entry = |sourcing: &Sourcing| {
+        (*sourcing == Sourcing::Helper) == RECORDS_FILES
+            && entry.bytes() == text![sourcing.command(), " ", list::join(&[&script.path])]
+    };
+    Sourcing::ALL.iter().find(|it| is_entry(it))?;
+
+    let arena = Bump::new();
+    let (mut parser, mut commands) = (Parser::new(&script.text, &arena), Vec::new());
+    while let Some(command) = parser.next_command().ok()? {
+        commands.push(literals(&command).filter(|_| command.source.is_ascii())?);
+    }
+    let has_failed = commands.iter().any(|words| {
+        set_up_module_path(tcl, &frame, words).is_none()
+            && interp.call_global(&words.iter().map(Obj::new).collect::<Vec<_>>()).is_err()
+    });
+    if has_failed {
+        // Tcl then sources the file itself, and the error is in its words.
+        interp.query_core(&words!["::rename", origin.command(), ""]);
+    }
+    Some(())
+}
+
+fn autoloads_as_stock(tcl: &Tcl) -> bool {
+    let interp = tcl.interp;
+    let handler = interp.call_global(&words!["::tcl::namespace::unknown"]);
+    handler.is_ok_and(|it| it.is("::unknown"))
+        && !interp.has_variable("::auto_noload")
+        && !is_traced(interp, "variable", &Obj::new("::auto_index"))
+        && replaced(interp, "", AUTOLOADER_COMMANDS).is_none()
+        && AUTOLOADER
+            .iter()
+            .all(|&it| tcl.library.acts_as_stock(it) && !tcl.is_watched(&it.command()))
+}
+
+/// What `auto_load_index` does.
+fn read_indexes(interp: Interp, evaluator: &mut Evaluator, sourcing: Sourcing) -> Option<()> {
+    let search_path = interp.variable("::auto_path")?;
+    if interp.variable(LAST_PATH).is_some_and(|last| last.bytes() == search_path.bytes()) {
+        return None;
+    }
+    let (mut folders, mut entries) = (search_path.texts()?, Vec::new());
+    while let Some(folder) = folders.pop() {
+        entries.extend(tcl_index::read(evaluator, &folder, sourcing.command())?);
+        if evaluator.reading.disk.is_slow() {
+            let files = folders.iter().filter_map(|folder| path::join(&[folder, tcl_index::NAME]));
+            files.for_each(|file| _ = evaluator.reading.defers(&file, None));
+        }
+    }
+    evaluator.yield_to_host();
+    store_command_index(interp, "::auto_index", &entries).ok()?;
+    interp.set_variable(LAST_PATH, &search_path).ok()
+}
+
+/// The words of a command that has no substitution but `[list ...]` of such words.
+fn literals(command: &Command) -> Option<Vec<Text>> {
+    let words = command.words.iter().map(|word| match word.form {
+        Form::Parts([Part::Script([inner])]) if inner.name() == b"list" && !word.expand => {
+            Some(list::join(&literals(inner)?[1..]))
+        }
+        _ => word.literal().map(Into::into),
+    });
+    words.collect()
+}
+
+/// Does the work of a command of `tm.tcl` that adds the default folders, if this is one.
+fn set_up_module_path(tcl: &Tcl, frame: &Frame, words: &[Text]) -> Option<()> {
+    let [keyword, condition, body] = words else { return None };
+    if keyword != b"if" || condition != b"![interp issafe]" {
+        return None;
+    }
+    let stock = |name| tcl.library.stock(Origin { name, file: "tm.tcl" });
+    let (add, roots, defaults) =
+        (stock("tcl::tm::add")?, stock("tcl::tm::roots")?, stock("tcl::tm::Defaults")?);
+    let arena = Bump::new();
+    let mut parser = Parser::new(body, &arena);
+    let call = literals(&parser.next_command().ok()??)?;
+    if parser.next_command().ok()?.is_some()
+        || !has_known_module_defaults([&add.body, &roots.body, &defaults.body])
+    {
+        return None;
+    }
+    let added = match &call[..] {
+        [name] if name == b"::tcl::tm::Defaults" => default_folders(tcl.interp, frame)?,
+        [name, roots] if name == b"::tcl::tm::roots" => {
+            folders_under(frame, &list::split_owned(roots)?)?
+        }
+        _ => return None,
+    };
+    let present = tcl.interp.variable(MODULE_PATH)?.texts()?;
+    // Tcl compares the folders as patterns, and each release has its own way with odd ones.
+    let is_plain = |folder: &Text| {
+        path::is_absolute(folder) && !folder.iter().any(|byte| b"*?[\\".contains(byte))
+    };
+    present.iter().chain(&added).all(is_plain).then_some(())?;
+    let mut module_path = ModulePath::new(present);
+    module_path.add(&added).ok()?;
+    tcl.interp.set_variable(MODULE_PATH, &Obj::list_of(module_path.list())).ok()
+}
+
+fn default_folders(interp: Interp, frame: &Frame) -> Option<Vec<Text>> {
+    let program = frame.query(&[
+        b"::file",
+        b"normalize",
+        &frame.query(&[b"::info", b"nameofexecutable"])?,
+    ])?;
+    let library = frame.query(&[b"::info", b"library"])?;
+    let beside = path::join(&[path::dirname(path::dirname(&program)?)?, b"lib"])?;
+    let mut folders = folders_under(frame, &[path::dirname(&library)?.to_vec(), beside])?;
+    // Tcl converts the whole environment for each look at it.
+    for name in ModulePath::variables().filter(|name| os::variable(name).is_some()) {
+        if let Some(value) = interp.element(&Obj::new("::env"), Some(&Obj::new(name))) {
+            folders.extend(ModulePath::split(value.bytes()).map(<[u8]>::to_vec));
+        }
+    }
+    Some(folders)
+}
+
+/// `file normalize` leaves the last name of a path as it is, so one call serves a whole root.
+fn folders_under(frame: &Frame, roots: &[Text]) -> Option<Vec<Text>> {
+    let mut folders = Vec::new();
+    for root in roots {
+        let sample = path::join(&[root, format!("tcl{MAJOR}/x").as_bytes()])?;
+        let sample = frame.query(&[b"::file", b"normalize", &sample])?;
+        let parent = path::dirname(&sample)?;
+        folders.extend(ModulePath::leaves().map(|leaf| path::child(parent, leaf.as_bytes())));
+    }
+    Some(folders)
+}

@@ -1,0 +1,115 @@
+//! The two procedures, and which commands are still those.
+
+use std::cell::RefCell;
+
+use crate::discovery::index::STANDS_IN_FOR;
+use crate::script::{forms, list};
+use crate::tcl::ffi::{Handle, Obj, words};
+use crate::tcl::host::{Commands, Origin, Tcl, internal, is_traced, traces};
+use crate::text::{Text, text};
+
+pub struct Procedure {
+    pub origin: Origin,
+    pub namespace: &'static str,
+    /// The commands whose work Rust does in its place.
+    pub stands_in_for: Commands,
+}
+
+impl Procedure {
+    /// The name of an original, unless it has left its namespace and so finds other commands.
+    pub fn name_at_home(&self, original: &Handle) -> Option<Obj> {
+        original.name().filter(|name| forms::qualifiers(name.bytes()) == self.namespace.as_bytes())
+    }
+}
+
+pub static MODULES: Procedure = Procedure {
+    origin: Origin { name: "tcl::tm::UnknownHandler", file: "tm.tcl" },
+    namespace: "::tcl::tm",
+    stands_in_for: &[
+        ("file", &["dirname", "exists", "join", "split"]),
+        ("glob", &[]),
+        ("catch", &[]),
+        ("foreach", &[]),
+        ("if", &[]),
+        ("uplevel", &[]),
+    ],
+};
+
+pub static INDEXES: Procedure = Procedure {
+    origin: Origin { name: "tclPkgUnknown", file: "package.tcl" },
+    namespace: "",
+    stands_in_for: STANDS_IN_FOR,
+};
+
+pub static BOTH: [&Procedure; 2] = [&MODULES, &INDEXES];
+
+/// The commands that Tcl's library defined as one of the two. Each has our `enter` trace.
+///
+/// A procedure cannot be edited, only replaced, so one that still exists is still stock.
+#[derive(Default)]
+pub struct Originals(RefCell<Vec<(&'static Procedure, Handle)>>);
+
+fn edit_trace(tcl: &Tcl, action: &str, command: &Obj) {
+    tcl.interp.query_core(&words![
+        "::trace",
+        action,
+        "execution",
+        command,
+        "enter",
+        internal("enter")
+    ]);
+}
+
+impl Originals {
+    /// Takes on each procedure that has been defined anew from the library.
+    pub fn refresh(&self, tcl: &Tcl) {
+        for procedure in BOTH {
+            let command = procedure.origin.command();
+            let has_stock_parameters = || {
+                let names = tcl
+                    .interp
+                    .query(&words!["::tcl::info::args", command])
+                    .and_then(|it| it.texts());
+                names
+                    == tcl
+                        .library
+                        .stock(procedure.origin)
+                        .and_then(|it| list::split_owned(&it.parameters))
+            };
+            if self.named(&command).is_none()
+                && tcl.library.is_stock(procedure.origin)
+                && has_stock_parameters()
+            {
+                edit_trace(tcl, "add", &command);
+                let mut originals = self.0.borrow_mut();
+                originals.retain(|(_, handle)| handle.exists());
+                originals.extend(tcl.interp.follow(&command).map(|handle| (procedure, handle)));
+            }
+        }
+    }
+
+    /// Which of the two this name calls, in the current frame.
+    pub fn named(&self, name: &Obj) -> Option<(&'static Procedure, Handle)> {
+        self.0.borrow().iter().find(|(_, handle)| handle.is_named(name)).cloned()
+    }
+
+    pub fn has_usable(&self, procedure: &Procedure) -> bool {
+        let is_usable = |(kind, handle): &(&Procedure, Handle)| {
+            std::ptr::eq(*kind, procedure) && procedure.name_at_home(handle).is_some()
+        };
+        self.0.borrow().iter().any(is_usable)
+    }
+
+    pub fn release(&self, tcl: &Tcl) {
+        for name in self.0.take().iter().filter_map(|(_, handle)| handle.name()) {
+            edit_trace(tcl, "remove", &name);
+        }
+    }
+}
+
+/// Whether the program would see this procedure run, or be renamed.
+pub fn is_watched(tcl: &Tcl, command: &Obj) -> bool {
+    let ours: Text = text!["enter ", internal("enter")];
+    traces(tcl.interp, "execution", command).iter().any(|trace| trace.bytes() != ours)
+        || is_traced(tcl.interp, "command", command)
+}

@@ -1,0 +1,100 @@
+//! How a call of one of Tcl's two search procedures comes to run our search.
+//!
+//! Programs read, save, wrap, rename and call `tclPkgUnknown` and `::tcl::tm::UnknownHandler`, so
+//! they stay just as Tcl defined them, but for an `enter` trace. If Rust can do the work, the trace
+//! lends the procedure's name to a stand-in, which Tcl then calls instead. The first thing that
+//! the stand-in does is to give the name back. So frames, `errorInfo` and `yield` are as without
+//! us, and the long bodies are never compiled.
+
+use std::rc::Rc;
+
+use super::procedures::{self, INDEXES, Procedure};
+use super::state::{Call, Errand, Search};
+use super::{indexes, modules};
+use crate::discovery::Environment;
+use crate::script::forms;
+use crate::tcl::ffi::{Obj, Reply, later, words};
+use crate::tcl::host::{Stock, internal};
+use crate::text::{Text, text};
+
+fn stand_in_of(procedure: &Procedure) -> Text {
+    text![internal(""), forms::tail(procedure.origin.name.as_bytes())]
+}
+
+impl Search {
+    pub fn define_internals(self: &Rc<Self>) {
+        let (interp, search) = (self.tcl.interp, Rc::clone(self));
+        interp.create_command(internal("enter"), move |words| {
+            search.give_name_back();
+            words.get(1).and_then(|call| search.enter(&call.elements()?));
+            Ok(None)
+        });
+        let search = Rc::clone(self);
+        interp.create_command(internal("proceed"), move |_| search.proceed());
+    }
+
+    /// `None` lets Tcl's procedure run.
+    fn enter(&self, words: &[Obj]) -> Option<()> {
+        let continues = self.continues.take();
+        let (procedure, original) = self.originals.named(words.first()?)?;
+        let name = procedure
+            .name_at_home(&original)
+            .filter(|name| !procedures::is_watched(&self.tcl, name))?;
+        let stock = self.tcl.library.stock(procedure.origin)?;
+        let engaged = self.bypass.engage();
+        let errand = if std::ptr::eq(procedure, &INDEXES) {
+            words.get(1).and(self.frame(procedure, &stock).ahead_of("").encodings())?;
+            self.record.borrow_mut().searches += usize::from(!continues);
+            Errand::SearchIndexes(engaged)
+        } else {
+            modules::search(self, &stock, words)?
+        };
+        self.lend_name(procedure, &stock, &name)?;
+        self.call.replace(Some(Call { procedure, stock, original: (original, name), errand }));
+        Some(())
+    }
+
+    fn lend_name(&self, procedure: &Procedure, stock: &Stock, name: &Obj) -> Option<()> {
+        let (interp, stand_in) = (self.tcl.interp, Obj::new(stand_in_of(procedure)));
+        if interp.command(&stand_in).is_none() {
+            let links =
+                if std::ptr::eq(procedure, &INDEXES) { "global auto_path env; " } else { "" };
+            interp.query_core(&words![
+                "::proc",
+                stand_in,
+                stock.parameters,
+                text![links, internal("proceed")]
+            ])?;
+        }
+        interp.query_core(&words!["::rename", name, internal("original")])?;
+        interp.query_core(&words!["::rename", stand_in, name]).map(drop)
+    }
+
+    fn give_name_back(&self) -> Option<Call> {
+        let call = self.call.take()?;
+        let (interp, (original, name)) = (self.tcl.interp, &call.original);
+        let aside = original.name()?;
+        interp.query_core(&words!["::rename", name, stand_in_of(call.procedure)]);
+        interp.query_core(&words!["::rename", aside, name]);
+        Some(call)
+    }
+
+    /// The whole body of a stand-in.
+    fn proceed(self: &Rc<Self>) -> Reply {
+        let Some(Call { stock, errand, .. }) = self.give_name_back() else { return Ok(None) };
+        let search = Rc::clone(self);
+        later(async move {
+            match errand {
+                Errand::SearchIndexes(_engaged) => indexes::search(&search, &stock).await,
+                Errand::Return => Ok(()),
+                Errand::CallNextHandler => modules::call_next_handler(&search, &stock).await,
+                Errand::CallAgain(words) => search
+                    .tcl
+                    .interp
+                    .invoke(&[&words!["::tailcall"], &words[..]].concat())
+                    .await
+                    .check(),
+            }
+        })
+    }
+}

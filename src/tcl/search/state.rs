@@ -1,0 +1,171 @@
+//! The search's part of an interpreter.
+
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+
+use super::bypass::{Bypass, Until};
+use super::fallback::Fallback;
+use super::frame::Frame;
+use super::preload::preload;
+use super::procedures::{self, BOTH, MODULES, Originals, Procedure};
+use super::record::Record;
+use crate::discovery::Memory;
+use crate::inspect::run::Cost;
+use crate::os;
+use crate::resolver::Offer;
+use crate::tcl::ffi::{Handle, Obj};
+use crate::tcl::host::{Stock, Tcl};
+use crate::tcl::package::{Finder, Packages, STOCK_HANDLER};
+
+/// A call of a search procedure that a stand-in is about to take.
+pub(super) struct Call {
+    pub procedure: &'static Procedure,
+    pub stock: Rc<Stock>,
+    /// The procedure's command, and the name that it gets back.
+    pub original: (Handle, Obj),
+    pub errand: Errand,
+}
+
+pub(super) enum Errand {
+    /// With what keeps the bypass engaged.
+    SearchIndexes(Until),
+    /// The modules have been searched, and one answers the request.
+    Return,
+    /// None does.
+    CallNextHandler,
+    /// Tcl must search, with these words in place of those of an older dialect.
+    CallAgain(Vec<Obj>),
+}
+
+pub struct Search {
+    pub(super) tcl: Rc<Tcl>,
+    pub(super) packages: Rc<Packages>,
+    pub memory: RefCell<Memory>,
+    pub record: RefCell<Record>,
+    pub bypass: Rc<Bypass>,
+    /// Whether to say on standard error when Tcl searches by itself.
+    pub is_verbose: Cell<bool>,
+    pub(super) originals: Originals,
+    pub(super) call: RefCell<Option<Call>>,
+    /// The next search of `auto_path` belongs to a search that has been counted.
+    pub(super) continues: Cell<bool>,
+    announced: RefCell<Vec<Fallback>>,
+}
+
+impl Search {
+    pub fn new(tcl: &Rc<Tcl>, packages: &Rc<Packages>) -> Rc<Self> {
+        let search = Rc::new(Self {
+            tcl: Rc::clone(tcl),
+            packages: Rc::clone(packages),
+            memory: RefCell::default(),
+            record: RefCell::default(),
+            bypass: Bypass::new(tcl.interp),
+            is_verbose: Cell::new(false),
+            originals: Originals::default(),
+            call: RefCell::default(),
+            continues: Cell::new(false),
+            announced: RefCell::default(),
+        });
+        packages.finder.replace(Some(Rc::<Self>::downgrade(&search)));
+        tcl.after_autoload(&search, Self::refresh);
+        search
+    }
+
+    fn refresh(&self) {
+        if self.packages.is_installed() && !self.tcl.interp.is_safe() {
+            self.originals.refresh(&self.tcl);
+        }
+    }
+
+    pub fn release(&self) {
+        self.originals.release(&self.tcl);
+    }
+
+    pub(super) fn frame(&self, procedure: &Procedure, stock: &Stock) -> Frame<'_> {
+        Frame::new(
+            &self.tcl,
+            &self.packages,
+            &self.memory,
+            procedure.stands_in_for,
+            stock.ways().names_utf8,
+        )
+    }
+
+    /// Defines a procedure that Tcl is about to autoload.
+    pub(super) fn preload(&self, procedure: &Procedure) {
+        let interp = self.tcl.interp;
+        if interp.command(&procedure.origin.command()).is_none() && !interp.is_safe() {
+            let _engaged = self.bypass.engage();
+            interp.quietly(|| preload(&self.tcl, &self.packages, &self.memory, procedure));
+            self.refresh();
+        }
+    }
+
+    /// Why a search would be Tcl's own now, in words.
+    pub fn fallback(&self) -> Option<String> {
+        self.cause_of_fallback().map(|cause| cause.to_string())
+    }
+
+    fn cause_of_fallback(&self) -> Option<Fallback> {
+        let (tcl, _engaged) = (&*self.tcl, self.bypass.engage());
+        BOTH.into_iter().find_map(|procedure| {
+            let (command, name) = (procedure.origin.command(), procedure.origin.name.to_string());
+            match Fallback::check(tcl, &self.packages, procedure.namespace, procedure.stands_in_for)
+            {
+                Err(cause) => Some(cause),
+                Ok(_) if tcl.interp.command(&command).is_none() => None,
+                Ok(_) if tcl.library.stock(procedure.origin).is_none() => Some(Fallback::NoLibrary),
+                Ok(_) if procedures::is_watched(tcl, &command) => Some(Fallback::Traced(name)),
+                // A wrapper reaches us through the original, whatever it has named that.
+                Ok(_)
+                    if self.originals.has_usable(procedure)
+                        || tcl.library.is_stock(procedure.origin) =>
+                {
+                    None
+                }
+                Ok(_) => Some(Fallback::Replaced(name)),
+            }
+        })
+    }
+
+    fn announce_fallback(&self) {
+        if let Some(cause) =
+            self.cause_of_fallback().filter(|it| !self.announced.borrow().contains(it))
+        {
+            if self.is_verbose.get() {
+                os::say(&format!("Tcl searches by itself: {cause}"));
+            }
+            self.packages.recorder.get().inspect(|recorder| recorder.fallback(cause.to_string()));
+            self.announced.borrow_mut().push(cause);
+        }
+    }
+}
+
+impl Finder for Search {
+    fn prepare(&self, handler: &[u8]) {
+        self.tcl.announce_autoload();
+        if handler == STOCK_HANDLER.as_bytes() {
+            self.preload(&MODULES);
+        }
+        if self.is_verbose.get() || self.packages.recorder.get().is_some() {
+            self.announce_fallback();
+        }
+    }
+
+    fn stale_origins(&self, offer: &Offer) -> Option<Vec<Rc<[u8]>>> {
+        self.memory.borrow_mut().stale_origins(offer)
+    }
+
+    fn cost_so_far(&self) -> Cost {
+        let (record, cache) = (self.record.borrow(), self.memory.borrow().cache());
+        Cost {
+            evaluated: record.evaluated,
+            left_to_tcl: record.hand_offs,
+            cached_folders: cache.map_or(0, |it| it.hits.get()),
+        }
+    }
+
+    fn step_aside(&self) -> Until {
+        self.bypass.suspend()
+    }
+}

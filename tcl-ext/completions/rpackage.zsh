@@ -1,0 +1,149 @@
+#compdef rpackage
+# Written by `make generated` from src/cli/table.rs.
+local context state state_descr line
+local -A opt_args
+local -a subcommands=(
+    'explain:which version a require takes, from where, and why it would fail'
+    'doctor:every fault in the installation, or in those folders'
+    'list:names, versions, and where each comes from'
+    'tree:dependencies, with optional ones and cycles marked'
+    'trace:what a program really requires, the time it takes, and why it fails'
+    'exec:any program, with rpackage in each of its Tcl interpreters'
+    'env:the variables that do for every program what exec does for one'
+    'run:tclsh, with rpackage in its first interpreter'
+    'lock:pin one set of versions that go together'
+    'mkindex:write pkgIndex.tcl without running the sources'
+    'cache:show, fill or empty the search cache'
+)
+_arguments \
+        '*-json[write the report as JSON]' \
+        '*-path[search DIR first; may be repeated]:DIR:_files -/' \
+        '*-help[show this help]' \
+        '*-version[show the version of rpackage]' \
+        '1:command:{_describe command subcommands}' '*::argument:->argument' && return
+[[ $state == argument ]] && case $line[1] in
+explain)
+    _arguments \
+        '*-exact[ask for exactly this version]' \
+        '*-try[load for real, in a process of its own; this runs the packages'\'' code]' \
+        '*-timeout[the time that -try gives each load (default 10)]:SECONDS: ' \
+        '*-cache[use the cache in DIR, or with auto the user'\''s]:DIR:_files -/' \
+        '*-json[write the report as JSON]' \
+        '*-path[search DIR first; may be repeated]:DIR:_files -/' \
+        '*-help[show this help]' \
+        '*-version[show the version of rpackage]' \
+        '*:argument:_files'
+    ;;
+doctor)
+    _arguments \
+        '*-try[load for real, in a process of its own; this runs the packages'\'' code]' \
+        '*-timeout[the time that -try gives each load (default 10)]:SECONDS: ' \
+        '*-cache[use the cache in DIR, or with auto the user'\''s]:DIR:_files -/' \
+        '*-json[write the report as JSON]' \
+        '*-path[search DIR first; may be repeated]:DIR:_files -/' \
+        '*-help[show this help]' \
+        '*-version[show the version of rpackage]' \
+        '*:argument:_files -/'
+    ;;
+list)
+    _arguments \
+        '*-json[write the report as JSON]' \
+        '*-path[search DIR first; may be repeated]:DIR:_files -/' \
+        '*-help[show this help]' \
+        '*-version[show the version of rpackage]' \
+        '*:argument: '
+    ;;
+tree)
+    _arguments \
+        '*-exact[ask for exactly this version]' \
+        '*-dot[write a graph for Graphviz]' \
+        '*-json[write the report as JSON]' \
+        '*-path[search DIR first; may be repeated]:DIR:_files -/' \
+        '*-help[show this help]' \
+        '*-version[show the version of rpackage]' \
+        '*:argument:_files'
+    ;;
+trace)
+    _arguments \
+        '*-o[write the report to FILE]:FILE:_files' \
+        '*-timeline[also write Trace Event JSON, which Perfetto opens]:FILE:_files' \
+        '*-lock[take the versions that FILE pins]:FILE:_files' \
+        '*-cache[use the cache in DIR, or with auto the user'\''s]:DIR:_files -/' \
+        '*-autoload[use rpackage'\''s autoloader too]' \
+        '*-bypass[search with Tcl'\''s own source, glob and file, even if they are wrapped]' \
+        '*-json[write the report as JSON]' \
+        '*-path[search DIR first; may be repeated]:DIR:_files -/' \
+        '*-help[show this help]' \
+        '*-version[show the version of rpackage]' \
+        '*:::argument:_normal'
+    ;;
+exec)
+    _arguments \
+        '*-lock[take the versions that FILE pins]:FILE:_files' \
+        '*-cache[use the cache in DIR, or with auto the user'\''s]:DIR:_files -/' \
+        '*-autoload[use rpackage'\''s autoloader too]' \
+        '*-bypass[search with Tcl'\''s own source, glob and file, even if they are wrapped]' \
+        '*-json[write the report as JSON]' \
+        '*-path[search DIR first; may be repeated]:DIR:_files -/' \
+        '*-help[show this help]' \
+        '*-version[show the version of rpackage]' \
+        '*:::argument:_normal'
+    ;;
+env)
+    _arguments \
+        '*-shell[sh (the default), csh, fish or modulefile]:SHELL:(sh csh fish modulefile)' \
+        '*-lock[take the versions that FILE pins]:FILE:_files' \
+        '*-cache[use the cache in DIR, or with auto the user'\''s]:DIR:_files -/' \
+        '*-autoload[use rpackage'\''s autoloader too]' \
+        '*-bypass[search with Tcl'\''s own source, glob and file, even if they are wrapped]' \
+        '*-json[write the report as JSON]' \
+        '*-path[search DIR first; may be repeated]:DIR:_files -/' \
+        '*-help[show this help]' \
+        '*-version[show the version of rpackage]' \
+        '*:argument: '
+    ;;
+run)
+    _arguments \
+        '*-encoding[the encoding of SCRIPT]:NAME: ' \
+        '*-lock[take the versions that FILE pins]:FILE:_files' \
+        '*-cache[use the cache in DIR, or with auto the user'\''s]:DIR:_files -/' \
+        '*-autoload[use rpackage'\''s autoloader too]' \
+        '*-bypass[search with Tcl'\''s own source, glob and file, even if they are wrapped]' \
+        '*-json[write the report as JSON]' \
+        '*-path[search DIR first; may be repeated]:DIR:_files -/' \
+        '*-help[show this help]' \
+        '*-version[show the version of rpackage]' \
+        '*:argument:_files'
+    ;;
+lock)
+    _arguments \
+        '*-check[write nothing, and fail if the file is stale]' \
+        '*-update[choose every version anew]' \
+        '*-o[use FILE as the lock file]:FILE:_files' \
+        '*-run[run the program that follows, and pin what it loads]' \
+        '*-json[write the report as JSON]' \
+        '*-path[search DIR first; may be repeated]:DIR:_files -/' \
+        '*-help[show this help]' \
+        '*-version[show the version of rpackage]' \
+        '*:argument:_files'
+    ;;
+mkindex)
+    _arguments \
+        '*-check[write nothing, and fail if the index disagrees with the sources]' \
+        '*-force[overwrite an index that was written by hand]' \
+        '*-json[write the report as JSON]' \
+        '*-path[search DIR first; may be repeated]:DIR:_files -/' \
+        '*-help[show this help]' \
+        '*-version[show the version of rpackage]' \
+        '*:argument:_files -/'
+    ;;
+cache)
+    _arguments \
+        '*-cache[use the cache in DIR, or with auto the user'\''s]:DIR:_files -/' \
+        '*-json[write the report as JSON]' \
+        '*-path[search DIR first; may be repeated]:DIR:_files -/' \
+        '*-help[show this help]' \
+        '*-version[show the version of rpackage]' \
+        '*:argument:(status fill clear)'
+    ;;
+esac
