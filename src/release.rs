@@ -19,3 +19,5 @@ pub const NESTS_VARIABLE_BRACES: bool = IS_9;
 pub const SOURCES_UTF8: bool = IS_9;
 /// There is `package files`.
 pub const RECORDS_FILES: bool = IS_9;
+/// A variable that a namespace lacks is looked for among the global ones.
+pub const FALLS_BACK_TO_GLOBALS: bool = !IS_9;

@@ -3,6 +3,7 @@
 
 use super::place::{Kind, Place};
 use crate::scan::Unusable;
+use crate::scan::binary::Problem;
 use crate::version::{Malformed, Requirement, Version};
 
 #[derive(Debug, Clone, PartialEq)]
@@ -20,6 +21,10 @@ pub enum Cause {
     Unusable {
         file: String,
         why: Unusable,
+    },
+    Binary {
+        file: String,
+        problem: Problem,
     },
     ProvidesOther {
         claimant: Kind,

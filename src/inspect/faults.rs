@@ -10,20 +10,28 @@ use super::finding::Finding;
 use super::place::Kind;
 use super::quoting;
 use super::subject::Subject;
-use super::supplies::Supplies;
-use crate::scan::{self, Certainty, Event, Fact, Unusable};
+use super::supplies::{self, Supplies};
+use crate::discovery::path;
+use crate::scan::binary::{Loader, Obstacle, Problem};
+use crate::scan::{Certainty, Event, Fact, Load};
 use crate::text::lossy;
 use crate::version::Version;
 
 pub struct Faults<'c> {
     catalog: &'c Catalog<'c>,
     pub supplies: Supplies,
+    loader: Option<Loader<'c>>,
     known: RefCell<HashMap<*const Candidate, Rc<[Finding]>>>,
 }
 
 impl<'c> Faults<'c> {
     pub fn new(catalog: &'c Catalog) -> Self {
-        Self { catalog, supplies: Supplies::default(), known: RefCell::default() }
+        Self {
+            catalog,
+            supplies: Supplies::default(),
+            loader: Loader::new(catalog.files),
+            known: RefCell::default(),
+        }
     }
 
     /// The faults that do not depend on which other packages are installed.
@@ -53,30 +61,53 @@ impl<'c> Faults<'c> {
     }
 
     fn load_errors(&self, subject: Subject) -> Vec<Finding> {
-        let finding = |fact: &Fact| {
-            let cause = match &fact.event {
-                Event::Fail(message) => Cause::Raises(message.as_deref().map(lossy)),
+        let finding = |(position, fact): (usize, &Fact)| {
+            // A file under a condition may be meant for another system.
+            let is_due = fact.certainty <= Certainty::Guarded;
+            let (cause, is_sure) = match &fact.event {
+                Event::Fail(message) => (Cause::Raises(message.as_deref().map(lossy)), true),
                 Event::BadRequire { command, why } => {
-                    Cause::BadRequire { command: lossy(command), why: why.clone() }
+                    (Cause::BadRequire { command: lossy(command), why: why.clone() }, true)
                 }
-                Event::Unusable { file, why } => Cause::Unusable { file: lossy(file), why: *why },
-                Event::Load(load)
-                    if scan::is_absolute(&load.file)
-                        && self.catalog.files.is_missing(&load.file) =>
-                {
-                    Cause::Unusable { file: lossy(&load.file), why: Unusable::Missing }
+                Event::Unusable { file, why } if is_due || why.is_limit() => {
+                    (Cause::Unusable { file: lossy(file), why: *why }, !why.is_limit())
                 }
+                Event::Load(load) if is_due => self.binary(subject, position, load)?,
                 _ => return None,
             };
-            // Such a command is wrong wherever it stands. A file may be meant for another system.
-            let is_worth_telling = fact.certainty <= Certainty::Guarded
-                || matches!(cause, Cause::BadRequire { .. })
-                || cause.is_limit();
-            let is_sure = fact.certainty == Certainty::Certain && !cause.is_limit();
-            is_worth_telling
-                .then(|| Finding::error(cause, subject.place_of(self.catalog, fact)).sure(is_sure))
+            let finding = Finding::error(cause, subject.place_of(self.catalog, fact));
+            Some(finding.sure(is_sure && fact.certainty == Certainty::Certain))
         };
-        subject.facts.iter().filter_map(finding).collect()
+        subject.facts.iter().enumerate().filter_map(finding).collect()
+    }
+
+    /// What stops the `load` that is at this position of the facts, and whether that is sure.
+    fn binary(&self, subject: Subject, position: usize, load: &Load) -> Option<(Cause, bool)> {
+        let catalog = self.catalog;
+        // With no file, it is one that is linked into the program.
+        let loader = self.loader.as_ref().filter(|_| !load.file.is_empty())?;
+        let script = subject.facts[position]
+            .at
+            .file
+            .as_deref()
+            .or_else(|| subject.copy?.offer.origin.as_deref());
+        let Obstacle { problem, is_sure } =
+            loader.check(load, script.and_then(path::dirname)).err()?;
+        // A library that is already in the process is not searched for.
+        let may_bring_it = |fact: &Fact| {
+            matches!(fact.event, Event::Load(_) | Event::Computed { .. })
+                || supplies::required(catalog, fact)
+                    .is_some_and(|it| self.supplies.is_opaque(catalog, it))
+        };
+        let is_searched =
+            matches!(problem, Problem::LibraryNotFound { .. } | Problem::InLibrary { .. });
+        let is_sure =
+            is_sure && !(is_searched && subject.facts[..position].iter().any(may_bring_it));
+        let cause = match problem {
+            Problem::Unusable(why) => Cause::Unusable { file: lossy(&load.file), why },
+            problem => Cause::Binary { file: lossy(&load.file), problem },
+        };
+        Some((cause, is_sure))
     }
 
     fn wrong_provide(&self, subject: Subject, copy: &Candidate) -> Option<Finding> {

@@ -22,52 +22,66 @@ pub struct Member<'c> {
     pub may_clash: bool,
 }
 
+/// The contested requests that a load may make, and those that it is sure to.
+#[derive(Clone, Default)]
+struct Reached {
+    may: FixedBitSet,
+    must: FixedBitSet,
+}
+
 /// Every version of these packages and of all that they need, each after what it needs.
 pub fn bottom_up<'c>(catalog: &'c Catalog, names: &[&'c [u8]]) -> Vec<Member<'c>> {
     let graph = by_name(catalog, names);
     let contested = contested_requests(catalog, &graph);
-    // For each copy, the contested requests that its load may make.
-    let mut reached = HashMap::<*const Candidate, FixedBitSet>::new();
-    let mut members = Vec::new();
+    let (mut members, mut reached) = (Vec::new(), HashMap::new());
     for group in kosaraju_scc(&graph) {
         let is_circle = group.len() > 1 || graph.contains_edge(group[0], group[0]);
         let names: TextSet = group.iter().map(|&node| graph[node].to_vec()).collect();
         let (start, mut of_group) = (members.len(), FixedBitSet::new());
         for copy in group.iter().flat_map(|&node| catalog.winners(graph[node])) {
-            let (mut all, mut loads, mut first) = (FixedBitSet::new(), Vec::new(), None);
-            for (fact, request) in requires(catalog, copy) {
-                let chosen = Selector::new(catalog).select(request);
-                let is_certain = fact.certainty == Certainty::Certain;
-                let own = contested.get(&request.wording());
-                own.into_iter().for_each(|&bit| all.grow_and_insert(bit));
-                chosen
-                    .and_then(|it| reached.get(&it.key()))
-                    .into_iter()
-                    .for_each(|it| all.union_with(it));
-                if first.is_none() && !all.is_clear() {
-                    first = Some(if is_certain { all.count_ones(..) } else { 0 });
-                }
-                loads.extend(chosen.filter(|_| is_certain));
-            }
-            // If the first require to touch any of them makes them all, the rest add nothing.
-            let may_conflict = first.is_some_and(|count| is_circle || count < all.count_ones(..));
-            let may_deadlock =
+            let (mut member, own) = examine(catalog, copy, &contested, &reached);
+            // In a circle it can meet itself while it is still loading.
+            member.may_clash |=
                 is_circle && early_requires(catalog, copy).any(|it| names.contains(&it.name));
-            let needs_itself = requires(catalog, copy).any(|(_, it)| it.name == copy.name());
-            let is_contested = is_circle && catalog.has_several_versions(copy.name());
-            members.push(Member {
-                copy,
-                loads,
-                may_clash: may_conflict || may_deadlock || needs_itself || is_contested,
-            });
-            of_group.union_with(&all);
-            reached.insert(copy.key(), all);
+            members.push(member);
+            of_group.union_with(&own.may);
+            reached.insert(copy.key(), own);
         }
-        if is_circle {
-            reached.extend(members[start..].iter().map(|it| (it.copy.key(), of_group.clone())));
+        for member in members[start..].iter_mut().filter(|_| is_circle && !of_group.is_clear()) {
+            member.may_clash = true;
+            reached.insert(
+                member.copy.key(),
+                Reached { may: of_group.clone(), must: FixedBitSet::new() },
+            );
         }
     }
     members
+}
+
+fn examine<'c>(
+    catalog: &'c Catalog,
+    copy: &'c Candidate,
+    contested: &TextMap<usize>,
+    reached: &HashMap<*const Candidate, Reached>,
+) -> (Member<'c>, Reached) {
+    let (mut member, mut all) =
+        (Member { copy, loads: Vec::new(), may_clash: false }, Reached::default());
+    for (fact, request) in requires(catalog, copy) {
+        let chosen = Selector::new(catalog).select(request);
+        let mut below = chosen.and_then(|it| reached.get(&it.key())).cloned().unwrap_or_default();
+        if let Some(&number) = contested.get(&request.wording()) {
+            below.may.grow_and_insert(number);
+            below.must.grow_and_insert(number);
+        }
+        // The first require to make any is on its own, and one that only repeats them adds nothing.
+        member.may_clash |= !all.may.is_clear() && !below.may.is_subset(&all.must);
+        all.may.union_with(&below.may);
+        if fact.certainty == Certainty::Certain {
+            all.must.union_with(&below.must);
+            member.loads.extend(chosen);
+        }
+    }
+    (member, all)
 }
 
 /// Whether a copy makes all its requires before it provides itself.

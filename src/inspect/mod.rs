@@ -12,6 +12,8 @@ mod clues;
 mod doctor;
 mod explain;
 mod failure;
+#[cfg(test)]
+pub mod fake;
 mod faults;
 mod finding;
 mod graph;
@@ -35,6 +37,8 @@ mod stale;
 mod subject;
 mod supplies;
 mod survey;
+#[cfg(test)]
+mod tests;
 pub mod tools;
 mod tree;
 mod unindexed;

@@ -37,7 +37,7 @@ fn prefixes(files: &dyn Files) -> Vec<Text> {
     let home = files.global("env(HOME)");
     let mut prefixes = Vec::from_iter(home.as_ref().map(|home| path::child(home, b".local")));
     prefixes.extend(home.into_iter().chain(files.global("env(CONDA_PREFIX)")));
-    if files.global("tcl_platform(platform)").is_some_and(|it| it == b"windows") {
+    if files.is_windows() {
         prefixes.extend(WINDOWS.map(Text::from));
     } else {
         prefixes.extend(UNIX.map(Text::from));

@@ -297,7 +297,7 @@ impl<'c> Simulation<'c> {
         };
         let doubt = self.selector.doubt(request, chosen);
         let Some(copy) = chosen else {
-            let may_turn_up = doubt.is_some()
+            let may_turn_up = (doubt.is_some() && fact.certainty == Certainty::Certain)
                 || (self.nodes[node].looks_elsewhere && self.catalog.copies(name).is_empty());
             return Edge {
                 doubt,

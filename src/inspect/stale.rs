@@ -51,7 +51,7 @@ pub fn cached_indexes_of(
 }
 
 /// The first way in which a folder's `tclIndex` differs from its scripts. An index may leave
-/// commands out on purpose, so unless `is_strict` they count only in a file that is newer.
+/// commands out on purpose, so they count only if `is_strict`, in a file that it covers or that is newer.
 pub fn command_index(files: &dyn Files, folder: &Folder, is_strict: bool) -> Option<Finding> {
     let index = path::child(&folder.path, COMMAND_INDEX);
     let text = match scan::read_script(files, &index) {
@@ -81,7 +81,7 @@ pub fn command_index(files: &dyn Files, folder: &Folder, is_strict: bool) -> Opt
             Ok(script) => match commands.iter().find(|it| find(&script, forms::tail(it)).is_none())
             {
                 Some(gone) => Staleness::CommandGone(lossy(gone)),
-                None if changed(&file) > changed(&index) || (is_strict && !commands.is_empty()) => {
+                None if is_strict && (!commands.is_empty() || changed(&file) > changed(&index)) => {
                     let defined = command_index::defined_commands(&script, &|_| false)?;
                     Staleness::CommandNew(lossy(
                         defined.iter().find(|it| !indexed.contains(unrooted(it)))?,

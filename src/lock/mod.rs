@@ -9,6 +9,8 @@ mod outcome;
 mod replay;
 mod resolve;
 mod solver;
+#[cfg(test)]
+mod tests;
 mod undecided;
 
 pub use failure::{Failure, Obstacle, Unsolvable};

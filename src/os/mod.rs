@@ -29,6 +29,6 @@ pub use system::{
     IS_WINDOWS, NAME_ENCODING, identity, is_executable, spawn_thread, user_cache_folder,
 };
 pub use whole::{
-    Stored, absolute, files_in, is_file, is_folder, is_guarded, list, make_folders, read, read_any,
-    read_guarded, remove_file, stamp,
+    Stored, absolute, files_in, is_file, is_folder, is_guarded, list, make_folders,
+    open_for_ranges, read, read_any, read_guarded, remove_file, stamp,
 };

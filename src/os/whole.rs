@@ -18,6 +18,11 @@ pub fn read_any(path: &[u8]) -> io::Result<Text> {
     fs::read(to_path(path))
 }
 
+/// For a file that is too large to read whole.
+pub fn open_for_ranges(path: &[u8]) -> io::Result<fs::File> {
+    system::open_to_read(&to_path(path))
+}
+
 /// The entries that `glob *` would give, in the same order.
 pub fn list(folder: &[u8]) -> Result<Vec<(Text, Kind)>, Unread> {
     let listing = Reader::default().folder(folder, None)?.contents.unwrap_or_default();

@@ -1,5 +1,6 @@
 //! The kind, the cause and the fix of each finding. `docs/tools.md` lists the kinds.
 
+use super::binary;
 use crate::discovery::path;
 use crate::inspect::{
     Cause, Finding, Kind, Misnaming, Misspelling, OpenEnded, Precedence, Reason, Staleness,
@@ -61,6 +62,10 @@ pub fn words(finding: &Finding) -> Words {
         Cause::BadRequire { command, why } => bad_require(command, why.as_ref()),
         Cause::Unusable { file, why } => {
             unusable(*why, format!("{title} needs {file}, which {why}"))
+        }
+        Cause::Binary { file, problem } => {
+            let (kind, said, fix) = binary::words(problem);
+            say(kind, format!("{title} loads {file}, which {said}"), fix)
         }
         Cause::ProvidesOther { claimant, provided, at } => {
             let fix = if Version::parse(provided.as_bytes()).is_err() {

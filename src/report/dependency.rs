@@ -35,6 +35,7 @@ pub fn marks(link: &Dependency) -> String {
         Status::Found | Status::Provided | Status::Unknown => None,
         Status::Cycle => Some("cycle"),
         Status::Deadlock => Some("cycle, which fails"),
+        Status::Missing if link.is_doubtful => Some("not found"),
         Status::Missing => Some("not installed"),
         Status::Conflict => Some(&conflict[..]),
         Status::Broken => Some("fails to load"),

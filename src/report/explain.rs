@@ -19,7 +19,8 @@ pub fn errors(explanation: &Explanation) -> Vec<Worded> {
 fn casts_doubt(finding: &Finding) -> bool {
     matches!(
         finding.cause,
-        Cause::Dependency { .. }
+        Cause::Binary { .. }
+            | Cause::Dependency { .. }
             | Cause::ProvidesNothing { .. }
             | Cause::Unusable { .. }
             | Cause::BadRequire { .. }

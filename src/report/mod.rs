@@ -1,6 +1,7 @@
 //! Words what the tools have found: as text for a terminal, as JSON and as DOT.
 #![forbid(unsafe_code)]
 
+mod binary;
 mod cache;
 mod causes;
 mod dependency;

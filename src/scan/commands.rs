@@ -172,6 +172,10 @@ impl Scanner<'_> {
         let (flags, words) = words.split_at(words.iter().take_while(is_flag).count());
         let file = match words.first() {
             Some(Some([])) => Some(Text::new()),
+            // Only Windows looks for a bare name in the working folder.
+            Some(Some(name)) if !name.contains(&b'/') && !self.files.is_windows() => {
+                Some(name.to_vec())
+            }
             Some(Some(file)) => self.resolve(file),
             _ => None,
         };

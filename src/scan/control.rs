@@ -84,8 +84,12 @@ impl Scanner<'_> {
     }
 
     fn uplevel(&mut self, words: &[Word], command: &Command, origin: &Origin) -> Exit {
-        let scope = self.calls.last().map_or(&self.variables.scope, |(_, caller)| caller);
-        self.in_scope(scope.clone(), |this| this.run(words, command, origin))
+        let scope = match self.calls.last() {
+            Some((_, caller)) if self.certainty != Certainty::Deferred => caller.clone(),
+            _ if self.certainty == Certainty::Deferred => Scope::default(),
+            _ => self.variables.scope.clone(),
+        };
+        self.in_scope(scope, |this| this.run(words, command, origin))
     }
 
     fn with_certainty<T>(&mut self, at_best: Certainty, scan: impl FnOnce(&mut Self) -> T) -> T {

@@ -79,7 +79,6 @@ pub enum Event {
 }
 
 #[derive(Debug, Clone)]
-#[expect(dead_code)]
 pub struct Load {
     pub file: Text,
     /// Of the init function. Empty if Tcl is to guess it, and `None` if it is computed.

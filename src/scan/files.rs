@@ -1,12 +1,29 @@
 //! What a tool asks of the machine. All of it goes through the running Tcl.
 
-use crate::os::Unread;
+use std::io::{Cursor, Read, Seek};
+
+use crate::os::{self, Unread};
 use crate::resolver::Fault;
 use crate::text::{Text, text};
+
+/// A file that is read in parts.
+pub trait Ranges: Read + Seek {}
+
+impl<T: Read + Seek> Ranges for T {}
 
 /// The disk, as the host sees it.
 pub trait Files {
     fn read(&self, path: &[u8]) -> Result<Text, Unread>;
+
+    /// For a binary, which may be of any size.
+    fn open(&self, path: &[u8]) -> Result<Box<dyn Ranges>, Unread> {
+        match self.read(path) {
+            Err(Unread::TooLarge) => {
+                Ok(Box::new(os::open_for_ranges(path).or(Err(Unread::TooLarge))?))
+            }
+            contents => Ok(Box::new(Cursor::new(contents?))),
+        }
+    }
 
     /// The entries that are not hidden, each with whether it is a folder.
     fn list(&self, folder: &[u8]) -> Result<Vec<(Text, bool)>, Unread>;
@@ -30,6 +47,10 @@ pub trait Files {
     /// The value of a global variable, such as `env(HOME)`.
     fn global(&self, name: &str) -> Option<Text> {
         self.query(&[b"::set", &text!["::", name]])
+    }
+
+    fn is_windows(&self) -> bool {
+        self.global("tcl_platform(platform)").is_some_and(|name| name == b"windows")
     }
 
     fn is_tcl_8(&self) -> bool {

@@ -51,11 +51,11 @@ fn any_command(body: &[u8], test: impl Fn(&Command) -> bool) -> ControlFlow<Opti
 /// Whether the computed words of an `eval` may be more than one call of some other command, as
 /// `eval font create $options` is.
 pub fn may_be_any_script(words: &[Word]) -> bool {
-    const RUN_SCRIPTS: [&[u8]; 7] =
-        [b"apply", b"catch", b"eval", b"if", b"namespace", b"try", b"uplevel"];
+    const RUN_SCRIPTS: [&[u8]; 6] = [b"apply", b"catch", b"eval", b"if", b"try", b"uplevel"];
     let runs_scripts =
         |name: &[u8]| RUN_SCRIPTS.contains(&name.strip_prefix(b"::").unwrap_or(name));
     words.iter().any(|word| may_matter(&[word.source, b" "].concat()))
+        || words.iter().any(|word| word.is("eval") || contains(word.source, "namespace eval"))
         || words.first().and_then(first_word).map_or(words.len() == 1, runs_scripts)
 }
 

@@ -5,6 +5,7 @@
 //! computed is reported as computed, never guessed.
 #![forbid(unsafe_code)]
 
+pub mod binary;
 mod calls;
 mod commands;
 mod control;
@@ -20,8 +21,8 @@ mod start;
 mod values;
 mod variables;
 
-pub use fact::{Certainty, Event, Fact, Guard, Location, PathChange, PathEntry, Verb};
-pub use files::{Files, Workspace, is_absolute};
+pub use fact::{Certainty, Event, Fact, Guard, Load, Location, PathChange, PathEntry, Verb};
+pub use files::{Files, Workspace};
 pub use procedures::Procedures;
 pub use source::{MARK, Unusable, from_utf16, read_script};
 pub use start::{scan_file, scan_index, scan_load_script, scan_program, scan_script};

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use super::fact::Location;
-use crate::script::Command;
+use crate::script::{Command, join_continued_lines};
 use crate::text::{Text, offset_of};
 
 pub struct Origin<'t> {
@@ -48,6 +48,7 @@ impl<'t> Origin<'t> {
 
 /// As much of a command as a report shows.
 pub fn shown(command: &Command) -> Text {
-    let first_line = command.source.split(|&byte| byte == b'\n').next().unwrap_or_default();
+    let joined = join_continued_lines(command.source);
+    let first_line = joined.split(|&byte| byte == b'\n').next().unwrap_or_default();
     first_line[..first_line.len().min(200)].trim_ascii_end().to_vec()
 }

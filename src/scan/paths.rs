@@ -26,8 +26,8 @@ pub fn holds_token(value: &[u8]) -> bool {
 
 impl Scanner<'_> {
     pub(super) fn is_search_path(&self, name: &[u8]) -> bool {
-        // We do not know in which frame a body that runs later will run.
-        let may_be = self.certainty == Certainty::Deferred && name == b"auto_path";
+        // We do not know in which frame such a body will run.
+        let may_be = self.is_guess && name == b"auto_path";
         may_be || self.variables.full_name(name) == b"::auto_path"
     }
 

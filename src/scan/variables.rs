@@ -45,7 +45,7 @@ impl Variables {
         }
         // Only Tcl 8 falls back from a namespace to the global variable of that name.
         let (own, global) = (self.qualify(name), text!["::", name]);
-        let falls_back = !cfg!(tcl9) || contains(array, "::");
+        let falls_back = crate::release::FALLS_BACK_TO_GLOBALS || contains(array, "::");
         let is_global = !self.values.contains_key(&own) && self.values.contains_key(&global);
         if falls_back && is_global { global } else { own }
     }
