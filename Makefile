@@ -19,11 +19,15 @@ VALGRIND := valgrind -q --error-exitcode=1 --leak-check=full --show-leak-kinds=d
 INSTALL = $(TCLSH) tools/install.tcl
 LIBRARIES := $(RPACKAGE_LIBRARY) $(BUILD)/librpackage.a
 
-.PHONY: all library header demo bench install uninstall dist clean lint fuzz \
-	test test-packages test-rust test-conformance test-c test-installed test-valgrind \
-	test-distribution test-tcl9
+.PHONY: all help library generated demo bench install uninstall dist clean lint fuzz \
+	test test-all test-more test-packages test-rust test-conformance test-c test-installed \
+	test-modes test-valgrind test-distribution test-tcl9
 
-all: library
+all: library ## build the library and the program
+
+help: ## list these targets
+	@sed -n 's/^\([a-z0-9-]*\):.*## /\1 /p' $(MAKEFILE_LIST) | \
+		while read -r target text; do printf '  %-18s %s\n' "$$target" "$$text"; done
 
 library:
 	$(CARGO) build --release
@@ -38,15 +42,15 @@ $(BUILD)/librpackage.a: $(RELEASE)/librpackage.a
 	objcopy --strip-debug -R .llvmbc -R .llvmcmd -w -G 'Rpkg_*' -G 'Rpackage_*' $(BUILD)/rpackage.o
 	rm -f $@ && $(AR) rcs $@ $(BUILD)/rpackage.o
 
-header:
-	RPACKAGE_WRITE_HEADER=1 $(CARGO) test --test header
+generated: ## rewrite the C header, the manual page and the completions
+	RPACKAGE_GENERATE=1 $(CARGO) test --lib --test header _current
 
-demo:
+demo: ## build, run an example, and time a search beside stock Tcl
 	@[ -n "$(TCL_CONFIG)" ] || tools/install-packages build-essential pkg-config tcl tcl-dev
 	$(CARGO) build --release
 	@$(TCLSH) examples/demo/demo.tcl
 
-bench: test-packages
+bench: test-packages ## measure against stock Tcl; ONLY=GROUP runs one group
 	@$(MAKE) --no-print-directory library $(BUILD)/read_floor
 	$(TCLSH) benches/run.tcl $(BUILD)/read_floor $(ONLY)
 
@@ -55,57 +59,66 @@ $(BUILD)/read_floor: benches/read_floor.c
 	$(CC) -O2 $(STRICT) -o $@ $<
 
 # `sudo make install` often has no cargo on its path, and then installs what `make` built.
-install:
+install: ## install under PREFIX
 	@if command -v $(CARGO) >/dev/null; then $(MAKE) --no-print-directory $(LIBRARIES); \
 	else $(MAKE) --no-print-directory -o library $(LIBRARIES); fi
 	@$(INSTALL) install "$$PREFIX" "$$DESTDIR" $(LIBRARIES)
 
-uninstall:
+uninstall: ## remove what install wrote
 	@$(INSTALL) uninstall "$$PREFIX" "$$DESTDIR" $(LIBRARIES)
 
 DIST = rpackage-$(VERSION)-tcl$(shell echo 'puts [info tclversion]' | $(TCLSH))-$(shell uname -m)
 
-dist: $(LIBRARIES)
+dist: $(LIBRARIES) ## write the packages to dist/
 	rm -rf $(BUILD)/stage && mkdir -p dist
 	$(INSTALL) relocatable /$(DIST) $(BUILD)/stage $(LIBRARIES)
 	cp README.md docs/*.md $(BUILD)/stage/$(DIST)/share/doc/rpackage
 	tar -C $(BUILD)/stage --owner=0 --group=0 -czf $(BUILD)/$(DIST).tar.gz $(DIST)
 	mv $(BUILD)/$(DIST).tar.gz dist/
 
-clean:
+clean: ## remove all that was built
 	rm -rf $(BUILD) dist
 	$(CARGO) clean
 
 # One after the other, whatever -j says: the first installs what the rest need.
-test:
-	@for part in packages rust conformance c installed valgrind distribution; do \
-		$(MAKE) --no-print-directory test-$$part || exit 1; \
-	done
+in_turn = @for part in packages $(1); do $(MAKE) --no-print-directory test-$$part || exit 1; done
+
+test: ## the unit, conformance, C and installed-package tests
+	$(call in_turn,rust conformance c installed)
+
+test-more: ## what test-all adds to test
+	$(call in_turn,modes valgrind distribution tcl9)
+
+test-all: test ## also each way of reading, valgrind, the distribution checks and Tcl 9
+	@$(MAKE) --no-print-directory test-more
 
 test-packages:
 	@tools/install-packages $$(sed 's/#.*//' tests/debian-packages.txt)
 
-test-rust:
+test-rust: ## the unit and property tests
 	$(CARGO) test
 
-test-conformance: library $(RPACKAGE_STUBS_EXTENSION)
+test-conformance: library $(RPACKAGE_STUBS_EXTENSION) ## each script with and without rpackage
 	$(TCLSH) tests/run.tcl tests/conformance
 
-test-installed: library $(RPACKAGE_STUBS_EXTENSION)
+test-installed: library $(RPACKAGE_STUBS_EXTENSION) ## real packages and hosts
 	xvfb-run -a $(TCLSH) tests/run.tcl tests/installed
 
-# Two files at a time, and only our side of each comparison, since valgrind is slow.
-test-valgrind: library $(RPACKAGE_STUBS_EXTENSION)
-	ls -r tests/conformance/*.test | RPACKAGE_WRAPPER='$(VALGRIND)' \
-		xargs -n 1 -P 2 $(TCLSH) tests/run.tcl
+test-modes: library $(RPACKAGE_STUBS_EXTENSION) ## the conformance tests with threads, then with a cache
+	RPACKAGE_ASSUME=slow $(TCLSH) tests/run.tcl tests/conformance
+	RPACKAGE_ASSUME=cached $(TCLSH) tests/run.tcl tests/conformance
 
-test-distribution: library
+# Only our side of each comparison, since valgrind is slow.
+test-valgrind: library $(RPACKAGE_STUBS_EXTENSION) ## the conformance tests under valgrind
+	RPACKAGE_JOBS=2 RPACKAGE_WRAPPER='$(VALGRIND)' $(TCLSH) tests/run.tcl tests/conformance
+
+test-distribution: library ## install, the packages and the crate, outside the checkout
 	$(TCLSH) tests/run.tcl tests/distribution
 
-test-tcl9: test-packages
+test-tcl9: test-packages ## the conformance tests on Tcl 9 and a later 8.6
 	tools/test-tcl9
 
-lint: $(BUILD)/venv/bin/tclint
+lint: $(BUILD)/venv/bin/tclint ## rustfmt, clippy, tclint and the C compiler
 	$(CARGO) fmt --check
 	$(CARGO) clippy --all-targets -- -D warnings
 	$(BUILD)/venv/bin/tclint $$(git ls-files '*.tcl' '*.test' '*.tm.in' ':!examples/broken') \
@@ -118,7 +131,7 @@ $(BUILD)/venv/bin/tclint:
 	python3 -m venv $(BUILD)/venv
 	$(BUILD)/venv/bin/pip install -q tclint==0.9.0
 
-fuzz:
+fuzz: ## fuzz each parser for SECONDS_EACH
 	tools/fuzz $(SECONDS_EACH)
 
 include c-tests/rules.mk

@@ -37,5 +37,5 @@ $(BUILD)/plugins/%/greeter.so: examples/plugin-host/greeter.c
 	$(CC) -shared -fPIC $(STRICT) -DVERSION='"$*"' -o $@ $<
 	echo 'package ifneeded greeter $* [list load [file join $$dir greeter.so]]' >$(@D)/pkgIndex.tcl
 
-test-c: $(C_BINARIES) $(RPACKAGE_STUBS_EXTENSION) $(PLUGINS)
+test-c: $(C_BINARIES) $(RPACKAGE_STUBS_EXTENSION) $(PLUGINS) ## the C tests and examples, shared and static
 	CC='$(CC)' CXX='$(CXX)' VALGRIND='$(VALGRIND)' c-tests/run $(BUILD) $(RPACKAGE_LIBRARY)

@@ -72,6 +72,7 @@ proc files {action prefix shared static} {
         $library.so.$version [list copy 0755 $shared] \
         $library.so.0 [list link lib$::name.so.$version] \
         $library.so [list link lib$::name.so.0] \
+        $prefix/lib/rpackage/tcl[info tclversion].so [list link ../lib$::name.so.0] \
         $library.a [list copy 0644 $static] \
         $prefix/lib/pkgconfig/$::name.pc [list write 0644 [pkgConfigText $anchor $version]] \
         $modules/rpackage-$version.tm [list write 0644 [moduleText $prefix $modules]]
@@ -82,6 +83,12 @@ proc commonFiles {prefix} {
     dict create \
         $prefix/bin/rpackage {copy 0755 tcl-ext/rpackage} \
         $prefix/include/rpackage.h {copy 0644 include/rpackage.h} \
+        $prefix/lib/rpackage/init.tcl {copy 0644 tcl-ext/boot/init.tcl} \
+        $prefix/lib/rpackage/library.tcl {copy 0644 tcl-ext/boot/library.tcl} \
+        $prefix/lib/rpackage/without.tcl {copy 0644 tcl-ext/boot/without.tcl} \
+        $prefix/share/bash-completion/completions/rpackage {copy 0644 tcl-ext/completions/rpackage.bash} \
+        $prefix/share/fish/vendor_completions.d/rpackage.fish {copy 0644 tcl-ext/completions/rpackage.fish} \
+        $prefix/share/zsh/site-functions/_rpackage {copy 0644 tcl-ext/completions/rpackage.zsh} \
         $prefix/share/man/man1/rpackage.1 {copy 0644 docs/man/rpackage.1} \
         $prefix/share/man/man3/rpackage.3 {copy 0644 docs/man/rpackage.3} \
         $prefix/share/man/man3/rpackage.3tcl {copy 0644 docs/man/rpackage.3tcl} \
@@ -133,8 +140,9 @@ proc main {action prefix destination shared static} {
         foreach path [dict keys $files] {
             file delete -- $destination$path
         }
-        # The one folder that is ours alone. This fails, rightly, if it is not empty.
+        # The folders that are ours alone. This fails, rightly, if one is not empty.
         catch {file delete -- $destination$prefix/share/doc/rpackage}
+        catch {file delete -- $destination$prefix/lib/rpackage}
         refreshLinker $prefix $destination
         return
     }

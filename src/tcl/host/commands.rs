@@ -34,6 +34,11 @@ pub fn replaced(interp: Interp, namespace: &str, commands: Commands) -> Option<S
     })
 }
 
+/// `info frame` with this argument, as a script of its own: Tcl crashes if no script is running.
+pub fn frame(interp: Interp, level: &str) -> Option<Obj> {
+    interp.query_core(&words!["::eval", text!["::tcl::info::frame ", level]])
+}
+
 /// The operations and the script of each trace of this kind, the latest first.
 pub fn traces(interp: Interp, kind: &str, name: &Obj) -> Vec<Obj> {
     let listed = interp.query_core(&words!["::trace", "info", kind, name]);

@@ -8,7 +8,7 @@ mod running;
 mod stock;
 mod ways;
 
-pub use commands::{CALLBACKS, Commands, INTERNAL, internal, is_traced, replaced, traces};
+pub use commands::{CALLBACKS, Commands, INTERNAL, frame, internal, is_traced, replaced, traces};
 pub use disk::Disk;
 pub use library::Origin;
 pub use running::Tcl;

@@ -1,7 +1,8 @@
 //! Loading rpackage from an index or an unknown handler interrupts a require of Tcl's own, which
 //! will go on to look in Tcl's table. Tcl does not tell of one, so we go by the frames.
 
-use crate::tcl::ffi::{Interp, Obj, words};
+use crate::tcl::ffi::{Interp, Obj};
+use crate::tcl::host::frame;
 use crate::text::find;
 use crate::version::Requirement;
 
@@ -12,15 +13,15 @@ pub struct Interrupted {
 
 /// The command of a frame whose script was made at run time.
 fn evaluated_at(interp: Interp, depth: i32) -> Option<Obj> {
-    let frame = interp.query(&[Obj::new("::tcl::info::frame"), Obj::integer(depth)])?;
+    let frame = frame(interp, &depth.to_string())?;
     frame.get(&Obj::new("type")).filter(|kind| kind.is("eval"))?;
     frame.get(&Obj::new("cmd"))
 }
 
 impl Interrupted {
     pub fn find(interp: Interp, handler: &Obj) -> Option<Self> {
-        let depth = interp.query(&words!["::tcl::info::frame"])?;
-        (1..=str::from_utf8(depth.bytes()).ok()?.parse().ok()?)
+        let depth = frame(interp, "")?;
+        (1..str::from_utf8(depth.bytes()).ok()?.parse().ok()?)
             .map(|depth| Self { depth })
             .find(|frame| !frame.is_over(interp, handler))
     }

@@ -10,6 +10,7 @@ use crate::os;
 use crate::resolver::{Offer, Request};
 use crate::script::list;
 use crate::tcl::ffi::{Interp, Obj, words};
+use crate::tcl::host::frame;
 use crate::text::{Text, lossy};
 
 pub struct Recorder {
@@ -92,8 +93,7 @@ impl Recorder {
     pub fn begin_require(&self, request: &Request, from_c: bool) -> usize {
         self.is_repeat(&request.name);
         // Tcl's call of our hook has a frame of its own.
-        let frame =
-            self.interp.query(&words!["::tcl::info::frame", if from_c { "-1" } else { "0" }]);
+        let frame = frame(self.interp, if from_c { "-2" } else { "-1" });
         let field = |key: &str| Some(lossy(frame.as_ref()?.get(&Obj::new(key))?.bytes()));
         let (file, line) = (field("file"), field("line").and_then(|it| it.parse().ok()));
         let requirements = request.requirements.iter().map(|it| lossy(&it.text())).collect();
