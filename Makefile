@@ -51,8 +51,12 @@ demo: ## build, run an example, and time a search beside stock Tcl
 	@$(TCLSH) examples/demo/demo.tcl
 
 bench: test-packages ## measure against stock Tcl; ONLY=GROUP runs one group
-	@$(MAKE) --no-print-directory library $(BUILD)/read_floor
-	$(TCLSH) benches/run.tcl $(BUILD)/read_floor $(ONLY)
+	@$(MAKE) --no-print-directory library $(BUILD)/read_floor $(BUILD)/slow_disk
+	$(TCLSH) benches/run.tcl $(BUILD) $(ONLY)
+
+$(BUILD)/slow_disk: benches/slow_disk.c
+	@mkdir -p $(BUILD)
+	$(CC) -O2 $(STRICT) -o $@ $< $$(pkg-config --cflags --libs fuse3)
 
 $(BUILD)/read_floor: benches/read_floor.c
 	@mkdir -p $(BUILD)
@@ -125,7 +129,7 @@ lint: $(BUILD)/venv/bin/tclint ## rustfmt, clippy, tclint and the C compiler
 		tcl-ext/rpackage
 	$(CC) -std=c99 -pedantic $(STRICT) -fsyntax-only -x c include/rpackage.h
 	$(CC) $(STRICT) $(TCL_CFLAGS) -DUSE_TCL_STUBS -DVERSION='"1"' -Iinclude -fsyntax-only \
-		$$(git ls-files '*.c')
+		$$(pkg-config --cflags fuse3) $$(git ls-files '*.c')
 
 $(BUILD)/venv/bin/tclint:
 	python3 -m venv $(BUILD)/venv

@@ -7,6 +7,8 @@ namespace eval measure {
         set library [file normalize $::env(RPACKAGE_LIBRARY)]
     }
     variable scratch [exec mktemp -d]
+    # A script that prints the peak of its resident kilobytes.
+    variable printPeak {regexp {VmHWM:\s+(\d+)} [read [open /proc/self/status]] -> peak; puts $peak}
 }
 
 proc measure::write {name text} {
@@ -36,14 +38,39 @@ proc measure::program {side script} {
     write $side.tcl "set ours $ours\n$load\n$script"
 }
 
-# Calls `sample` with each side in turn. Returns the two medians and the median of the ratios.
-proc measure::alternate {rounds sample} {
+# Gives `sample` the words of each way in turn. Returns the figures of each.
+proc measure::inTurn {rounds ways sample} {
     for {set round 0} {$round < $rounds} {incr round} {
-        lappend stock [{*}$sample stock]
-        lappend ours [{*}$sample rpackage]
-        lappend ratios [expr {double([lindex $stock end]) / [lindex $ours end]}]
+        dict for {way words} $ways {
+            dict lappend samples $way [uplevel 1 [list {*}$sample {*}$words]]
+        }
     }
-    list [median $stock] [median $ours] [median $ratios]
+    return $samples
+}
+
+# The median of the ratios of neighbouring samples.
+proc measure::ratio {samples above below} {
+    format %.2f [median [lmap a [dict get $samples $above] b [dict get $samples $below] {
+        expr {double($a) / $b}
+    }]]
+}
+
+# Calls `sample` with each side in turn. Returns the two medians and the ratio.
+proc measure::alternate {rounds sample} {
+    set samples [inTurn $rounds {stock stock rpackage rpackage} $sample]
+    list {*}[lmap figures [dict values $samples] {median $figures}] [ratio $samples stock rpackage]
+}
+
+# Microseconds for a command.
+proc measure::wallTime {args} {
+    lindex [time {exec {*}$args}] 0
+}
+
+# How many of a command's system calls name a file or use a descriptor.
+proc measure::fileCalls {args} {
+    set log [write trace {}]
+    exec strace -f -qq -e trace=%file,%desc -o $log {*}$args
+    llength [lsearch -all -not [split [exec cat $log] \n] {* mmap(*}]
 }
 
 # The number that `script` prints.
@@ -60,15 +87,14 @@ proc measure::work {rounds setup work {repeats 1}} {
 # Microseconds for a whole process.
 proc measure::process {rounds script} {
     alternate $rounds [list apply {{script side} {
-        set file [measure::program $side $script]
-        lindex [time {exec [info nameofexecutable] $file}] 0
+        measure::wallTime [info nameofexecutable] [measure::program $side $script]
     }} $script]
 }
 
 # Peak resident kilobytes.
 proc measure::peakMemory {script} {
-    set report {regexp {VmHWM:\s+(\d+)} [read [open /proc/self/status]] -> peak; puts $peak}
-    alternate 1 [list printed "$script\n$report"]
+    variable printPeak
+    alternate 1 [list printed "$script\n$printPeak"]
 }
 
 proc measure::systemCalls {setup work} {
@@ -93,17 +119,27 @@ proc measure::megabytes {kilobytes} {
     format "%.1f MB" [expr {$kilobytes / 1024.0}]
 }
 
+proc measure::count {number} {
+    return $number
+}
+
+proc measure::cells {label args} {
+    puts [format "| %-50s |%s" $label [join [lmap cell $args {format " %12s |" $cell}] ""]]
+}
+
+proc measure::columns {title args} {
+    puts ""
+    cells $title {*}$args
+    puts |[string repeat - 52]|[string repeat -------------:| [llength $args]]
+}
+
 proc measure::row {label figures {unit duration}} {
     lassign $figures stock ours ratio
-    if {$unit ne "count"} {
-        lassign [list [$unit $stock] [$unit $ours]] stock ours
-    }
-    puts [format "| %-50s | %11s | %11s | %6.1f |" $label $stock $ours $ratio]
+    cells $label [$unit $stock] [$unit $ours] [format %.1f $ratio]
 }
 
 proc measure::heading {title} {
-    puts [format "\n| %-50s | %11s | %11s | %6s |" $title Stock rpackage Ratio]
-    puts |[string repeat - 52]|------------:|------------:|-------:|
+    columns $title Stock rpackage Ratio
 }
 
 proc measure::figure {label microseconds} {

@@ -1,50 +1,33 @@
 # The benchmarks of docs/performance.md.
 #
-#     tclsh benches/run.tcl READ-FLOOR-PROGRAM ?GROUP ...?
+#     tclsh benches/run.tcl BUILD-FOLDER ?GROUP ...?
 
 source [file join [file dirname [info script]] measure.tcl]
 namespace eval bench {namespace path ::measure}
+source [file join [file dirname [info script]] programs.tcl]
 source [file join [file dirname [info script]] tools.tcl]
 
 set miss {catch {package require no-such-package}}
 set ready {tcl::tm::path list}
 
 # The cost of only reading the indexes in these folders.
-proc bench::floor {folders} {
-    median [lmap round [lrepeat 15 {}] {exec $::floorProgram {*}$folders}]
+proc bench::bareReading {folders} {
+    median [lmap round [lrepeat 15 {}] {exec [file join $::build read_floor] {*}$folders}]
 }
 
 proc bench::installed {} {
-    set program {package require json}
-    foreach name {csv cmdline fileutil struct::list uri md5 logger} {
-        append program "; package require $name"
-    }
     set bare "set auto_path \[list \[info library\]\]\n$::ready"
 
     heading "Installed packages"
     row "First search" [work 31 $::ready $::miss]
     row "Each later miss" [work 15 $::miss $::miss 10]
-    row "Whole process, eight tcllib packages" [process 31 $program]
     row "First search, only Tcl's own packages" [work 31 $bare $::miss]
     row "Whole process, only Tcl's own packages" [process 31 "$bare; package require opt"]
-    row "Whole process, no package" [process 31 {}]
     row "System calls, first search" [systemCalls $::ready $::miss] count
     row "System calls, later miss" [systemCalls $::miss $::miss] count
-    row "Peak memory, eight tcllib packages" [peakMemory $program] megabytes
-
     catch {package require no-such-package}
-    set lines {}
-    foreach name [package names] {
-        foreach version [package versions $name] {
-            set query [list package ifneeded $name $version]
-            lappend lines [list {*}$query [{*}$query]]
-        }
-    }
-    set gather [list source [write gathered.tcl [join $lines \n]]]
-    puts "\n[llength $lines] offers of [llength [package names]] packages."
-    figure "Only reading the indexes, in C" [floor $::auto_path]
-    figure "Stock Tcl sourcing one gathered file" [lindex [work 15 {} $gather] 0]
-    figure "Stock Tcl with that file, whole process" [lindex [process 15 "$gather\n$program"] 0]
+    puts "\n[llength [package names]] packages are installed."
+    figure "Only reading the indexes, in C" [bareReading $::auto_path]
     set load "puts \[lindex \[[list time [list load $::measure::library]]\] 0\]"
     foreach {when setup} [list "in a new tclsh" {} "with tm.tcl loaded" $::ready] {
         set times [lmap round [lrepeat 31 {}] {printed "$setup\n$load" stock}]
@@ -65,7 +48,7 @@ proc bench::generated {} {
         set setup "set auto_path \[list \[info library\] [list $tree]\]\n$::ready"
         row "First search, $count packages" [work $rounds $setup $::miss]
         row "Peak memory, $count packages" [peakMemory "$setup\n$::miss"] megabytes
-        lappend floors "Only reading $count indexes, in C" [floor [list $tree]]
+        lappend floors "Only reading $count indexes, in C" [bareReading [list $tree]]
     }
     puts ""
     foreach {label time} $floors {
@@ -110,9 +93,9 @@ proc bench::autoload {} {
     row "Reading those and one of all tcllib" [work 15 "$withTk [list $sources]" auto_load_index]
 }
 
-set groups [lassign $argv floorProgram]
+set groups [lassign $argv build]
 if {$groups eq ""} {
-    set groups {installed generated commands autoload tools}
+    set groups {programs network launchers installed generated commands autoload tools}
 }
 puts "Tcl [info patchlevel]. Medians of alternating runs. A ratio is stock over rpackage."
 try {

@@ -1,7 +1,7 @@
 //! `file join` and its kin, for the paths on which every Tcl agrees.
 
 use crate::release::EXPANDS_TILDE;
-use crate::text::{Text, text};
+use crate::text::{Text, contains, text};
 
 /// Not so are a home folder and a volume, such as `//zipfs:/` or `ftp://`.
 pub fn is_ordinary(path: &[u8]) -> bool {
@@ -14,11 +14,10 @@ pub fn is_ordinary(path: &[u8]) -> bool {
 pub fn join<T: AsRef<[u8]>>(parts: &[T]) -> Option<Text> {
     let mut path = Text::with_capacity(parts.iter().map(|part| part.as_ref().len() + 1).sum());
     for part in parts.iter().map(AsRef::as_ref) {
-        // Tcl 8.6 shields a leading tilde this way, and drops the shield where it is not needed.
-        let shielded = EXPANDS_TILDE && !path.is_empty() && part.starts_with(b"./~");
-        let part = if shielded { &part[2..] } else { part };
         let may_be_volume = || part.iter().take_while(|&&byte| byte != b'/').any(|&b| b == b':');
-        if !is_ordinary(&part[usize::from(shielded)..]) || may_be_volume() {
+        // Tcl 8.6 shields a tilde this way, and drops the shield in some places.
+        let has_shield = EXPANDS_TILDE && part.contains(&b'~') && contains(part, "./~");
+        if !is_ordinary(part) || has_shield || may_be_volume() {
             return None;
         }
         if part.starts_with(b"/") {

@@ -1,0 +1,112 @@
+# Whole processes, beside stock Tcl and beside the floor. run.tcl sources this file.
+
+namespace eval bench {
+    variable eight [join [lmap name {json csv cmdline fileutil struct::list uri md5 logger} {
+        list package require $name
+    }] \n]
+    variable programs [dict create msgcat {package require msgcat} json {package require json} \
+        "Eight packages" $eight]
+}
+
+# The least that `program` can cost: stock Tcl, given the offers that it takes and no search.
+proc bench::floorOf {setup program} {
+    set listing {
+        foreach name [package names] {
+            set offer [list package ifneeded $name [package provide $name]]
+            if {[package provide $name] ne "" && [{*}$offer] ne ""} {
+                puts [list {*}$offer [{*}$offer]]
+            }
+        }
+    }
+    return "[printed "$setup\n$program\n$listing" stock]\npackage unknown {}"
+}
+
+# The script of each way to run a program. The cache is warm.
+proc bench::ways {setup program {ending {}}} {
+    set load [list load $::measure::library]
+    set cache [list rpackage::configure -cache [file join $::measure::scratch cache]]
+    set starts [dict create stock {} rpackage $load cached "$load\n$cache" floor [floorOf $setup $program]]
+    set files [dict map {way start} $starts {write $way.tcl "$start\n$setup\n$program\n$ending"}]
+    exec [info nameofexecutable] [dict get $files cached]
+    return $files
+}
+
+proc bench::tclshOf {files} {
+    dict map {way file} $files {list [info nameofexecutable] $file}
+}
+
+proc bench::waysHeading {title} {
+    columns $title Stock rpackage Cached Floor "Stock/ours" "Stock/cached" "Cached/floor"
+}
+
+proc bench::waysRow {label samples {unit duration}} {
+    cells $label {*}[lmap way {stock rpackage cached floor} {$unit [median [dict get $samples $way]]}] \
+        [ratio $samples stock rpackage] [ratio $samples stock cached] [ratio $samples cached floor]
+}
+
+proc bench::programs {} {
+    variable programs
+    waysHeading "Whole processes"
+    dict for {label program} $programs {
+        waysRow $label [inTurn 101 [tclshOf [ways {} $program]] wallTime]
+    }
+    dict for {label program} $programs {
+        waysRow "$label, file calls" [inTurn 1 [tclshOf [ways {} $program]] fileCalls] count
+    }
+    waysRow "Eight packages, peak memory" \
+        [inTurn 5 [tclshOf [ways {} $::bench::eight $::measure::printPeak]] exec] megabytes
+}
+
+# Runs a command while /usr is also at `mount`, behind a new model of a file server.
+proc bench::behindServer {mount args} {
+    exec [file join $::build slow_disk] /usr $mount
+    try {
+        {*}$args
+    } finally {
+        exec fusermount3 -uz $mount
+    }
+}
+
+proc bench::network {} {
+    variable programs
+    set mount [file join $::measure::scratch server]
+    file mkdir $mount
+    set setup [list set auto_path [lmap folder $::auto_path {
+        expr {$folder eq [info library] ? $folder : [regsub ^/usr $folder $mount]}
+    }]]
+    waysHeading "A model of a file server"
+    dict for {label program} [dict remove $programs msgcat] {
+        set files [behindServer $mount ways $setup $program]
+        waysRow $label [inTurn 5 [tclshOf $files] [list behindServer $mount wallTime]]
+    }
+}
+
+# What the ways in cost, for a program that is not edited.
+proc bench::launchers {} {
+    set tclsh [info nameofexecutable]
+    set rpackage [list $tclsh [file join $::measure::checkout tcl-ext rpackage]]
+    set ::env(RPACKAGE_LIBRARY) $::measure::library
+    set variables [concat {*}[lmap line [split [exec {*}$rpackage env -shell modulefile] \n] {
+        list [join [lrange $line 1 2] =]
+    }]]
+    set empty [write empty.tcl {}]
+    set child [write child.tcl {puts [lindex [time {interp delete [interp create]} 50] 0]}]
+    set eight [write eight.tcl $::bench::eight]
+    set report [write report {}]
+    set record RPACKAGE_TRACE=[file dirname [write events/none {}]]
+    columns "Ways in" Without With Added Ratio
+    foreach {label sample without with} [list \
+        "env: an empty script" wallTime [list env $tclsh $empty] [list env {*}$variables $tclsh $empty] \
+        "env: each child interpreter" exec [list env $tclsh $child] [list env {*}$variables $tclsh $child] \
+        "exec: an empty script" wallTime [list $tclsh $empty] [list {*}$rpackage exec $tclsh $empty] \
+        "Eight packages under env, then recording" wallTime \
+            [list env {*}$variables $tclsh $eight] [list env {*}$variables $record $tclsh $eight] \
+        "Eight packages under exec, then trace" wallTime \
+            [list {*}$rpackage exec $tclsh $eight] [list {*}$rpackage trace -o $report $tclsh $eight] \
+    ] {
+        set samples [inTurn 51 [dict create without $without with $with] $sample]
+        set added [lmap a [dict get $samples without] b [dict get $samples with] {expr {$b - $a}}]
+        cells $label {*}[lmap times [list {*}[dict values $samples] $added] {duration [median $times]}] \
+            [ratio $samples with without]
+    }
+}
