@@ -55,7 +55,7 @@ impl Ways {
 /// Whether these bodies of `tcl::tm::add`, `roots` and `Defaults` are among those that Rust has
 /// been compared with: of Tcl 8.6.13, 8.6.16 and 9.0.1. Any others are run by Tcl.
 pub fn has_known_module_defaults(bodies: [&[u8]; 3]) -> bool {
-    const KNOWN: [u64; 3] = [0xcda8_249d_ca8b_e6d6, 0x430e_a020_b448_a0f7, 0xe958_4849_2a89_ec36];
+    const KNOWN: [u64; 3] = [0xcda8_249d_ca8b_e6d6, 0xe9b1_3bf9_f14d_616f, 0x8555_5d46_8ea4_3aae];
     let lines = bodies.into_iter().flat_map(|body| body.split(|&byte| byte == b'\n'));
     let code = lines.filter(|line| !line.trim_ascii_start().starts_with(b"#")).flatten();
     // FNV-1a, which is the same in every build.
