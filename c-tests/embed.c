@@ -122,6 +122,44 @@ static void test_interp_deleted_during_load(void) {
     CHECK(Rpkg_PkgRequire(Rpkg_FromInterp(interp), "p", NULL, 0) == NULL);
 }
 
+/* An old Tcl frees the value that it gave. Ours must outlast whatever the interpreter does. */
+static void test_version_is_owned(void) {
+    Tcl_Interp *interp = start();
+    Rpkg_Resolver *r = Rpkg_FromInterp(interp);
+    eval(interp, "package provide p [string cat 1 .25]");
+    const char *version = Rpkg_PkgPresent(r, "p", NULL, 0);
+    CHECK(version != Tcl_PkgPresent(interp, "p", NULL, 0));
+    eval(interp, "for {set i 0} {$i < 100} {incr i} {package provide q$i 9.99}; rpackage::uninstall");
+    CHECK_TEXT(version, "1.25");
+    Tcl_DeleteInterp(interp);
+}
+
+/* With the static library, `load` brings a second copy of the code into the process. */
+static void test_second_copy(void) {
+    const char *load_shared = "load $env(RPACKAGE_LIBRARY) Rpackage";
+    for (int loads_first = 0; loads_first <= 1; loads_first++) {
+        Tcl_Interp *interp = Tcl_CreateInterp();
+        CHECK(Tcl_Init(interp) == TCL_OK);
+        CHECK((loads_first ? Tcl_Eval(interp, load_shared) : Rpackage_Init(interp)) == TCL_OK);
+        eval(interp, "package ifneeded p 1 x; rpackage::configure -bypass 1");
+        CHECK((loads_first ? Rpackage_Init(interp) : Tcl_Eval(interp, load_shared)) == TCL_OK);
+        Rpkg_Resolver *r = Rpkg_FromInterp(interp);
+        CHECK_OK(Rpkg_PkgIfNeeded(r, "p", "2", "y"));
+        CHECK_TEXT(joined(Rpkg_PkgVersions(r, "p")), "1 2");
+        CHECK_TEXT(eval(interp, "list [package versions p] [rpackage::configure -bypass]"), "{1 2} 1");
+        Tcl_DeleteInterp(interp);
+    }
+}
+
+static void test_cache(void) {
+    Tcl_Interp *interp = start();
+    CHECK_OK(Rpkg_SetCache(Rpkg_FromInterp(interp), at("%1$s/cache")));
+    CHECK_TEXT(eval(interp, "rpackage::configure -cache"), at("%1$s/cache"));
+    CHECK_OK(Rpkg_SetCache(Rpkg_FromInterp(interp), NULL));
+    CHECK_TEXT(eval(interp, "rpackage::configure -cache"), "");
+    Tcl_DeleteInterp(interp);
+}
+
 int main(int count, char **arguments) {
     char index[2048];
     scratch = arguments[count - 1];
@@ -133,6 +171,9 @@ int main(int count, char **arguments) {
     test_handle_in_destructor();
     test_source_replaced_in_c();
     test_interp_deleted_during_load();
+    test_version_is_owned();
+    test_second_copy();
+    test_cache();
     Tcl_Finalize();
     return summary("embed");
 }
