@@ -1,6 +1,6 @@
 //! The completions for bash, zsh and fish.
 
-use super::table::{COMMANDS, COMMON, Command, Flag, Kind};
+use super::table::{COMMANDS, COMMON, Command, Flag, Kind, RUN};
 
 const NOTICE: &str = "# Written by `make generated` from src/cli/table.rs.";
 
@@ -63,7 +63,8 @@ _rpackage() {{
             value=()
         elif [[ $word == -* ]]; then
             case $word in
-{values}            esac
+{values}            -{run} | --{run}) operand=(-c) rest=(-f) ;;
+            esac
         elif [[ -z $command && $word != help ]]; then
             command=$word
             case $word in
@@ -85,22 +86,29 @@ complete -o filenames -F _rpackage rpackage
 "#,
         common = spellings(&mut COMMON.iter()),
         names = names(),
+        run = RUN.name,
         commands = commands.collect::<String>(),
     )
 }
 
 pub fn zsh() -> String {
     let action = |kind: Kind| match kind {
-        Kind::Word => " ".into(),
+        Kind::Word => "()".into(),
         Kind::File => "_files".into(),
         Kind::Folder => "_files -/".into(),
         Kind::Program => "_normal".into(),
         Kind::Choice(choices) => format!("({})", choices.join(" ")),
     };
     let specification = |flag: &Flag| {
-        let value =
-            flag.value.map(|(name, kind)| format!(":{name}:{}", action(kind))).unwrap_or_default();
-        format!(" \\\n        {}", quoted(&format!("*-{}[{}]{value}", flag.name, flag.help)))
+        let value = match flag.value {
+            Some((name, kind)) => format!(":{name}:{}", action(kind)),
+            None if flag.name == RUN.name => format!(":*:::program:{}", action(Kind::Program)),
+            None => String::new(),
+        };
+        format!(
+            " \\\n        '*'{{-,--}}{}",
+            quoted(&format!("{}[{}]{value}", flag.name, flag.help))
+        )
     };
     let summaries: String = COMMANDS
         .iter()
@@ -116,11 +124,23 @@ pub fn zsh() -> String {
         )
     });
     format!(
-        "#compdef rpackage\n{NOTICE}\nlocal context state state_descr line\nlocal -A opt_args\nlocal -a subcommands=(\n{summaries})\n\
-         _arguments{} \\\n        '1:command:{{_describe command subcommands}}' '*::argument:->argument' && return\n\
-         [[ $state == argument ]] && case $line[1] in\n{}esac\n",
-        COMMON.iter().map(specification).collect::<String>(),
-        commands.collect::<String>(),
+        r#"#compdef rpackage
+{NOTICE}
+local context state state_descr line
+local -A opt_args
+local -a subcommands=(
+{summaries}    'help:say more about a command'
+)
+_arguments{common} \
+        '1:command:{{_describe command subcommands}}' '*::argument:->argument' && return
+[[ $state == argument ]] && case $line[1] in
+{commands}help)
+    _describe command subcommands
+    ;;
+esac
+"#,
+        common = COMMON.iter().map(specification).collect::<String>(),
+        commands = commands.collect::<String>(),
     )
 }
 
@@ -129,28 +149,49 @@ pub fn fish() -> String {
         Kind::Word => "-f".into(),
         Kind::File => "-F".into(),
         Kind::Folder => "-f -a '(__fish_complete_directories)'".into(),
-        Kind::Program => "-a '(__fish_complete_command)'".into(),
+        Kind::Program => "-f -a '(__fish_complete_command)'".into(),
         Kind::Choice(choices) => format!("-f -a '{}'", choices.join(" ")),
     };
-    let flag = |condition: &str, flag: &Flag| {
-        let value =
-            flag.value.map(|(_, kind)| format!(" -r {}", arguments(kind))).unwrap_or_default();
-        format!(
-            "complete -c rpackage{condition} -o {0} -l {0}{value} -d {1}\n",
-            flag.name,
-            quoted(flag.help)
-        )
+    // Completes where the words so far match `pattern`.
+    let line = |pattern: &str, what: &str| {
+        format!("complete -c rpackage -n '__rpackage_after \"{pattern}\"' {what}\n")
     };
-    let mut text = format!("{NOTICE}\nset -l commands {}\n", names());
-    text.extend(COMMON.iter().map(|it| flag("", it)));
-    for command in &COMMANDS {
-        let (name, summary) = (command.name, quoted(command.summary));
-        let condition = format!(" -n '__fish_seen_subcommand_from {name}'");
-        text += &format!(
-            "complete -c rpackage -n \"not __fish_seen_subcommand_from $commands\" -f -a {name} -d {summary}\n"
-        );
-        text += &format!("complete -c rpackage{condition} {}\n", arguments(command.takes));
-        text.extend(command.flags.iter().map(|it| flag(&condition, it)));
+    let option = |flag: &Flag| {
+        let value = flag.value.map(|(_, kind)| format!(" -r {}", arguments(kind)));
+        let (name, help) = (flag.name, quoted(flag.help));
+        format!("-o {name} -l {name}{} -d {help}", value.unwrap_or_default())
+    };
+    let mut text = format!(
+        r#"{NOTICE}
+
+# Whether the words so far match a pattern. Options and their values are left out, but for -{run}.
+function __rpackage_after
+    set -l words
+    set -l is_value false
+    for word in (commandline -opc)[2..]
+        if $is_value
+            set is_value false
+        else if string match -qr -- '^--?({valued})$' $word
+            set is_value true
+        else if string match -qr -- '^([^-]|--?{run}$)' $word
+            set -a words $word
+        end
+    end
+    string match -qr -- "^($argv)\$" "$words"
+end
+
+"#,
+        run = RUN.name,
+        valued = Vec::from_iter(valued().into_iter().map(|(name, _)| name)).join("|"),
+    );
+    text += &line("", "-f -a help -d 'say more about a command'");
+    text.extend(COMMON.iter().map(|flag| line("", &option(flag))));
+    for command @ Command { name, takes, .. } in &COMMANDS {
+        text += &line("|help", &format!("-f -a {name} -d {}", quoted(command.summary)));
+        // What follows the program is the program's, and fish offers files there.
+        let ours = if command.hands_on { name.to_string() } else { format!("{name}( .*)?") };
+        text += &line(&ours, &arguments(*takes));
+        text.extend(flags_of(command).map(|flag| line(&ours, &option(flag))));
     }
-    text
+    text + &line(&format!(".* --?{}", RUN.name), &arguments(Kind::Program))
 }

@@ -1,6 +1,6 @@
 //! From words to a command, its flags and its operands.
 
-use super::table::{self, COMMANDS, COMMON, Command, Flag, Kind};
+use super::table::{self, COMMANDS, COMMON, Command, Flag, Kind, RUN};
 use crate::text::{Text, lossy};
 
 /// As far as it was understood, even if there is a `problem`.
@@ -24,7 +24,9 @@ fn as_flag(word: &[u8]) -> Option<(String, Option<&[u8]>)> {
 fn suggestion<'n>(given: &str, lead: &str, names: impl Iterator<Item = &'n str>) -> String {
     let distance =
         |name: &str| if name.starts_with(given) { 0 } else { strsim::osa_distance(given, name) };
+    // One other letter makes another word of a short one, as of zsh and csh.
     let near = names
+        .filter(|name| given.len() > 3 || name.get(..1) == given.get(..1))
         .map(|name| (distance(name), name))
         .min()
         .filter(|&(it, _)| it <= 2 && 2 * it < given.len());
@@ -52,7 +54,7 @@ impl Invocation {
     fn read(&mut self, words: &[Text]) -> Result<(), String> {
         let mut words = words.iter();
         while let Some(word) = words.next() {
-            let hands_on = self.command.is_some_and(|it| it.hands_on || self.has("run"));
+            let hands_on = self.command.is_some_and(|it| it.hands_on || self.has(RUN.name));
             match as_flag(word) {
                 _ if word == b"--" && self.command.is_some() => break,
                 Some((name, value)) => self.read_flag(word, &name, value, &mut words)?,

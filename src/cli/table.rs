@@ -53,6 +53,8 @@ const CACHE: Flag =
 const AUTOLOAD: Flag = switch("autoload", "use rpackage's autoloader too");
 const BYPASS: Flag =
     switch("bypass", "search with Tcl's own source, glob and file, even if they are wrapped");
+/// After it, the operands are a program and its arguments.
+pub const RUN: Flag = switch("run", "run the program that follows, and pin what it loads");
 const EXACT: Flag = switch("exact", "ask for exactly this version");
 const TRY: Flag =
     switch("try", "load for real, in a process of its own; this runs the packages' code");
@@ -180,7 +182,7 @@ pub static COMMANDS: [Command; 11] = [
             switch("check", "write nothing, and fail if the file is stale"),
             switch("update", "choose every version anew"),
             with("o", "FILE", Kind::File, "use FILE as the lock file"),
-            switch("run", "run the program that follows, and pin what it loads"),
+            RUN,
         ],
         summary: "pin one set of versions that go together",
         details: "Writes app.lock for app.tcl, and keeps the pins that still fit. With -run it keeps all other pins, so \

@@ -15,6 +15,7 @@ _rpackage() {
             -shell | --shell) value=(-W 'sh csh fish modulefile') ;;
             -timeline | --timeline) value=(-f) ;;
             -timeout | --timeout) value=(-W '') ;;
+            -run | --run) operand=(-c) rest=(-f) ;;
             esac
         elif [[ -z $command && $word != help ]]; then
             command=$word

@@ -14,136 +14,140 @@ local -a subcommands=(
     'lock:pin one set of versions that go together'
     'mkindex:write pkgIndex.tcl without running the sources'
     'cache:show, fill or empty the search cache'
+    'help:say more about a command'
 )
 _arguments \
-        '*-json[write the report as JSON]' \
-        '*-path[search DIR first; may be repeated]:DIR:_files -/' \
-        '*-help[show this help]' \
-        '*-version[show the version of rpackage]' \
+        '*'{-,--}'json[write the report as JSON]' \
+        '*'{-,--}'path[search DIR first; may be repeated]:DIR:_files -/' \
+        '*'{-,--}'help[show this help]' \
+        '*'{-,--}'version[show the version of rpackage]' \
         '1:command:{_describe command subcommands}' '*::argument:->argument' && return
 [[ $state == argument ]] && case $line[1] in
 explain)
     _arguments \
-        '*-exact[ask for exactly this version]' \
-        '*-try[load for real, in a process of its own; this runs the packages'\'' code]' \
-        '*-timeout[the time that -try gives each load (default 10)]:SECONDS: ' \
-        '*-cache[use the cache in DIR, or with auto the user'\''s]:DIR:_files -/' \
-        '*-json[write the report as JSON]' \
-        '*-path[search DIR first; may be repeated]:DIR:_files -/' \
-        '*-help[show this help]' \
-        '*-version[show the version of rpackage]' \
+        '*'{-,--}'exact[ask for exactly this version]' \
+        '*'{-,--}'try[load for real, in a process of its own; this runs the packages'\'' code]' \
+        '*'{-,--}'timeout[the time that -try gives each load (default 10)]:SECONDS:()' \
+        '*'{-,--}'cache[use the cache in DIR, or with auto the user'\''s]:DIR:_files -/' \
+        '*'{-,--}'json[write the report as JSON]' \
+        '*'{-,--}'path[search DIR first; may be repeated]:DIR:_files -/' \
+        '*'{-,--}'help[show this help]' \
+        '*'{-,--}'version[show the version of rpackage]' \
         '*:argument:_files'
     ;;
 doctor)
     _arguments \
-        '*-try[load for real, in a process of its own; this runs the packages'\'' code]' \
-        '*-timeout[the time that -try gives each load (default 10)]:SECONDS: ' \
-        '*-cache[use the cache in DIR, or with auto the user'\''s]:DIR:_files -/' \
-        '*-json[write the report as JSON]' \
-        '*-path[search DIR first; may be repeated]:DIR:_files -/' \
-        '*-help[show this help]' \
-        '*-version[show the version of rpackage]' \
+        '*'{-,--}'try[load for real, in a process of its own; this runs the packages'\'' code]' \
+        '*'{-,--}'timeout[the time that -try gives each load (default 10)]:SECONDS:()' \
+        '*'{-,--}'cache[use the cache in DIR, or with auto the user'\''s]:DIR:_files -/' \
+        '*'{-,--}'json[write the report as JSON]' \
+        '*'{-,--}'path[search DIR first; may be repeated]:DIR:_files -/' \
+        '*'{-,--}'help[show this help]' \
+        '*'{-,--}'version[show the version of rpackage]' \
         '*:argument:_files -/'
     ;;
 list)
     _arguments \
-        '*-json[write the report as JSON]' \
-        '*-path[search DIR first; may be repeated]:DIR:_files -/' \
-        '*-help[show this help]' \
-        '*-version[show the version of rpackage]' \
-        '*:argument: '
+        '*'{-,--}'json[write the report as JSON]' \
+        '*'{-,--}'path[search DIR first; may be repeated]:DIR:_files -/' \
+        '*'{-,--}'help[show this help]' \
+        '*'{-,--}'version[show the version of rpackage]' \
+        '*:argument:()'
     ;;
 tree)
     _arguments \
-        '*-exact[ask for exactly this version]' \
-        '*-dot[write a graph for Graphviz]' \
-        '*-json[write the report as JSON]' \
-        '*-path[search DIR first; may be repeated]:DIR:_files -/' \
-        '*-help[show this help]' \
-        '*-version[show the version of rpackage]' \
+        '*'{-,--}'exact[ask for exactly this version]' \
+        '*'{-,--}'dot[write a graph for Graphviz]' \
+        '*'{-,--}'json[write the report as JSON]' \
+        '*'{-,--}'path[search DIR first; may be repeated]:DIR:_files -/' \
+        '*'{-,--}'help[show this help]' \
+        '*'{-,--}'version[show the version of rpackage]' \
         '*:argument:_files'
     ;;
 trace)
     _arguments \
-        '*-o[write the report to FILE]:FILE:_files' \
-        '*-timeline[also write Trace Event JSON, which Perfetto opens]:FILE:_files' \
-        '*-lock[take the versions that FILE pins]:FILE:_files' \
-        '*-cache[use the cache in DIR, or with auto the user'\''s]:DIR:_files -/' \
-        '*-autoload[use rpackage'\''s autoloader too]' \
-        '*-bypass[search with Tcl'\''s own source, glob and file, even if they are wrapped]' \
-        '*-json[write the report as JSON]' \
-        '*-path[search DIR first; may be repeated]:DIR:_files -/' \
-        '*-help[show this help]' \
-        '*-version[show the version of rpackage]' \
+        '*'{-,--}'o[write the report to FILE]:FILE:_files' \
+        '*'{-,--}'timeline[also write Trace Event JSON, which Perfetto opens]:FILE:_files' \
+        '*'{-,--}'lock[take the versions that FILE pins]:FILE:_files' \
+        '*'{-,--}'cache[use the cache in DIR, or with auto the user'\''s]:DIR:_files -/' \
+        '*'{-,--}'autoload[use rpackage'\''s autoloader too]' \
+        '*'{-,--}'bypass[search with Tcl'\''s own source, glob and file, even if they are wrapped]' \
+        '*'{-,--}'json[write the report as JSON]' \
+        '*'{-,--}'path[search DIR first; may be repeated]:DIR:_files -/' \
+        '*'{-,--}'help[show this help]' \
+        '*'{-,--}'version[show the version of rpackage]' \
         '*:::argument:_normal'
     ;;
 exec)
     _arguments \
-        '*-lock[take the versions that FILE pins]:FILE:_files' \
-        '*-cache[use the cache in DIR, or with auto the user'\''s]:DIR:_files -/' \
-        '*-autoload[use rpackage'\''s autoloader too]' \
-        '*-bypass[search with Tcl'\''s own source, glob and file, even if they are wrapped]' \
-        '*-json[write the report as JSON]' \
-        '*-path[search DIR first; may be repeated]:DIR:_files -/' \
-        '*-help[show this help]' \
-        '*-version[show the version of rpackage]' \
+        '*'{-,--}'lock[take the versions that FILE pins]:FILE:_files' \
+        '*'{-,--}'cache[use the cache in DIR, or with auto the user'\''s]:DIR:_files -/' \
+        '*'{-,--}'autoload[use rpackage'\''s autoloader too]' \
+        '*'{-,--}'bypass[search with Tcl'\''s own source, glob and file, even if they are wrapped]' \
+        '*'{-,--}'json[write the report as JSON]' \
+        '*'{-,--}'path[search DIR first; may be repeated]:DIR:_files -/' \
+        '*'{-,--}'help[show this help]' \
+        '*'{-,--}'version[show the version of rpackage]' \
         '*:::argument:_normal'
     ;;
 env)
     _arguments \
-        '*-shell[sh (the default), csh, fish or modulefile]:SHELL:(sh csh fish modulefile)' \
-        '*-lock[take the versions that FILE pins]:FILE:_files' \
-        '*-cache[use the cache in DIR, or with auto the user'\''s]:DIR:_files -/' \
-        '*-autoload[use rpackage'\''s autoloader too]' \
-        '*-bypass[search with Tcl'\''s own source, glob and file, even if they are wrapped]' \
-        '*-json[write the report as JSON]' \
-        '*-path[search DIR first; may be repeated]:DIR:_files -/' \
-        '*-help[show this help]' \
-        '*-version[show the version of rpackage]' \
-        '*:argument: '
+        '*'{-,--}'shell[sh (the default), csh, fish or modulefile]:SHELL:(sh csh fish modulefile)' \
+        '*'{-,--}'lock[take the versions that FILE pins]:FILE:_files' \
+        '*'{-,--}'cache[use the cache in DIR, or with auto the user'\''s]:DIR:_files -/' \
+        '*'{-,--}'autoload[use rpackage'\''s autoloader too]' \
+        '*'{-,--}'bypass[search with Tcl'\''s own source, glob and file, even if they are wrapped]' \
+        '*'{-,--}'json[write the report as JSON]' \
+        '*'{-,--}'path[search DIR first; may be repeated]:DIR:_files -/' \
+        '*'{-,--}'help[show this help]' \
+        '*'{-,--}'version[show the version of rpackage]' \
+        '*:argument:()'
     ;;
 run)
     _arguments \
-        '*-encoding[the encoding of SCRIPT]:NAME: ' \
-        '*-lock[take the versions that FILE pins]:FILE:_files' \
-        '*-cache[use the cache in DIR, or with auto the user'\''s]:DIR:_files -/' \
-        '*-autoload[use rpackage'\''s autoloader too]' \
-        '*-bypass[search with Tcl'\''s own source, glob and file, even if they are wrapped]' \
-        '*-json[write the report as JSON]' \
-        '*-path[search DIR first; may be repeated]:DIR:_files -/' \
-        '*-help[show this help]' \
-        '*-version[show the version of rpackage]' \
+        '*'{-,--}'encoding[the encoding of SCRIPT]:NAME:()' \
+        '*'{-,--}'lock[take the versions that FILE pins]:FILE:_files' \
+        '*'{-,--}'cache[use the cache in DIR, or with auto the user'\''s]:DIR:_files -/' \
+        '*'{-,--}'autoload[use rpackage'\''s autoloader too]' \
+        '*'{-,--}'bypass[search with Tcl'\''s own source, glob and file, even if they are wrapped]' \
+        '*'{-,--}'json[write the report as JSON]' \
+        '*'{-,--}'path[search DIR first; may be repeated]:DIR:_files -/' \
+        '*'{-,--}'help[show this help]' \
+        '*'{-,--}'version[show the version of rpackage]' \
         '*:argument:_files'
     ;;
 lock)
     _arguments \
-        '*-check[write nothing, and fail if the file is stale]' \
-        '*-update[choose every version anew]' \
-        '*-o[use FILE as the lock file]:FILE:_files' \
-        '*-run[run the program that follows, and pin what it loads]' \
-        '*-json[write the report as JSON]' \
-        '*-path[search DIR first; may be repeated]:DIR:_files -/' \
-        '*-help[show this help]' \
-        '*-version[show the version of rpackage]' \
+        '*'{-,--}'check[write nothing, and fail if the file is stale]' \
+        '*'{-,--}'update[choose every version anew]' \
+        '*'{-,--}'o[use FILE as the lock file]:FILE:_files' \
+        '*'{-,--}'run[run the program that follows, and pin what it loads]:*:::program:_normal' \
+        '*'{-,--}'json[write the report as JSON]' \
+        '*'{-,--}'path[search DIR first; may be repeated]:DIR:_files -/' \
+        '*'{-,--}'help[show this help]' \
+        '*'{-,--}'version[show the version of rpackage]' \
         '*:argument:_files'
     ;;
 mkindex)
     _arguments \
-        '*-check[write nothing, and fail if the index disagrees with the sources]' \
-        '*-force[overwrite an index that was written by hand]' \
-        '*-json[write the report as JSON]' \
-        '*-path[search DIR first; may be repeated]:DIR:_files -/' \
-        '*-help[show this help]' \
-        '*-version[show the version of rpackage]' \
+        '*'{-,--}'check[write nothing, and fail if the index disagrees with the sources]' \
+        '*'{-,--}'force[overwrite an index that was written by hand]' \
+        '*'{-,--}'json[write the report as JSON]' \
+        '*'{-,--}'path[search DIR first; may be repeated]:DIR:_files -/' \
+        '*'{-,--}'help[show this help]' \
+        '*'{-,--}'version[show the version of rpackage]' \
         '*:argument:_files -/'
     ;;
 cache)
     _arguments \
-        '*-cache[use the cache in DIR, or with auto the user'\''s]:DIR:_files -/' \
-        '*-json[write the report as JSON]' \
-        '*-path[search DIR first; may be repeated]:DIR:_files -/' \
-        '*-help[show this help]' \
-        '*-version[show the version of rpackage]' \
+        '*'{-,--}'cache[use the cache in DIR, or with auto the user'\''s]:DIR:_files -/' \
+        '*'{-,--}'json[write the report as JSON]' \
+        '*'{-,--}'path[search DIR first; may be repeated]:DIR:_files -/' \
+        '*'{-,--}'help[show this help]' \
+        '*'{-,--}'version[show the version of rpackage]' \
         '*:argument:(status fill clear)'
+    ;;
+help)
+    _describe command subcommands
     ;;
 esac
