@@ -89,6 +89,8 @@ pub enum Cause {
     IndexFails(String),
     IndexPastLimit(String),
     IndexRequires(String),
+    /// A `tclIndex` whose first line announces no format.
+    ImproperCommandIndex,
     StaleCache,
     StaleCommandIndex {
         file: String,

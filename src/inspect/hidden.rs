@@ -14,7 +14,7 @@ use crate::discovery::{Encodings, Environment, Memory, Variable, path};
 use crate::resolver::{Database, Registry};
 use crate::scan::{self, Event, Guard, Unusable};
 use crate::script::Parser;
-use crate::text::{Text, TextSet, contains, find, lossy, text};
+use crate::text::{Text, TextSet, contains, find, lossy, replace, text};
 use crate::version::{Requirement, Version};
 
 /// Where a guard is evaluated again: the caller's packages, and the host's answers.
@@ -147,6 +147,9 @@ pub fn failed_index(catalog: &Catalog, failure: &IndexFailure) -> Finding {
             Cause::IndexUnusable(Unusable::Utf16)
         }
         IndexTrouble::Error if trips_on_mark => Cause::IndexUnusable(Unusable::Mark),
+        IndexTrouble::Error if message.contains(scan::NO_BREAK_SPACE) => {
+            Cause::IndexUnusable(Unusable::NoBreakSpace)
+        }
         IndexTrouble::Error => Cause::IndexFails(message),
     };
     Finding::error(cause, place)
@@ -157,6 +160,7 @@ pub fn failed_index(catalog: &Catalog, failure: &IndexFailure) -> Finding {
 pub fn words_of(catalog: &Catalog, index: &[u8]) -> Option<TextSet> {
     let contents = catalog.files.read(index).ok()?;
     let text = scan::from_utf16(&contents).unwrap_or(contents);
+    let text = replace(&text, scan::NO_BREAK_SPACE.as_bytes(), b" ");
     let words = text.split(|byte| byte.is_ascii_whitespace() || b"{}\"".contains(byte));
     Some(words.map(<[u8]>::to_vec).collect())
 }

@@ -13,8 +13,8 @@ use super::place::Place;
 use crate::autoload::{command_index, tcl_index};
 use crate::discovery::path;
 use crate::scan::{self, Event, Files, Unusable};
-use crate::script::{Form, Parser, Part, forms};
-use crate::text::{Text, find, lossy, text};
+use crate::script::{Form, Parser, Part, SyntaxError, forms};
+use crate::text::{Text, find, line_of, lossy, text};
 
 pub const COMMAND_INDEX: &[u8] = b"tclIndex";
 
@@ -54,17 +54,11 @@ pub fn cached_indexes_of(
 /// commands out on purpose, so they count only if `is_strict`, in a file that it covers or that is newer.
 pub fn command_index(files: &dyn Files, folder: &Folder, is_strict: bool) -> Option<Finding> {
     let index = path::child(&folder.path, COMMAND_INDEX);
-    let text = match scan::read_script(files, &index) {
-        Err(why @ Unusable::Utf16) => {
-            return Some(Finding::error(Cause::IndexUnusable(why), Place::new(&index, 0)));
-        }
-        text => text.ok()?,
-    };
-    // The autoloader compares the first line as it is, in any locale.
-    if files.read(&index).ok()?.starts_with(scan::MARK) {
-        return Some(Finding::error(Cause::IndexUnusable(Unusable::Mark), Place::new(&index, 1)));
+    let text = scan::read_script(files, &index);
+    if let Some((cause, line)) = why_rejected(files, &index, &text) {
+        return Some(Finding::error(cause, Place::new(&index, line)));
     }
-    let mut by_file = entries(&text)?;
+    let mut by_file = entries(&text.ok()?)?;
     let indexed: BTreeSet<Text> =
         by_file.values().flatten().map(|it| unrooted(it).to_vec()).collect();
     for (script, _) in folder.scripts() {
@@ -95,6 +89,40 @@ pub fn command_index(files: &dyn Files, folder: &Folder, is_strict: bool) -> Opt
             Place::new(&index, 0),
         ))
     })
+}
+
+/// Why the autoloader fails on a `tclIndex`, and on which line.
+fn why_rejected(
+    files: &dyn Files,
+    index: &[u8],
+    text: &Result<Text, Unusable>,
+) -> Option<(Cause, usize)> {
+    let text = match text {
+        Err(Unusable::Utf16) => return Some((Cause::IndexUnusable(Unusable::Utf16), 0)),
+        text => text.as_ref().ok()?,
+    };
+    // It compares the first line as it is, in any locale.
+    if files.read(index).ok()?.starts_with(scan::MARK) {
+        return Some((Cause::IndexUnusable(Unusable::Mark), 1));
+    }
+    let (header, body) = tcl_index::split_header(text);
+    match tcl_index::format(header) {
+        None => return Some((Cause::ImproperCommandIndex, 1)),
+        Some(tcl_index::Format::Lines) => return None,
+        Some(tcl_index::Format::Script) => {}
+    }
+    let arena = Bump::new();
+    let mut parser = Parser::new(body, &arena);
+    loop {
+        let start = parser.rest().trim_ascii_start();
+        match parser.next_command() {
+            Ok(Some(_)) => {}
+            Ok(None) | Err(SyntaxError::Limit(_)) => return None,
+            Err(error) => {
+                return Some((Cause::IndexUnusable(Unusable::Syntax(error)), line_of(text, start)));
+            }
+        }
+    }
 }
 
 fn unrooted(command: &[u8]) -> &[u8] {

@@ -199,13 +199,13 @@ pub fn words(finding: &Finding) -> Words {
                 Staleness::CommandGone(command) => format!("no longer defines {command}"),
                 Staleness::CommandNew(command) => format!("defines {command}, which it lacks"),
             };
-            let folder = word(&lossy(path::dirname(file.as_bytes()).unwrap_or_default()));
-            say(
-                "stale-tclindex",
-                format!("{file} is out of date: {script} {how}"),
-                format!("in tclsh, run: auto_mkindex {folder}"),
-            )
+            say("stale-tclindex", format!("{file} is out of date: {script} {how}"), reindex(file))
         }
+        Cause::ImproperCommandIndex => say(
+            "index-error",
+            format!("Tcl rejects {file}: its first line is not exactly that of a tclIndex"),
+            reindex(file),
+        ),
 
         Cause::UnreadableFolder => say(
             "unreadable",
@@ -318,6 +318,11 @@ fn claim(claimant: Kind) -> &'static str {
     if claimant == Kind::Module { "the file name says" } else { "the index says" }
 }
 
+fn reindex(command_index: &str) -> String {
+    let folder = path::dirname(command_index.as_bytes()).unwrap_or_default();
+    format!("in tclsh, run: auto_mkindex {}", word(&lossy(folder)))
+}
+
 fn add_folder(folder: &str) -> String {
     format!("add {folder} to TCLLIBPATH or auto_path")
 }
@@ -343,6 +348,7 @@ fn unusable(why: Unusable, cause: String) -> Words {
         Unusable::Unreadable => say("unreadable", cause, "make it readable: chmod a+r"),
         Unusable::Utf16 => say("encoding", cause, "save it as UTF-8"),
         Unusable::Mark => say("encoding", cause, "save it without the mark"),
+        Unusable::NoBreakSpace => say("syntax", cause, "type the spaces of this line again"),
         Unusable::Syntax(SyntaxError::Malformed(_)) => {
             say("syntax", cause, "correct the command that starts on this line")
         }

@@ -27,6 +27,11 @@ fn need_name(need: Need) -> &'static str {
     }
 }
 
+/// Tcl brings these with it there, so nobody needs to install them.
+fn is_for_windows(link: &Dependency) -> bool {
+    !cfg!(windows) && matches!(link.name.as_deref(), Some("registry" | "dde"))
+}
+
 pub fn marks(link: &Dependency) -> String {
     let conflict = format!("conflicts with {}", link.version.as_deref().unwrap_or_default());
     let status = match link.status {
@@ -35,6 +40,7 @@ pub fn marks(link: &Dependency) -> String {
         Status::Found | Status::Provided | Status::Unknown => None,
         Status::Cycle => Some("cycle"),
         Status::Deadlock => Some("cycle, which fails"),
+        Status::Missing if is_for_windows(link) => Some("Windows only"),
         Status::Missing if link.is_doubtful => Some("not found"),
         Status::Missing => Some("not installed"),
         Status::Conflict => Some(&conflict[..]),

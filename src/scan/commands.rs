@@ -2,6 +2,7 @@
 
 use super::fact::{Certainty, Event, Load, Verb};
 use super::files::is_absolute;
+use super::looks::has_false_space;
 use super::origin::{Origin, shown};
 use super::paths::holds_token;
 use super::scanner::{Exit, Scanner};
@@ -37,6 +38,9 @@ impl Scanner<'_> {
             }
             _ => Exit::None,
         };
+        if self.certainty != Certainty::Deferred && has_false_space(command.name()) {
+            self.note_unusable(Unusable::NoBreakSpace, origin.locate(command.source));
+        }
         let mut values = self.values(command.words, origin);
         if !matches!(command.name(), b"set" | b"lappend" | b"list" | b"concat" | b"linsert") {
             values.iter_mut().for_each(|value| _ = value.take_if(|it| holds_token(it)));

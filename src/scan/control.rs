@@ -206,7 +206,9 @@ impl Scanner<'_> {
         let list = self.word(list, origin).filter(|list| !holds_token(list));
         let values = list.and_then(|list| list::split_owned(&list));
         let Some(body) = body.body() else { return Exit::None };
-        let Some(values) = values.filter(|_| !names.is_empty() && may_matter(body)) else {
+        // What an `eval` is given from a table is known only round by round.
+        let is_worth_it = may_matter(body) || contains(body, "eval ");
+        let Some(values) = values.filter(|_| !names.is_empty() && is_worth_it) else {
             names.iter().for_each(|name| self.variables.set(name, None));
             return self.maybe(|this| this.script(body, origin)).out_of_loop();
         };

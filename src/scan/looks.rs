@@ -4,8 +4,9 @@ use std::ops::ControlFlow;
 
 use bumpalo::Bump;
 
+use super::source::NO_BREAK_SPACE;
 use crate::script::{Command, Form, Parser, Part, SyntaxError, Word};
-use crate::text::contains;
+use crate::text::{contains, replace};
 
 /// Bodies are most of a library, and most of them have nothing to tell.
 pub fn may_matter(body: &[u8]) -> bool {
@@ -14,6 +15,11 @@ pub fn may_matter(body: &[u8]) -> bool {
 
 pub fn names_a_path(body: &[u8]) -> bool {
     ["auto_path", "tm::", "starkit::"].iter().any(|word| contains(body, word))
+}
+
+/// Whether a command's name would be a command that matters, if its spaces were plain ones.
+pub fn has_false_space(name: &[u8]) -> bool {
+    contains(name, NO_BREAK_SPACE) && may_matter(&replace(name, NO_BREAK_SPACE.as_bytes(), b" "))
 }
 
 /// Whether a braced word that need not be a script parses as one.

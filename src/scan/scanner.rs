@@ -114,7 +114,7 @@ impl<'f> Scanner<'f> {
         self.facts.push(Fact { event, certainty: self.certainty, at });
     }
 
-    fn note_unusable(&mut self, why: Unusable, at: Location) {
+    pub fn note_unusable(&mut self, why: Unusable, at: Location) {
         let file = at.file.as_deref().unwrap_or_default().to_vec();
         self.note(Event::Unusable { file, why }, at);
     }

@@ -8,6 +8,8 @@ use crate::script::{Encoding, Limit, SyntaxError};
 use crate::text::Text;
 
 pub const MARK: &[u8] = b"\xEF\xBB\xBF";
+/// What a space often becomes in code that is copied from a web page.
+pub const NO_BREAK_SPACE: &str = "\u{a0}";
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Unusable {
@@ -16,6 +18,7 @@ pub enum Unusable {
     Utf16,
     /// It starts with the byte-order mark of UTF-8, and is read in another encoding.
     Mark,
+    NoBreakSpace,
     Syntax(SyntaxError),
 }
 
@@ -44,6 +47,9 @@ impl fmt::Display for Unusable {
             Self::Utf16 => formatter.write_str("is saved as UTF-16, which Tcl does not read"),
             Self::Mark => formatter
                 .write_str("starts with a byte-order mark that Tcl takes for text in this locale"),
+            Self::NoBreakSpace => {
+                formatter.write_str("has a no-break space (U+00A0) in the name of a command")
+            }
             Self::Syntax(error) => error.fmt(formatter),
         }
     }

@@ -83,6 +83,7 @@ impl Scanner<'_> {
                 let (old, new) = (list::join(&list::split(old)?), list::join(new));
                 Some(list::concat(&if *place == b"0" { [new, old] } else { [old, new] }))
             }
+            (b"lindex", _) => ask_tcl(),
             (b"set", [name]) => self.variable(name),
             (b"pwd", []) => self
                 .resolve(b".")
