@@ -75,6 +75,15 @@ impl Console<'_> {
         self.print(Stream::Out, &text)
     }
 
+    /// Writes a file in UTF-8. Our own streams are added to, since a program has written there too.
+    pub fn save(&self, file: &[u8], text: &str) -> Result<(), Stop> {
+        match file {
+            b"/dev/stdout" | b"/dev/fd/1" => self.print(Stream::Out, text),
+            b"/dev/stderr" | b"/dev/fd/2" => self.print(Stream::Error, text),
+            _ => Ok(self.host.replace(file, self.unicode(text).as_bytes())?),
+        }
+    }
+
     /// Bytes that are in the system's encoding already.
     pub fn print_native(&self, bytes: &[u8]) -> Result<(), Stop> {
         self.host.query(&[b"::fconfigure", b"stdout", b"-encoding", b"iso8859-1"]);

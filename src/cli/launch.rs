@@ -124,8 +124,11 @@ impl Task<'_> {
 
     /// With the exit status that a shell gives.
     pub fn not_started(&self, launch: &Launch, error: &io::Error) -> Stop {
-        let message =
-            text!["can't run ", self.host.decode_name(&launch.words[0]), ": ", os::reason(error)];
+        let program = self.host.decode_name(&launch.words[0]);
+        let mut message = text!["can't run ", program, ": ", os::reason(error)];
+        if program.ends_with(b".tcl") && os::is_file(&launch.words[0]) {
+            message.extend(text!["\nto run a script, write: tclsh ", program]);
+        }
         Stop::Failed(
             Fault::new(message, &["RPACKAGE", "EXEC"]),
             if error.kind() == io::ErrorKind::NotFound { 127 } else { 126 },

@@ -7,7 +7,7 @@ use super::launch::Task;
 use super::parse::Invocation;
 use crate::autoload::mkindex;
 use crate::inspect::tools;
-use crate::lock::job::{self, Job};
+use crate::lock::job;
 use crate::report::{self, Report};
 use crate::resolver::{Dialect, Fault, Request};
 use crate::text::{Text, lossy, text};
@@ -40,6 +40,9 @@ fn start(console: &Console, installation: &Installation, given: &Invocation) -> 
         (None, None) => return wrong("no command given"),
         (None, Some(command)) => command,
     };
+    if given.has("timeout") && !given.has("try") {
+        return wrong("-timeout needs -try");
+    }
     let mut folders = Vec::new();
     for folder in given.values("path") {
         if host.call(&[b"::file", b"isdirectory", folder])? != b"1" {
@@ -119,13 +122,7 @@ impl Task<'_> {
         let [script] = &self.given.operands[..] else {
             return wrong("expected one script, or -run and a program");
         };
-        let job = Job::new(
-            script,
-            self.given.value("o"),
-            self.given.has("check"),
-            self.given.has("update"),
-        );
-        self.console.show(&job::run(self.host, &job)?)
+        self.console.show(&job::run(self.host, &self.lock_job(script))?)
     }
 
     fn mkindex(&self) -> Result<i32, Stop> {

@@ -60,6 +60,15 @@ impl<'h> Explainer<'h> {
         Self { host, known: BTreeMap::new() }
     }
 
+    /// By the step in which each failure arose. Of a step that never ended, the paths are unknown.
+    pub fn of_all(&mut self, interpreter: &Interpreter) -> BTreeMap<usize, Vec<Worded>> {
+        let explain = |position: usize| match interpreter.steps[position].failure() {
+            Some(_) => (position, self.causes(interpreter, position)),
+            None => (position, Vec::new()),
+        };
+        interpreter.root_failures().map(explain).collect()
+    }
+
     pub fn causes(&mut self, interpreter: &Interpreter, position: usize) -> Vec<Worded> {
         let (step, host) = (&interpreter.steps[position], self.host);
         // Indexes answer for the Tcl that reads them.
@@ -69,7 +78,7 @@ impl<'h> Explainer<'h> {
         else {
             return Vec::new();
         };
-        // A load that never ended has left no context, and ran with ours.
+        // A trial that never ended has left no context, and ran with ours.
         let context = step.failure().map(|failed| &failed.context);
         let key =
             (asked.name.clone(), asked.requirements.clone(), context.cloned().unwrap_or_default());

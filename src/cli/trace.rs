@@ -1,7 +1,7 @@
 //! `trace` and `lock -run`: a program runs as under `exec`, and its interpreters record.
 
 use super::console::Stream;
-use super::host::{FAULT, Stop};
+use super::host::Stop;
 use super::launch::Task;
 use super::recording::{Explainer, Recording};
 use super::variables::TRACE;
@@ -23,60 +23,55 @@ impl Task<'_> {
         Ok(recording.finish(ending))
     }
 
+    /// A long run must not be lost to a slip in the name of a file that is written after it.
+    fn check_destination(&self, file: &[u8]) -> Result<(), Stop> {
+        let is = |what: &[u8], path: &[u8]| self.host.affirms(&[b"::file", what, path]);
+        let folder = self.host.call(&[b"::file", b"dirname", file])?;
+        let (problem, code) = if is(b"isdirectory", file) {
+            ("it is a folder", "EISDIR")
+        } else if !is(b"isdirectory", &folder) {
+            ("no such folder", "ENOENT")
+        } else if !is(b"writable", if is(b"exists", file) { file } else { &folder }) {
+            ("permission denied", "EACCES")
+        } else {
+            return Ok(());
+        };
+        Err(Fault::new(text!["can't write ", file, ": ", problem], &["POSIX", code]).into())
+    }
+
     pub fn trace(&self) -> Result<i32, Stop> {
-        // A long run must not be lost to a slip in a name.
-        for file in ["o", "timeline"].into_iter().filter_map(|flag| self.given.value(flag)) {
-            if self.host.call(&[
-                b"::file",
-                b"isdirectory",
-                &self.host.call(&[b"::file", b"dirname", file])?,
-            ])? != b"1"
-            {
-                return Err(Fault::new(
-                    text!["can't write ", file, ": no such folder"],
-                    &["POSIX", "ENOENT"],
-                )
-                .into());
-            }
+        let (report_file, timeline_file) = (self.given.value("o"), self.given.value("timeline"));
+        for file in report_file.into_iter().chain(timeline_file) {
+            self.check_destination(file)?;
         }
         let (run, mut explainer) = (self.record()?, Explainer::new(self.host));
-        let causes = run.interpreters.iter().map(|interpreter| {
-            interpreter
-                .root_failures()
-                .into_iter()
-                .map(|at| (at, explainer.causes(interpreter, at)))
-                .collect()
-        });
+        let causes = run.interpreters.iter().map(|it| explainer.of_all(it)).collect();
         let command = self.given.operands.iter().map(|word| lossy(word)).collect();
-        let traced = Traced { command, causes: causes.collect(), run: &run };
-        match self.given.value("o") {
-            Some(file) => self.host.replace(
-                file,
-                self.console.unicode(&self.console.render(&traced, false)).as_bytes(),
-            )?,
-            None => self.console.print(
-                Stream::Error,
-                &self.console.render(&traced, os::wants_colour(&std::io::stderr())),
-            )?,
+        let traced = Traced { command, causes, run: &run };
+        let saved =
+            report_file.map(|it| self.console.save(it, &self.console.render(&traced, false)));
+        // The run cannot be had again, so a report that could not be saved is shown.
+        if !matches!(saved, Some(Ok(()))) {
+            let report = self.console.render(&traced, os::wants_colour(&std::io::stderr()));
+            self.console.print(Stream::Error, &report)?;
         }
-        if let Some(file) = self.given.value("timeline") {
-            self.host.replace(file, self.console.to_json(report::timeline(&run)).as_bytes())?;
+        if let Some(file) = timeline_file {
+            self.console.save(file, &self.console.to_json(report::timeline(&run)))?;
         }
+        saved.transpose()?;
         Ok(os::end_like(run.ending))
     }
 
     pub fn lock_run(&self) -> Result<i32, Stop> {
+        // The file is named after the first script on the command line, or else the program.
         let operands = &self.given.operands;
         let script = operands.iter().map(Vec::as_slice).find(|word| word.ends_with(b".tcl"));
-        let subject =
-            script.or(operands.first().map(|program| path::tail(program))).unwrap_or_default();
-        let job = Job::new(
-            subject,
-            self.given.value("o"),
-            self.given.has("check"),
-            self.given.has("update"),
-        );
+        let subject = script.or(operands.first().map(|program| path::tail(program)));
+        let job = self.lock_job(subject.unwrap_or_default());
         observed::check_file(self.host, &job)?;
+        if !self.given.has("check") {
+            self.check_destination(job.file())?;
+        }
         let run = self.record()?;
         let problem = match run.ending {
             Ending::Exit(0) if run.interpreters.is_empty() => {
@@ -85,9 +80,11 @@ impl Task<'_> {
             Ending::Exit(0) => return self.console.show(&observed::pin(self.host, &job, &run)?),
             ending => format!("the program {}", report::how_it_ended(ending)),
         };
-        Err(Stop::Failed(
-            Fault::new(format!("{problem}, so nothing is pinned"), &["RPACKAGE", "LOCK", "RUN"]),
-            FAULT,
-        ))
+        let message = format!("{problem}, so nothing is pinned");
+        Err(Fault::new(message, &["RPACKAGE", "LOCK", "RUN"]).into())
+    }
+
+    pub fn lock_job(&self, script: &[u8]) -> Job {
+        Job::new(script, self.given.value("o"), self.given.has("check"), self.given.has("update"))
     }
 }

@@ -1,5 +1,6 @@
 //! `-try`: each package is loaded for real, in a process of its own.
 
+use std::io::{self, Read, Seek, SeekFrom};
 use std::num::NonZero;
 use std::thread;
 use std::time::Duration;
@@ -12,19 +13,29 @@ use crate::discovery::path;
 use crate::inspect::run::Run;
 use crate::inspect::tools;
 use crate::os::{self, Confined, Interruption};
-use crate::report::{Report, Trial, TriedAll, TriedOne};
+use crate::report::{Trial, TriedAll, TriedOne};
 use crate::resolver::{Dialect, Request};
 use crate::script::list;
 use crate::text::{Text, lossy, text};
 use crate::version::Requirement;
 
 const DEFAULT_SECONDS: f64 = 10.0;
+/// In bytes.
+const OUTPUT_KEPT: u64 = 1000;
 
 /// A load under way. The process goes before its folder does.
 struct Attempt {
     process: Confined,
     recording: Recording,
     position: usize,
+}
+
+/// A load that hangs may have printed without end.
+fn end_of(file: &[u8]) -> io::Result<Text> {
+    let (mut file, mut end) = (os::open_for_ranges(file)?, Text::new());
+    file.seek(SeekFrom::Start(file.metadata()?.len().saturating_sub(OUTPUT_KEPT)))?;
+    file.take(OUTPUT_KEPT).read_to_end(&mut end)?;
+    Ok(end)
 }
 
 impl Task<'_> {
@@ -118,9 +129,9 @@ impl Task<'_> {
             };
             let Attempt { process, recording, position } = running.swap_remove(at);
             drop(process);
-            let output =
-                os::read(&path::child(&recording.scratch.path(), b"output")).unwrap_or_default();
-            done.push((position, (recording.finish(ending), self.host.decode_name(&output))));
+            let output = end_of(&path::child(&recording.scratch.path(), b"output"));
+            let output = self.host.decode_name(&output.unwrap_or_default());
+            done.push((position, (recording.finish(ending), output)));
         }
         done.sort_by_key(|(position, _)| *position);
         Ok(done.into_iter().map(|(_, result)| result).collect())
@@ -143,22 +154,18 @@ impl Task<'_> {
     }
 
     pub fn try_request(&self, request: &Request) -> Result<i32, Stop> {
-        if request.name.ends_with(b".tcl")
-            && self.host.call(&[b"::file", b"isfile", &request.name])? == b"1"
-        {
-            return wrong(format!(
-                "-try loads a package; to run a script, use: rpackage trace tclsh {}",
-                lossy(&request.name)
-            ));
+        let read = tools::explain(self.host, request)?;
+        if read.is_script {
+            let advice = format!("to run a script, use: rpackage trace tclsh {}", read.name);
+            return wrong(format!("-try loads a package; {advice}"));
         }
-        let explanation = tools::explain(self.host, request)?;
         let trial = self.try_each(std::slice::from_ref(request))?.remove(0);
-        self.console.show(&TriedOne { read: explanation.data(), trial })
+        self.console.show(&TriedOne { read, trial })
     }
 
     pub fn try_all(&self) -> Result<i32, Stop> {
         self.time_limit()?;
-        let diagnosis = tools::doctor(self.host, &self.given.operands)?;
+        let read = tools::doctor(self.host, &self.given.operands)?;
         let extra = tools::folders_to_examine(self.host, &self.given.operands)?;
         self.host.search_first(&extra.search_path)?;
         for folder in &extra.module_path {
@@ -178,6 +185,6 @@ impl Task<'_> {
                 Request::exact(it.name.as_bytes(), it.version.as_bytes(), Dialect::Stock).ok()
             })
             .collect();
-        self.console.show(&TriedAll { read: &diagnosis, trials: self.try_each(&requests)? })
+        self.console.show(&TriedAll { read, trials: self.try_each(&requests)? })
     }
 }

@@ -20,7 +20,7 @@ pub struct Line {
 pub enum Event {
     Start(Identity),
     Begin { parent: Option<usize>, work: Work },
-    Load { version: String, from: String },
+    Load { version: String, from: Option<String> },
     End(Outcome),
     Fallback(String),
 }
@@ -47,7 +47,7 @@ pub struct Asked {
     pub requirements: Vec<String>,
     /// Where the command stands, if that is in a file.
     pub file: Option<String>,
-    pub line: usize,
+    pub line: Option<usize>,
     pub from_c: bool,
 }
 
@@ -83,6 +83,18 @@ pub struct Failed {
     pub context: Context,
 }
 
+impl Failed {
+    /// Where the error was raised.
+    pub fn place(&self) -> Option<(&str, usize)> {
+        innermost_file(&self.traceback)
+    }
+
+    pub fn lacks_display(&self) -> bool {
+        let signs = ["no display name", "couldn't connect to display"];
+        self.code.starts_with("TK NO_DISPLAY") || signs.iter().any(|it| self.message.contains(it))
+    }
+}
+
 /// What `explain` needs to answer for that interpreter.
 #[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Context {
@@ -107,7 +119,7 @@ pub struct Step {
     /// Without the steps within it.
     pub own: u64,
     /// The version that was chosen, and its file.
-    pub load: Option<(String, String)>,
+    pub load: Option<(String, Option<String>)>,
     /// `None` if the program ended meanwhile.
     pub outcome: Option<Outcome>,
 }
@@ -119,6 +131,31 @@ impl Step {
 
     pub fn failure(&self) -> Option<&Failed> {
         if let Some(Outcome::Failed(failed)) = &self.outcome { Some(failed) } else { None }
+    }
+
+    pub fn is_miss(&self) -> bool {
+        self.load.is_none() && self.failure().is_some_and(|it| it.code == "TCL PACKAGE UNFOUND")
+    }
+
+    /// The one that it got, or else the one that it tried to load.
+    pub fn version(&self) -> Option<&str> {
+        match (&self.outcome, &self.load) {
+            (Some(Outcome::Provided(version)), _) | (_, Some((version, _))) => Some(version),
+            _ => None,
+        }
+    }
+
+    /// Where the package came from.
+    pub fn file(&self) -> Option<&str> {
+        self.load.as_ref()?.1.as_deref()
+    }
+
+    /// Whether this step ended as it did because `inner`, which it made, did.
+    fn passes_on(&self, inner: &Step) -> bool {
+        match (self.failure(), inner.failure()) {
+            (Some(outer), Some(inner)) => outer.message.contains(&inner.message),
+            _ => inner.outcome.is_none() && inner.asked().is_some(),
+        }
     }
 }
 
@@ -143,10 +180,8 @@ impl Interpreter {
             match (event, positions.get(&id).map(|&position| &mut steps[position])) {
                 (Event::Begin { parent, work }, _) => {
                     let parent = parent.and_then(|id| positions.get(&id).copied());
-                    let (depth, total) = (
-                        parent.map_or(0, |it: usize| steps[it].depth + 1),
-                        span.1.saturating_sub(at),
-                    );
+                    let depth = parent.map_or(0, |it: usize| steps[it].depth + 1);
+                    let total = span.1.saturating_sub(at);
                     positions.insert(id, steps.len());
                     steps.push(Step {
                         work,
@@ -177,48 +212,39 @@ impl Interpreter {
 
     /// The step in which the failure of this one, or its sudden end, arose.
     pub fn origin_of(&self, position: usize) -> usize {
-        let passes_on = |inner: &Step, outer: &Step| match (inner.failure(), outer.failure()) {
-            (Some(inner), Some(outer)) => outer.message.contains(&inner.message),
-            _ => inner.outcome.is_none() && inner.asked().is_some(),
-        };
-        let mut origin = position;
-        loop {
-            let within = self
-                .steps
-                .iter()
-                .enumerate()
-                .skip(origin + 1)
-                .take_while(|(_, it)| it.depth > self.steps[origin].depth);
-            let last_child = within
-                .filter(|(_, it)| it.parent == Some(origin) && passes_on(it, &self.steps[origin]))
-                .last();
-            match last_child {
-                Some((child, _)) => origin = child,
-                None => return origin,
-            }
-        }
+        std::iter::successors(Some(position), |&it| self.culprit_in(it)).last().unwrap_or(position)
+    }
+
+    /// The step right below this one whose failure it passes on.
+    fn culprit_in(&self, position: usize) -> Option<usize> {
+        let outer = &self.steps[position];
+        let within = (position + 1..self.steps.len())
+            .take_while(|&it| self.steps[it].depth > outer.depth)
+            .filter(|&it| self.steps[it].parent == Some(position));
+        within.filter(|&it| outer.passes_on(&self.steps[it])).last()
+    }
+
+    /// This step and those that it is within, innermost first.
+    fn outwards(&self, position: usize) -> impl Iterator<Item = usize> {
+        std::iter::successors(Some(position), |&it| self.steps[it].parent)
     }
 
     /// The requires that led to this step, outermost first, and the step itself.
     pub fn chain(&self, position: usize) -> Vec<&Step> {
-        let ancestors = std::iter::successors(Some(position), |&it| self.steps[it].parent);
-        let mut chain: Vec<&Step> =
-            ancestors.map(|it| &self.steps[it]).filter(|it| it.asked().is_some()).collect();
+        let steps = self.outwards(position).map(|it| &self.steps[it]);
+        let mut chain: Vec<&Step> = steps.filter(|it| it.asked().is_some()).collect();
         chain.reverse();
         chain
     }
 
-    /// The failed requires that did not only pass on the failure of another.
-    pub fn root_failures(&self) -> Vec<usize> {
-        let mut is_root: Vec<bool> =
-            self.steps.iter().map(|step| step.failure().is_some()).collect();
-        for (inner, parent) in self.steps.iter().filter_map(|step| step.failure().zip(step.parent))
-        {
-            is_root[parent] &= self.steps[parent]
-                .failure()
-                .is_none_or(|outer| !outer.message.contains(&inner.message));
-        }
-        (0..is_root.len()).filter(|&position| is_root[position]).collect()
+    /// The failed requires that did not only pass on the failure of another, and the one in which
+    /// the program ended.
+    pub fn root_failures(&self) -> impl Iterator<Item = usize> {
+        let has_failed = |step: &Step| {
+            step.failure().is_some() || (step.outcome.is_none() && step.asked().is_some())
+        };
+        (0..self.steps.len())
+            .filter(move |&it| has_failed(&self.steps[it]) && self.culprit_in(it).is_none())
     }
 }
 
@@ -228,6 +254,19 @@ pub struct Run {
     pub duration: u64,
     /// In the order in which they started.
     pub interpreters: Vec<Interpreter>,
+}
+
+impl Run {
+    /// Whether the program is known to have gone on after the failure of a step.
+    pub fn went_on_after(&self, interpreter: &Interpreter, position: usize) -> bool {
+        let (steps, outermost) = (&interpreter.steps, interpreter.outwards(position).last());
+        let outermost = outermost.unwrap_or(position);
+        steps[position].outcome.is_some()
+            && (self.ending == Ending::Exit(0)
+                || steps[outermost].failure().is_none()
+                || interpreter.origin_of(outermost) != position
+                || steps[outermost + 1..].iter().any(|step| step.parent.is_none()))
+    }
 }
 
 /// The first file and line in a traceback, unless Tcl has cut the name short.

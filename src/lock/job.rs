@@ -48,6 +48,10 @@ impl Job {
         }
     }
 
+    pub fn file(&self) -> &[u8] {
+        &self.file
+    }
+
     pub(super) fn existing(&self, host: &dyn Host) -> Result<Option<LockFile>, Failure> {
         match host.read(&self.file) {
             Err(Unread::Missing) => Ok(None),

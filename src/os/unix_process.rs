@@ -142,11 +142,14 @@ impl Confined {
             .stdin(Stdio::null())
             .stdout(output.try_clone()?)
             .stderr(output);
-        // SAFETY: both calls are plain system calls, which may be made between `fork` and `exec`.
+        // SAFETY: these are plain system calls, which may be made between `fork` and `exec`.
         unsafe {
             command.pre_exec(|| {
                 libc::setsid();
                 forbid_core_files();
+                // If we are killed, nothing would watch its time limit.
+                #[cfg(target_os = "linux")]
+                libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL as libc::c_ulong);
                 Ok(())
             })
         };

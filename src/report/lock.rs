@@ -64,7 +64,8 @@ impl Report for Locked {
         };
         for left_out in &self.unpinned {
             let text = format!("{}: {}", some_of(&left_out.names), reason(left_out));
-            note("not pinned: ", text, format!(" {}", left_out.place));
+            let place = left_out.place.file.as_ref().map(|_| format!(" {}", left_out.place));
+            note("not pinned: ", text, place.unwrap_or_default());
         }
         let is_told = |link: &&Dependency| {
             link.changes_path

@@ -17,6 +17,8 @@ mod mkindex;
 mod page;
 mod place;
 mod run;
+mod step;
+mod summary;
 mod timeline;
 mod tree;
 mod trial;

@@ -3,20 +3,22 @@
 use serde_json::{Value, json};
 
 use super::run::labels;
-use crate::inspect::run::Run;
+use crate::inspect::run::{Asked, Run};
 
 pub fn timeline(run: &Run) -> Value {
     let mut events = Vec::new();
-    for (position, (interpreter, label)) in run.interpreters.iter().zip(labels(run)).enumerate() {
-        let (pid, tid) = (interpreter.identity.process, position + 1);
-        events.push(json!({ "ph": "M", "name": "thread_name", "pid": pid, "tid": tid, "args": { "name": label } }));
+    for ((interpreter, label), track) in run.interpreters.iter().zip(labels(run)).zip(1..) {
+        let process = interpreter.identity.process;
+        events.push(json!({
+            "ph": "M", "name": "thread_name", "pid": process, "tid": track,
+            "args": { "name": label },
+        }));
         events.extend(interpreter.steps.iter().map(|step| {
             json!({
-                "ph": "X", "name": step.title(), "cat": if step.asked().is_some() { "require" } else { "search" },
-                "pid": pid, "tid": tid, "ts": step.start, "dur": step.total,
+                "ph": "X", "name": step.title(), "cat": step.kind(), "pid": process, "tid": track,
+                "ts": step.start, "dur": step.total,
                 "args": {
-                    "from": step.load.as_ref().map(|(_, from)| from),
-                    "asked": step.asked().and_then(|asked| asked.place()),
+                    "from": step.file(), "asked": step.asked().and_then(Asked::place),
                     "error": step.failure().map(|failed| &failed.message),
                 },
             })

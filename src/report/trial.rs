@@ -1,42 +1,49 @@
 //! The reports of `explain -try` and `doctor -try`.
 
+use std::collections::BTreeSet;
 use std::time::Duration;
 
 use serde::Serialize;
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::finding::Worded;
-use super::page::{Ink, Page, Report, count, some_of};
-use super::run::milliseconds;
-use crate::inspect::run::{Failed, Interpreter, Outcome, Run, innermost_file};
+use super::page::{Ink, Page, Report, count, milliseconds, some_of};
+use super::run::NEEDS_DISPLAY;
+use crate::inspect::run::{Interpreter, Outcome, Run};
+use crate::inspect::{Diagnosis, Explanation, Finding};
 use crate::os::Ending;
 use crate::resolver::Request;
 use crate::text::lossy;
 
-/// How much of what a load has printed is shown.
-const OUTPUT_LINES: usize = 5;
+/// How much of an error message, and of what a load has printed, is shown.
+const LINES_SHOWN: usize = 5;
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "lowercase")]
+enum Verdict {
+    #[default]
+    Loaded,
+    Crash,
+    Hang,
+    Exit,
+    Error,
+    Display,
+}
 
 /// How one real load went.
 #[derive(Default, Serialize)]
 pub struct Trial {
     package: String,
     version: Option<String>,
-    /// `loaded`, `error`, `display`, `crash`, `hang` or `exit`.
-    result: &'static str,
+    result: Verdict,
     message: String,
     file: Option<String>,
-    line: usize,
+    line: Option<usize>,
     /// From the package to the one in which the failure arose.
     chain: Vec<String>,
     findings: Vec<Worded>,
     output: String,
     microseconds: u64,
-}
-
-fn lacks_display(failed: &Failed) -> bool {
-    let signs = ["no display name", "couldn't connect to display"];
-    failed.code.starts_with("TK NO_DISPLAY")
-        || signs.iter().any(|sign| failed.message.contains(sign))
 }
 
 impl Trial {
@@ -47,125 +54,117 @@ impl Trial {
         limit: Duration,
         causes: impl FnOnce(&Interpreter, usize) -> Vec<Worded>,
     ) -> Self {
-        let lines: Vec<&str> = output.lines().collect();
-        let output = lines[lines.len().saturating_sub(OUTPUT_LINES)..].join("\n");
+        // This holds unless the require came to an end.
         let (result, message) = match run.ending {
-            Ending::Exit(status) => ("exit", format!("it ends the process, with status {status}")),
-            Ending::Signal(_, name) => ("crash", format!("it crashes the process, with {name}")),
+            Ending::Exit(it) => (Verdict::Exit, format!("it ends the process, with status {it}")),
+            Ending::Signal(_, it) => (Verdict::Crash, format!("it crashes the process, with {it}")),
             Ending::OutOfTime => {
-                ("hang", format!("it has not ended after {} s", limit.as_secs_f64()))
+                (Verdict::Hang, format!("it has not ended after {} s", limit.as_secs_f64()))
             }
         };
-        let version = request.exact.as_ref().map(ToString::to_string);
+        let lines: Vec<&str> = output.lines().collect();
         let mut trial = Self {
             package: lossy(&request.name),
-            version,
+            version: request.exact.as_ref().map(ToString::to_string),
             result,
             message,
-            output,
+            output: lines[lines.len().saturating_sub(LINES_SHOWN)..].join("\n"),
             ..Self::default()
         };
-        let Some(interpreter) = run.interpreters.first().filter(|it| !it.steps.is_empty()) else {
-            return trial;
-        };
-        let (step, origin) = (&interpreter.steps[0], interpreter.origin_of(0));
-        trial.microseconds = step.total;
-        if let Some(Outcome::Provided(version)) = &step.outcome {
-            let file = step.load.as_ref().map(|(_, from)| from.clone()).filter(|it| !it.is_empty());
-            return Self {
-                version: Some(version.clone()),
-                result: "loaded",
-                message: String::new(),
-                file,
-                ..trial
-            };
-        }
-        let innermost = &interpreter.steps[origin];
-        trial.version = step.load.as_ref().map(|(version, _)| version.clone()).or(trial.version);
-        trial.chain = interpreter.chain(origin).iter().map(|step| step.title()).collect();
-        let raised = innermost.failure().and_then(|failed| innermost_file(&failed.traceback));
-        let loading = innermost
-            .load
-            .as_ref()
-            .map(|(_, from)| (from.as_str(), 0))
-            .filter(|(from, _)| !from.is_empty());
-        let asking = innermost
-            .asked()
-            .filter(|_| origin > 0)
-            .and_then(|asked| Some((asked.file.as_deref()?, asked.line)));
-        if let Some((file, line)) = raised.or(loading).or(asking) {
-            (trial.file, trial.line) = (Some(file.into()), line);
-        }
-        if let Some(failed) = step.failure() {
-            (trial.result, trial.message) =
-                (if lacks_display(failed) { "display" } else { "error" }, failed.message.clone());
-        }
-        if trial.result != "display" {
-            trial.findings = causes(interpreter, origin);
+        if let Some(interpreter) = run.interpreters.first().filter(|it| !it.steps.is_empty()) {
+            trial.follow(interpreter);
+            if !matches!(trial.result, Verdict::Loaded | Verdict::Display) {
+                trial.findings = causes(interpreter, interpreter.origin_of(0));
+            }
         }
         trial
     }
 
+    /// The first step of the interpreter is our require.
+    fn follow(&mut self, interpreter: &Interpreter) {
+        let ours = &interpreter.steps[0];
+        self.microseconds = ours.total;
+        self.version = ours.version().map(Into::into).or(self.version.take());
+        match &ours.outcome {
+            Some(Outcome::Provided(_)) => {
+                (self.result, self.message) = (Verdict::Loaded, String::new());
+                self.file = ours.file().map(Into::into);
+                return;
+            }
+            Some(Outcome::Failed(it)) => {
+                self.result = if it.lacks_display() { Verdict::Display } else { Verdict::Error };
+                self.message = it.message.clone();
+            }
+            _ => {}
+        }
+        let origin = interpreter.origin_of(0);
+        self.chain = interpreter.chain(origin).iter().map(|step| step.title()).collect();
+        let step = &interpreter.steps[origin];
+        let raised = step.failure().and_then(|failed| failed.place());
+        let asked = step.asked().filter(|_| origin > 0);
+        (self.file, self.line) = match (raised, step.file(), asked) {
+            (Some((file, line)), ..) => (Some(file.into()), Some(line)),
+            (_, Some(loading), _) => (Some(loading.into()), None),
+            (.., Some(asked)) => (asked.file.clone(), asked.line),
+            _ => (None, None),
+        };
+    }
+
     fn has_loaded(&self) -> bool {
-        self.result == "loaded"
+        self.result == Verdict::Loaded
     }
 
     fn title(&self) -> String {
-        self.version
-            .as_ref()
-            .map_or(self.package.clone(), |version| format!("{} {version}", self.package))
+        match &self.version {
+            Some(version) => format!("{} {version}", self.package),
+            None => self.package.clone(),
+        }
     }
 
-    fn write_failure(&self, page: &mut Page) {
-        let mut detail =
-            |label: &str, text: &str| page.line(&[(Ink::Faint, label), (Ink::Plain, text)]);
-        self.message.lines().skip(1).take(OUTPUT_LINES).for_each(|line| detail("         ", line));
-        if let Some(file) = &self.file {
-            detail(
-                "  at:    ",
-                &if self.line > 0 { format!("{file}:{}", self.line) } else { file.clone() },
-            );
-        }
-        if self.chain.len() > 1 {
-            detail("  via:   ", &self.chain.join(" -> "));
-        }
-        self.output.lines().for_each(|line| detail("  said:  ", line));
-        match self.result {
-            "display" => {
-                detail("  fix:   ", "it needs a display: set DISPLAY, or run under xvfb-run")
-            }
-            "hang" => detail("  fix:   ", "if it is only slow, raise -timeout"),
-            _ => {}
-        }
-        page.causes(&self.findings);
+    /// What the loads that fail for one reason have in common.
+    fn root(&self) -> (Verdict, Option<(String, &str)>) {
+        let origin = self.chain.last().cloned().unwrap_or_else(|| self.title());
+        (self.result, (self.result != Verdict::Display).then_some((origin, &self.message)))
     }
 
     fn write(&self, page: &mut Page) {
         if self.has_loaded() {
             let from = self.file.as_ref().map(|file| format!(", from {file}")).unwrap_or_default();
-            let rest = format!(" loads, in {}{from}", milliseconds(self.microseconds));
+            let rest = format!(" loads in {}{from}", milliseconds(self.microseconds));
             return page.line(&[(Ink::Good, &self.title()), (Ink::Plain, &rest)]);
         }
-        let headline = format!(
-            "{} fails to load: {}",
-            self.title(),
-            self.message.lines().next().unwrap_or_default()
-        );
+        let mut message = self.message.lines().take(LINES_SHOWN);
+        let headline = format!("{} fails to load: {}", self.title(), message.next().unwrap_or(""));
         page.line(&[(Ink::Bad, "error: "), (Ink::Plain, &headline)]);
-        self.write_failure(page);
+        message.for_each(|line| page.detail("", line));
+        match (&self.file, self.line) {
+            (Some(file), Some(line)) => page.detail("at", &format!("{file}:{line}")),
+            (Some(file), None) => page.detail("at", file),
+            (None, _) => {}
+        }
+        if self.chain.len() > 1 {
+            page.detail("via", &self.chain.join(" -> "));
+        }
+        self.output.lines().for_each(|line| page.detail("said", line));
+        match self.result {
+            Verdict::Display => page.detail("fix", NEEDS_DISPLAY),
+            Verdict::Hang => page.detail("fix", "if it is only slow, raise -timeout"),
+            _ => {}
+        }
+        page.causes(&self.findings);
     }
 }
 
 pub struct TriedOne {
-    /// What reading the files gave.
-    pub read: Value,
+    pub read: Explanation,
     pub trial: Trial,
 }
 
 impl Report for TriedOne {
     fn data(&self) -> Value {
-        let mut data = self.read.clone();
-        (data["ok"], data["trial"]) = (self.is_fine().into(), serde_json::json!(self.trial));
+        let mut data = self.read.data();
+        data["ok"] = self.is_fine().into();
+        data["trial"] = json!(self.trial);
         data
     }
 
@@ -178,52 +177,64 @@ impl Report for TriedOne {
     }
 }
 
-pub struct TriedAll<'r> {
-    pub read: &'r dyn Report,
+pub struct TriedAll {
+    pub read: Diagnosis,
     pub trials: Vec<Trial>,
 }
 
-impl Report for TriedAll<'_> {
+impl TriedAll {
+    fn failed(&self) -> impl Iterator<Item = &Trial> {
+        self.trials.iter().filter(|trial| !trial.has_loaded())
+    }
+
+    /// What the files show of packages whose real failure is not told anyway.
+    fn other_findings(&self) -> Vec<&Finding> {
+        let told: BTreeSet<_> = self.failed().map(|it| (Some(&it.package), &it.version)).collect();
+        let is_other = |it: &&Finding| !told.contains(&(it.package.as_ref(), &it.version));
+        self.read.findings.iter().filter(is_other).collect()
+    }
+}
+
+impl Report for TriedAll {
     fn data(&self) -> Value {
         let mut data = self.read.data();
-        data["failed"] = self.trials.iter().filter(|trial| !trial.has_loaded()).count().into();
-        data["trials"] = serde_json::json!(self.trials);
+        data["failed"] = self.failed().count().into();
+        data["trials"] = json!(self.trials);
         data
     }
 
-    /// Loads that fail in the same place for the same reason are told once, by the shortest way there.
+    /// Loads that fail for one reason are told once, by the shortest way there.
     fn write(&self, page: &mut Page) {
-        page.line(&[(Ink::Faint, "From reading the files:")]);
-        self.read.write(page);
-        page.plain("");
-        page.line(&[(Ink::Faint, "From loading each package:")]);
-        let root = |trial: &'_ Trial| match trial.result {
-            "display" => (trial.result, String::new(), String::new()),
-            _ => (
-                trial.result,
-                trial.message.clone(),
-                trial.chain.last().cloned().unwrap_or_else(|| trial.title()),
-            ),
-        };
-        let mut failed: Vec<&Trial> =
-            self.trials.iter().filter(|trial| !trial.has_loaded()).collect();
-        failed.sort_by_cached_key(|trial| (root(trial), trial.chain.len()));
-        for group in failed.chunk_by(|one, next| root(one) == root(next)) {
+        if self.trials.is_empty() {
+            return self.read.write(page);
+        }
+        let mut failed: Vec<&Trial> = self.failed().collect();
+        failed.sort_by_cached_key(|trial| (trial.root(), trial.chain.len()));
+        for group in failed.chunk_by(|one, next| one.root() == next.root()) {
             group[0].write(page);
-            let others: Vec<String> =
-                group[1..].iter().map(|trial| trial.package.clone()).collect();
+            let others: Vec<String> = group[1..].iter().map(|it| it.package.clone()).collect();
             if !others.is_empty() {
-                page.line(&[(Ink::Faint, "  also:  "), (Ink::Plain, &some_of(&others))]);
+                page.detail("also", &some_of(&others));
             }
         }
-        page.plain(&format!(
-            "{} of {} failed to load",
-            failed.len(),
-            count(self.trials.len(), "package")
-        ));
+        let others = self.other_findings();
+        page.findings(others.iter().copied());
+        let besides = match others.iter().filter(|it| it.is_error()).count() {
+            _ if others.is_empty() => String::new(),
+            errors => format!(
+                "; besides, the files show {} and {}",
+                count(errors, "error"),
+                count(others.len() - errors, "warning")
+            ),
+        };
+        let tally = format!("{} of {}", failed.len(), count(self.trials.len(), "package"));
+        page.line(&[
+            (if self.is_fine() { Ink::Good } else { Ink::Bad }, &tally),
+            (Ink::Plain, &format!(" failed to load{besides}")),
+        ]);
     }
 
     fn is_fine(&self) -> bool {
-        self.read.is_fine() && self.trials.iter().all(Trial::has_loaded)
+        self.read.is_fine() && self.failed().next().is_none()
     }
 }

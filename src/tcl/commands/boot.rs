@@ -11,7 +11,7 @@ use crate::report::{self, Page};
 use crate::tcl::ffi::{Flow, Interp, Obj, Reply, words};
 use crate::tcl::host::{Disk, internal};
 use crate::tcl::parts::Parts;
-use crate::text::{Text, contains, lossy, text};
+use crate::text::{contains, find, lossy, text};
 
 fn setting(interp: Interp, name: &str) -> Option<Obj> {
     let value = os::variable(name).filter(|value| !value.is_empty())?;
@@ -80,22 +80,26 @@ pub fn watch_exit(interp: Interp, action: &str) {
 
 pub fn exiting(parts: &Rc<Parts>, _: &[Obj]) -> Reply {
     let interp = parts.interp;
-    let explain = || {
-        let (request, message) = parts.packages.last_failure.take()?;
-        let traceback = interp.variable("::errorInfo")?.to_text();
-        let last_line: Text = traceback.rsplit(|&byte| byte == b'\n').next()?.to_vec();
-        // A script that calls `exit` itself is still being sourced.
-        let has_died =
-            parts.packages.table.script_file().is_empty() && contains(&last_line, "(file \"");
-        (has_died && traceback.starts_with(&text![message, "\n"])).then_some(())?;
-        let mut page = Page::new(os::wants_colour(&std::io::stderr()));
-        report::errors(&tools::explain(&Bench(parts), &request).ok()?)
-            .iter()
-            .for_each(|it| page.finding(it));
-        (!page.text.is_empty()).then(|| {
-            interp.query(&words!["::puts", "-nonewline", "stderr", text!["\n", page.text]])
-        })
-    };
-    interp.quietly(explain);
+    if let Some(cause) = interp.quietly(|| cause_of_death(parts)) {
+        interp.query(&words!["::puts", "-nonewline", "stderr", text!["\n", cause]]);
+    }
     Ok(None)
+}
+
+/// What the files show, if the script has died of a failed require.
+fn cause_of_death(parts: &Parts) -> Option<String> {
+    let failure = parts.packages.last_failure.take()?;
+    let traceback = parts.interp.variable("::errorInfo")?.to_text();
+    let last_line = traceback.rsplit(|&byte| byte == b'\n').next()?;
+    // A script that calls `exit` itself is still being sourced.
+    let has_died = parts.packages.table.script_file().is_empty() && contains(last_line, "(file \"");
+    // The script may have put words of its own around the message, but a longer name is another.
+    let end = find(&traceback, &failure.message)? + failure.message.len();
+    if !has_died || traceback.get(end).is_some_and(u8::is_ascii_alphanumeric) {
+        return None;
+    }
+    let mut page = Page::new(os::wants_colour(&std::io::stderr()));
+    let explanation = tools::explain(&Bench(parts), &failure.request).ok()?;
+    report::errors(&explanation).iter().for_each(|it| page.finding(it));
+    Some(page.text).filter(|text| !text.is_empty())
 }

@@ -8,9 +8,10 @@ use crate::discovery::path;
 use crate::inspect::run::{Asked, Event, Identity, Line, Outcome, Work};
 use crate::os;
 use crate::resolver::{Offer, Request};
+use crate::scan::Files;
 use crate::script::list;
 use crate::tcl::ffi::{Interp, Obj, words};
-use crate::tcl::host::frame;
+use crate::tcl::host::{Disk, frame};
 use crate::text::{Text, lossy};
 
 pub struct Recorder {
@@ -30,6 +31,13 @@ fn thread_number() -> usize {
     static THREADS: AtomicUsize = AtomicUsize::new(0);
     thread_local!(static NUMBER: usize = THREADS.fetch_add(1, Relaxed));
     NUMBER.with(|number| *number)
+}
+
+/// The last file that the load script names, or else the one that made the offer.
+fn file_of(offer: &Offer) -> Option<Text> {
+    let words = list::split_owned(&offer.script).unwrap_or_default();
+    let is_file = |word: &Text| word.contains(&b'/') && !word.iter().any(|it| b"\n[$".contains(it));
+    words.into_iter().rfind(is_file).or(offer.origin.as_deref().map(Into::into))
 }
 
 impl Recorder {
@@ -93,13 +101,24 @@ impl Recorder {
     pub fn begin_require(&self, request: &Request, from_c: bool) -> usize {
         self.is_repeat(&request.name);
         // Tcl's call of our hook has a frame of its own.
-        let frame = frame(self.interp, if from_c { "-2" } else { "-1" });
-        let field = |key: &str| Some(lossy(frame.as_ref()?.get(&Obj::new(key))?.bytes()));
-        let (file, line) = (field("file"), field("line").and_then(|it| it.parse().ok()));
+        let (file, line) = self.asker(if from_c { 2 } else { 1 }).unzip();
         let requirements = request.requirements.iter().map(|it| lossy(&it.text())).collect();
-        let line = line.filter(|_| file.is_some()).unwrap_or(0);
         let asked = Asked { name: lossy(&request.name), requirements, file, line, from_c };
         self.begin(Work::Require(asked), Some(request.name.clone()))
+    }
+
+    /// The nearest command that stands in a file, from this many frames out. If that is another
+    /// require, it is the asker of the package that asks.
+    fn asker(&self, start: usize) -> Option<(String, usize)> {
+        const FRAMES_TRIED: usize = 4;
+        let frames = (start..start + FRAMES_TRIED)
+            .map_while(|level| frame(self.interp, &format!("-{level}")));
+        let field = |frame: &Obj, key: &str| Some(lossy(frame.get(&Obj::new(key))?.bytes()));
+        let (out, frame) = frames.enumerate().find(|(_, it)| field(it, "file").is_some())?;
+        if out > 0 && field(&frame, "cmd")?.trim_start_matches(':').starts_with("package ") {
+            return None;
+        }
+        field(&frame, "file").zip(field(&frame, "line")?.parse().ok())
     }
 
     pub fn begin_search(&self) -> usize {
@@ -119,9 +138,10 @@ impl Recorder {
     }
 
     pub fn load(&self, offer: &Offer) {
-        let words = list::split_owned(&offer.script).unwrap_or_default();
-        let file = words.iter().rev().map(Vec::as_slice).find(|word| path::is_absolute(word));
-        let from = lossy(file.or(offer.origin.as_deref()).unwrap_or_default());
+        let from = file_of(offer).map(|file| match path::is_absolute(&file) {
+            true => lossy(&file),
+            false => lossy(&Disk(self.interp).normalize(&file).unwrap_or(file)),
+        });
         if let Some(id) = self.require_of(&offer.name) {
             self.note(id, Event::Load { version: offer.version.to_string(), from });
         }

@@ -34,6 +34,14 @@ pub trait Finder {
     fn step_aside(&self) -> Option<Box<dyn Any>>;
 }
 
+/// The require that failed last.
+pub struct LastFailure {
+    pub request: Request,
+    pub message: Text,
+    /// The package whose load the error has reached.
+    pub within: Option<Text>,
+}
+
 pub struct Packages {
     pub interp: Interp,
     pub database: RefCell<Database>,
@@ -45,8 +53,7 @@ pub struct Packages {
     /// A survey evaluates indexes, but never the code of a package that one of them requires.
     pub refuses_loads: Cell<bool>,
     pub recorder: OnceCell<Recorder>,
-    /// With its message.
-    pub last_failure: RefCell<Option<(Request, Text)>>,
+    pub last_failure: Cell<Option<LastFailure>>,
     /// Ours, which stands where Tcl's `package` stood. `None` once Tcl has its table back.
     pub(super) command: RefCell<Option<Handle>>,
     pub(super) answers: Answers,
@@ -67,7 +74,7 @@ impl Packages {
             finder: RefCell::default(),
             refuses_loads: Cell::new(false),
             recorder: OnceCell::new(),
-            last_failure: RefCell::default(),
+            last_failure: Cell::default(),
             command: RefCell::default(),
             answers: Answers::default(),
             interrupted: RefCell::default(),

@@ -1,7 +1,7 @@
 //! What is noted about a require besides its result.
 
 use super::recorder::Recorder;
-use super::state::Packages;
+use super::state::{LastFailure, Packages};
 use crate::inspect::run::{Context, Failed, Outcome as Recorded};
 use crate::resolver::{Outcome, Request};
 use crate::tcl::ffi::{Obj, words};
@@ -20,13 +20,7 @@ impl Packages {
     pub(super) fn note_end(&self, step: Option<usize>, request: &Request, outcome: Outcome) {
         let message = self.interp.result();
         if outcome != Outcome::OK {
-            // The innermost of the requires that fail together is the one to explain.
-            let mut last = self.last_failure.borrow_mut();
-            let is_passed_on =
-                last.as_ref().is_some_and(|(_, inner)| find(message.bytes(), inner).is_some());
-            if !is_passed_on {
-                *last = Some((request.clone(), message.to_text()));
-            }
+            self.note_failure(request, message.bytes());
         }
         let Some((recorder, step)) = self.recorder.get().zip(step) else { return };
         let recorded = match self.table.version(&request.name) {
@@ -47,6 +41,22 @@ impl Packages {
             }
         };
         recorder.end(step, recorded);
+    }
+
+    /// The innermost of the requires that fail together is the one to explain.
+    fn note_failure(&self, request: &Request, message: &[u8]) {
+        let is_passed_on = |inner: &LastFailure| {
+            inner.within.as_ref() == Some(&request.name) && find(message, &inner.message).is_some()
+        };
+        let (request, message) = match self.last_failure.take().filter(is_passed_on) {
+            Some(inner) => (inner.request, inner.message),
+            None => (request.clone(), message.to_vec()),
+        };
+        self.last_failure.set(Some(LastFailure {
+            request,
+            message,
+            within: self.loads.innermost(),
+        }));
     }
 
     fn context(&self, package: &[u8]) -> Context {
