@@ -21,7 +21,7 @@ LIBRARIES := $(RPACKAGE_LIBRARY) $(BUILD)/librpackage.a
 
 .PHONY: all help library generated demo bench install uninstall dist clean lint fuzz \
 	test test-all test-more test-packages test-rust test-conformance test-c test-installed \
-	test-modes test-valgrind test-distribution test-tcl9
+	test-slow test-modes test-valgrind test-distribution test-tcl9
 
 all: library ## build the library and the program
 
@@ -91,7 +91,7 @@ test: ## the unit, conformance, C and installed-package tests
 	$(call in_turn,rust conformance c installed)
 
 test-more: ## what test-all adds to test
-	$(call in_turn,modes valgrind distribution tcl9)
+	$(call in_turn,slow modes valgrind distribution tcl9)
 
 test-all: test ## also each way of reading, valgrind, the distribution checks and Tcl 9
 	@$(MAKE) --no-print-directory test-more
@@ -107,6 +107,9 @@ test-conformance: library $(RPACKAGE_STUBS_EXTENSION) ## each script with and wi
 
 test-installed: library $(RPACKAGE_STUBS_EXTENSION) ## real packages and hosts
 	xvfb-run -a $(TCLSH) tests/run.tcl tests/installed
+
+test-slow: library ## doctor -try beside stock Tcl, on every installed package
+	xvfb-run -a $(TCLSH) tests/run.tcl tests/slow
 
 test-modes: library $(RPACKAGE_STUBS_EXTENSION) ## the conformance tests with threads, then with a cache
 	RPACKAGE_ASSUME=slow $(TCLSH) tests/run.tcl tests/conformance
