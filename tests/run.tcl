@@ -15,7 +15,7 @@ proc start {file options} {
     set channel [open |[list {*}$command << {} 2>@1]]
     fconfigure $channel -blocking 0
     set ::output($channel) {}
-    fileevent $channel readable [list collect $channel $file]
+    chan event $channel readable [list collect $channel $file]
 }
 
 proc collect {channel file} {

@@ -153,7 +153,8 @@ impl<'h> Reading<'h> {
         }
     }
 
-    fn list_early(&mut self, folder: &[u8]) -> Listing {
+    /// Lists a folder once, until a script runs.
+    pub fn list_early(&mut self, folder: &[u8]) -> Listing {
         let listing = self.list(folder);
         self.listed.insert(folder.to_vec(), listing.clone());
         listing

@@ -203,9 +203,11 @@ impl<'a> Run<'a, '_> {
             Variable::Unset => b"",
             Variable::Scalar(_) | Variable::Opaque => return Err(UNKNOWN),
         };
-        let mut list = list::join(&self.elements(before)?);
-        additions.iter().for_each(|element| list::append(&mut list, element));
-        self.store(name, self.copy(&list))
+        if before != self.state.last_list {
+            self.state.last_list = list::join(&self.elements(before)?);
+        }
+        additions.iter().for_each(|element| list::append(&mut self.state.last_list, element));
+        self.store(name, self.copy(&self.state.last_list))
     }
 
     fn info_command(&mut self, words: &[&[u8]]) -> Option<&'a [u8]> {

@@ -1,10 +1,10 @@
 //! The commands that run scripts.
 
 use super::frame::Scope;
-use super::state::{Evaluated, Run, Stop, UNKNOWN, boolean};
+use super::state::{COMMAND_COST, Evaluated, Run, Stop, UNKNOWN, boolean};
 use super::values::matches;
 use super::variables::is_simple;
-use crate::script::{forms, list};
+use crate::script::{Parser, forms, list};
 use crate::text::{Text, TextMap};
 
 /// A name, and perhaps its default.
@@ -31,11 +31,16 @@ impl<'a> Run<'a, '_> {
         if names.is_empty() {
             return Err(UNKNOWN);
         }
+        let (mut parser, mut commands) = (Parser::new(body, self.arena), Vec::new());
+        while let Some(command) = parser.next_command()? {
+            commands.push(command);
+        }
         for round in values.chunks(names.len()) {
             for (position, name) in names.iter().enumerate() {
                 self.store(name, round.get(position).copied().unwrap_or_default())?;
             }
-            self.script(body)?;
+            self.state.spend(COMMAND_COST + body.len())?;
+            self.commands(&commands)?;
         }
         Ok(b"")
     }

@@ -3,8 +3,11 @@
 use super::state::{Evaluated, Run, Stop, UNKNOWN};
 use crate::discovery::host::Decline;
 use crate::discovery::path;
+use crate::discovery::reading::Listing;
+use crate::discovery::shelf::INDEX_NAME;
 use crate::os::Unread;
-use crate::script::{Encoding, Limit};
+use crate::script::{Encoding, Limit, list};
+use crate::text::Text;
 
 /// What opening a file costs against the work limit.
 const FILE_COST: usize = 4096;
@@ -41,7 +44,47 @@ impl<'a> Run<'a, '_> {
         let plain = path::is_absolute(pattern) && !pattern.contains(&b'{');
         self.state.reading.native_path(pattern).filter(|_| plain)?;
         self.state.spend(FILE_COST).ok()?;
-        self.query(&[b"glob", b"-nocomplain", pattern])
+        self.state.rule_out_replay();
+        match self.glob_indexes(pattern) {
+            Some(files) => Some(self.copy(&list::join(&files))),
+            None => self.query(&[b"glob", b"-nocomplain", pattern]),
+        }
+    }
+
+    /// For `FOLDER/*/pkgIndex.tcl`, with one star or more. A search reads these in the same way.
+    fn glob_indexes(&mut self, pattern: &[u8]) -> Option<Vec<Text>> {
+        let mut folder = pattern.strip_suffix(INDEX_NAME)?.strip_suffix(b"/*/")?;
+        let mut depth = 0;
+        while let Some(parent) = folder.strip_suffix(b"/*") {
+            (folder, depth) = (parent, depth + 1);
+        }
+        let is_literal = !folder.iter().any(|byte| b"*?[]}\\".contains(byte));
+        if !is_literal || path::climbs(folder) || path::join(&[pattern])? != pattern {
+            return None;
+        }
+        self.indexes_below(folder, depth)
+    }
+
+    fn indexes_below(&mut self, folder: &[u8], depth: usize) -> Option<Vec<Text>> {
+        let shelf = match self.state.reading.list_early(folder) {
+            Listing::Native(shelf) => shelf,
+            Listing::Missing => return Some(Vec::new()),
+            Listing::LeftToHost => return None,
+        };
+        let mut files = Vec::new();
+        for place in &shelf.subfolders {
+            self.state.spend(FILE_COST).ok().filter(|()| !place.file.contains(&b'~'))?;
+            if let Some(depth) = depth.checked_sub(1) {
+                files.extend(self.indexes_below(place.dir(), depth)?);
+                continue;
+            }
+            match self.state.reading.index(&shelf, place)? {
+                Ok(_) => files.push(place.file.clone()),
+                Err(Unread::Missing) => {}
+                Err(_) => return None,
+            }
+        }
+        Some(files)
     }
 
     pub(super) fn file_command(&mut self, words: &[&'a [u8]]) -> Option<&'a [u8]> {

@@ -1,4 +1,4 @@
-//! The two commands that make up most indexes, matched as text. That spares their three levels
+//! The three commands that make up most indexes, matched as text. That spares their three levels
 //! of brackets, and two fifths of the instructions that evaluating Debian's indexes takes. Any
 //! other spelling goes the general way.
 
@@ -41,6 +41,7 @@ impl Run<'_, '_> {
                 // A namespace may have a `list` or a `file` of its own.
                 _ if !self.state.variables.namespace().is_empty() => None,
                 Some(b'p') => self.usual_offer(rest, &mut load_script),
+                Some(b's') => self.usual_entry(rest, &mut load_script),
                 Some(b'i') => self.passed_guard(rest),
                 _ => None,
             };
@@ -61,16 +62,41 @@ impl Run<'_, '_> {
         let mut cursor = Cursor(text);
         let name = cursor.word(b"package")?.word(b"ifneeded")?.plain()?;
         let version = cursor.gap()?.plain()?;
+        let version = Version::parse(version).ok()?;
+        let (script, after) = self.usual_script(cursor, load_script)?;
+        self.offer(name, version, script);
+        Some(after)
+    }
+
+    /// `set auto_index(NAME) [list source [file join $dir FILE]]`, in a `tclIndex`.
+    fn usual_entry<'s>(
+        &mut self,
+        text: &'s [u8],
+        load_script: &mut Option<LoadScript>,
+    ) -> Option<&'s [u8]> {
+        self.state.auto_index.as_ref().filter(|_| self.state.variables.scopes.is_empty())?;
+        let mut cursor = Cursor(text);
+        let name = cursor.word(b"set")?.exactly(b"auto_index(")?.plain()?;
+        cursor.exactly(b")")?;
+        let (script, after) = self.usual_script(cursor, load_script)?;
+        self.state.auto_index.as_mut()?.push((name.to_vec(), script.to_vec()));
+        Some(after)
+    }
+
+    /// The value of the last word of those two, and the text after it.
+    fn usual_script<'s, 'l>(
+        &mut self,
+        mut cursor: Cursor<'s>,
+        load_script: &'l mut Option<LoadScript>,
+    ) -> Option<(&'l [u8], &'s [u8])> {
         cursor.gap()?.word(b"[list")?.word(b"source")?;
         let file = cursor.word(b"[file")?.word(b"join")?.word(b"$dir")?.plain()?;
         let after = cursor.token(b"]")?.token(b"]")?.end().filter(|_| !file.contains(&b':'))?;
-        let version = Version::parse(version).ok()?;
         let load_script = match load_script {
             Some(known) => known,
             None => load_script.insert(LoadScript::new(self.get(b"dir").ok()?)?),
         };
-        self.offer(name, version, load_script.with_name(file));
-        Some(after)
+        Some((load_script.with_name(file), after))
     }
 
     /// `if {![package vsatisfies [package provide Tcl] REQUIREMENT]} BODY`, if Tcl satisfies it.
@@ -106,16 +132,20 @@ impl<'s> Cursor<'s> {
         (self.skip_gap().len() < before).then_some(self)
     }
 
+    fn exactly<const N: usize>(&mut self, text: &[u8; N]) -> Option<&mut Self> {
+        self.0 = self.0.strip_prefix(text)?;
+        Some(self)
+    }
+
     /// This text and the gap after it.
     fn word<const N: usize>(&mut self, word: &[u8; N]) -> Option<&mut Self> {
-        self.0 = self.0.strip_prefix(word)?;
-        self.gap()
+        self.exactly(word)?.gap()
     }
 
     /// This character, after a gap or none.
     fn token(&mut self, token: &[u8; 1]) -> Option<&mut Self> {
-        self.0 = self.skip_gap().strip_prefix(token)?;
-        Some(self)
+        self.skip_gap();
+        self.exactly(token)
     }
 
     /// Text that needs no quoting.

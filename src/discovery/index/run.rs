@@ -87,6 +87,10 @@ impl<'a> Run<'a, '_> {
         })
     }
 
+    pub(super) fn commands(&mut self, commands: &[Command<'a>]) -> Evaluated<&'a [u8]> {
+        self.nested(|this| commands.iter().try_fold(&b""[..], |_, command| this.command(command)))
+    }
+
     /// As a file or a procedure runs its body: `return` ends it.
     pub(super) fn body(&mut self, script: &'a [u8]) -> Evaluated<&'a [u8]> {
         match self.script(script) {
@@ -171,9 +175,7 @@ impl<'a> Run<'a, '_> {
                 let key = self.nested(|this| this.parts(index))?;
                 self.get(&text![name, "(", key, ")"])?
             }
-            Part::Script(commands) => self.nested(|this| {
-                commands.iter().try_fold(&b""[..], |_, command| this.command(command))
-            })?,
+            Part::Script(commands) => self.commands(commands)?,
         };
         // Four times, because each caller may copy it.
         self.state.spend(4 * value.len())?;

@@ -68,6 +68,8 @@ pub struct Evaluator<'h> {
     pub(super) wished: Option<bool>,
     /// The address and first words of each command that was declined, innermost first.
     pub(super) declined: Vec<(usize, Text)>,
+    /// What `lappend` made last, which is in Tcl's own form already.
+    pub(super) last_list: Text,
     /// What `info script` gives.
     pub(super) file: Option<Rc<[u8]>>,
     pub(super) depth: usize,
@@ -88,6 +90,7 @@ impl<'h> Evaluator<'h> {
             dependencies: None,
             wished: None,
             declined: Vec::new(),
+            last_list: Text::new(),
             file: None,
             depth: 0,
             work: 0,
