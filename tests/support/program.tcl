@@ -1,23 +1,15 @@
-# Runs the rpackage program. Source this after harness.tcl.
+# Tests of what the rpackage program prints. Source it after harness.tcl.
 
-set env(RPACKAGE_LIBRARY) $library
-set launcher [file join $checkout tcl-ext rpackage]
-set tclsh [info nameofexecutable]
+source [file join $support launch.tcl]
 
-# The exit status or the signal of tclsh with these arguments, and then all that it printed.
-proc status {args} {
-    set code 0
-    try {
-        exec $::tclsh {*}$args >& output
-    } trap CHILDSTATUS {_ options} - trap CHILDKILLED {_ options} {
-        set code [lindex [dict get $options -errorcode] 2]
-    }
-    return "$code [string map [list $::root/ {}] [string trim [get output]]]"
+# Like `status`, without the test's folder in the paths.
+proc brief {args} {
+    string map [list $::root/ {}] [status {*}$args]
 }
 
 # Likewise for the program, with T for each time, P for each process, and no columns of figures.
 proc rpackage {args} {
-    set text [status $::launcher {*}$args]
+    set text [brief {*}$::launcher {*}$args]
     regsub -all -line {^ +total +own\n|^ *[\d.]+ ms +[\d.]+ ms  [# ]{10}  } $text {} text
     regsub -all {[\d.]+ ms} $text T text
     regsub -all {process \d+} $text {process P} text
