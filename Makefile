@@ -128,7 +128,7 @@ test-tcl9: test-packages ## the conformance tests on Tcl 9 and a later 8.6
 lint: $(BUILD)/venv/bin/tclint ## rustfmt, clippy, tclint and the C compiler
 	$(CARGO) fmt --check
 	$(CARGO) clippy --all-targets -- -D warnings
-	$(BUILD)/venv/bin/tclint $$(git ls-files '*.tcl' '*.test' '*.tm.in' ':!examples/broken') \
+	$(BUILD)/venv/bin/tclint $$(git ls-files '*.tcl' '*.test' '*.tm.in' ':!examples/broken' ':!*/pkgIndex.tcl') \
 		tcl-ext/rpackage
 	$(CC) -std=c99 -pedantic $(STRICT) -fsyntax-only -x c include/rpackage.h
 	$(CC) $(STRICT) $(TCL_CFLAGS) -DUSE_TCL_STUBS -DVERSION='"1"' -Iinclude -fsyntax-only \
