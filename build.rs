@@ -47,7 +47,7 @@ fn build_against(tcl: &Tcl) -> Result<(), String> {
         .file("tcl-ext/shim.c")
         .includes(&tcl.include_dirs)
         .define("USE_TCL_STUBS", None)
-        .flag("-fvisibility=hidden")
+        .flag_if_supported("-fvisibility=hidden")
         .warnings(true)
         .compile("rpackage_shim");
 
@@ -58,15 +58,28 @@ fn build_against(tcl: &Tcl) -> Result<(), String> {
         .map_err(|error| format!("can't copy {}: {error}", tcl.stub_library.display()))?;
     println!("cargo::rustc-link-lib=static=rpackage_stubs");
 
-    let soname =
-        if tcl.version.starts_with("9.") { "librpackage-tcl9.so.0" } else { "librpackage.so.0" };
-    println!("cargo::rustc-link-arg-cdylib=-Wl,-soname,{soname}");
-    // A program linked against the build folder looks for the soname there. Cargo has no say in
+    name_library(tcl, &out_dir);
+    Ok(())
+}
+
+/// Gives the library the name that a program linked with it will ask for. A DLL has only its own.
+fn name_library(tcl: &Tcl, out_dir: &Path) {
+    let stem = if tcl.version.starts_with("9.") { "librpackage-tcl9" } else { "librpackage" };
+    let is = |key: &str, value: &str| env::var(key).is_ok_and(|it| it == value);
+    let (built, name, option) = if is("CARGO_CFG_TARGET_VENDOR", "apple") {
+        ("librpackage.dylib", format!("{stem}.0.dylib"), "-install_name,@rpath/")
+    } else if is("CARGO_CFG_TARGET_FAMILY", "unix") {
+        ("librpackage.so", format!("{stem}.so.0"), "-soname,")
+    } else {
+        return;
+    };
+    println!("cargo::rustc-link-arg-cdylib=-Wl,{option}{name}");
+    // A program linked against the build folder looks for that name there. Cargo has no say in
     // it, so this is a courtesy: it fails harmlessly if the link exists or the layout differs.
     if let Some(profile_dir) = out_dir.ancestors().nth(3) {
-        let _ = std::os::unix::fs::symlink("librpackage.so", profile_dir.join(soname));
+        let _ =
+            process::Command::new("ln").args(["-s", built]).arg(profile_dir.join(name)).output();
     }
-    Ok(())
 }
 
 fn from_pkg_config() -> Result<Tcl, String> {

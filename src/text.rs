@@ -19,9 +19,10 @@ pub(crate) use text;
 
 /// As Unicode. Only a lone surrogate, or what Tcl would not have made, is lost.
 pub fn lossy(text: &[u8]) -> String {
-    if let Ok(valid) = str::from_utf8(text) {
-        return valid.into();
-    }
+    str::from_utf8(text).map_or_else(|_| String::from_utf16_lossy(&utf16(text)), Into::into)
+}
+
+pub fn utf16(text: &[u8]) -> Vec<u16> {
     let (mut units, mut rest) = (Vec::new(), text);
     while let Some(chunk) = rest.utf8_chunks().next() {
         units.extend(chunk.valid().encode_utf16());
@@ -36,7 +37,7 @@ pub fn lossy(text: &[u8]) -> String {
         units.push(unit);
         rest = &rest[chunk.valid().len() + length..];
     }
-    String::from_utf16_lossy(&units)
+    units
 }
 
 pub fn find(text: &[u8], needle: &[u8]) -> Option<usize> {

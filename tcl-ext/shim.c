@@ -294,6 +294,10 @@ void rpkg_as_path(Tcl_Obj *path) { Tcl_FSConvertToPathType(NULL, path); }
 Tcl_Obj *rpkg_subfolders(Tcl_Obj *folder) {
     Tcl_GlobTypeData types = {TCL_GLOB_TYPE_DIR, 0, NULL, NULL};
     Tcl_Obj *found = owned(Tcl_NewObj());
+#ifdef _WIN32
+    /* Hardly a folder is both, and Tcl adds mount points whatever is asked for. */
+    types.perm = TCL_GLOB_PERM_HIDDEN | TCL_GLOB_PERM_RONLY;
+#endif
     Tcl_FSMatchInDirectory(NULL, found, folder, "*", &types);
     return found;
 }

@@ -3,7 +3,7 @@
 use crate::discovery::index::Evaluator;
 use crate::discovery::{Environment, path};
 use crate::os;
-use crate::text::Text;
+use crate::text::{Text, TextSet, text};
 
 /// Whether `name` is a path, to be tried as it is, rather than a name to look for.
 pub fn is_path(name: &[u8]) -> bool {
@@ -17,10 +17,38 @@ pub fn find(host: &dyn Environment, name: &[u8], search_path: &[u8]) -> Option<T
     // An empty element means the working folder, but an empty PATH has no elements.
     let folders = search_path.split(|&byte| byte == b':').filter(|_| !search_path.is_empty());
     let folders = folders.map(|folder| if folder.is_empty() { b"." } else { folder });
-    let join = |folder| {
-        path::join(&[folder, name]).or_else(|| host.query(&[b"file", b"join", folder, name]))
+    folders.filter_map(|folder| join(host, folder, name)).find(|file| can_run(host, &files, file))
+}
+
+/// The same on Windows, where each extension is tried in every folder before the next one is.
+/// With no `search_path`, `name` is a path.
+pub fn find_on_windows(
+    host: &dyn Environment,
+    name: &[u8],
+    extensions: &[u8],
+    search_path: Option<&[u8]>,
+) -> Option<Text> {
+    let (files, mut seen) = (Evaluator::new(host), TextSet::default());
+    let mut names = [&b""[..]]
+        .into_iter()
+        .chain(extensions.split(|&byte| byte == b';'))
+        .map(|it| text![name, it]);
+    let Some(search_path) = search_path else {
+        return names.find(|file| can_run(host, &files, file));
     };
-    folders.filter_map(join).find(|file| can_run(host, &files, file))
+    let folders = search_path.split(|&byte| byte == b';');
+    let folders: Vec<&[u8]> =
+        folders.filter(|it| !it.is_empty() && seen.insert(it.to_vec())).collect();
+    names.find_map(|name| {
+        folders
+            .iter()
+            .filter_map(|folder| join(host, folder, &name))
+            .find(|file| can_run(host, &files, file))
+    })
+}
+
+fn join(host: &dyn Environment, folder: &[u8], name: &[u8]) -> Option<Text> {
+    path::join(&[folder, name]).or_else(|| host.query(&[b"file", b"join", folder, name]))
 }
 
 pub fn is_program(host: &dyn Environment, file: &[u8]) -> bool {
@@ -29,8 +57,12 @@ pub fn is_program(host: &dyn Environment, file: &[u8]) -> bool {
 
 fn can_run(host: &dyn Environment, files: &Evaluator, file: &[u8]) -> bool {
     let ask = |question: &[u8]| host.query(&[b"file", question, file]).is_some_and(|it| it == b"1");
-    match files.reading.native_path(file).filter(|_| !path::climbs(file) && !file.ends_with(b"/")) {
+    match files
+        .reading
+        .native_path(file)
+        .filter(|_| !path::climbs(file) && !file.last().is_some_and(path::is_separator))
+    {
         Some(native) => os::is_executable(&native) && !os::is_folder(&native),
-        None => ask(b"executable") && !ask(b"isdirectory"),
+        None => ask(if os::IS_WINDOWS { b"exists" } else { b"executable" }) && !ask(b"isdirectory"),
     }
 }

@@ -143,7 +143,7 @@ impl Task<'_> {
             ));
         }
         let (environment, shell) =
-            (self.environment()?, lossy(self.given.value("shell").unwrap_or(b"sh")));
+            (self.environment()?, lossy(self.given.value("shell").unwrap_or(shells::USUAL)));
         if self.console.json {
             let fields = environment
                 .iter()
@@ -156,7 +156,7 @@ impl Task<'_> {
         let assign = |(name, value): &(String, Text)| {
             let refusal = || {
                 Fault::new(
-                    format!("{name} would hold a newline, which {shell} cannot be given"),
+                    format!("{name} would hold a character that {shell} cannot be given"),
                     &["RPACKAGE", "SHELL"],
                 )
             };

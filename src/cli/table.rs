@@ -36,7 +36,7 @@ const fn with(name: &'static str, value: &'static str, kind: Kind, help: &'stati
     Flag { name, value: Some((value, kind)), help }
 }
 
-pub const SHELLS: &[&str] = &["sh", "csh", "fish", "modulefile"];
+pub const SHELLS: &[&str] = &["sh", "csh", "fish", "cmd", "modulefile"];
 pub const CACHE_ACTIONS: &[&str] = &["status", "fill", "clear"];
 
 /// Those that every command takes.
@@ -147,7 +147,7 @@ pub static COMMANDS: [Command; 11] = [
                 "shell",
                 "SHELL",
                 Kind::Choice(SHELLS),
-                "sh (the default), csh, fish or modulefile",
+                "sh, csh, fish, cmd or modulefile; by default sh, and cmd on Windows",
             ),
             LOCK,
             CACHE,

@@ -36,7 +36,10 @@ pub struct Ask<'a> {
 impl Ask<'_> {
     pub fn answer(&self, reader: &mut Reader) -> Result<Fetched, Unread> {
         match self.wanted {
-            Wanted::File(shared) => reader.file(self.path, shared, self.known.as_ref()),
+            Wanted::File(shared) => match reader.file(self.path, shared, self.known.as_ref()) {
+                Ok(fetched) if os::IS_WINDOWS && fetched.stamp.is_hidden => Err(Unread::Hidden),
+                answer => answer,
+            },
             Wanted::Folder => reader.folder(self.path, self.known.as_ref()),
         }
     }

@@ -15,6 +15,7 @@ mod reading;
 mod record;
 mod search;
 mod shelf;
+mod windows_path;
 
 pub use host::{Definition, Encodings, Environment, HandOff, Host, Refusal, Variable, Visit};
 pub use memory::{Assumption, Memory};

@@ -30,7 +30,7 @@ impl ModulePath {
 
     /// The folders in the value of such a variable.
     pub fn split(value: &[u8]) -> impl Iterator<Item = &[u8]> {
-        value.split(|&byte| byte == b':')
+        value.split(|&byte| byte == path::LIST_SEPARATOR)
     }
 
     /// The names of the folders for each version of Tcl, and of the one for the site.

@@ -84,7 +84,8 @@ pub fn neighbours(
     };
     let mut folders = Vec::new();
     for root in module_path.iter().filter(|root| !root.is_empty()) {
-        let folder = path::join(&[root, subfolder]).filter(|it| host.holds_native_files(it))?;
+        let folder = path::join(&[root, subfolder])
+            .filter(|it| path::is_ordinary(it) && host.holds_native_files(it))?;
         folders.push(Folder { native: encoding.encode(&folder)?.into_owned(), path: folder, root });
     }
     let mut disk = Disk::new(Rc::clone(&host.memory().borrow().pace));

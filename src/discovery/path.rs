@@ -1,10 +1,32 @@
 //! `file join` and its kin, for the paths on which every Tcl agrees.
 
+use super::windows_path as windows;
+use crate::os::IS_WINDOWS;
 use crate::release::EXPANDS_TILDE;
 use crate::text::{Text, contains, text};
 
+/// What parts the folders in a variable such as PATH.
+pub const LIST_SEPARATOR: u8 = if IS_WINDOWS { b';' } else { b':' };
+
+pub fn is_separator(byte: &u8) -> bool {
+    if IS_WINDOWS { windows::is_separator(byte) } else { *byte == b'/' }
+}
+
+/// Whether `file join` takes this word, which has no separator or tilde, for an entry of a folder.
+pub fn is_name(name: &[u8]) -> bool {
+    if IS_WINDOWS { windows::is_name(name) } else { !name.contains(&b':') }
+}
+
+/// The same path with only the separator that Tcl writes.
+pub fn with_slashes(path: &[u8]) -> Text {
+    if IS_WINDOWS { windows::with_slashes(path) } else { path.to_vec() }
+}
+
 /// Not so are a home folder and a volume, such as `//zipfs:/` or `ftp://`.
 pub fn is_ordinary(path: &[u8]) -> bool {
+    if IS_WINDOWS {
+        return windows::is_ordinary(path);
+    }
     let home = EXPANDS_TILDE && (path.starts_with(b"~") || path.starts_with(b"./~"));
     // Without an early exit this compiles to vector instructions.
     let pairs = path.iter().zip(path.iter().skip(1));
@@ -12,6 +34,9 @@ pub fn is_ordinary(path: &[u8]) -> bool {
 }
 
 pub fn join<T: AsRef<[u8]>>(parts: &[T]) -> Option<Text> {
+    if IS_WINDOWS {
+        return windows::join(parts.iter().map(AsRef::as_ref));
+    }
     let mut path = Text::with_capacity(parts.iter().map(|part| part.as_ref().len() + 1).sum());
     for part in parts.iter().map(AsRef::as_ref) {
         let may_be_volume = || part.iter().take_while(|&&byte| byte != b'/').any(|&b| b == b':');
@@ -35,7 +60,7 @@ pub fn join<T: AsRef<[u8]>>(parts: &[T]) -> Option<Text> {
 }
 
 pub fn is_absolute(path: &[u8]) -> bool {
-    path.starts_with(b"/")
+    if IS_WINDOWS { windows::is_absolute(path) } else { path.starts_with(b"/") }
 }
 
 /// `name` in `folder`, for a name that is known to be a single entry.
@@ -44,6 +69,9 @@ pub fn child(folder: &[u8], name: &[u8]) -> Text {
 }
 
 pub fn dirname(path: &[u8]) -> Option<&[u8]> {
+    if IS_WINDOWS {
+        return windows::dirname(path);
+    }
     let path = without_final_slash(path);
     is_ordinary(path).then(|| match path.iter().rposition(|&byte| byte == b'/') {
         Some(slash) => &path[..slash.max(1)],
@@ -52,6 +80,9 @@ pub fn dirname(path: &[u8]) -> Option<&[u8]> {
 }
 
 pub fn tail(path: &[u8]) -> &[u8] {
+    if IS_WINDOWS {
+        return windows::tail(path);
+    }
     without_final_slash(path).rsplit(|&byte| byte == b'/').next().unwrap_or_default()
 }
 
@@ -61,7 +92,7 @@ fn without_final_slash(path: &[u8]) -> &[u8] {
 
 /// Tcl resolves `missing/..` where the kernel does not, so "no such file" settles nothing.
 pub fn climbs(path: &[u8]) -> bool {
-    path.split(|&byte| byte == b'/').any(|component| component == b"..")
+    path.split(is_separator).any(|component| component == b"..")
 }
 
 /// A name for `folder` that leads through a folder that is not there. From the root, if it can,

@@ -102,7 +102,7 @@ impl<H: Host> Search<'_, H> {
             }
             let contents = self.evaluator.reading.index(shelf, place);
             let contents = contents.unwrap_or_else(|| self.probe(&place.file));
-            if !matches!(contents, Err(Unread::Missing)) {
+            if !matches!(contents, Err(Unread::Missing | Unread::Hidden)) {
                 ignore_continue(self.index(place.dir(), &place.file, contents).await)?;
             }
         }

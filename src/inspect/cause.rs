@@ -170,7 +170,9 @@ pub enum Misnaming {
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Misspelling {
     Space,
-    Colons,
+    /// Those of PATH.
+    Separators,
+    Backslashes,
 }
 
 /// How a `tclIndex` differs from one of its files.

@@ -4,7 +4,7 @@
 use std::env;
 use std::io::{self, IsTerminal, Write};
 
-use super::system::to_text;
+use super::system::{path_text, to_text};
 use crate::text::Text;
 
 pub fn variable(name: &str) -> Option<Text> {
@@ -20,7 +20,7 @@ pub fn last_arguments(count: usize) -> Option<Vec<Text>> {
 
 /// The `lib` folder beside the one that holds the program.
 pub fn lib_beside_program() -> Option<Text> {
-    Some(to_text(env::current_exe().ok()?.parent()?.parent()?.join("lib").as_os_str()))
+    Some(path_text(&env::current_exe().ok()?.parent()?.parent()?.join("lib")))
 }
 
 /// Writes a line on standard error, if there is one.

@@ -15,7 +15,7 @@ pub const DRAFT_PREFIX: &str = ".rpackage-draft-";
 /// The system's words for an error, without its number or a draft's name.
 pub fn reason(error: &io::Error) -> String {
     let words = error.to_string();
-    let words = words.split(" (os error").next().unwrap_or_default();
+    let words = words.split(" (os error").next().unwrap_or_default().trim_end_matches('.');
     words
         .char_indices()
         .map(|(at, it)| if at == 0 { it.to_ascii_lowercase() } else { it })
@@ -35,6 +35,8 @@ pub enum Unread {
     Missing,
     /// A link that leads nowhere.
     BrokenLink,
+    /// Windows marks it so. `glob` passes over it, and `source` reads it.
+    Hidden,
     TooLarge,
     Unreadable,
 }
@@ -61,6 +63,8 @@ pub struct Stamp {
     pub is_local: bool,
     /// Whether every user may read it.
     pub is_public: bool,
+    /// Whether Windows marks it so.
+    pub is_hidden: bool,
 }
 
 impl Stamp {

@@ -5,7 +5,7 @@ use std::fs::File;
 use std::io::{self, Write};
 use std::process::Command;
 
-use super::system::{to_path, to_text};
+use super::system::{path_text, to_path, to_word};
 use crate::text::Text;
 
 #[derive(Clone)]
@@ -18,11 +18,10 @@ pub struct Launch {
 
 impl Launch {
     pub(super) fn command(&self) -> Command {
-        let mut words = self.words.iter().map(|word| to_path(word).into_owned());
-        let mut command = Command::new(words.next().unwrap_or_default());
+        let mut command = Command::new(&*to_path(self.words.first().map_or(&[], Vec::as_slice)));
         command
-            .args(words)
-            .envs(self.environment.iter().map(|(name, value)| (name, to_path(value).into_owned())));
+            .args(self.words.iter().skip(1).map(|word| to_word(word)))
+            .envs(self.environment.iter().map(|(name, value)| (name, to_word(value))));
         command
     }
 }
@@ -46,7 +45,7 @@ impl Scratch {
     }
 
     pub fn path(&self) -> Text {
-        to_text(self.0.path().as_os_str())
+        path_text(self.0.path())
     }
 }
 

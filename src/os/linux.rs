@@ -181,6 +181,7 @@ fn stamp_of(status: &libc::stat64) -> Stamp {
         changed: (status.st_ctime.into(), status.st_ctime_nsec.into()),
         is_local: false,
         is_public: super::system::is_public(status.st_mode),
+        is_hidden: false,
     }
 }
 

@@ -47,8 +47,26 @@ pub fn library_around(address: usize) -> Option<Range<usize>> {
     quest.found
 }
 
+/// The code of the DLL that holds `address`. `None` if that is in the program itself.
+#[cfg(windows)]
+pub fn library_around(address: usize) -> Option<Range<usize>> {
+    use std::ptr::{null, without_provenance};
+    use windows_sys::Win32::System::LibraryLoader::GetModuleHandleW;
+    use windows_sys::Win32::System::Memory::{MEMORY_BASIC_INFORMATION, VirtualQuery};
+
+    let mut region = MEMORY_BASIC_INFORMATION::default();
+    // SAFETY: the address is only asked about, and `region` has the size that is stated.
+    let (filled, program) = unsafe {
+        let size = size_of_val(&region);
+        (VirtualQuery(without_provenance(address), &mut region, size), GetModuleHandleW(null()))
+    };
+    // A DLL is one allocation, and the region runs to the end of the address's section.
+    (filled != 0 && region.AllocationBase != program)
+        .then(|| region.AllocationBase.addr()..region.BaseAddress.addr() + region.RegionSize)
+}
+
 /// Here the caller has to tell Tcl's commands by a slower way.
-#[cfg(not(any(target_os = "linux", target_os = "freebsd")))]
+#[cfg(not(any(target_os = "linux", target_os = "freebsd", windows)))]
 pub fn library_around(_address: usize) -> Option<Range<usize>> {
     None
 }

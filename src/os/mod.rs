@@ -1,16 +1,21 @@
 //! Every system call of the core. Paths are bytes, in the form that the system takes.
 
+#[cfg(windows)]
+#[path = "windows_access.rs"]
+mod access;
 mod environment;
 mod files;
 mod launch;
 mod loader;
-#[path = "unix_process.rs"]
+#[cfg_attr(unix, path = "unix_process.rs")]
+#[cfg_attr(windows, path = "windows_process.rs")]
 mod process;
 #[cfg_attr(all(target_os = "linux", not(feature = "portable")), path = "linux.rs")]
 #[cfg_attr(any(not(target_os = "linux"), feature = "portable"), path = "portable.rs")]
 mod reader;
 mod replace;
-#[path = "unix.rs"]
+#[cfg_attr(unix, path = "unix.rs")]
+#[cfg_attr(windows, path = "windows.rs")]
 mod system;
 #[cfg(test)]
 mod tests;
@@ -26,7 +31,7 @@ pub use process::{Confined, Interruption, end_like, replace_process, run_in_fore
 pub use reader::Reader;
 pub use replace::{publish, replace_file};
 pub use system::{
-    IS_WINDOWS, NAME_ENCODING, identity, is_executable, spawn_thread, user_cache_folder,
+    IS_WINDOWS, NAME_ENCODING, errno_of, identity, is_executable, spawn_thread, user_cache_folder,
 };
 pub use whole::{
     Stored, absolute, files_in, is_file, is_folder, is_guarded, list, make_folders,

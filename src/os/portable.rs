@@ -21,7 +21,7 @@ impl Reader {
     ) -> Result<Fetched, Unread> {
         let path = to_path(path);
         if let Some(known) = known
-            && fs::metadata(&path).is_ok_and(|now| system::stamp_of(&now).matches(known))
+            && system::stamp_at(&path).is_ok_and(|now| now.matches(known))
         {
             return Ok(Fetched { stamp: *known, contents: None });
         }
@@ -32,6 +32,7 @@ impl Reader {
         })?;
         let status =
             file.metadata().ok().filter(fs::Metadata::is_file).ok_or(Unread::Unreadable)?;
+        let stamp = system::stamp_of(&file, &status)?;
         let mut contents = Text::with_capacity(MAX_BYTES.min(status.len() as usize) + 1);
         file.take(MAX_BYTES as u64 + 1)
             .read_to_end(&mut contents)
@@ -39,7 +40,7 @@ impl Reader {
         if contents.len() > MAX_BYTES {
             return Err(Unread::TooLarge);
         }
-        Ok(Fetched { stamp: system::stamp_of(&status), contents: Some(contents) })
+        Ok(Fetched { stamp, contents: Some(contents) })
     }
 
     /// Lists a folder, unless it still has the `known` stamp.
@@ -47,7 +48,7 @@ impl Reader {
         let path = to_path(path);
         // Opened first, which has a network file system ask its server for the stamp.
         let opened = fs::read_dir(&path)?;
-        let stamp = system::stamp_of(&fs::metadata(&path)?);
+        let stamp = system::stamp_at(&path)?;
         if known.is_some_and(|known| known.matches(&stamp)) {
             return Ok(Fetched { stamp, contents: None });
         }

@@ -13,36 +13,33 @@ const MAX_LINKS: usize = 64;
 /// Leaves what a plain write would: the same links, owner and permissions. It respects those too.
 pub fn replace_file(path: &[u8], contents: &[u8]) -> io::Result<()> {
     let given = to_path(path);
-    let old = match File::options().write(true).open(&given) {
-        Ok(file) => Some((file.metadata()?, file)),
+    let open = || File::options().write(true).open(&given);
+    let old = match open() {
+        // A device such as /dev/stdout is written to, never replaced.
+        Ok(file) if !file.metadata().is_ok_and(|it| it.is_file()) => {
+            return (&file).write_all(contents);
+        }
+        Ok(file) => Some(file),
         Err(error) if error.kind() == io::ErrorKind::NotFound => None,
         Err(error) => return Err(error),
     };
-    if let Some((status, file)) = &old
-        && !status.is_file()
-    {
-        // A device such as /dev/stdout is written to, never replaced.
-        return (&*file).write_all(contents);
-    }
     let path = behind_links(&given)?;
     let mut draft = system::draft_in(path.parent().unwrap_or(&path), 0o666)?;
-    let can_stand_in =
-        old.as_ref().map_or(Ok(true), |(status, _)| system::take_after(draft.as_file(), status))?;
+    let can_stand_in = old.map_or(Ok(true), |old| system::take_after(draft.as_file(), &old))?;
     draft.as_file_mut().write_all(contents)?;
     draft.as_file().sync_all()?;
-    match old {
-        // The draft has shown that there is room, and this gives that room back.
-        Some((_, mut file)) if !can_stand_in => {
-            drop(draft);
-            file.write_all(contents)?;
-            file.set_len(contents.len() as u64)?;
-            file.sync_all()
-        }
-        old => {
-            drop(old);
-            draft.persist(&path).map(drop).map_err(|failed| failed.error)
+    if can_stand_in {
+        match draft.persist(&path) {
+            Err(failed) if system::is_in_use(&failed.error) => draft = failed.file,
+            renamed => return renamed.map(drop).map_err(|failed| failed.error),
         }
     }
+    // The draft has shown that there is room, and this gives that room back.
+    drop(draft);
+    let mut file = open()?;
+    file.write_all(contents)?;
+    file.set_len(contents.len() as u64)?;
+    file.sync_all()
 }
 
 /// Where a write lands, even if nothing is there yet.

@@ -22,8 +22,17 @@ pub fn to_path(path: &[u8]) -> Cow<'_, Path> {
     Path::new(OsStr::from_bytes(path)).into()
 }
 
+/// An argument, or a value of the environment.
+pub fn to_word(text: &[u8]) -> &OsStr {
+    OsStr::from_bytes(text)
+}
+
 pub fn to_text(name: &OsStr) -> Text {
     name.as_bytes().to_vec()
+}
+
+pub fn path_text(path: &Path) -> Text {
+    to_text(path.as_os_str())
 }
 
 #[allow(dead_code, reason = "Linux has a reader of its own")]
@@ -36,7 +45,16 @@ pub fn open_to_read(path: &Path) -> io::Result<File> {
     File::options().read(true).custom_flags(libc::O_NONBLOCK | libc::O_NOCTTY).open(path)
 }
 
-pub fn stamp_of(status: &Metadata) -> Stamp {
+pub fn stamp_at(path: &Path) -> io::Result<Stamp> {
+    fs::metadata(path).map(|status| stamp(&status))
+}
+
+#[allow(dead_code, reason = "Linux has a reader of its own")]
+pub fn stamp_of(_file: &File, status: &Metadata) -> io::Result<Stamp> {
+    Ok(stamp(status))
+}
+
+fn stamp(status: &Metadata) -> Stamp {
     Stamp {
         device: Some(status.dev()),
         inode: status.ino(),
@@ -44,6 +62,7 @@ pub fn stamp_of(status: &Metadata) -> Stamp {
         changed: (status.ctime(), status.ctime_nsec()),
         is_local: false,
         is_public: is_public(status.mode()),
+        is_hidden: false,
     }
 }
 
@@ -53,7 +72,15 @@ pub fn is_public(mode: u32) -> bool {
 }
 
 /// Whether only the user or root can have written it.
-pub fn is_guarded(status: &Metadata) -> bool {
+pub fn is_guarded(_file: &File, status: &Metadata) -> bool {
+    has_trusted_writers(status)
+}
+
+pub fn is_guarded_at(path: &Path) -> io::Result<bool> {
+    fs::metadata(path).map(|status| has_trusted_writers(&status))
+}
+
+fn has_trusted_writers(status: &Metadata) -> bool {
     [0, identity().0].contains(&status.uid()) && status.mode() & 0o022 == 0
 }
 
@@ -87,19 +114,28 @@ pub fn keep_private(folder: &mut tempfile::Builder) {
 
 /// Makes a draft what a plain write would have left of the old file. False if that cannot be:
 /// it has other names, or an owner that we cannot give a file to.
-pub fn take_after(draft: &File, old: &Metadata) -> io::Result<bool> {
-    let new = draft.metadata()?;
+pub fn take_after(draft: &File, old: &File) -> io::Result<bool> {
+    let (new, old) = (draft.metadata()?, old.metadata()?);
     let owned = (new.uid(), new.gid()) == (old.uid(), old.gid())
         || std::os::unix::fs::fchown(draft, Some(old.uid()), Some(old.gid())).is_ok();
     draft.set_permissions(old.permissions())?;
     Ok(owned && old.nlink() == 1)
 }
 
+/// A file that is open can be renamed over.
+pub fn is_in_use(_error: &io::Error) -> bool {
+    false
+}
+
+pub fn errno_of(error: &io::Error) -> Option<i32> {
+    error.raw_os_error()
+}
+
 pub fn user_cache_folder() -> Option<Text> {
     let absolute = |name: &str| env::var_os(name).map(PathBuf::from).filter(|it| it.is_absolute());
     let in_home = if cfg!(target_os = "macos") { "Library/Caches" } else { ".cache" };
     let folder = absolute("XDG_CACHE_HOME").or_else(|| Some(absolute("HOME")?.join(in_home)))?;
-    Some(to_text(folder.join("rpackage").as_os_str()))
+    Some(path_text(&folder.join("rpackage")))
 }
 
 /// A thread that takes none of the host's signals.

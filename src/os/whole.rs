@@ -6,7 +6,7 @@ use std::io::{self, Read};
 
 use super::files::{Kind, Stamp, Unread, entries};
 use super::reader::Reader;
-use super::system::{self, to_path, to_text};
+use super::system::{self, path_text, to_path, to_text};
 use crate::text::Text;
 
 pub fn read(path: &[u8]) -> Result<Text, Unread> {
@@ -31,11 +31,11 @@ pub fn list(folder: &[u8]) -> Result<Vec<(Text, Kind)>, Unread> {
 
 /// `path` from the working folder, with no link resolved.
 pub fn absolute(path: &[u8]) -> Text {
-    std::path::absolute(to_path(path)).map_or_else(|_| path.to_vec(), |it| to_text(it.as_os_str()))
+    std::path::absolute(to_path(path)).map_or_else(|_| path.to_vec(), |it| path_text(&it))
 }
 
 pub fn stamp(path: &[u8]) -> Result<Stamp, Unread> {
-    Ok(system::stamp_of(&fs::metadata(to_path(path))?))
+    Ok(system::stamp_at(&to_path(path))?)
 }
 
 pub fn is_folder(path: &[u8]) -> bool {
@@ -48,13 +48,14 @@ pub fn is_file(path: &[u8]) -> bool {
 
 /// Whether only the user or root can have written it.
 pub fn is_guarded(path: &[u8]) -> io::Result<bool> {
-    Ok(system::is_guarded(&fs::metadata(to_path(path))?))
+    system::is_guarded_at(&to_path(path))
 }
 
 /// The contents of a file of at most `limit` bytes, if it is guarded.
 pub fn read_guarded(path: &[u8], limit: u64) -> Option<Text> {
     let mut file = system::open_to_read(&to_path(path)).ok()?;
-    let is_usable = |it: &fs::Metadata| it.is_file() && it.len() <= limit && system::is_guarded(it);
+    let is_usable =
+        |it: &fs::Metadata| it.is_file() && it.len() <= limit && system::is_guarded(&file, it);
     let mut contents = vec![0; file.metadata().ok().filter(is_usable)?.len() as usize];
     file.read_exact(&mut contents).ok().map(|()| contents)
 }
@@ -76,8 +77,11 @@ pub struct Stored {
 /// The plain files of a folder, hidden ones too.
 pub fn files_in(folder: &[u8]) -> io::Result<Vec<Stored>> {
     let stored = |entry: fs::DirEntry| {
-        let status = entry.metadata().ok().filter(fs::Metadata::is_file)?;
-        Some(Stored { name: to_text(&entry.file_name()), stamp: system::stamp_of(&status) })
+        entry.file_type().ok().filter(fs::FileType::is_file)?;
+        Some(Stored {
+            name: to_text(&entry.file_name()),
+            stamp: system::stamp_at(&entry.path()).ok()?,
+        })
     };
     Ok(fs::read_dir(to_path(folder))?.flatten().filter_map(stored).collect())
 }

@@ -5,6 +5,7 @@ use crate::discovery::path;
 use crate::inspect::{
     Cause, Finding, Kind, Misnaming, Misspelling, OpenEnded, Precedence, Reason, Staleness,
 };
+use crate::os::IS_WINDOWS;
 use crate::resolver::Error;
 use crate::scan::Unusable;
 use crate::script::{SyntaxError, forms, list};
@@ -272,13 +273,17 @@ pub fn words(finding: &Finding) -> Words {
         Cause::LibraryPath { mistake, value, meant } => {
             let mistake = match mistake {
                 Misspelling::Space => "has a space in a folder's name, which splits it in two",
-                Misspelling::Colons => "is written with colons, but it is a Tcl list",
+                Misspelling::Separators if IS_WINDOWS => {
+                    "is written with semicolons, but it is a Tcl list"
+                }
+                Misspelling::Separators => "is written with colons, but it is a Tcl list",
+                Misspelling::Backslashes => "has backslashes, which a Tcl list takes for escapes",
             };
-            say(
-                "tcllibpath",
-                format!("TCLLIBPATH {mistake}: {value}"),
-                format!("export TCLLIBPATH='{}'", meant.replace('\'', r"'\''")),
-            )
+            let fix = match IS_WINDOWS {
+                true => format!("set \"TCLLIBPATH={meant}\""),
+                false => format!("export TCLLIBPATH='{}'", meant.replace('\'', r"'\''")),
+            };
+            say("tcllibpath", format!("TCLLIBPATH {mistake}: {value}"), fix)
         }
     }
 }

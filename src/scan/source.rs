@@ -34,7 +34,7 @@ impl From<Unread> for Unusable {
         match why {
             Unread::Missing | Unread::BrokenLink => Self::Missing,
             Unread::TooLarge => Self::Syntax(SyntaxError::Limit(Limit::Size)),
-            Unread::Unreadable => Self::Unreadable,
+            Unread::Hidden | Unread::Unreadable => Self::Unreadable,
         }
     }
 }

@@ -19,7 +19,8 @@ pub enum Encoding {
 impl Encoding {
     /// `None` unless the encoding of this name leaves ASCII as it is.
     pub fn named(name: &[u8]) -> Option<Self> {
-        let supersets: [&[u8]; 6] = [b"ascii", b"iso8859-", b"cp125", b"koi8-", b"euc-", b"tis-"];
+        let supersets: [&[u8]; 8] =
+            [b"ascii", b"iso8859-", b"cp125", b"cp874", b"cp9", b"koi8-", b"euc-", b"tis-"];
         match name {
             b"utf-8" if SPLITS_CHARACTERS => Some(Self::Utf8BasicPlane),
             b"utf-8" => Some(Self::Utf8),

@@ -12,7 +12,7 @@ _rpackage() {
             -lock | --lock) value=(-f) ;;
             -o | --o) value=(-f) ;;
             -path | --path) value=(-d) ;;
-            -shell | --shell) value=(-W 'sh csh fish modulefile') ;;
+            -shell | --shell) value=(-W 'sh csh fish cmd modulefile') ;;
             -timeline | --timeline) value=(-f) ;;
             -timeout | --timeout) value=(-W '') ;;
             -run | --run) operand=(-c) rest=(-f) ;;

@@ -78,7 +78,7 @@ complete -c rpackage -n '__rpackage_after "exec"' -o help -l help -d 'show this 
 complete -c rpackage -n '__rpackage_after "exec"' -o version -l version -d 'show the version of rpackage'
 complete -c rpackage -n '__rpackage_after "|help"' -f -a env -d 'the variables that do for every program what exec does for one'
 complete -c rpackage -n '__rpackage_after "env( .*)?"' -f
-complete -c rpackage -n '__rpackage_after "env( .*)?"' -o shell -l shell -r -f -a 'sh csh fish modulefile' -d 'sh (the default), csh, fish or modulefile'
+complete -c rpackage -n '__rpackage_after "env( .*)?"' -o shell -l shell -r -f -a 'sh csh fish cmd modulefile' -d 'sh, csh, fish, cmd or modulefile; by default sh, and cmd on Windows'
 complete -c rpackage -n '__rpackage_after "env( .*)?"' -o lock -l lock -r -F -d 'take the versions that FILE pins'
 complete -c rpackage -n '__rpackage_after "env( .*)?"' -o cache -l cache -r -f -a '(__fish_complete_directories)' -d 'use the cache in DIR, or with auto the user'\''s'
 complete -c rpackage -n '__rpackage_after "env( .*)?"' -o autoload -l autoload -d 'use rpackage'\''s autoloader too'

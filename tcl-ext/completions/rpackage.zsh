@@ -92,7 +92,7 @@ exec)
     ;;
 env)
     _arguments \
-        '*'{-,--}'shell[sh (the default), csh, fish or modulefile]:SHELL:(sh csh fish modulefile)' \
+        '*'{-,--}'shell[sh, csh, fish, cmd or modulefile; by default sh, and cmd on Windows]:SHELL:(sh csh fish cmd modulefile)' \
         '*'{-,--}'lock[take the versions that FILE pins]:FILE:_files' \
         '*'{-,--}'cache[use the cache in DIR, or with auto the user'\''s]:DIR:_files -/' \
         '*'{-,--}'autoload[use rpackage'\''s autoloader too]' \

@@ -16,11 +16,16 @@ use crate::text::{Text, text};
 
 /// Without repeated slashes, which to Tcl may mean a volume, and with no `~` taken for home.
 fn plain_path(folder: &[u8]) -> Text {
-    let mut plain = match folder.strip_prefix(b"./").unwrap_or(folder).first() {
+    let folder = path::with_slashes(folder);
+    let mut plain = match folder.strip_prefix(b"./").unwrap_or(&folder).first() {
         Some(b'~') => text!["././", folder],
-        _ => folder.to_vec(),
+        _ => folder,
     };
+    let is_share = os::IS_WINDOWS && plain.starts_with(b"//");
     plain.dedup_by(|next, previous| *next == b'/' && *previous == b'/');
+    if is_share {
+        plain.insert(0, b'/');
+    }
     plain
 }
 

@@ -42,7 +42,9 @@ impl<'a> Run<'a, '_> {
     pub(super) fn glob(&mut self, pattern: &[u8]) -> Option<&'a [u8]> {
         // As for `file exists`, and with no braces to hide another folder in.
         let plain = path::is_absolute(pattern) && !pattern.contains(&b'{');
-        self.state.reading.native_path(pattern).filter(|_| plain)?;
+        // Windows has no file whose name holds a wildcard.
+        let sample = pattern.iter().map(|&byte| if b"*?".contains(&byte) { b'x' } else { byte });
+        self.state.reading.native_path(&sample.collect::<Vec<_>>()).filter(|_| plain)?;
         self.state.spend(FILE_COST).ok()?;
         self.state.rule_out_replay();
         match self.glob_indexes(pattern) {
@@ -94,7 +96,8 @@ impl<'a> Run<'a, '_> {
             [b"tail", name] => Some(self.copy(path::tail(&path::join(&[name])?)))
                 .filter(|it| !it.starts_with(b"~")),
             [part @ (b"rootname" | b"extension"), name] if path::join(&[name])? == name => {
-                let length = path::tail(name).iter().rev().position(|&byte| byte == b'.');
+                let mut last_name = name.iter().rev().take_while(|&&byte| byte != b'/');
+                let length = last_name.position(|&byte| byte == b'.');
                 let (root, extension) = name.split_at(name.len() - length.map_or(0, |it| it + 1));
                 Some(if part == b"rootname" { root } else { extension })
             }

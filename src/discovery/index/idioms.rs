@@ -91,7 +91,7 @@ impl Run<'_, '_> {
     ) -> Option<(&'l [u8], &'s [u8])> {
         cursor.gap()?.word(b"[list")?.word(b"source")?;
         let file = cursor.word(b"[file")?.word(b"join")?.word(b"$dir")?.plain()?;
-        let after = cursor.token(b"]")?.token(b"]")?.end().filter(|_| !file.contains(&b':'))?;
+        let after = cursor.token(b"]")?.token(b"]")?.end().filter(|_| path::is_name(file))?;
         let load_script = match load_script {
             Some(known) => known,
             None => load_script.insert(LoadScript::new(self.get(b"dir").ok()?)?),

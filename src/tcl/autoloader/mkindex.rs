@@ -8,7 +8,7 @@ use crate::scan::Files;
 use crate::script::{Encoding, Parser, list};
 use crate::tcl::ffi::{Flow, Obj, words};
 use crate::tcl::host::{Disk, Origin};
-use crate::text::Text;
+use crate::text::{Text, replace};
 
 const fn parser(name: &'static str) -> Origin {
     Origin { name, file: "auto.tcl" }
@@ -52,6 +52,9 @@ impl Call {
                 self.run("auto_mkindex_parser::init", &words!["auto_mkindex_parser::init"]).await?;
             }
             index.extend(self.run(READER.name, &words![READER.name, file]).await?.bytes());
+        }
+        if self.stock.ways().writes_returns {
+            index = replace(&index, b"\n", b"\r\n");
         }
         let disk = Disk(self.interp);
         let encoding = self.stock.ways().names_utf8.then_some("utf-8");

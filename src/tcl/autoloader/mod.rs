@@ -11,5 +11,6 @@ mod mkindex;
 mod state;
 mod tools;
 mod unknown;
+mod windows;
 
 pub use state::Autoloader;

@@ -7,8 +7,9 @@ use std::rc::Rc;
 use super::call::Call;
 use super::{index, load, mkindex, tools, unknown};
 use crate::discovery::Memory;
+use crate::os;
 use crate::tcl::ffi::{Flow, Obj, later, words};
-use crate::tcl::host::{Origin, Tcl, internal};
+use crate::tcl::host::{Origin, Tcl, internal, is_known_windows_execok};
 use crate::tcl::package::Packages;
 use crate::text::{Text, text};
 
@@ -51,6 +52,12 @@ impl Procedure {
     /// Gives it our body or the stock one.
     fn redefine(&self, tcl: &Tcl, ours: bool) {
         let Some(stock) = tcl.library.stock(self.origin) else { return };
+        if os::IS_WINDOWS
+            && self.origin.name == "auto_execok"
+            && !is_known_windows_execok(&stock.body)
+        {
+            return;
+        }
         let body = if ours { self.our_body() } else { stock.body.clone() };
         let watched = self.origin.name == "auto_load";
         if watched {

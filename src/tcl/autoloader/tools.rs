@@ -1,7 +1,9 @@
 //! `auto_execok`, `auto_reset` and `parray`.
 
 use super::call::Call;
+use super::windows;
 use crate::autoload::{executable, parray};
+use crate::os;
 use crate::script::list;
 use crate::tcl::ffi::{Flow, Obj, words};
 use crate::tcl::host::{Commands, INTERNAL};
@@ -19,6 +21,9 @@ pub async fn auto_execok(call: &Call) -> Flow<Obj> {
         Err(outcome) => Err(call.blame("set auto_execs(", outcome)),
     };
     let nothing = remember(Obj::new(""))?;
+    if os::IS_WINDOWS {
+        return windows::command(call, &name).await?.map_or(Ok(nothing), remember);
+    }
     let frame = call.frame(FILE_QUESTIONS);
     let found = if executable::is_path(name.bytes()) {
         executable::is_program(&frame, name.bytes()).then(|| name.to_text())

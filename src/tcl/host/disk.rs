@@ -78,7 +78,7 @@ impl Disk {
             return self.0.call_core(&words!["::apply", REPLACE, path, hex]).map(drop);
         };
         replace_file(&native, contents).map_err(|error| {
-            let number = error.raw_os_error().unwrap_or(match error.kind() {
+            let number = os::errno_of(&error).unwrap_or(match error.kind() {
                 std::io::ErrorKind::PermissionDenied => libc::EACCES,
                 std::io::ErrorKind::NotFound => libc::ENOENT,
                 std::io::ErrorKind::ReadOnlyFilesystem => libc::EROFS,

@@ -13,4 +13,4 @@ pub use disk::Disk;
 pub use library::Origin;
 pub use running::Tcl;
 pub use stock::Stock;
-pub use ways::{Sourcing, Ways, has_known_module_defaults};
+pub use ways::{Sourcing, Ways, has_known_module_defaults, is_known_windows_execok};

@@ -1,6 +1,7 @@
 //! How the library's procedures differ between patch levels and distributions. A version number
 //! does not tell, so this is read from their text.
 
+use crate::os::IS_WINDOWS;
 use crate::text::contains;
 
 /// The command by which a procedure has a file sourced.
@@ -28,6 +29,8 @@ pub struct Ways {
     pub sourcing: Sourcing,
     /// It reads or writes its files as UTF-8, whatever the system's encoding.
     pub names_utf8: bool,
+    /// The lines that it writes end with a carriage return too.
+    pub writes_returns: bool,
     /// `tclPkgUnknown` keeps quiet about an index that fails with a version conflict.
     pub hides_conflicts: bool,
     /// `auto_load` tries the name as given, even if that is among the qualified ones.
@@ -45,6 +48,7 @@ impl Ways {
         Self {
             sourcing: Sourcing::ALL.into_iter().find(is_used).unwrap_or(Sourcing::Plain),
             names_utf8: contains(body, "-encoding utf-8"),
+            writes_returns: IS_WINDOWS && !contains(body, "-translation lf"),
             hides_conflicts: contains(body, Self::CONFLICT),
             repeats_name: !contains(body, "$cmd ni "),
             entry_verb: if contains(body, "namespace inscope ::") { "inscope" } else { "eval" },
@@ -56,11 +60,20 @@ impl Ways {
 /// been compared with: of Tcl 8.6.13, 8.6.16 and 9.0.1. Any others are run by Tcl.
 pub fn has_known_module_defaults(bodies: [&[u8]; 3]) -> bool {
     const KNOWN: [u64; 3] = [0xcda8_249d_ca8b_e6d6, 0xe9b1_3bf9_f14d_616f, 0x8555_5d46_8ea4_3aae];
-    let lines = bodies.into_iter().flat_map(|body| body.split(|&byte| byte == b'\n'));
+    KNOWN.contains(&digest(&bodies))
+}
+
+/// The same for `auto_execok` on Windows, where releases differ in the places that they search:
+/// that of Tcl 8.6.13.
+pub fn is_known_windows_execok(body: &[u8]) -> bool {
+    digest(&[body]) == 0x0aad_e94d_ea17_2498
+}
+
+/// Of the code alone, without comments and white space.
+fn digest(bodies: &[&[u8]]) -> u64 {
+    let lines = bodies.iter().flat_map(|body| body.split(|&byte| byte == b'\n'));
     let code = lines.filter(|line| !line.trim_ascii_start().starts_with(b"#")).flatten();
     // FNV-1a, which is the same in every build.
     let step = |hash: u64, byte: &u8| (hash ^ u64::from(*byte)).wrapping_mul(0x100_0000_01b3);
-    KNOWN.contains(
-        &code.filter(|byte| !byte.is_ascii_whitespace()).fold(0xcbf2_9ce4_8422_2325, step),
-    )
+    code.filter(|byte| !byte.is_ascii_whitespace()).fold(0xcbf2_9ce4_8422_2325, step)
 }

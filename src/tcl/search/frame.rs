@@ -6,6 +6,7 @@ use std::rc::Rc;
 use super::definitions;
 use super::fallback::Fallback;
 use crate::discovery::{Definition, Encodings, Environment, Memory, Variable, path};
+use crate::os;
 use crate::release::SOURCES_UTF8;
 use crate::resolver::{Database, Offer, Registry};
 use crate::scan::Files;
@@ -110,6 +111,8 @@ impl Environment for Frame<'_> {
         let utf8 = Encoding::named(b"utf-8")
             .filter(|_| !self.is_touched.get() || self.survey_variables())?;
         let source = if SOURCES_UTF8 { utf8 } else { system };
+        let system =
+            os::NAME_ENCODING.map_or(Some(system), |name| Encoding::named(name.as_bytes()))?;
         Some(Encodings { system, source, index: if self.reads_utf8 { utf8 } else { source } })
     }
 
@@ -129,7 +132,8 @@ impl Environment for Frame<'_> {
 
     fn set_variable(&self, name: &[u8], value: Option<&[u8]>) {
         let interp = self.tcl.interp;
-        let held = |value: &[u8]| if name == b"dir" { Obj::path(value) } else { Obj::new(value) };
+        let is_path = name == b"dir" && !os::IS_WINDOWS;
+        let held = |value: &[u8]| if is_path { Obj::path(value) } else { Obj::new(value) };
         interp.quietly(|| match value {
             _ if !self.has_locals => {}
             // Only an index that made `dir` an array gets here, and it fails on its own.
@@ -149,7 +153,9 @@ impl Environment for Frame<'_> {
     fn has_mounts(&self, folder: &[u8]) -> bool {
         // Tcl has no call for mount points alone, but adds them to any listing. By this name
         // the kernel finds nothing to list, while Tcl resolves it to the folder itself.
-        !Obj::new(path::through_nothing(folder)).subfolders().is_empty()
+        // Windows resolves it too, so there the shim asks for a kind of folder that none is.
+        let name = if os::IS_WINDOWS { folder.to_vec() } else { path::through_nothing(folder) };
+        !Obj::new(name).subfolders().is_empty()
     }
 
     fn accepts(&self, definition: &Definition) -> bool {

@@ -1,11 +1,14 @@
 //! What `tclPkgUnknown` does, and Tcl's part in that.
 
+use std::cell::RefCell;
+
 use super::frame::Frame;
 use super::procedures::INDEXES;
 use super::state::Search;
 use crate::discovery::{self, HandOff, Host, INDEX_NAME, Refusal, Visit};
 use crate::inspect::run::innermost_file;
 use crate::inspect::{IndexFailure, IndexTrouble, SearchLog};
+use crate::os::IS_WINDOWS;
 use crate::resolver::Outcome;
 use crate::tcl::ffi::{Flow, Interp, Obj, words};
 use crate::tcl::host::{Sourcing, Stock, Ways};
@@ -14,7 +17,7 @@ use crate::text::{Text, contains, lossy, text};
 pub async fn search(search: &Search, stock: &Stock) -> Flow {
     let (interp, frame) = (search.tcl.interp, search.frame(&INDEXES, stock));
     let Some(search_path) = interp.variable("auto_path") else { return Ok(()) };
-    let searcher = Searcher { search, interp, frame: &frame, stock };
+    let searcher = Searcher { search, interp, frame: &frame, stock, listed: RefCell::default() };
     for name in ["use_path", "old_path"] {
         interp.set_variable(name, &search_path)?;
     }
@@ -36,6 +39,8 @@ struct Searcher<'a> {
     interp: Interp,
     frame: &'a Frame<'a>,
     stock: &'a Stock,
+    /// What `glob` last gave. On Windows such a value can open a file that its text cannot.
+    listed: RefCell<Vec<Obj>>,
 }
 
 impl Searcher<'_> {
@@ -50,7 +55,12 @@ impl Searcher<'_> {
         self.stock.blame(interp, outcome, self.stock.commands(start).last())
     }
 
-    async fn source_index(&self) -> Outcome {
+    async fn source_index(&self, file: &[u8]) -> Outcome {
+        if let Some(listed) =
+            self.listed.borrow().iter().find(|it| IS_WINDOWS && it.bytes() == file)
+        {
+            self.interp.quietly(|| self.interp.set_variable("file", listed).unwrap_or_default());
+        }
         self.interp.eval(text![self.stock.ways().sourcing.command(), " $file"]).await
     }
 
@@ -127,7 +137,8 @@ impl Host for Searcher<'_> {
     fn list_indexes(&self, folder: &[u8]) -> Vec<Text> {
         self.leave_to_tcl(folder, 0, "is a folder that only Tcl can list".into());
         let glob = words!["glob", "-directory", folder, "-join", "-nocomplain", "*", INDEX_NAME];
-        self.interp.query(&glob).and_then(|files| files.texts()).unwrap_or_default()
+        self.listed.replace(self.interp.query_list(&glob));
+        self.listed.borrow().iter().map(Obj::to_text).collect()
     }
 
     async fn hand_off(&self, work: HandOff<'_>) -> Outcome {
@@ -145,7 +156,7 @@ impl Host for Searcher<'_> {
             self.log(|log| log.indexes.push(file.to_vec()));
         }
         match work {
-            HandOff::Index { .. } => self.source_index().await,
+            HandOff::Index { file, .. } => self.source_index(file).await,
             HandOff::Sourced { file, .. } => {
                 self.interp.eval(Obj::list(&words!["source", file])).await
             }

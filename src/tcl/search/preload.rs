@@ -180,6 +180,10 @@ fn folders_under(frame: &Frame, roots: &[Text]) -> Option<Vec<Text>> {
         let sample = frame.query(&[b"::file", b"normalize", &sample])?;
         let parent = path::dirname(&sample)?;
         folders.extend(ModulePath::leaves().map(|leaf| path::child(parent, leaf.as_bytes())));
+        // On Windows it takes the case that the disk has, and only the last of these has letters.
+        if let Some(site) = folders.last_mut().filter(|_| os::IS_WINDOWS) {
+            *site = frame.query(&[b"::file", b"normalize", site])?;
+        }
     }
     Some(folders)
 }
