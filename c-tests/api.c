@@ -206,8 +206,8 @@ static void test_module_path(void) {
 
     setenv("TCLLIBPATH", "/one {/t wo}", 1);
     setenv("TCL_LIBRARY", "/opt/lib/tcl", 1);
-    setenv("TCL8_0_TM_PATH", "/x:/y", 1);
-    setenv("TCL9.0_TM_PATH", "/x:/y", 1);
+    setenv("TCL8_0_TM_PATH", "/x" LIST_SEPARATOR "/y", 1);
+    setenv("TCL9.0_TM_PATH", "/x" LIST_SEPARATOR "/y", 1);
     CHECK_OK(Rpkg_UseDefaultPaths(r));
     CHECK(strstr(joined(Rpkg_SearchPath(r)), "/one /t wo /opt/lib/tcl /opt/lib ") != NULL);
     CHECK(strncmp(joined(Rpkg_ModulePath(r)), "/y /x ", 6) == 0);

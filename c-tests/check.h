@@ -10,6 +10,14 @@
 
 #include "rpackage.h"
 
+#ifdef _WIN32
+#define mkdir(path, mode) mkdir(path)
+#define setenv(name, value, overwrite) _putenv_s(name, value)
+#define LIST_SEPARATOR ";"
+#else
+#define LIST_SEPARATOR ":"
+#endif
+
 static int checks_passed, checks_failed;
 static const char *scratch;
 
@@ -49,7 +57,12 @@ static inline const char *at(const char *format) {
     static char texts[8][2048];
     static int next;
     char *text = texts[next++ % 8];
-    snprintf(text, sizeof texts[0], format, scratch);
+    size_t length = 0;
+    for (const char *mark; (mark = strstr(format, "%1$s")) != NULL; format = mark + 4) {
+        length += snprintf(text + length, sizeof texts[0] - length, "%.*s%s", (int)(mark - format),
+                           format, scratch);
+    }
+    snprintf(text + length, sizeof texts[0] - length, "%s", format);
     return text;
 }
 
@@ -60,7 +73,7 @@ static inline void put(const char *relative, const char *contents) {
         *slash = '\0';
         mkdir(path, 0777);
     }
-    FILE *file = fopen(path, "w");
+    FILE *file = fopen(path, "wb");
     if (file == NULL || fputs(contents, file) < 0 || fclose(file) != 0) {
         perror(path);
         exit(2);

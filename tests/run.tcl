@@ -13,7 +13,7 @@ proc setting {name default} {
 proc start {file options} {
     set command [list {*}[setting RPACKAGE_WRAPPER {}] [info nameofexecutable] $file {*}$options]
     set channel [open |[list {*}$command << {} 2>@1]]
-    fconfigure $channel -blocking 0
+    fconfigure $channel -blocking 0 -eofchar {}
     set ::output($channel) {}
     chan event $channel readable [list collect $channel $file]
 }
@@ -26,8 +26,10 @@ proc collect {channel file} {
     fconfigure $channel -blocking 1
     set crashed [catch {close $channel}]
     puts [string trimright $::output($channel)]
-    if {[regexp {Total\s+\d+\s+Passed\s+(\d+)\s+Skipped\s+\d+\s+Failed\s+(\d+)} $::output($channel) -> good bad]} {
+    set totals {Total\s+\d+\s+Passed\s+(\d+)\s+Skipped\s+(\d+)\s+Failed\s+(\d+)}
+    if {[regexp $totals $::output($channel) -> good unfit bad]} {
         incr ::passed $good
+        incr ::skipped $unfit
         incr ::failed $bad
     } else {
         set crashed 1
@@ -49,7 +51,7 @@ proc main {arguments} {
             lappend files $path
         }
     }
-    lassign {0 0} ::passed ::failed
+    lassign {0 0 0} ::passed ::skipped ::failed
     foreach file $files {
         # One more than the cores of a small machine, since some files mostly wait.
         while {[array size ::output] >= [setting RPACKAGE_JOBS 3]} {
@@ -60,7 +62,7 @@ proc main {arguments} {
     while {[array size ::output]} {
         vwait ::output
     }
-    puts "Tcl-[info patchlevel]: $::passed passed, $::failed failed"
+    puts "Tcl-[info patchlevel]: $::passed passed, $::skipped skipped, $::failed failed"
     exit [expr {$::failed > 0 || $::passed == 0}]
 }
 

@@ -2,7 +2,28 @@
 
 package require tcltest 2.5
 tcltest::configure {*}$argv
-namespace import tcltest::test
+
+set constraints {}
+
+# Tcl's own `test`, with the constraints of each `needs` around it.
+proc test {name description args} {
+    uplevel 1 [list tcltest::test $name $description -constraints $::constraints {*}$args]
+}
+
+# Put before a command that runs tests. Where the system lacks this, they are skipped and counted.
+proc needs {constraint args} {
+    lappend ::constraints $constraint
+    try {
+        uplevel 1 $args
+    } finally {
+        set ::constraints [lrange $::constraints 0 end-1]
+    }
+}
+
+# Windows has none of these, or has them only for an administrator.
+foreach constraint {symbolicLinks posixShell posixPermissions posixNames signals} {
+    tcltest::testConstraint $constraint [tcltest::testConstraint unix]
+}
 
 set support [file dirname [file normalize [info script]]]
 set checkout [file dirname [file dirname $support]]
@@ -22,16 +43,27 @@ set root [file normalize $root]
 source [file join $support helpers.tcl]
 set helpers [get [file join $support helpers.tcl]]
 
-proc emptyRoot {} {
+proc removeRoot {} {
     cd /
-    exec rm -rf $::root $::root.cache
+    if {$::tcl_platform(platform) eq "windows"} {
+        set hidden [lsearch -all -inline -not -regexp [glob -nocomplain -types hidden -directory $::root *] {/\.\.?$}]
+        # The folder itself stays for as long as a process that is ending has it as its own.
+        file delete -force $::root.cache {*}[glob -nocomplain -directory $::root *] {*}$hidden
+        catch {file delete $::root}
+    } else {
+        # Tcl cannot spell every name that a test makes.
+        exec rm -rf $::root $::root.cache
+    }
+}
+
+proc emptyRoot {} {
+    removeRoot
     file mkdir $::root
     cd $::root
 }
 
 proc finish {} {
-    cd /
-    exec rm -rf $::root $::root.cache
+    removeRoot
     tcltest::cleanupTests
 }
 
@@ -127,11 +159,13 @@ proc ours {name description script pattern args} {
 # It needs nothing outside the test's folder, so another user can run it.
 proc runProcess {side script command} {
     emptyRoot
-    file attributes $::root -permissions 0777
-    file copy $::library [file join $::root librpackage.so]
-    set start [list set ::library [file join $::root librpackage.so]]
+    if {[tcltest::testConstraint posixPermissions]} {
+        file attributes $::root -permissions 0777
+    }
+    file copy $::library $::root
+    set start [list set ::library [file join $::root [file tail $::library]]]
     put main.tcl "[prelude $side]\n$start\n$script\nproveSide"
-    set status [catch {exec {*}$command [file join $::root main.tcl] < /dev/null 2>@1} output]
+    set status [catch {exec {*}$command [file join $::root main.tcl] << {} 2>@1} output]
     return [list $status $output]
 }
 

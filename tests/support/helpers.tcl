@@ -89,6 +89,11 @@ proc get {path} {
     }
 }
 
+# What a program has written to a file, whatever the system ends its lines with.
+proc printedTo {path} {
+    string map {\r\n \n} [get $path]
+}
+
 # A folder whose index offers one package, with a script that says where it came from.
 proc putPackage {folder name version {body {}}} {
     put $folder/$name.tcl "$body\nset ::from [list $folder]; package provide $name $version"

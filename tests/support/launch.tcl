@@ -14,7 +14,7 @@ proc status {args} {
     } trap CHILDKILLED {_ options} {
         set code [lindex [dict get $options -errorcode] 2]
     }
-    return "$code [string trim [get output]]"
+    return "$code [string trim [printedTo output]]"
 }
 
 # with NAME VALUE ... SCRIPT: runs a script with these environment variables.
