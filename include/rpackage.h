@@ -311,7 +311,8 @@ const char *const *Rpkg_ModulePath(Rpkg_Resolver *resolver);
 /**
  * Sets both paths as Tcl would: from TCLLIBPATH, TCL_LIBRARY and its parent, the `lib` folder
  * beside the program's, and the TCLx_y_TM_PATH and TCLx.y_TM_PATH variables. It also takes the
- * cache from RPACKAGE_CACHE. An interpreter has done so already, and for its resolver this does nothing.
+ * cache from RPACKAGE_CACHE. An interpreter has done so already, and for its resolver this does
+ * nothing.
  */
 int Rpkg_UseDefaultPaths(Rpkg_Resolver *resolver);
 
@@ -329,7 +330,8 @@ int Rpkg_SetCache(Rpkg_Resolver *resolver, const char *folder);
 
 /**
  * Takes over the package machinery of `interp`. Call it after `Tcl_Init`. A second call does
- * nothing, even through another copy of the library. Returns `TCL_OK`, or `TCL_ERROR` with a message in the interpreter.
+ * nothing, even through another copy of the library. Returns `TCL_OK`, or `TCL_ERROR` with a
+ * message in the interpreter.
  */
 int Rpackage_Init(struct Tcl_Interp *interp);
 
@@ -340,10 +342,10 @@ int Rpackage_SafeInit(struct Tcl_Interp *interp);
 
 /**
  * The resolver that shares the database of `interp`, or NULL before `Rpackage_Init` or if
- * another copy of the library has handed out one. The
- * interpreter owns it, and frees it when it is itself deleted. Calls on it leave the
- * interpreter's result as it is. If a script may delete the interpreter, hold `Tcl_Preserve`
- * around a call and the reading of its error, as for Tcl's own functions.
+ * another copy of the library has handed out one. The interpreter owns it, and frees it when it
+ * is itself deleted. Calls on it leave the interpreter's result as it is. If a script may delete
+ * the interpreter, hold `Tcl_Preserve` around a call and the reading of its error, as for Tcl's
+ * own functions.
  */
 Rpkg_Resolver *Rpkg_FromInterp(struct Tcl_Interp *interp);
 

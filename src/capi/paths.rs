@@ -80,7 +80,8 @@ pub unsafe extern "C" fn Rpkg_ModulePath(resolver: *mut Rpkg_Resolver) -> *const
 
 /// Sets both paths as Tcl would: from TCLLIBPATH, TCL_LIBRARY and its parent, the `lib` folder
 /// beside the program's, and the TCLx_y_TM_PATH and TCLx.y_TM_PATH variables. It also takes the
-/// cache from RPACKAGE_CACHE. An interpreter has done so already, and for its resolver this does nothing.
+/// cache from RPACKAGE_CACHE. An interpreter has done so already, and for its resolver this does
+/// nothing.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn Rpkg_UseDefaultPaths(resolver: *mut Rpkg_Resolver) -> c_int {
     // SAFETY: the header's contract.

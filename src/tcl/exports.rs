@@ -12,7 +12,8 @@ use crate::guard::{PANIC_CODE, guard};
 use crate::resolver::Outcome;
 
 /// Takes over the package machinery of `interp`. Call it after `Tcl_Init`. A second call does
-/// nothing, even through another copy of the library. Returns `TCL_OK`, or `TCL_ERROR` with a message in the interpreter.
+/// nothing, even through another copy of the library. Returns `TCL_OK`, or `TCL_ERROR` with a
+/// message in the interpreter.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn Rpackage_Init(interp: *mut Tcl_Interp) -> c_int {
     // SAFETY: `interp` is NULL or live on this thread, by the header's contract.
@@ -29,10 +30,10 @@ pub unsafe extern "C" fn Rpackage_SafeInit(interp: *mut Tcl_Interp) -> c_int {
 }
 
 /// The resolver that shares the database of `interp`, or NULL before `Rpackage_Init` or if
-/// another copy of the library has handed out one. The
-/// interpreter owns it, and frees it when it is itself deleted. Calls on it leave the
-/// interpreter's result as it is. If a script may delete the interpreter, hold `Tcl_Preserve`
-/// around a call and the reading of its error, as for Tcl's own functions.
+/// another copy of the library has handed out one. The interpreter owns it, and frees it when it
+/// is itself deleted. Calls on it leave the interpreter's result as it is. If a script may delete
+/// the interpreter, hold `Tcl_Preserve` around a call and the reading of its error, as for Tcl's
+/// own functions.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn Rpkg_FromInterp(interp: *mut Tcl_Interp) -> *mut Rpkg_Resolver {
     // SAFETY: the header's contract.
