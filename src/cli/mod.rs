@@ -5,6 +5,7 @@ mod cache;
 #[cfg(test)]
 mod completions;
 mod console;
+mod explainer;
 mod help;
 mod host;
 mod launch;

@@ -1,9 +1,10 @@
 //! `trace` and `lock -run`: a program runs as under `exec`, and its interpreters record.
 
 use super::console::Stream;
+use super::explainer::Explainer;
 use super::host::Stop;
 use super::launch::Task;
-use super::recording::{Explainer, Recording};
+use super::recording::Recording;
 use super::variables::TRACE;
 use crate::discovery::path;
 use crate::inspect::run::Run;
@@ -44,8 +45,8 @@ impl Task<'_> {
         for file in report_file.into_iter().chain(timeline_file) {
             self.check_destination(file)?;
         }
-        let (run, mut explainer) = (self.record()?, Explainer::new(self.host));
-        let causes = run.interpreters.iter().map(|it| explainer.of_all(it)).collect();
+        let (run, explainer) = (self.record()?, Explainer::new(self.host));
+        let causes = run.interpreters.iter().map(|it| explainer.causes(it)).collect();
         let command = self.given.operands.iter().map(|word| lossy(word)).collect();
         let traced = Traced { command, causes, run: &run };
         let saved =

@@ -5,13 +5,14 @@ use std::num::NonZero;
 use std::thread;
 use std::time::Duration;
 
+use super::explainer::Explainer;
 use super::host::{Stop, wrong};
 use super::launch::Task;
-use super::recording::{Explainer, Recording, no_scratch};
+use super::recording::{Recording, no_scratch};
 use super::variables::{CACHE, TRACE};
 use crate::discovery::path;
 use crate::inspect::run::Run;
-use crate::inspect::tools;
+use crate::inspect::{Listed, tools};
 use crate::os::{self, Confined, Interruption};
 use crate::report::{Trial, TriedAll, TriedOne};
 use crate::resolver::{Dialect, Request};
@@ -80,12 +81,11 @@ impl Task<'_> {
         let recording = Recording::new()?;
         let [script, work, output] = ["try.tcl", "work", "output"]
             .map(|it| path::child(&recording.scratch.path(), it.as_bytes()));
-        let words = [request.name.clone()]
-            .into_iter()
-            .chain(request.requirements.iter().map(Requirement::text));
-        let words: Vec<Text> = words.map(|word| list::escape_to_ascii(&word)).collect();
+        let mut words = vec![text!["package"], text!["require"], request.name.clone()];
+        words.extend(request.requirements.iter().map(Requirement::text));
         // Without `exit`, a package that uses Tk would wait for events.
-        let text = text![preamble, "catch {package require ", words.join(&b' '), "}\nexit\n"];
+        let text =
+            text![preamble, "catch ", list::escape_to_ascii(&list::join(&words)), "\nexit\n"];
         os::make_folders(&work).and_then(|()| os::append_to(&script, &text)).map_err(no_scratch)?;
         let launch = self.launch_tclsh(
             vec![script],
@@ -144,10 +144,10 @@ impl Task<'_> {
         self.console.progress("");
         interruption.received().map(os::end_like);
         drop(interruption);
-        let mut explainer = Explainer::new(self.host);
+        let explainer = Explainer::new(self.host);
         let judge = |(request, (run, output)): (&Request, (Run, Text))| {
             Trial::new(request, &run, &lossy(&output), limit, |interpreter, at| {
-                explainer.causes(interpreter, at)
+                explainer.cause_in_trial(interpreter, at).unwrap_or_default()
             })
         };
         Ok(requests.iter().zip(runs?).map(judge).collect())
@@ -164,27 +164,27 @@ impl Task<'_> {
     }
 
     pub fn try_all(&self) -> Result<i32, Stop> {
-        self.time_limit()?;
         let read = tools::doctor(self.host, &self.given.operands)?;
         let extra = tools::folders_to_examine(self.host, &self.given.operands)?;
         self.host.search_first(&extra.search_path)?;
         for folder in &extra.module_path {
             self.host.query(&[b"::tcl::tm::path", b"add", folder]);
         }
-        let within: Vec<String> =
-            extra.search_path.iter().map(|folder| lossy(&path::child(folder, b""))).collect();
+        let trials = self.try_each(&self.versions_in(&extra.search_path)?)?;
+        self.console.show(&TriedAll { read, trials })
+    }
+
+    /// A require for each version that these folders offer, or with none, that any does.
+    fn versions_in(&self, folders: &[Text]) -> Result<Vec<Request>, Stop> {
         let is_within = |file: &String| {
-            within.is_empty() || within.iter().any(|folder| file.starts_with(folder))
+            folders.is_empty()
+                || folders.iter().any(|it| file.as_bytes().starts_with(&path::child(it, b"")))
         };
-        let listing = tools::list(self.host, None)?;
-        let tried = listing.packages.iter().filter(|it| {
-            !it.shadowed && !it.loaded && it.place.file.as_ref().is_some_and(is_within)
-        });
-        let requests: Vec<Request> = tried
-            .filter_map(|it| {
-                Request::exact(it.name.as_bytes(), it.version.as_bytes(), Dialect::Stock).ok()
-            })
-            .collect();
-        self.console.show(&TriedAll { read, trials: self.try_each(&requests)? })
+        let request = |it: Listed| {
+            let is_wanted = !it.shadowed && !it.loaded && is_within(it.place.file.as_ref()?);
+            let request = Request::exact(it.name.as_bytes(), it.version.as_bytes(), Dialect::Stock);
+            request.ok().filter(|_| is_wanted)
+        };
+        Ok(tools::list(self.host, None)?.packages.into_iter().filter_map(request).collect())
     }
 }

@@ -103,8 +103,8 @@ pub struct Context {
     pub module_path: Option<String>,
     /// Each version, and who required it.
     pub loaded: BTreeMap<String, (String, Option<String>)>,
-    /// The versions and scripts of the package that no index offered.
-    pub offers: Vec<(String, String)>,
+    /// The name, version and script of each offer of the package that no index made.
+    pub offers: Vec<[String; 3]>,
     pub lock: Option<String>,
 }
 

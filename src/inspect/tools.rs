@@ -79,6 +79,12 @@ pub fn explain(host: &dyn Host, request: &Request) -> Result<Explanation, Fault>
     package_or_script(host, request, |it| explain::package(it, request), explain::script)
 }
 
+/// For packages alone, with one search for all.
+pub fn explain_each(host: &dyn Host, requests: &[Request]) -> Result<Vec<Explanation>, Fault> {
+    let ask = |inquiry: &Inquiry| requests.iter().map(|it| explain::package(inquiry, it)).collect();
+    inquire(host, &Extra::default(), ask)
+}
+
 pub fn tree(host: &dyn Host, request: &Request) -> Result<Tree, Fault> {
     let require = Program::require(request);
     package_or_script(host, request, |it| tree::tree(it, &require), tree::tree)

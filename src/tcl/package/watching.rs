@@ -77,7 +77,9 @@ impl Packages {
             search_path: self.interp.variable("::auto_path").map(text).unwrap_or_default(),
             module_path: self.interp.variable("::tcl::tm::paths").map(text),
             loaded,
-            offers: own.map(|offer| (offer.version.to_string(), lossy(&offer.script))).collect(),
+            offers: own
+                .map(|it| [lossy(package), it.version.to_string(), lossy(&it.script)])
+                .collect(),
             lock: database.pins.as_ref().map(|pins| lossy(&pins.file)),
         }
     }
