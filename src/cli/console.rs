@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::host::{FAULT, FINE, Host, Stop};
 use crate::os;
-use crate::report::{self, Ink, Page, Report};
+use crate::report::{self, Ink, Page, Report, from_bytes};
 use crate::resolver::Fault;
 use crate::script::list;
 use crate::text::{lossy, text};
@@ -33,9 +33,15 @@ impl Console<'_> {
         if self.json {
             return self.to_json(report.data());
         }
-        let mut page = Page::new(colour);
+        let mut page = self.page(colour);
         report.write(&mut page);
         page.text
+    }
+
+    fn page(&self, colour: bool) -> Page {
+        let mut page = Page::new(colour);
+        page.holds_bytes = self.has_no_locale();
+        page
     }
 
     pub fn to_json(&self, mut data: Value) -> String {
@@ -134,7 +140,7 @@ impl Console<'_> {
                 return;
             }
         }
-        let mut page = Page::new(os::wants_colour(&stderr()));
+        let mut page = self.page(os::wants_colour(&stderr()));
         for (position, line) in message.lines().enumerate() {
             page.line(&[
                 (Ink::Bad, if position == 0 { "error: " } else { "" }),
@@ -143,17 +149,4 @@ impl Console<'_> {
         }
         drop(self.print(Stream::Error, &page.text));
     }
-}
-
-/// Reads as UTF-8 each run of characters that stand for bytes, if it is that.
-fn from_bytes(text: &str) -> String {
-    let is_high_byte = |it: &char| ('\u{80}'..='\u{ff}').contains(it);
-    let characters: Vec<char> = text.chars().collect();
-    let repair = |run: &[char]| {
-        let bytes = is_high_byte(&run[0]).then(|| run.iter().map(|&it| it as u8).collect());
-        bytes
-            .and_then(|bytes| String::from_utf8(bytes).ok())
-            .unwrap_or_else(|| run.iter().collect())
-    };
-    characters.chunk_by(|one, next| is_high_byte(one) == is_high_byte(next)).map(repair).collect()
 }

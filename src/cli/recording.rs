@@ -7,13 +7,12 @@ use crate::discovery::path;
 use crate::inspect::run::{Interpreter, Run};
 use crate::os::{self, Ending, Scratch};
 use crate::resolver::Fault;
+use crate::text::lossy;
 
 pub fn no_scratch(error: io::Error) -> Stop {
-    Fault::new(
-        format!("can't use a temporary folder: {}", os::reason(&error)),
-        &["RPACKAGE", "SCRATCH"],
-    )
-    .into()
+    let within = os::variable("TMPDIR").map(|it| format!(" in {}", lossy(&it))).unwrap_or_default();
+    let message = format!("can't use a temporary folder{within}: {}", os::reason(&error));
+    Fault::new(message, &["RPACKAGE", "SCRATCH"]).into()
 }
 
 /// The folder for the files of one run.

@@ -2,7 +2,7 @@
 
 use super::console::Stream;
 use super::explainer::Explainer;
-use super::host::Stop;
+use super::host::{Stop, wrong};
 use super::launch::Task;
 use super::recording::Recording;
 use super::variables::TRACE;
@@ -13,7 +13,7 @@ use crate::lock::observed;
 use crate::os::{self, Ending};
 use crate::report::{self, Traced};
 use crate::resolver::Fault;
-use crate::text::{lossy, text};
+use crate::text::{Text, lossy, text};
 
 impl Task<'_> {
     fn record(&self) -> Result<Run, Stop> {
@@ -42,7 +42,19 @@ impl Task<'_> {
 
     pub fn trace(&self) -> Result<i32, Stop> {
         let (report_file, timeline_file) = (self.given.value("o"), self.given.value("timeline"));
+        if report_file.is_some() && report_file == timeline_file {
+            return wrong("-o and -timeline need a file each");
+        }
         for file in report_file.into_iter().chain(timeline_file) {
+            let is_same = |word: &Text| self.host.normalize(word) == self.host.normalize(file);
+            if self.host.affirms(&[b"::file", b"isfile", file])
+                && self.given.operands.iter().any(is_same)
+            {
+                return wrong(format!(
+                    "the report would overwrite {}, which the program is given",
+                    lossy(file)
+                ));
+            }
             self.check_destination(file)?;
         }
         let (run, explainer) = (self.record()?, Explainer::new(self.host));

@@ -48,9 +48,8 @@ pub fn words(problem: &Problem) -> (&'static str, String, String) {
                 fix,
             );
         }
-        Problem::OtherProcessor { built_for, running, bits } => {
-            let (built_for, running) =
-                (processor(*built_for, Some(*bits)), processor(*running, None));
+        Problem::OtherProcessor { built_for, running } => {
+            let (built_for, running) = (processor(*built_for), processor(*running));
             (
                 "other-processor",
                 format!("is built for {built_for}, and this Tcl runs on {running}"),
@@ -115,11 +114,11 @@ pub fn words(problem: &Problem) -> (&'static str, String, String) {
     (kind, said, fix.into())
 }
 
-fn processor(processor: Processor, bits: Option<u8>) -> &'static str {
-    match (processor, bits) {
-        (Processor::X86, Some(64)) => "x86-64",
+fn processor(with_bits: (Processor, u8)) -> &'static str {
+    match with_bits {
+        (Processor::X86, 64) => "x86-64",
         (Processor::X86, _) => "x86",
-        (Processor::Arm, Some(64)) => "AArch64",
+        (Processor::Arm, 64) => "AArch64",
         (Processor::Arm, _) => "ARM",
         (Processor::PowerPc, _) => "PowerPC",
         (Processor::RiscV, _) => "RISC-V",

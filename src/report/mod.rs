@@ -28,7 +28,7 @@ pub use dot::dot;
 pub use explain::errors;
 pub use finding::Worded;
 pub use json::json;
-pub use page::{Ink, Page, Report};
+pub use page::{Ink, Page, Report, from_bytes};
 pub use run::{Traced, how_it_ended};
 pub use timeline::timeline;
 pub use trial::{Trial, TriedAll, TriedOne};

@@ -17,6 +17,8 @@ pub trait Report {
 pub struct Page {
     pub text: String,
     colour: bool,
+    /// With no locale, Tcl makes a character of each byte of a name. Some then look like controls.
+    pub holds_bytes: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -30,7 +32,7 @@ pub enum Ink {
 
 impl Page {
     pub fn new(colour: bool) -> Self {
-        Self { text: String::new(), colour }
+        Self { text: String::new(), colour, holds_bytes: false }
     }
 
     pub fn line(&mut self, pieces: &[(Ink, &str)]) {
@@ -38,7 +40,9 @@ impl Page {
             let escape = |it: char| {
                 if it.is_control() { it.escape_default().collect() } else { it.to_string() }
             };
-            let piece: String = piece.chars().map(escape).collect();
+            let is_harmless = self.holds_bytes && !from_bytes(piece).contains(char::is_control);
+            let piece: String =
+                if is_harmless { piece.into() } else { piece.chars().map(escape).collect() };
             self.text += &match ink {
                 Ink::Good if self.colour => format!("\x1b[32m{piece}\x1b[0m"),
                 Ink::Bad if self.colour => format!("\x1b[1;31m{piece}\x1b[0m"),
@@ -75,4 +79,17 @@ pub fn some_of(names: &[String]) -> String {
         0 => names.join(" "),
         more => format!("{} and {more} more", names[..SHOWN].join(" ")),
     }
+}
+
+/// Reads as UTF-8 each run of characters that stand for bytes, if it is that.
+pub fn from_bytes(text: &str) -> String {
+    let is_high_byte = |it: &char| ('\u{80}'..='\u{ff}').contains(it);
+    let characters: Vec<char> = text.chars().collect();
+    let repair = |run: &[char]| {
+        let bytes = is_high_byte(&run[0]).then(|| run.iter().map(|&it| it as u8).collect());
+        bytes
+            .and_then(|bytes| String::from_utf8(bytes).ok())
+            .unwrap_or_else(|| run.iter().collect())
+    };
+    characters.chunk_by(|one, next| is_high_byte(one) == is_high_byte(next)).map(repair).collect()
 }

@@ -18,7 +18,7 @@ proc rpackage {args} {
 
 # A test in a new folder, whose `lib` is on the path. `packages` has a name and a script for each.
 # The result is a pattern, whose lines may be indented by four spaces.
-proc scenario {name description packages body pattern args} {
+proc scenario {name description packages body pattern} {
     set setup [list apply {{packages} {
         emptyRoot
         file mkdir lib
@@ -26,5 +26,5 @@ proc scenario {name description packages body pattern args} {
         dict for {name script} $packages {putPackage lib/$name $name 1 $script}
     }} $packages]
     set pattern [string trim [string map {"\n    " \n} $pattern]]
-    uplevel #0 [list test $name $description -setup $setup -body $body -match glob -result $pattern {*}$args]
+    uplevel #0 [list test $name $description -setup $setup -body $body -match glob -result $pattern]
 }

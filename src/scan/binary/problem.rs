@@ -16,9 +16,9 @@ pub enum Problem {
         running: u8,
     },
     OtherProcessor {
-        built_for: Processor,
-        running: Processor,
-        bits: u8,
+        /// Each with its word size.
+        built_for: (Processor, u8),
+        running: (Processor, u8),
     },
     OtherByteOrder,
     /// The name has no folder, so only the system's folders are searched. The file is at `meant`.
@@ -69,7 +69,8 @@ impl Problem {
 
 pub fn check_fit(running: Platform, bits: u8, built_for: Processor) -> Result<(), Problem> {
     if built_for != running.processor && running.processor != Processor::Other {
-        return Err(Problem::OtherProcessor { built_for, running: running.processor, bits });
+        let running = (running.processor, running.bits);
+        return Err(Problem::OtherProcessor { built_for: (built_for, bits), running });
     }
     if bits != running.bits {
         return Err(Problem::OtherWordSize { built_for: bits, running: running.bits });

@@ -8,7 +8,6 @@ use crate::discovery::path;
 use crate::inspect::run::{Asked, Event, Identity, Line, Outcome, Work};
 use crate::os;
 use crate::resolver::{Offer, Request};
-use crate::scan::Files;
 use crate::script::list;
 use crate::tcl::ffi::{Interp, Obj, words};
 use crate::tcl::host::{Disk, frame};
@@ -34,10 +33,12 @@ fn thread_number() -> usize {
 }
 
 /// The last file that the load script names, or else the one that made the offer.
-fn file_of(offer: &Offer) -> Option<Text> {
+fn file_of(disk: Disk, offer: &Offer) -> Option<String> {
     let words = list::split_owned(&offer.script).unwrap_or_default();
-    let is_file = |word: &Text| word.contains(&b'/') && !word.iter().any(|it| b"\n[$".contains(it));
-    words.into_iter().rfind(is_file).or(offer.origin.as_deref().map(Into::into))
+    let paths = words.iter().filter(|word| word.contains(&b'/'));
+    let named = paths.map(|it| disk.encode_name(it)).rfind(|it| os::is_file(it));
+    let absolute = named.map(|file| disk.decode_name(&os::absolute(&file)));
+    absolute.as_deref().or(offer.origin.as_deref()).map(lossy)
 }
 
 impl Recorder {
@@ -138,10 +139,7 @@ impl Recorder {
     }
 
     pub fn load(&self, offer: &Offer) {
-        let from = file_of(offer).map(|file| match path::is_absolute(&file) {
-            true => lossy(&file),
-            false => lossy(&Disk(self.interp).normalize(&file).unwrap_or(file)),
-        });
+        let from = file_of(Disk(self.interp), offer);
         if let Some(id) = self.require_of(&offer.name) {
             self.note(id, Event::Load { version: offer.version.to_string(), from });
         }
