@@ -59,6 +59,7 @@ fn build_against(tcl: &Tcl) -> Result<(), String> {
     println!("cargo::rustc-link-lib=static=rpackage_stubs");
 
     name_library(tcl, &out_dir);
+    link_unwinder();
     Ok(())
 }
 
@@ -79,6 +80,18 @@ fn name_library(tcl: &Tcl, out_dir: &Path) {
     if let Some(profile_dir) = out_dir.ancestors().nth(3) {
         let _ =
             process::Command::new("ln").args(["-s", built]).arg(profile_dir.join(name)).output();
+    }
+}
+
+/// To load GCC's shared unwinder would be a third of our load time. No panic leaves the library,
+/// so a copy of its own will do.
+fn link_unwinder() {
+    let mut compiler = cc::Build::new().get_compiler().to_command();
+    let answer = compiler.arg("-print-file-name=libgcc_eh.a").output().map(|it| it.stdout);
+    let archive = String::from_utf8(answer.unwrap_or_default()).unwrap_or_default();
+    let is_glibc = env::var("TARGET").is_ok_and(|target| target.contains("-linux-gnu"));
+    if is_glibc && Path::new(archive.trim()).is_absolute() {
+        println!("cargo::rustc-link-arg-cdylib=-Wl,--whole-archive,-lgcc_eh,--no-whole-archive");
     }
 }
 

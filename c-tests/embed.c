@@ -52,7 +52,7 @@ static void test_stubs_table(void) {
     const char *version = Tcl_PkgRequireEx(interp, "stubbed", "1", 0, &table);
     CHECK(table != NULL && table[0]() == 42);
     CHECK_TEXT(eval(interp, "dict get [rpackage::status] searches"), "1");
-    CHECK(Rpkg_PkgPresentEx(Rpkg_FromInterp(interp), "stubbed", NULL, 0, &again) == version);
+    CHECK_TEXT(Rpkg_PkgPresentEx(Rpkg_FromInterp(interp), "stubbed", NULL, 0, &again), version);
     CHECK(again == table);
     CHECK_TEXT(eval(interp, "package require stubbed; rpackage::uninstall"), "");
     CHECK(Tcl_PkgPresentEx(interp, "stubbed", NULL, 0, &again) != NULL && again == table);

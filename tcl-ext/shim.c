@@ -176,6 +176,15 @@ Tcl_Command rpkg_token(Tcl_Interp *interp, Tcl_Obj *name) {
     return Tcl_FindCommand(interp, Tcl_GetString(name), NULL, 0);
 }
 
+/* The value then holds a reference to the command, whose memory so outlasts its deletion. */
+Tcl_Command rpkg_hold_token(Tcl_Interp *interp, Tcl_Obj *name) {
+    return Tcl_GetCommandFromObj(interp, name);
+}
+
+int rpkg_has_name(Tcl_Interp *interp, Tcl_Command command) {
+    return *Tcl_GetCommandName(interp, command) != '\0';
+}
+
 Tcl_Obj *rpkg_token_name(Tcl_Interp *interp, Tcl_Command command) {
     Tcl_Obj *name = owned(Tcl_NewObj());
     Tcl_GetCommandFullName(interp, command, name);

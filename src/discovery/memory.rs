@@ -112,11 +112,11 @@ impl Memory {
         Ok(file)
     }
 
-    /// Asks the disk about a file from the cache. If that has it otherwise, its record goes.
+    /// Whether the disk has the same text as a file from the cache. If it was touched, its record goes.
     pub(super) fn confirm(&mut self, file: &File) -> bool {
         let Some(cached) = &file.cached else { return true };
-        let now = cached.encoding.encode(&file.path).and_then(|native| os::stamp(&native).ok());
-        if now.is_some_and(|now| now.matches(&cached.stamp)) {
+        let native = cached.encoding.encode(&file.path).unwrap_or_default();
+        if os::stamp(&native).is_ok_and(|now| now.matches(&cached.stamp)) {
             return true;
         }
         self.shelves.remove(&*cached.folder);
@@ -126,7 +126,7 @@ impl Memory {
         {
             cache.disown(&folder);
         }
-        false
+        os::read(&native).is_ok_and(|now| now == file.contents)
     }
 
     /// If the cache gave this offer from an index that has changed since: the files whose offers

@@ -70,7 +70,7 @@ fn keep_internals(interp: Interp, define_more: DefineMore) {
     interp.create_namespace(INTERNAL, move || {
         let parts = (!interp.is_deleted()).then(|| Parts::of(interp)).flatten();
         // The global namespace loses its commands first, and must be allowed to go.
-        if let Some(parts) = parts.filter(|it| it.packages.has_command()) {
+        if let Some(parts) = parts.filter(|it| it.packages.has_visible_command()) {
             keep_internals(interp, define_more);
             parts.define_internals(define_more);
         }
@@ -79,7 +79,8 @@ fn keep_internals(interp: Interp, define_more: DefineMore) {
 
 /// All but those that stand for a host's C functions, which Tcl's table goes on to use.
 fn delete_commands(interp: Interp) {
-    let in_namespace = interp.query_list(&words!["::tcl::info::commands", "::rpackage::*"]);
+    let listed = interp.query_core(&words!["::tcl::info::commands", "::rpackage::*"]);
+    let in_namespace = listed.and_then(|it| it.elements()).unwrap_or_default();
     for command in in_namespace.iter().chain(&words!["::rpackage"]) {
         interp.query_core(&words!["::rename", command, ""]);
     }

@@ -20,6 +20,10 @@ fn base_of(variable: &[u8]) -> &[u8] {
     array_element(variable).map_or(variable, |(array, _)| array)
 }
 
+fn key_of(variable: &[u8]) -> Option<&[u8]> {
+    array_element(variable).map(|(_, key)| key)
+}
+
 impl Evaluator<'_> {
     /// `name` in the current namespace, if it has no odd colons.
     fn full_name(&self, name: &[u8]) -> Option<Text> {
@@ -96,6 +100,12 @@ impl Evaluator<'_> {
             Definition::Variable { name, .. } if name == base_of(full) || base_of(name) == full => {
                 Some(Variable::Opaque)
             }
+            // The two arrays may be one.
+            Definition::Variable { name, .. }
+                if key_of(name).is_some_and(|it| Some(it) == key_of(full)) =>
+            {
+                Some(Variable::Opaque)
+            }
             _ => None,
         });
         pending.unwrap_or_else(|| self.host.variable(full))
@@ -141,13 +151,22 @@ impl Evaluator<'_> {
     }
 
     /// The full name of the current namespace's own command of this name, if it has one.
-    pub(super) fn command_of_namespace(&self, name: &[u8]) -> Option<Text> {
+    pub(super) fn command_of_namespace(&mut self, name: &[u8]) -> Option<Text> {
         if self.variables.namespace().is_empty() || name.starts_with(b"::") {
             return None;
         }
         let full = text![self.variables.namespace(), "::", name];
-        let found = || self.host.query(&[b"::tcl::namespace::which", b"-command", &full]);
-        (self.procedure(&full).is_some() || found().is_none_or(|it| !it.is_empty())).then_some(full)
+        if self.procedure(&full).is_some() {
+            return Some(full);
+        }
+        if !self.absent_commands.contains(&full) {
+            let found = self.host.query(&[b"::tcl::namespace::which", b"-command", &full]);
+            if found.is_none_or(|it| !it.is_empty()) {
+                return Some(full);
+            }
+            self.absent_commands.insert(full);
+        }
+        None
     }
 }
 

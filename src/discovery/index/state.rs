@@ -10,7 +10,7 @@ use crate::discovery::host::{Decline, Definition, Environment};
 use crate::discovery::reading::Reading;
 use crate::resolver::Offer;
 use crate::script::SyntaxError;
-use crate::text::Text;
+use crate::text::{Text, TextSet};
 
 pub(super) type Evaluated<T> = Result<T, Stop>;
 
@@ -68,6 +68,8 @@ pub struct Evaluator<'h> {
     pub(super) wished: Option<bool>,
     /// The address and first words of each command that was declined, innermost first.
     pub(super) declined: Vec<(usize, Text)>,
+    /// Full names that the host has no command for, as far as this transaction has asked.
+    pub(super) absent_commands: TextSet,
     /// What `lappend` made last, which is in Tcl's own form already.
     pub(super) last_list: Text,
     /// What `info script` gives.
@@ -90,6 +92,7 @@ impl<'h> Evaluator<'h> {
             dependencies: None,
             wished: None,
             declined: Vec::new(),
+            absent_commands: TextSet::default(),
             last_list: Text::new(),
             file: None,
             depth: 0,

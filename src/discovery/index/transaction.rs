@@ -162,6 +162,7 @@ impl Evaluator<'_> {
         run: impl FnOnce(&mut Self) -> Evaluated<T>,
     ) -> Result<T, Decline> {
         self.declined.clear();
+        self.absent_commands.clear();
         self.reading.encodings().ok_or(Decline::NeedsTcl)?;
         (self.file, self.work) = (file.map(Rc::from), 0);
         let start = self.checkpoint();

@@ -18,11 +18,15 @@ type Slot = Cell<Option<Token>>;
 pub struct Handle {
     interp: Interp,
     token: Rc<Slot>,
+    /// Keeps the command's memory. No one else has this value, so it never changes its type.
+    _holder: Obj,
 }
 
 impl Handle {
     pub(super) fn token(&self) -> Option<Token> {
-        self.token.get()
+        // A trace that is added while a command is being deleted never fires, so ask Tcl too.
+        // SAFETY: the holder keeps the memory, and a deleted command has no name.
+        self.token.get().filter(|&token| unsafe { sys::rpkg_has_name(self.interp.0, token) } != 0)
     }
 
     pub fn exists(&self) -> bool {
@@ -37,7 +41,7 @@ impl Handle {
 
     /// Its full name, unless it is hidden or gone.
     pub fn name(&self) -> Option<Obj> {
-        // SAFETY: the slot is emptied before Tcl frees the command.
+        // SAFETY: there is a token only while the command has not been deleted.
         let name = Obj(unsafe { sys::rpkg_token_name(self.interp.0, self.token()?) });
         self.is_named(&name).then_some(name)
     }
@@ -56,13 +60,17 @@ impl Interp {
             // SAFETY: `data` is the count given up below, and a command is deleted once.
             unsafe { Rc::from_raw(data.cast::<Slot>()) }.set(None);
         }
-        // SAFETY: the interpreter and the value are live. The trace finds the command that the
+        let holder = Obj::new(name);
+        // SAFETY: the interpreter and the values are live. The trace finds the command that the
         // line before it found, and `data` suits `deleted`.
         unsafe {
-            let token = Rc::new(Cell::new(Some(sys::rpkg_token(self.0, name.0)?)));
+            let token = Rc::new(Cell::new(Some(sys::rpkg_hold_token(self.0, holder.0)?)));
             let data = Rc::into_raw(Rc::clone(&token)).cast_mut().cast();
-            (sys::rpkg_on_delete(self.0, name.0, deleted, data) == 0)
-                .then_some(Handle { interp: self, token })
+            (sys::rpkg_on_delete(self.0, name.0, deleted, data) == 0).then_some(Handle {
+                interp: self,
+                token,
+                _holder: holder,
+            })
         }
     }
 
@@ -78,7 +86,7 @@ impl Interp {
     }
 
     /// Makes a namespace, unless there is one, and calls `deleted` once it has lost its name.
-    pub fn create_namespace<F: FnOnce() + 'static>(self, name: &str, deleted: F) {
+    pub fn create_namespace<F: FnOnce() + 'static>(self, name: impl AsRef<[u8]>, deleted: F) {
         unsafe extern "C" fn tell<F: FnOnce()>(data: *mut c_void) {
             // SAFETY: `data` is the box made below, and Tcl hands it over once.
             guard(unsafe { Box::from_raw(data.cast::<F>()) }, drop);

@@ -199,7 +199,7 @@ impl Interp {
 
     /// What `info exists` says, which is also true of an array.
     pub fn has_variable(self, name: impl AsRef<[u8]>) -> bool {
-        self.query(&words!["::tcl::info::exists", name]).is_some_and(|answer| answer.is("1"))
+        self.query_core(&words!["::tcl::info::exists", name]).is_some_and(|answer| answer.is("1"))
     }
 
     pub fn boolean(self, value: &Obj) -> Flow<bool> {

@@ -104,6 +104,8 @@ unsafe extern "C" {
         data: *mut c_void,
     );
     pub fn rpkg_token(interp: InterpPtr, name: ObjPtr) -> Option<Token>;
+    pub fn rpkg_hold_token(interp: InterpPtr, name: ObjPtr) -> Option<Token>;
+    pub fn rpkg_has_name(interp: InterpPtr, command: Token) -> c_int;
     pub fn rpkg_token_name(interp: InterpPtr, command: Token) -> ObjPtr;
     pub fn rpkg_on_delete(
         interp: InterpPtr,

@@ -7,6 +7,7 @@ use crate::text::find;
 use crate::version::Requirement;
 
 /// A frame that may be Tcl's call of the unknown handler. To be wrong about that only costs time.
+#[derive(Clone, Copy)]
 pub struct Interrupted {
     depth: i32,
 }

@@ -58,7 +58,7 @@ pub struct Packages {
     pub(super) command: RefCell<Option<Handle>>,
     pub(super) answers: Answers,
     /// While this may be under way, Tcl's table gets a copy of each offer.
-    pub(super) interrupted: RefCell<Option<Interrupted>>,
+    pub(super) interrupted: Cell<Option<Interrupted>>,
     /// What Tcl, and no script, knows to pass to the bridge in a safe interpreter.
     pub(super) ticket: Cell<u64>,
 }
@@ -77,7 +77,7 @@ impl Packages {
             last_failure: Cell::default(),
             command: RefCell::default(),
             answers: Answers::default(),
-            interrupted: RefCell::default(),
+            interrupted: Cell::default(),
             ticket: Cell::new(0),
         }
     }
@@ -90,8 +90,8 @@ impl Packages {
         self.command.borrow().as_ref().is_some_and(|ours| ours.is_named(name))
     }
 
-    pub fn has_command(&self) -> bool {
-        self.command.borrow().as_ref().is_some_and(Handle::exists)
+    pub fn has_visible_command(&self) -> bool {
+        self.command_name().is_some()
     }
 
     /// The full name of our `package`, unless it is hidden or gone.
@@ -174,8 +174,10 @@ impl Packages {
     }
 
     pub(super) fn end_mirroring_if_over(&self) {
-        let is_over = |it: &mut Interrupted| it.is_over(self.interp, &self.handler.borrow());
-        if self.interrupted.borrow_mut().take_if(is_over).is_some() {
+        let Some(interrupted) = self.interrupted.get() else { return };
+        let handler = self.handler.borrow().clone();
+        if interrupted.is_over(self.interp, &handler) {
+            self.interrupted.set(None);
             self.table.drop_inherited_offers();
         }
     }
@@ -236,7 +238,7 @@ impl Registry for Packages {
     }
 
     fn offer(&self, offer: Rc<Offer>) {
-        if self.interrupted.borrow().is_some() && offer.callback.is_none() {
+        if self.interrupted.get().is_some() && offer.callback.is_none() {
             let database = self.database.borrow();
             let pin = database.pins.as_ref().and_then(|pins| pins.versions.get(&*offer.name));
             if pin.is_none_or(|version| *version == offer.version) {

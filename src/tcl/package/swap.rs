@@ -45,7 +45,7 @@ fn imports_of(interp: Interp, command: &Obj) -> Vec<Obj> {
         let names = listed.and_then(|list| list.texts()).unwrap_or_default();
         imports.extend(names.iter().map(|name| Obj::new(text![namespace, "::", name])));
     }
-    let origin = |name: &Obj| interp.query(&words!["::tcl::namespace::origin", name]);
+    let origin = |name: &Obj| interp.query_core(&words!["::tcl::namespace::origin", name]);
     imports.retain(|import| origin(import).is_some_and(|it| it.bytes() == command.bytes()));
     imports
 }

@@ -58,12 +58,14 @@ impl Packages {
                 &["RPACKAGE", "TAKEOVER"],
             )
         })?;
-        if table.command.exists() && table.command.name().is_none() {
-            interp.expose(&Obj::new(HIDDEN))?;
-        }
-        let restore = || match table.command.name() {
-            Some(aside) => drop(interp.query_core(&words!["::rename", aside, name])),
-            None => interp.create_builtin(&name, table.package),
+        let restore = || {
+            if table.command.exists() && table.command.name().is_none() {
+                interp.quietly(|| interp.expose(&Obj::new(HIDDEN)).ok());
+            }
+            match table.command.name() {
+                Some(aside) => drop(interp.query_core(&words!["::rename", aside, name])),
+                None => interp.create_builtin(&name, table.package),
+            }
         };
         // It goes with that namespace.
         swap(interp, &name, &Obj::new(internal("retired")), restore)?;
@@ -100,7 +102,7 @@ fn take_database(packages: &Packages) {
     }
     match Interrupted::find(packages.interp, &handler) {
         None => table.drop_inherited_offers(),
-        found => drop(packages.interrupted.replace(found)),
+        found => packages.interrupted.set(found),
     }
     packages.handler.replace(handler);
 }

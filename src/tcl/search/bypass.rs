@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use crate::guard::Finally;
 use crate::script::forms;
-use crate::tcl::ffi::{Interp, Obj, words};
+use crate::tcl::ffi::{Handle, Interp, Obj, words};
 use crate::tcl::host::{internal, is_traced};
 use crate::text::text;
 
@@ -20,8 +20,8 @@ pub type Until = Option<Box<dyn Any>>;
 pub struct Bypass {
     interp: Interp,
     pub is_on: Cell<bool>,
-    /// Those of the program's commands that are aside at the moment.
-    aside: RefCell<Vec<&'static str>>,
+    /// Those of the program's commands that are aside at the moment, and what stands for each.
+    aside: RefCell<Vec<(&'static str, Option<Handle>)>>,
 }
 
 impl Bypass {
@@ -38,7 +38,12 @@ impl Bypass {
     pub fn suspend(self: &Rc<Self>) -> Until {
         let bypass = Some(self).filter(|it| !it.aside.borrow().is_empty()).cloned()?;
         self.put_back();
-        Some(Box::new(Finally(move || _ = bypass.put_builtins())))
+        Some(Box::new(Finally(move || _ = bypass.is_on.get() && bypass.put_builtins())))
+    }
+
+    pub fn end(&self) {
+        self.is_on.set(false);
+        self.put_back();
     }
 
     /// Returns whether any was needed.
@@ -60,7 +65,7 @@ impl Bypass {
                     .into_iter()
                     .for_each(|it| interp.create_builtin(&command, it)),
             }
-            self.aside.borrow_mut().push(name);
+            self.aside.borrow_mut().push((name, interp.follow(&command)));
         }
         !self.aside.borrow().is_empty()
     }
@@ -74,12 +79,18 @@ impl Bypass {
         self.interp.quietly(|| drop(self.interp.call_global(&create)));
     }
 
+    /// What an index has done to a stand-in, it has done to the program's command.
     fn put_back(&self) {
-        for name in self.aside.take().into_iter().filter(|_| !self.interp.is_deleted()) {
-            let (command, aside) = (text!["::", name], Obj::new(internal(name)));
-            if self.interp.command(&aside).is_some() {
-                self.interp.query_core(&words!["::rename", command, ""]);
-                self.interp.query_core(&words!["::rename", aside, command]);
+        let interp = self.interp;
+        for (name, stand_in) in self.aside.take().into_iter().filter(|_| !interp.is_deleted()) {
+            let (place, aside) = (stand_in.and_then(|it| it.name()), Obj::new(internal(name)));
+            if interp.command(&aside).is_some() {
+                place.iter().for_each(|it| drop(interp.query_core(&words!["::rename", it, ""])));
+                interp.query_core(&words![
+                    "::rename",
+                    aside,
+                    place.unwrap_or_else(|| Obj::new(""))
+                ]);
             }
         }
     }

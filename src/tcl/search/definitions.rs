@@ -5,6 +5,7 @@ use crate::script::{forms, list};
 use crate::tcl::ffi::{Interp, Obj, words};
 use crate::tcl::host::is_traced;
 use crate::tcl::package::Packages;
+use crate::text::contains;
 
 /// To read a traced variable would be an effect, so that one is opaque.
 pub fn look_up(interp: Interp, name: &[u8]) -> Variable {
@@ -16,8 +17,15 @@ pub fn look_up(interp: Interp, name: &[u8]) -> Variable {
     match interp.quietly(|| interp.variable(name)) {
         Some(value) => Variable::Scalar(value.to_text()),
         None if interp.has_variable(name) || array.is_some_and(is_scalar) => Variable::Opaque,
+        None if is_declared_only(interp, array.unwrap_or(name)) => Variable::Opaque,
         None => Variable::Unset,
     }
+}
+
+/// Such a variable has no value, but may be linked to another.
+fn is_declared_only(interp: Interp, name: &[u8]) -> bool {
+    let found = || interp.query_core(&words!["::tcl::namespace::which", "-variable", name]);
+    name.starts_with(b"::") && found().is_none_or(|it| !it.is_empty()) && !interp.has_variable(name)
 }
 
 pub fn has_procedure(interp: Interp, name: &[u8], parameters: &[u8], body: &[u8]) -> bool {
@@ -35,8 +43,12 @@ pub fn accepts(interp: Interp, definition: &Definition) -> bool {
     match definition {
         Definition::Namespace(_) | Definition::Provision { .. } => true,
         Definition::Procedure { name, parameters, body } => {
-            interp.command(&Obj::new(name)).is_none()
-                || has_procedure(interp, name, parameters, body)
+            // Only `source` gives a procedure the file and line that `info frame` shows.
+            let is_observed =
+                contains(body, "frame") || is_traced(interp, "execution", &Obj::new("::proc"));
+            !is_observed
+                && (interp.command(&Obj::new(name)).is_none()
+                    || has_procedure(interp, name, parameters, body))
         }
         Definition::Variable { name, value } => match look_up(interp, name) {
             Variable::Unset => !name.starts_with(b"::env("),
@@ -50,7 +62,9 @@ pub fn define(packages: &Packages, definition: &Definition) {
     let interp = packages.interp;
     let made = interp.quietly(|| match definition {
         Definition::Namespace(name) => {
-            interp.call(&words!["::tcl::namespace::eval", name, ""]).map(drop)
+            // No script runs, so a limit cannot stop this.
+            interp.create_namespace(name, || {});
+            Ok(())
         }
         Definition::Procedure { name, parameters, body } => {
             interp.call_core(&words!["::proc", name, parameters, body]).map(drop)

@@ -16,6 +16,11 @@ pub struct Procedure {
 }
 
 impl Procedure {
+    /// The name of its stand-in between calls.
+    pub fn stand_in(&self) -> Text {
+        text![internal(""), forms::tail(self.origin.name.as_bytes())]
+    }
+
     /// The name of an original, unless it has left its namespace and so finds other commands.
     pub fn name_at_home(&self, original: &Handle) -> Option<Obj> {
         original.name().filter(|name| forms::qualifiers(name.bytes()) == self.namespace.as_bytes())
@@ -49,7 +54,7 @@ pub static BOTH: [&Procedure; 2] = [&MODULES, &INDEXES];
 #[derive(Default)]
 pub struct Originals(RefCell<Vec<(&'static Procedure, Handle)>>);
 
-fn edit_trace(tcl: &Tcl, action: &str, command: &Obj) {
+pub fn edit_trace(tcl: &Tcl, action: &str, command: &Obj) {
     tcl.interp.query_core(&words![
         "::trace",
         action,

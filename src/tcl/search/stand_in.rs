@@ -12,14 +12,9 @@ use super::procedures::{self, INDEXES, Procedure};
 use super::state::{Call, Errand, Search};
 use super::{indexes, modules};
 use crate::discovery::Environment;
-use crate::script::forms;
 use crate::tcl::ffi::{Obj, Reply, later, words};
 use crate::tcl::host::{Stock, internal};
-use crate::text::{Text, text};
-
-fn stand_in_of(procedure: &Procedure) -> Text {
-    text![internal(""), forms::tail(procedure.origin.name.as_bytes())]
-}
+use crate::text::text;
 
 impl Search {
     pub fn define_internals(self: &Rc<Self>) {
@@ -55,7 +50,7 @@ impl Search {
     }
 
     fn lend_name(&self, procedure: &Procedure, stock: &Stock, name: &Obj) -> Option<()> {
-        let (interp, stand_in) = (self.tcl.interp, Obj::new(stand_in_of(procedure)));
+        let (interp, stand_in) = (self.tcl.interp, Obj::new(procedure.stand_in()));
         if interp.command(&stand_in).is_none() {
             let links =
                 if std::ptr::eq(procedure, &INDEXES) { "global auto_path env; " } else { "" };
@@ -65,18 +60,11 @@ impl Search {
                 stock.parameters,
                 text![links, internal("proceed")]
             ])?;
+            // If a limit strikes before it has given the name back, the next call comes here.
+            procedures::edit_trace(&self.tcl, "add", &stand_in);
         }
         interp.query_core(&words!["::rename", name, internal("original")])?;
         interp.query_core(&words!["::rename", stand_in, name]).map(drop)
-    }
-
-    fn give_name_back(&self) -> Option<Call> {
-        let call = self.call.take()?;
-        let (interp, (original, name)) = (self.tcl.interp, &call.original);
-        let aside = original.name()?;
-        interp.query_core(&words!["::rename", name, stand_in_of(call.procedure)]);
-        interp.query_core(&words!["::rename", aside, name]);
-        Some(call)
     }
 
     /// The whole body of a stand-in.

@@ -13,7 +13,7 @@ use crate::discovery::Memory;
 use crate::inspect::run::Cost;
 use crate::os;
 use crate::resolver::Offer;
-use crate::tcl::ffi::{Handle, Obj};
+use crate::tcl::ffi::{Handle, Obj, words};
 use crate::tcl::host::{Stock, Tcl};
 use crate::tcl::package::{Finder, Packages, STOCK_HANDLER};
 
@@ -78,7 +78,19 @@ impl Search {
     }
 
     pub fn release(&self) {
+        self.give_name_back();
+        self.bypass.end();
         self.originals.release(&self.tcl);
+    }
+
+    /// Puts the original in its stand-in's place again.
+    pub(super) fn give_name_back(&self) -> Option<Call> {
+        let call = self.call.take()?;
+        let (interp, (original, name)) = (self.tcl.interp, &call.original);
+        let aside = original.name()?;
+        interp.query_core(&words!["::rename", name, call.procedure.stand_in()]);
+        interp.query_core(&words!["::rename", aside, name]);
+        Some(call)
     }
 
     pub(super) fn frame(&self, procedure: &Procedure, stock: &Stock) -> Frame<'_> {
@@ -143,6 +155,7 @@ impl Search {
 
 impl Finder for Search {
     fn prepare(&self, handler: &[u8]) {
+        self.give_name_back();
         self.tcl.announce_autoload();
         if handler == STOCK_HANDLER.as_bytes() {
             self.preload(&MODULES);
