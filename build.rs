@@ -59,7 +59,7 @@ fn build_against(tcl: &Tcl) -> Result<(), String> {
     println!("cargo::rustc-link-lib=static=rpackage_stubs");
 
     name_library(tcl, &out_dir);
-    link_unwinder();
+    link_for_quick_load();
     Ok(())
 }
 
@@ -83,16 +83,21 @@ fn name_library(tcl: &Tcl, out_dir: &Path) {
     }
 }
 
-/// To load GCC's shared unwinder would be a third of our load time. No panic leaves the library,
-/// so a copy of its own will do.
-fn link_unwinder() {
+/// Only with GCC and the default linker, where both steps are known to work.
+fn link_for_quick_load() {
     let mut compiler = cc::Build::new().get_compiler().to_command();
     let answer = compiler.arg("-print-file-name=libgcc_eh.a").output().map(|it| it.stdout);
-    let archive = String::from_utf8(answer.unwrap_or_default()).unwrap_or_default();
-    let is_glibc = env::var("TARGET").is_ok_and(|target| target.contains("-linux-gnu"));
-    if is_glibc && Path::new(archive.trim()).is_absolute() {
-        println!("cargo::rustc-link-arg-cdylib=-Wl,--whole-archive,-lgcc_eh,--no-whole-archive");
+    let unwinder = String::from_utf8(answer.unwrap_or_default()).unwrap_or_default();
+    let has = |key: &str, part: &str| env::var(key).is_ok_and(|it| it.contains(part));
+    let has_own_linker = has("CARGO_ENCODED_RUSTFLAGS", "link") || has("RUSTC_LINKER", "");
+    if !has("TARGET", "-linux-gnu") || !Path::new(unwinder.trim()).is_absolute() || has_own_linker {
+        return;
     }
+    // To load the shared unwinder is a third of our load time, and no panic leaves the library.
+    println!("cargo::rustc-link-arg-cdylib=-Wl,--whole-archive,-lgcc_eh,--no-whole-archive");
+    let script = std::path::absolute("tcl-ext/rarely-run.ld").unwrap_or_default();
+    println!("cargo::rerun-if-changed=tcl-ext/rarely-run.ld");
+    println!("cargo::rustc-link-arg-cdylib=-T{}", script.display());
 }
 
 fn from_pkg_config() -> Result<Tcl, String> {

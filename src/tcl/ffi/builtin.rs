@@ -110,6 +110,7 @@ impl Interp {
     }
 
     /// Like [`Self::call_core`], but leaves no trace, even of an error.
+    #[inline(never)]
     pub fn query_core(self, words: &[Obj]) -> Option<Obj> {
         self.quietly(|| self.call_core(words).ok())
     }

@@ -168,6 +168,7 @@ impl Interp {
     }
 
     /// Like [`Self::call`], but leaves no trace, even of an error.
+    #[inline(never)]
     pub fn query(self, words: &[Obj]) -> Option<Obj> {
         self.quietly(|| self.call(words).ok())
     }

@@ -14,7 +14,12 @@ pub struct Obj(pub(super) ObjPtr);
 
 impl Obj {
     pub fn new(text: impl AsRef<[u8]>) -> Self {
-        let text = text.as_ref();
+        Self::of_bytes(text.as_ref())
+    }
+
+    /// One copy serves a thousand callers, which keeps the library small.
+    #[inline(never)]
+    fn of_bytes(text: &[u8]) -> Self {
         assert!(
             !HAS_SHORT_LENGTHS || i32::try_from(text.len()).is_ok(),
             "a value is too long for Tcl"
