@@ -175,6 +175,13 @@ static void test_search(void) {
     CHECK_TEXT(joined(Rpkg_Skipped(r)), "");
 }
 
+/* Windows takes that byte for a letter of its code page. */
+#ifdef _WIN32
+#define BAD_NAME ""
+#else
+#define BAD_NAME " %1$s/bytes/\xff/pkgIndex.tcl has a name that is not valid UTF-8"
+#endif
+
 static void test_bad_files(void) {
     char *brackets = calloc(1000001, 1);
     put("deep/pkgIndex.tcl", memset(brackets, '[', 1000000));
@@ -188,8 +195,7 @@ static void test_bad_files(void) {
     CHECK_OK(Rpkg_PkgSearch(r, NULL, "none", 0, NULL));
     CHECK_TEXT(joined(Rpkg_Skipped(r)),
                at("%1$s/deep/pkgIndex.tcl nests past the limit of 100 levels "
-                  "%1$s/huge/pkgIndex.tcl is over the size limit of 16 MiB "
-                  "%1$s/bytes/\xff/pkgIndex.tcl has a name that is not valid UTF-8"));
+                  "%1$s/huge/pkgIndex.tcl is over the size limit of 16 MiB" BAD_NAME));
 }
 
 static void test_module_path(void) {

@@ -79,6 +79,11 @@ pub fn dirname(path: &[u8]) -> Option<&[u8]> {
     })
 }
 
+/// What [`dirname`] gives, as Tcl writes it.
+pub fn tidy(folder: &[u8]) -> Option<Text> {
+    if IS_WINDOWS { join(&[folder]) } else { Some(folder.to_vec()) }
+}
+
 pub fn tail(path: &[u8]) -> &[u8] {
     if IS_WINDOWS {
         return windows::tail(path);

@@ -126,7 +126,7 @@ impl<H: Host> Search<'_, H> {
     async fn subfolder_indexes_by_host(&mut self, folder: &[u8]) -> Flow {
         self.evaluator.yield_to_host();
         for file in self.host.list_indexes(folder) {
-            let known = path::dirname(&file).map(<[u8]>::to_vec);
+            let known = path::dirname(&file).and_then(path::tidy);
             let dir = known.or_else(|| self.environment.query(&[b"file", b"dirname", &file]));
             let Some(dir) = dir.filter(|dir| !self.indexed.contains(dir)) else { continue };
             let contents = self.evaluator.reading.read(&file).unwrap_or(Err(Unread::Unreadable));

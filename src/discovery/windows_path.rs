@@ -2,7 +2,7 @@
 //! either separator. `C:a`, `//?/C:/a`, devices and home folders are left to Tcl.
 
 use crate::release::EXPANDS_TILDE;
-use crate::text::{Text, offset_of};
+use crate::text::{Text, find, offset_of};
 
 /// From here on, some of the system's calls take a path and others refuse it.
 const LONG: usize = 248;
@@ -103,14 +103,17 @@ pub fn is_absolute(path: &[u8]) -> bool {
     }
 }
 
-/// Not for a path with backslashes, whose folder is no part of its text.
+/// The start of `path` that names its folder. Tcl would write that with slashes.
 pub fn dirname(path: &[u8]) -> Option<&[u8]> {
-    let Parts { root, names } = Parts::of(path).filter(|_| !path.contains(&b'\\'))?;
-    Some(match memchr::memrchr(b'/', names) {
-        Some(slash) => &path[..offset_of(path, names) + slash],
-        None if root.is_empty() => b".",
-        None => root,
-    })
+    // What `glob` gives below a folder that ends with a backslash.
+    let start = find(path, b"\\/").filter(|&at| at > 0 && Parts::of(&path[..=at]).is_some());
+    let Parts { root, names } = Parts::of(&path[start.map_or(0, |at| at + 1)..])?;
+    match names.iter().rposition(is_separator) {
+        Some(end) => Some(&path[..offset_of(path, names) + end]),
+        None if start.is_some() => None,
+        None if root.is_empty() => Some(b"."),
+        None => Some(root),
+    }
 }
 
 pub fn tail(path: &[u8]) -> &[u8] {

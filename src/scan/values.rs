@@ -90,7 +90,9 @@ impl Scanner<'_> {
                 .filter(|_| self.is_program)
                 .and_then(|it| self.files.normalize(&it)),
             (b"file", &[b"join", ref parts @ ..]) => path::join(parts).or_else(ask_tcl),
-            (b"file", &[b"dirname", name]) => path::dirname(name).map(<[u8]>::to_vec),
+            (b"file", &[b"dirname", name]) => {
+                path::dirname(name).and_then(path::tidy).or_else(ask_tcl)
+            }
             (b"file", &[b"tail", name]) => Some(path::tail(name).to_vec()),
             (b"file", &[b"normalize", name]) => self.files.normalize(&self.resolve(name)?),
             (b"info", [b"sharedlibextension" | b"library"]) => ask_tcl(),

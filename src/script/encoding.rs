@@ -12,6 +12,8 @@ pub enum Encoding {
     /// UTF-8 in a Tcl that keeps characters beyond the basic plane as surrogates.
     Utf8BasicPlane,
     Latin1,
+    /// The code page of western Windows, of which we know the part that is Latin-1.
+    Cp1252,
     /// Some other superset of ASCII, of which we know only that part.
     Ascii,
 }
@@ -25,6 +27,7 @@ impl Encoding {
             b"utf-8" if SPLITS_CHARACTERS => Some(Self::Utf8BasicPlane),
             b"utf-8" => Some(Self::Utf8),
             b"iso8859-1" => Some(Self::Latin1),
+            b"cp1252" => Some(Self::Cp1252),
             _ => supersets.iter().any(|family| name.starts_with(family)).then_some(Self::Ascii),
         }
     }
@@ -35,7 +38,8 @@ impl Encoding {
             _ if bytes.is_ascii() => Some(bytes.into()),
             Self::Utf8BasicPlane if bytes.iter().any(|&byte| byte >= 0xF0) => None,
             Self::Utf8 | Self::Utf8BasicPlane => str::from_utf8(bytes).ok().map(|_| bytes.into()),
-            Self::Latin1 => {
+            Self::Cp1252 if bytes.iter().any(|byte| (0x80..0xA0).contains(byte)) => None,
+            Self::Latin1 | Self::Cp1252 => {
                 Some(bytes.iter().map(|&b| char::from(b)).collect::<String>().into_bytes().into())
             }
             Self::Ascii => None,
@@ -43,11 +47,15 @@ impl Encoding {
     }
 
     pub fn encode(self, text: &[u8]) -> Option<Cow<'_, [u8]>> {
-        if self != Self::Latin1 || text.is_ascii() {
+        if !matches!(self, Self::Latin1 | Self::Cp1252) || text.is_ascii() {
             return self.decode(text);
         }
         let characters = str::from_utf8(text).ok()?.chars();
-        characters.map(|each| u8::try_from(each).ok()).collect::<Option<Text>>().map(Cow::Owned)
+        let is_shared = |byte: &u8| self == Self::Latin1 || !(0x80..0xA0).contains(byte);
+        characters
+            .map(|each| u8::try_from(each).ok().filter(is_shared))
+            .collect::<Option<Text>>()
+            .map(Cow::Owned)
     }
 
     /// What a channel reads from a script file: up to a `^Z`, with every line end a newline.

@@ -46,10 +46,13 @@ set helpers [get [file join $support helpers.tcl]]
 proc removeRoot {} {
     cd /
     if {$::tcl_platform(platform) eq "windows"} {
-        set hidden [lsearch -all -inline -not -regexp [glob -nocomplain -types hidden -directory $::root *] {/\.\.?$}]
-        # The folder itself stays for as long as a process that is ending has it as its own.
-        file delete -force $::root.cache {*}[glob -nocomplain -directory $::root *] {*}$hidden
-        catch {file delete $::root}
+        # A file cannot go while a process that is ending still has it open.
+        while {[catch {file delete -force $::root $::root.cache} problem]} {
+            if {[incr tries] > 600} {
+                error $problem
+            }
+            after 50
+        }
     } else {
         # Tcl cannot spell every name that a test makes.
         exec rm -rf $::root $::root.cache

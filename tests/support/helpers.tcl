@@ -72,7 +72,9 @@ proc database {} {
 
 # Writes a file below the test's folder.
 proc put {path text {encoding utf-8}} {
-    set path [file join $::root ./$path]
+    if {[string first $::root/ $path] != 0} {
+        set path [file join $::root ./$path]
+    }
     file mkdir [file dirname $path]
     set channel [open $path wb]
     puts -nonewline $channel [encoding convertto $encoding $text]

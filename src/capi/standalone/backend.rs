@@ -178,7 +178,11 @@ impl Backend for Standalone {
                 folders.push(folder.clone());
             }
         }
-        let variable = |name: &str| environment(name).map(|value| plain_path(&value));
+        let variable = |name: &str| {
+            let folders: Vec<Text> =
+                ModulePath::split(&environment(name)?).map(plain_path).collect();
+            Some(folders.join(&path::LIST_SEPARATOR))
+        };
         self.module_path.replace(ModulePath::defaults(&roots, variable).map_err(path_fault)?);
         environment("RPACKAGE_CACHE").map(|folder| self.set_cache(&folder)).transpose()?;
         self.set_search_path(folders)
