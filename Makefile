@@ -9,17 +9,16 @@ BUILD ?= build
 export CARGO_TARGET_DIR TCL_CONFIG TCL_SYSROOT PREFIX DESTDIR
 
 RELEASE := $(CARGO_TARGET_DIR)/release
-VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
-export RPACKAGE_LIBRARY := $(RELEASE)/librpackage.so
+SUFFIX := $(if $(filter Darwin,$(shell uname -s)),.dylib,.so)
+export RPACKAGE_LIBRARY := $(RELEASE)/librpackage$(SUFFIX)
 export RPACKAGE_STUBS_EXTENSION := $(BUILD)/stubbed.so
 
 STRICT := -Wall -Wextra -Werror
 VALGRIND := valgrind -q --error-exitcode=1 --leak-check=full --show-leak-kinds=definite \
 	--errors-for-leak-kinds=definite
-INSTALL = $(TCLSH) tools/install.tcl
 LIBRARIES := $(RPACKAGE_LIBRARY) $(BUILD)/librpackage.a
 
-.PHONY: all help library generated demo bench install uninstall dist clean lint fuzz \
+.PHONY: all help library generated demo bench clean lint fuzz \
 	test test-all test-more test-packages test-rust test-conformance test-c test-installed \
 	test-slow test-modes test-valgrind test-distribution test-tcl9
 
@@ -33,14 +32,6 @@ library:
 	$(CARGO) build --release
 
 $(RPACKAGE_LIBRARY) $(RELEASE)/librpackage.a: library ;
-
-# Cargo's archive also exports Rust's runtime and Tcl's stubs, which could clash with the host's.
-$(BUILD)/librpackage.a: $(RELEASE)/librpackage.a
-	@mkdir -p $(BUILD)
-	$(LD) -r -o $(BUILD)/rpackage.o -u Rpackage_Init \
-		$$(grep -oE '\<Rpkg_\w+\(' include/rpackage.h | sed 's/^/-u /; s/($$//') $<
-	objcopy --strip-debug -R .llvmbc -R .llvmcmd -w -G 'Rpkg_*' -G 'Rpackage_*' $(BUILD)/rpackage.o
-	rm -f $@ && $(AR) rcs $@ $(BUILD)/rpackage.o
 
 generated: ## rewrite the C header, the manual page and the completions
 	RPACKAGE_GENERATE=1 $(CARGO) test --lib --test header _current
@@ -61,24 +52,6 @@ $(BUILD)/slow_disk: benches/slow_disk.c
 $(BUILD)/read_floor: benches/read_floor.c
 	@mkdir -p $(BUILD)
 	$(CC) -O2 $(STRICT) -o $@ $<
-
-# `sudo make install` often has no cargo on its path, and then installs what `make` built.
-install: ## install under PREFIX
-	@if command -v $(CARGO) >/dev/null; then $(MAKE) --no-print-directory $(LIBRARIES); \
-	else $(MAKE) --no-print-directory -o library $(LIBRARIES); fi
-	@$(INSTALL) install "$$PREFIX" "$$DESTDIR" $(LIBRARIES)
-
-uninstall: ## remove what install wrote
-	@$(INSTALL) uninstall "$$PREFIX" "$$DESTDIR" $(LIBRARIES)
-
-DIST = rpackage-$(VERSION)-tcl$(shell echo 'puts [info tclversion]' | $(TCLSH))-$(shell uname -m)
-
-dist: $(LIBRARIES) ## write the packages to dist/
-	rm -rf $(BUILD)/stage && mkdir -p dist
-	$(INSTALL) relocatable /$(DIST) $(BUILD)/stage $(LIBRARIES)
-	cp README.md docs/*.md $(BUILD)/stage/$(DIST)/share/doc/rpackage
-	tar -C $(BUILD)/stage --owner=0 --group=0 -czf $(BUILD)/$(DIST).tar.gz $(DIST)
-	mv $(BUILD)/$(DIST).tar.gz dist/
 
 clean: ## remove all that was built
 	rm -rf $(BUILD) dist
@@ -132,7 +105,7 @@ lint: $(BUILD)/venv/bin/tclint ## rustfmt, clippy, tclint and the C compiler
 		tcl-ext/rpackage
 	$(CC) -std=c99 -pedantic $(STRICT) -fsyntax-only -x c include/rpackage.h
 	$(CC) $(STRICT) $(TCL_CFLAGS) -DUSE_TCL_STUBS -DVERSION='"1"' -Iinclude -fsyntax-only \
-		$$(pkg-config --cflags fuse3) $$(git ls-files '*.c')
+		$$(pkg-config --cflags fuse3) $$(git ls-files '*.c' ':!c-tests/process_prng.c')
 
 $(BUILD)/venv/bin/tclint:
 	python3 -m venv $(BUILD)/venv
@@ -141,4 +114,4 @@ $(BUILD)/venv/bin/tclint:
 fuzz: ## fuzz each parser for SECONDS_EACH
 	tools/fuzz $(SECONDS_EACH)
 
-include c-tests/rules.mk
+include c-tests/rules.mk tools/ports.mk tools/dist.mk

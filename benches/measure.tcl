@@ -6,7 +6,10 @@ namespace eval measure {
     if {[info exists ::env(RPACKAGE_LIBRARY)]} {
         set library [file normalize $::env(RPACKAGE_LIBRARY)]
     }
-    variable scratch [exec mktemp -d]
+    variable scratch
+    close [file tempfile scratch rpackage-bench]
+    file delete $scratch
+    file mkdir [set scratch [file normalize $scratch]]
     # A script that prints the peak of its resident kilobytes.
     variable printPeak {regexp {VmHWM:\s+(\d+)} [read [open /proc/self/status]] -> peak; puts $peak}
 }

@@ -1,0 +1,44 @@
+# Installing, and the packages. docs/installing.md describes them.
+
+.PHONY: install uninstall dist dist-windows
+
+INSTALL = $(TCLSH) tools/install.tcl
+PACK = $(TCLSH) tools/pack.tcl
+OPENING := (
+EXPORTS = $(shell sed -n 's/^[A-Za-z].*[ *]\(Rp[a-z]*_[A-Za-z]*\)$(OPENING).*/\1/p' include/rpackage.h)
+
+# Cargo's archive also exports Rust's runtime and Tcl's stubs, which could clash with the host's.
+# Where the tools to hide those are missing, as on macOS, it is taken as it is.
+$(BUILD)/librpackage.a: $(RELEASE)/librpackage.a
+	@mkdir -p $(BUILD) && rm -f $@
+	@if $(LD) -r -o $(BUILD)/rpackage.o $(EXPORTS:%=-u %) $< && \
+		objcopy --strip-debug -R .llvmbc -R .llvmcmd $(EXPORTS:%=-G %) $(BUILD)/rpackage.o; \
+	then $(AR) rcs $@ $(BUILD)/rpackage.o; else echo "Keeping all the symbols of $<." && cp $< $@; fi
+
+# `sudo make install` often has no cargo on its path, and then installs what `make` built.
+install: ## install under PREFIX
+	@if command -v $(CARGO) >/dev/null; then $(MAKE) --no-print-directory $(LIBRARIES); \
+	else $(MAKE) --no-print-directory -o library $(LIBRARIES); fi
+	@$(INSTALL) install "$$PREFIX" "$$DESTDIR" $(LIBRARIES)
+
+uninstall: ## remove what install wrote
+	@$(INSTALL) uninstall "$$PREFIX" "$$DESTDIR" $(LIBRARIES)
+
+# The same code, bound to the symbols of glibc 2.17 instead of this machine's.
+$(BUILD)/old-glibc/librpackage.so: $(RPACKAGE_LIBRARY) $(BUILD)/librpackage.a
+	@mkdir -p $(@D)
+	@echo '{ global: $(EXPORTS:%=%;) local: *; };' >$(@D)/exports
+	tools/zig $(BUILD)/zig $$(uname -m)-linux-gnu.2.17 -shared -O2 -s -o $@ $(BUILD)/rpackage.o \
+		-Wl,--gc-sections,-z,defs,--version-script=$(@D)/exports -lunwind \
+		-Wl,-soname,$$(objdump -p $< | awk '$$1 == "SONAME" {print $$2}')
+
+HAS_GLIBC := $(shell getconf GNU_LIBC_VERSION 2>/dev/null)
+
+dist: $(if $(HAS_GLIBC),$(BUILD)/old-glibc/librpackage.so,$(RPACKAGE_LIBRARY)) $(BUILD)/librpackage.a ## write a tarball and a .deb to dist/
+	@$(PACK) tarball $(BUILD)/stage $^
+	@$(PACK) deb $(BUILD)/stage $^
+
+dist-windows: windows ## write a zip for Windows to dist/
+	@tools/install-packages zip
+	x86_64-w64-mingw32-strip -o $(WINDOWS)/rpackage.dll $(WINDOWS_RELEASE)/rpackage.dll
+	@$(PACK) zip $(WINDOWS)/stage $(WINDOWS)/rpackage.dll $(WINDOWS_RELEASE)/librpackage.dll.a
