@@ -27,8 +27,8 @@ pub struct Cache {
     objection: OnceCell<Option<String>>,
     /// Why the last record could not be stored.
     unwritten: RefCell<Option<String>>,
-    /// Records that proved stale. One that cannot be removed must not be read again.
-    disowned: RefCell<TextSet>,
+    /// Folders whose record was not there, or proved stale and perhaps could not be removed.
+    unserved: RefCell<TextSet>,
     /// How often a search took a folder from it, and how often it went to the disk instead.
     pub hits: Cell<usize>,
     pub misses: Cell<usize>,
@@ -56,8 +56,8 @@ impl Cache {
             Some(_) => OnceCell::new(),
             None => Some("the user has no home folder for it".into()).into(),
         };
-        let (unwritten, disowned, hits, misses) = Default::default();
-        Self { folder: found.unwrap_or_default(), objection, unwritten, disowned, hits, misses }
+        let (unwritten, unserved, hits, misses) = Default::default();
+        Self { folder: found.unwrap_or_default(), objection, unwritten, unserved, hits, misses }
     }
 
     pub fn folder(&self) -> &[u8] {
@@ -88,11 +88,15 @@ impl Cache {
     }
 
     pub(super) fn load(&self, folder: &[u8]) -> Option<Record> {
-        if self.objection().is_some() || self.disowned.borrow().contains(folder) {
+        if self.objection().is_some() || self.unserved.borrow().contains(folder) {
             return None;
         }
-        let record = Record::from_bytes(&os::read_guarded(&self.file_for(folder), MAX_BYTES)?)?;
-        (record.folder == folder).then_some(record)
+        let bytes = os::read_guarded(&self.file_for(folder), MAX_BYTES);
+        let record = bytes.and_then(|it| Record::from_bytes(&it)).filter(|it| it.folder == folder);
+        if record.is_none() {
+            self.unserved.borrow_mut().insert(folder.to_vec());
+        }
+        record
     }
 
     /// Whether a record is worth making.
@@ -107,13 +111,16 @@ impl Cache {
             return;
         }
         match os::publish(&self.file_for(&record.folder), &bytes, is_public) {
-            Ok(()) => self.trim(),
+            Ok(()) => {
+                self.unserved.borrow_mut().remove(&record.folder);
+                self.trim();
+            }
             Err(error) => drop(self.unwritten.replace(Some(os::reason(&error)))),
         }
     }
 
     pub(super) fn disown(&self, folder: &[u8]) {
-        self.disowned.borrow_mut().insert(folder.to_vec());
+        self.unserved.borrow_mut().insert(folder.to_vec());
         drop(os::remove_file(&self.file_for(folder)));
     }
 

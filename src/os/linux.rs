@@ -5,6 +5,7 @@ use std::io;
 use std::mem::MaybeUninit;
 use std::ops::Range;
 use std::os::fd::{AsRawFd, FromRawFd, OwnedFd, RawFd};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::files::{Fetched, Kind, MAX_BYTES, Stamp, Unread, push_entry};
 use crate::text::Text;
@@ -152,6 +153,11 @@ impl Reader {
     }
 
     fn stamp(&mut self, file: RawFd, status: &libc::stat64) -> Stamp {
+        // The number of a real disk cannot come to stand for a server, so that one is kept.
+        static LOCAL_DISK: AtomicU64 = AtomicU64::new(u64::MAX);
+        if LOCAL_DISK.load(Relaxed) == status.st_dev {
+            return Stamp { is_local: true, ..stamp_of(status) };
+        }
         if self.device.is_none_or(|(known, _)| known != status.st_dev) {
             let mut system = MaybeUninit::<libc::statfs64>::uninit();
             // SAFETY: `system` has room for the answer, and is read only if there is one.
@@ -161,6 +167,9 @@ impl Reader {
             };
             let is_local = kind.is_some_and(|kind| LOCAL_FILE_SYSTEMS.contains(&(kind as u32)));
             self.device = Some((status.st_dev, is_local));
+            if is_local && libc::major(status.st_dev) != 0 {
+                LOCAL_DISK.store(status.st_dev, Relaxed);
+            }
         }
         Stamp { is_local: self.device == Some((status.st_dev, true)), ..stamp_of(status) }
     }
