@@ -2,10 +2,10 @@
 
 use std::cell::Cell;
 use std::rc::Rc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::ahead::{Ahead, Ask, SLOW_CALL, Wanted};
-use crate::os::{Fetched, Reader, Unread};
+use crate::os::{self, Fetched, Reader, Unread};
 
 /// How many calls wait on a file server at once.
 const WAITING_THREADS: usize = 16;
@@ -32,9 +32,19 @@ impl Pace {
         }
         let start = Instant::now();
         let value = call();
-        self.latest.set(self.latest.get() << 1 | u16::from(start.elapsed() > SLOW_CALL));
+        self.latest.set(self.latest.get() << 1 | u16::from(has_waited(start.elapsed())));
         value
     }
+}
+
+/// In a sandbox or under a tracer every system call is slow, and threads would not help.
+fn has_waited(time: Duration) -> bool {
+    let overhead = || {
+        let start = Instant::now();
+        os::identity();
+        start.elapsed() * 8
+    };
+    time > SLOW_CALL && time > SLOW_CALL + overhead()
 }
 
 pub struct Disk {

@@ -11,13 +11,12 @@ use super::sys::{self, InterpPtr, Token};
 use crate::guard::guard;
 use crate::resolver::Outcome;
 
-type Slot = Cell<Option<Token>>;
-
 /// One command, renamed or hidden as it may be, until it is deleted or defined anew.
 #[derive(Clone)]
 pub struct Handle {
     interp: Interp,
-    token: Rc<Slot>,
+    token: Token,
+    is_deleted: Rc<Cell<bool>>,
     /// Keeps the command's memory. No one else has this value, so it never changes its type.
     _holder: Obj,
 }
@@ -26,7 +25,8 @@ impl Handle {
     pub(super) fn token(&self) -> Option<Token> {
         // A trace that is added while a command is being deleted never fires, so ask Tcl too.
         // SAFETY: the holder keeps the memory, and a deleted command has no name.
-        self.token.get().filter(|&token| unsafe { sys::rpkg_has_name(self.interp.0, token) } != 0)
+        let has_name = || unsafe { sys::rpkg_has_name(self.interp.0, self.token) } != 0;
+        (!self.is_deleted.get() && has_name()).then_some(self.token)
     }
 
     pub fn exists(&self) -> bool {
@@ -35,8 +35,13 @@ impl Handle {
 
     /// Whether `name`, in the current frame, is this very command and no import of it.
     pub fn is_named(&self, name: &Obj) -> bool {
-        // SAFETY: an interpreter outlives its commands, and the value is live.
-        self.exists() && unsafe { sys::rpkg_token(self.interp.0, name.0) } == self.token()
+        self.exists() && self.is_found_as(name)
+    }
+
+    /// The same, even while its delete traces run.
+    pub fn is_found_as(&self, name: &Obj) -> bool {
+        // SAFETY: a handle is kept only in what its interpreter owns, and the value is live.
+        unsafe { sys::rpkg_token(self.interp.0, name.0) == Some(self.token) }
     }
 
     /// Its full name, unless it is hidden or gone.
@@ -58,17 +63,19 @@ impl Interp {
             _: c_int,
         ) {
             // SAFETY: `data` is the count given up below, and a command is deleted once.
-            unsafe { Rc::from_raw(data.cast::<Slot>()) }.set(None);
+            unsafe { Rc::from_raw(data.cast::<Cell<bool>>()) }.set(true);
         }
         let holder = Obj::new(name);
         // SAFETY: the interpreter and the values are live. The trace finds the command that the
         // line before it found, and `data` suits `deleted`.
         unsafe {
-            let token = Rc::new(Cell::new(Some(sys::rpkg_hold_token(self.0, holder.0)?)));
-            let data = Rc::into_raw(Rc::clone(&token)).cast_mut().cast();
+            let (token, is_deleted) =
+                (sys::rpkg_hold_token(self.0, holder.0)?, Rc::new(Cell::new(false)));
+            let data = Rc::into_raw(Rc::clone(&is_deleted)).cast_mut().cast();
             (sys::rpkg_on_delete(self.0, name.0, deleted, data) == 0).then_some(Handle {
                 interp: self,
                 token,
+                is_deleted,
                 _holder: holder,
             })
         }

@@ -81,7 +81,7 @@ impl Originals {
                         .stock(procedure.origin)
                         .and_then(|it| list::split_owned(&it.parameters))
             };
-            if self.named(&command).is_none()
+            if !self.0.borrow().iter().any(|(_, handle)| handle.is_found_as(&command))
                 && tcl.library.is_stock(procedure.origin)
                 && has_stock_parameters()
             {
