@@ -21,9 +21,11 @@ proc needs {constraint args} {
 }
 
 # Windows has none of these, or has them only for an administrator.
-foreach constraint {symbolicLinks posixShell posixPermissions posixNames signals} {
+foreach constraint {symbolicLinks posixShell posixPermissions posixNames} {
     tcltest::testConstraint $constraint [tcltest::testConstraint unix]
 }
+# Under QEMU, posix_spawn does not say that a program could not be started.
+tcltest::testConstraint spawnErrors [expr {![info exists env(QEMU_LD_PREFIX)]}]
 
 set support [file dirname [file normalize [info script]]]
 set checkout [file dirname [file dirname $support]]
