@@ -55,6 +55,7 @@ set bench::shapes {
 proc bench::installation {count needs} {
     file delete -force [file join $::measure::scratch shape]
     for {set i 0} {$i < $count} {incr i} {
+        # tclint-disable-next-line command-args
         set lines [lmap name [apply [list {i count} $needs] $i $count] {list package require $name}]
         write shape/p$i/p.tcl "[join $lines \n]\npackage provide p$i 1"
         write shape/p$i/pkgIndex.tcl "package ifneeded p$i 1 \[list source \[file join \$dir p.tcl\]\]"
@@ -77,6 +78,7 @@ proc bench::growth {} {
                 set run [list exec {*}$program -path $folder {*}$words >& [write shape.out {}]]
                 duration [median [lmap round {1 2 3} {
                     # Status 1 is a fault that the tool has found. A crash is not to be timed.
+                    # tclint-disable-next-line command-args
                     lindex [time {try $run trap CHILDSTATUS {} {}}] 0
                 }]]
             }]

@@ -46,7 +46,8 @@ proc main {arguments} {
     set files {}
     foreach path [lrange $arguments 0 $split-1] {
         if {[file isdirectory $path]} {
-            lappend files {*}[lsort [glob -directory $path *.test]]
+            # From the end, where those that mostly wait happen to be.
+            lappend files {*}[lsort -decreasing [glob -directory $path *.test]]
         } else {
             lappend files $path
         }

@@ -4,6 +4,8 @@ use std::cell::Cell;
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
+use once_cell::sync::Lazy;
+
 use super::ahead::{Ahead, Ask, SLOW_CALL, Wanted};
 use crate::os::{self, Fetched, Reader, Unread};
 
@@ -39,12 +41,15 @@ impl Pace {
 
 /// In a sandbox or under a tracer every system call is slow, and threads would not help.
 fn has_waited(time: Duration) -> bool {
-    let overhead = || {
-        let start = Instant::now();
-        os::identity();
-        start.elapsed() * 8
-    };
-    time > SLOW_CALL && time > SLOW_CALL + overhead()
+    static OVERHEAD: Lazy<Duration> = Lazy::new(|| {
+        let time_trivial_calls = |_| {
+            let start = Instant::now();
+            os::identity();
+            start.elapsed()
+        };
+        (0..5).map(time_trivial_calls).min().unwrap_or_default() * 16
+    });
+    time > SLOW_CALL && time > SLOW_CALL + *OVERHEAD
 }
 
 pub struct Disk {
