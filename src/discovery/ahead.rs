@@ -3,14 +3,15 @@
 //! They only fill a table. The search takes from it in Tcl's order, and reads for itself
 //! whatever the table cannot vouch for. No thread is left when a script runs.
 
-use std::collections::VecDeque;
+use std::collections::{HashMap, VecDeque};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
+use foldhash::fast::RandomState;
+
 use crate::guard::guard;
 use crate::os::{self, Fetched, Reader, Stamp, Unread};
-use crate::text::{Text, TextMap};
 
 /// A local disk answers from memory in a fiftieth of this.
 pub const SLOW_CALL: Duration = Duration::from_micros(200);
@@ -55,11 +56,15 @@ struct Answer {
     witness: Option<(usize, Stamp)>,
 }
 
+/// The parts of an [`Ask`].
+type Job = (Arc<[u8]>, Wanted, Option<Box<Stamp>>);
+
+/// It has an entry for each file of a large folder, so what is large in one is boxed.
 #[derive(Default)]
 struct Table {
-    queue: VecDeque<(Text, Wanted, Option<Stamp>)>,
+    queue: VecDeque<Job>,
     /// `None` while it is queued or being read.
-    answers: TextMap<Option<Answer>>,
+    answers: HashMap<Arc<[u8]>, Option<Box<Answer>>, RandomState>,
     era: u32,
     workers: usize,
     stopping: bool,
@@ -86,7 +91,7 @@ impl Shared {
         reader: &mut Reader,
     ) -> MutexGuard<'t, Table> {
         let Some((path, wanted, known)) = table.queue.pop_front() else { return table };
-        let era = table.era;
+        let (era, known) = (table.era, known.map(|stamp| *stamp));
         drop(table);
         let start = Instant::now();
         let result = guard(
@@ -103,8 +108,9 @@ impl Shared {
         };
         let witness =
             witness.filter(|(_, stamp)| stamp.is_older_than(SETTLING_SECONDS, os::unix_time()));
+        let answer = Box::new(Answer { result, wanted, era, witness });
         let mut table = self.lock();
-        table.answers.insert(path, Some(Answer { result, wanted, era, witness }));
+        table.answers.insert(path, Some(answer));
         table.calls += 1;
         table.slow_calls += usize::from(was_slow);
         if std::mem::take(&mut table.is_awaited) {
@@ -135,8 +141,9 @@ impl Ahead {
         if table.answers.contains_key(ask.path) {
             return false;
         }
-        table.answers.insert(ask.path.to_vec(), None);
-        let job = (ask.path.to_vec(), ask.wanted, ask.known);
+        let path = Arc::from(ask.path);
+        table.answers.insert(Arc::clone(&path), None);
+        let job = (path, ask.wanted, ask.known.map(Box::new));
         if is_urgent {
             table.queue.push_front(job)
         } else {
