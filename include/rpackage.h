@@ -25,7 +25,7 @@
 #ifndef RPACKAGE_H
 #define RPACKAGE_H
 
-/* Generated from the Rust sources by `make header`. Do not edit. */
+/* Generated from the Rust sources by `make generated`. Do not edit. */
 
 
 struct Tcl_Interp;

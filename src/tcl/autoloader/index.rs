@@ -1,7 +1,7 @@
 //! `auto_load_index`: reading each `tclIndex` along `auto_path`.
 
 use super::call::Call;
-use crate::autoload::tcl_index::{self, Format, NAME};
+use crate::autoload::tcl_index::{self, Format, LAST_PATH, NAME};
 use crate::discovery::index::{Evaluator, STANDS_IN_FOR};
 use crate::discovery::{Environment, path};
 use crate::resolver::Outcome;
@@ -9,8 +9,6 @@ use crate::tcl::ffi::{Flow, Obj, words};
 use crate::tcl::host::replaced;
 use crate::tcl::search::{Frame, store_command_index};
 use crate::text::{Text, text};
-
-const LAST_PATH: &str = "::tcl::auto_oldpath";
 
 pub async fn auto_load_index(call: &Call) -> Flow<Obj> {
     let interp = call.interp;

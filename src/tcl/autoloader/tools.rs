@@ -2,7 +2,7 @@
 
 use super::call::Call;
 use super::windows;
-use crate::autoload::{executable, parray};
+use crate::autoload::{executable, parray, tcl_index};
 use crate::os;
 use crate::script::list;
 use crate::tcl::ffi::{Flow, Obj, words};
@@ -47,7 +47,7 @@ pub async fn auto_reset(call: &Call) -> Flow<Obj> {
             call.run("rename $", &words!["rename", command, ""]).await?;
         }
     }
-    for variable in ["::auto_execs", "::auto_index", "::tcl::auto_oldpath"] {
+    for variable in ["::auto_execs", "::auto_index", tcl_index::LAST_PATH] {
         interp.unset(variable, None);
     }
     let library = call.run("info library", &words!["info", "library"]).await?;

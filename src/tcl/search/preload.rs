@@ -10,7 +10,7 @@ use bumpalo::Bump;
 
 use super::frame::{Frame, store_command_index};
 use super::procedures::Procedure;
-use crate::autoload::tcl_index;
+use crate::autoload::tcl_index::{self, LAST_PATH};
 use crate::discovery::index::{Evaluator, STANDS_IN_FOR};
 use crate::discovery::module_path::ModulePath;
 use crate::discovery::{Environment, Memory, path};
@@ -33,7 +33,6 @@ const AUTOLOADER: [Origin; 4] =
     [in_init("unknown"), in_init("auto_load"), in_init("auto_qualify"), INDEX_READER];
 const AUTOLOADER_COMMANDS: Commands = &[("open", &[]), ("eval", &[]), ("uplevel", &[])];
 
-const LAST_PATH: &str = "::tcl::auto_oldpath";
 const MODULE_PATH: &str = "::tcl::tm::paths";
 
 pub fn preload(
