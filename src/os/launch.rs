@@ -3,7 +3,7 @@
 
 use std::fs::File;
 use std::io::{self, Write};
-use std::process::Command;
+use std::process::{Command, Stdio};
 
 use super::system::{path_text, to_path, to_word};
 use crate::text::Text;
@@ -23,6 +23,14 @@ impl Launch {
             .args(self.words.iter().skip(1).map(|word| to_word(word)))
             .envs(self.environment.iter().map(|(name, value)| (name, to_word(value))));
         command
+    }
+
+    /// To run in `folder` with no input, and with both streams going to the file `output`.
+    pub(super) fn unattended(&self, folder: &[u8], output: &[u8]) -> io::Result<Command> {
+        let (output, mut command) = (File::create(to_path(output))?, self.command());
+        command.current_dir(to_path(folder)).stdin(Stdio::null());
+        command.stdout(output.try_clone()?).stderr(output);
+        Ok(command)
     }
 }
 

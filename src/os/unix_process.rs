@@ -1,17 +1,16 @@
 //! Starting, awaiting and ending other programs. Only the `rpackage` program does, since it owns
 //! its process's signals.
 
-use std::fs::{self, File};
+use std::fs;
 use std::io;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
-use std::process::{Child, ExitStatus, Stdio};
+use std::process::{Child, ExitStatus};
 use std::sync::atomic::{AtomicI32, Ordering::SeqCst};
 use std::time::{Duration, Instant};
 
 use libc::{c_int, c_void};
 
 use super::launch::{Ending, Launch};
-use super::system::to_path;
 
 const STOPPING: [c_int; 4] = [libc::SIGINT, libc::SIGQUIT, libc::SIGTERM, libc::SIGHUP];
 
@@ -136,12 +135,7 @@ impl Confined {
         limit: Duration,
     ) -> io::Result<Self> {
         adopt_orphans();
-        let (output, mut command) = (File::create(to_path(output))?, launch.command());
-        command
-            .current_dir(to_path(folder))
-            .stdin(Stdio::null())
-            .stdout(output.try_clone()?)
-            .stderr(output);
+        let mut command = launch.unattended(folder, output)?;
         // SAFETY: these are plain system calls, which may be made between `fork` and `exec`.
         unsafe {
             command.pre_exec(|| {

@@ -1,11 +1,10 @@
 //! Starting, awaiting and ending other programs on Windows. Only the `rpackage` program does,
 //! since it owns its process's Ctrl-C.
 
-use std::fs::File;
 use std::io;
 use std::os::windows::io::{AsRawHandle, HandleOrNull, OwnedHandle};
 use std::os::windows::process::CommandExt;
-use std::process::{Child, ExitStatus, Stdio};
+use std::process::{Child, ExitStatus};
 use std::ptr::null;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::time::{Duration, Instant};
@@ -22,7 +21,6 @@ use windows_sys::core::BOOL;
 
 use super::access::check;
 use super::launch::{Ending, Launch};
-use super::system::to_path;
 
 static IS_INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
@@ -111,15 +109,8 @@ impl Confined {
         output: &[u8],
         limit: Duration,
     ) -> io::Result<Self> {
-        let (output, job) = (File::create(to_path(output))?, new_job()?);
-        let child = launch
-            .command()
-            .current_dir(to_path(folder))
-            .stdin(Stdio::null())
-            .stdout(output.try_clone()?)
-            .stderr(output)
-            .creation_flags(CREATE_NO_WINDOW)
-            .spawn()?;
+        let (mut command, job) = (launch.unattended(folder, output)?, new_job()?);
+        let child = command.creation_flags(CREATE_NO_WINDOW).spawn()?;
         // It joins late, but long before a Tcl can have started anything.
         // SAFETY: both handles are open.
         unsafe { AssignProcessToJobObject(job.as_raw_handle(), child.as_raw_handle()) };
