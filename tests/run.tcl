@@ -25,7 +25,6 @@ proc collect {channel file} {
     }
     fconfigure $channel -blocking 1
     set crashed [catch {close $channel}]
-    puts [string trimright $::output($channel)]
     set totals {Total\s+\d+\s+Passed\s+(\d+)\s+Skipped\s+(\d+)\s+Failed\s+(\d+)}
     if {[regexp $totals $::output($channel) -> good unfit bad]} {
         incr ::passed $good
@@ -34,9 +33,16 @@ proc collect {channel file} {
     } else {
         set crashed 1
     }
+    set report [string trimright $::output($channel)]
     if {$crashed} {
-        puts "$file did not end cleanly"
+        append report "\n$file did not end cleanly"
         incr ::failed
+    }
+    # What failed comes last, where the end of a log shows it.
+    if {$crashed || $bad} {
+        lappend ::failures $report
+    } else {
+        puts $report
     }
     unset ::output($channel)
 }
@@ -52,7 +58,7 @@ proc main {arguments} {
             lappend files $path
         }
     }
-    lassign {0 0 0} ::passed ::skipped ::failed
+    lassign {0 0 0} ::passed ::skipped ::failed ::failures
     foreach file $files {
         # One more than the cores of a small machine, since some files mostly wait.
         while {[array size ::output] >= [setting RPACKAGE_JOBS 3]} {
@@ -62,6 +68,9 @@ proc main {arguments} {
     }
     while {[array size ::output]} {
         vwait ::output
+    }
+    foreach report $::failures {
+        puts $report
     }
     puts "Tcl-[info patchlevel]: $::passed passed, $::skipped skipped, $::failed failed"
     exit [expr {$::failed > 0 || $::passed == 0}]
