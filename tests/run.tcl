@@ -4,7 +4,8 @@
 #
 # RPACKAGE_LIBRARY names the library to test. RPACKAGE_WRAPPER is put before each process, as for
 # valgrind. RPACKAGE_JOBS is how many run at once. RPACKAGE_ASSUME is `slow` or `cached`, to have
-# every search read ahead or go through a cache.
+# every search read ahead or go through a cache. With RPACKAGE_RETRY=1, for an emulator, a file that
+# fails runs once more, alone, and both reports are shown.
 
 proc setting {name default} {
     expr {[info exists ::env($name)] ? $::env($name) : $default}
@@ -25,26 +26,33 @@ proc collect {channel file} {
     }
     fconfigure $channel -blocking 1
     set crashed [catch {close $channel}]
-    set totals {Total\s+\d+\s+Passed\s+(\d+)\s+Skipped\s+(\d+)\s+Failed\s+(\d+)}
-    if {[regexp $totals $::output($channel) -> good unfit bad]} {
-        incr ::passed $good
-        incr ::skipped $unfit
-        incr ::failed $bad
-    } else {
-        set crashed 1
-    }
     set report [string trimright $::output($channel)]
-    if {$crashed} {
+    lassign {0 0 0} good unfit bad
+    if {![regexp {Total\s+\d+\s+Passed\s+(\d+)\s+Skipped\s+(\d+)\s+Failed\s+(\d+)} $report -> good unfit bad]
+            || $crashed} {
         append report "\n$file did not end cleanly"
-        incr ::failed
+        incr bad
     }
+    dict set ::tallies $file [list $good $unfit $bad]
     # What failed comes last, where the end of a log shows it.
-    if {$crashed || $bad} {
-        lappend ::failures $report
+    if {$bad} {
+        lappend ::failures $file $report
     } else {
         puts $report
     }
     unset ::output($channel)
+}
+
+proc runAll {files options jobs} {
+    foreach file $files {
+        while {[array size ::output] >= $jobs} {
+            vwait ::output
+        }
+        start $file $options
+    }
+    while {[array size ::output]} {
+        vwait ::output
+    }
 }
 
 proc main {arguments} {
@@ -58,22 +66,26 @@ proc main {arguments} {
             lappend files $path
         }
     }
-    lassign {0 0 0} ::passed ::skipped ::failed ::failures
-    foreach file $files {
-        # One more than the cores of a small machine, since some files mostly wait.
-        while {[array size ::output] >= [setting RPACKAGE_JOBS 3]} {
-            vwait ::output
-        }
-        start $file [lrange $arguments $split+1 end]
-    }
-    while {[array size ::output]} {
-        vwait ::output
-    }
-    foreach report $::failures {
+    set options [lrange $arguments $split+1 end]
+    lassign {} ::tallies ::failures
+    # One more than the cores of a small machine, since some files mostly wait.
+    runAll $files $options [setting RPACKAGE_JOBS 3]
+    set again [expr {[setting RPACKAGE_RETRY 0] ? [dict keys $::failures] : ""}]
+    runAll $again $options 1
+    foreach {file report} $::failures {
         puts $report
     }
-    puts "Tcl-[info patchlevel]: $::passed passed, $::skipped skipped, $::failed failed"
-    exit [expr {$::failed > 0 || $::passed == 0}]
+    foreach file $again {
+        puts "RUN TWICE: $file failed the first time"
+    }
+    lassign {0 0 0} passed skipped failed
+    foreach tally [dict values $::tallies] {
+        foreach total {passed skipped failed} count $tally {
+            incr $total $count
+        }
+    }
+    puts "Tcl-[info patchlevel]: $passed passed, $skipped skipped, $failed failed"
+    exit [expr {$failed > 0 || $passed == 0}]
 }
 
 main $argv

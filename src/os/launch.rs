@@ -1,11 +1,13 @@
 //! A program to start, and the files through which it reports.
 #![forbid(unsafe_code)]
 
-use std::fs::File;
+use std::fs::{self, File};
 use std::io::{self, Write};
 use std::process::{Command, Stdio};
+use std::thread;
+use std::time::{Duration, Instant};
 
-use super::system::{path_text, to_path, to_word};
+use super::system::{IS_WINDOWS, path_text, to_path, to_word};
 use crate::text::Text;
 
 #[derive(Clone)]
@@ -54,6 +56,17 @@ impl Scratch {
 
     pub fn path(&self) -> Text {
         path_text(self.0.path())
+    }
+}
+
+impl Drop for Scratch {
+    /// Windows keeps a folder while a process that was killed in it is still on its way out.
+    fn drop(&mut self) {
+        let deadline = Instant::now() + Duration::from_secs(5);
+        let is_held = || fs::remove_dir_all(self.0.path()).is_err() && self.0.path().exists();
+        while IS_WINDOWS && is_held() && Instant::now() < deadline {
+            thread::sleep(Duration::from_millis(10));
+        }
     }
 }
 
