@@ -26,6 +26,10 @@ impl Folder {
 /// What one script of a folder provides, of which no version is installed.
 pub fn provided_by(catalog: &Catalog, folder: &Folder, script: &[u8]) -> Vec<Finding> {
     let (file, shown) = (path::child(&folder.path, script), lossy(&folder.path));
+    // Most of these scripts are programs, and large.
+    if !scan::read_script(catalog.files, &file).is_ok_and(|it| scan::may_provide(&it)) {
+        return Vec::new();
+    }
     let cause = match folder.files.iter().find(|it| it.eq_ignore_ascii_case(INDEX_NAME)) {
         _ if folder.has_index() => Cause::NotInIndex { folder: shown },
         miscased => Cause::NoIndex { folder: shown, miscased: miscased.map(|it| lossy(it)) },

@@ -13,6 +13,16 @@ pub fn may_matter(body: &[u8]) -> bool {
     ["package", "source ", "load "].iter().any(|word| contains(body, word)) || names_a_path(body)
 }
 
+/// Whether `provide`, or an abbreviation of it, is a word of this script outside its comments.
+pub fn may_provide(script: &[u8]) -> bool {
+    memchr::memmem::find_iter(script, b"pro").any(|at| {
+        let length = script[at..].iter().take_while(|byte| byte.is_ascii_alphanumeric()).count();
+        let line = || &script[memchr::memrchr(b'\n', &script[..at]).map_or(0, |it| it + 1)..];
+        b"provide".starts_with(&script[at..at + length])
+            && !line().trim_ascii_start().starts_with(b"#")
+    })
+}
+
 pub fn names_a_path(body: &[u8]) -> bool {
     ["auto_path", "tm::", "starkit::"].iter().any(|word| contains(body, word))
 }

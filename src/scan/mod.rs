@@ -23,6 +23,7 @@ mod variables;
 
 pub use fact::{Certainty, Event, Fact, Guard, Load, Location, PathChange, PathEntry, Verb};
 pub use files::{Files, Workspace};
+pub use looks::may_provide;
 pub use procedures::Procedures;
 pub use source::{MARK, NO_BREAK_SPACE, Unusable, from_utf16, read_script};
 pub use start::{scan_file, scan_index, scan_load_script, scan_program, scan_script};

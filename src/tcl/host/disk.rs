@@ -105,8 +105,9 @@ impl Files for Disk {
     }
 
     fn list(&self, folder: &[u8]) -> Result<Vec<(Text, bool)>, Unread> {
-        let is_folder = |path: &[u8]| {
-            self.query(&[b"::file", b"isdirectory", path]).is_some_and(|it| it == b"1")
+        let is_folder = |path: &[u8]| match self.native(path) {
+            Some(native) => os::is_folder(&native),
+            None => self.query(&[b"::file", b"isdirectory", path]).is_some_and(|it| it == b"1"),
         };
         let mut entries = Vec::new();
         match self.native(folder).zip(self.name_encoding()) {
