@@ -1,8 +1,9 @@
 //! Finds Tcl, and compiles the shim against its header and stub library.
 
 use std::collections::HashMap;
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
-use std::{env, fs, process};
+use std::{env, fs, io, process};
 
 const HOW_TO_GET_TCL: &str = "\
 rpackage needs the header and the stub library of Tcl 8.6 or 9.0.
@@ -60,6 +61,27 @@ fn build_against(tcl: &Tcl) -> Result<(), String> {
 
     name_library(tcl, &out_dir);
     link_for_quick_load();
+    name_evaluator(tcl).map_err(|error| format!("can't read the sources: {error}"))
+}
+
+/// A digest of all that decides what an index evaluates to, which keeps caches apart.
+fn name_evaluator(tcl: &Tcl) -> io::Result<()> {
+    let parts = ["discovery", "release.rs", "script", "text.rs", "version"];
+    let mut pending = Vec::from(parts.map(|part| Path::new("src").join(part)));
+    pending.iter().for_each(|part| println!("cargo::rerun-if-changed={}", part.display()));
+    let mut digest = DefaultHasher::new();
+    (tcl.version.starts_with("9."), env::var_os("CARGO_CFG_TARGET_FAMILY")).hash(&mut digest);
+    while let Some(path) = pending.pop() {
+        if path.is_dir() {
+            for entry in fs::read_dir(path)? {
+                pending.push(entry?.path());
+            }
+            pending.sort();
+        } else {
+            fs::read(path)?.hash(&mut digest);
+        }
+    }
+    println!("cargo::rustc-env=RPACKAGE_EVALUATOR={:016x}", digest.finish());
     Ok(())
 }
 

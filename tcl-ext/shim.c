@@ -214,9 +214,9 @@ struct command {
     int has_destructor;
 };
 
-int rpkg_find_command(Tcl_Interp *interp, const char *name, struct command *found) {
+int rpkg_find_command(Tcl_Interp *interp, Tcl_Obj *name, struct command *found) {
     Tcl_CmdInfo info;
-    if (!Tcl_GetCommandInfo(interp, name, &info)) {
+    if (!Tcl_GetCommandInfoFromToken(Tcl_GetCommandFromObj(interp, name), &info)) {
         return 0;
     }
     *found = (struct command){info.objProc, info.objClientData,
@@ -224,8 +224,8 @@ int rpkg_find_command(Tcl_Interp *interp, const char *name, struct command *foun
     return 1;
 }
 
-Tcl_Obj *rpkg_ensemble_map(Tcl_Interp *interp, const char *name) {
-    Tcl_Command command = Tcl_FindCommand(interp, name, NULL, 0);
+Tcl_Obj *rpkg_ensemble_map(Tcl_Interp *interp, Tcl_Obj *name) {
+    Tcl_Command command = Tcl_GetCommandFromObj(interp, name);
     Tcl_Obj *map = NULL;
     if (command != NULL && Tcl_IsEnsemble(command)) {
         Tcl_GetEnsembleMappingDict(NULL, command, &map);

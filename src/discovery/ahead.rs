@@ -1,4 +1,4 @@
-//! Threads that read what a search is about to ask for.
+//! Threads that read what a search is about to ask for, where each call has to wait.
 //!
 //! They only fill a table. The search takes from it in Tcl's order, and reads for itself
 //! whatever the table cannot vouch for. No thread is left when a script runs.
@@ -18,6 +18,9 @@ pub const SLOW_CALL: Duration = Duration::from_micros(200);
 
 /// A change to something this old is sure to move its stamp, whatever the clock's tick.
 pub const SETTLING_SECONDS: i64 = 2;
+
+/// How many calls wait on a file server at once.
+const WIDTH: usize = 16;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Wanted {
@@ -42,6 +45,16 @@ impl Ask<'_> {
                 answer => answer,
             },
             Wanted::Folder => reader.folder(self.path, self.known.as_ref()),
+        }
+    }
+
+    /// Whether what another thread has read for this path will do.
+    pub fn accepts(&self, answer: &Result<Fetched, Unread>) -> bool {
+        match answer {
+            Ok(Fetched { stamp, contents: None }) => self.known.is_some_and(|it| it.matches(stamp)),
+            // Other failures may be the threads' own doing, as when descriptors run out.
+            Ok(_) | Err(Unread::Missing) => true,
+            Err(_) => false,
         }
     }
 }
@@ -152,10 +165,10 @@ impl Ahead {
         true
     }
 
-    /// Has up to `width` threads work on the queue. Without any, the taker does it all.
-    pub fn start(&mut self, width: usize) {
+    /// Has threads work on the queue. Without any, the taker does it all.
+    pub fn start(&mut self) {
         let mut table = self.shared.lock();
-        let more = width.saturating_sub(table.workers).min(table.queue.len().saturating_sub(1));
+        let more = WIDTH.saturating_sub(table.workers).min(table.queue.len().saturating_sub(1));
         table.workers += more;
         drop(table);
         for _ in 0..more {
@@ -171,13 +184,8 @@ impl Ahead {
         self.shared.lock().answers.contains_key(path)
     }
 
-    /// The answer to a wish, if it still holds. With `keep` it can be taken again.
-    pub fn take(
-        &mut self,
-        ask: Ask,
-        keep: bool,
-        reader: &mut Reader,
-    ) -> Option<Result<Fetched, Unread>> {
+    /// The answer to a wish, if it still holds. It can be taken again.
+    pub fn take(&mut self, ask: Ask, reader: &mut Reader) -> Option<Result<Fetched, Unread>> {
         let mut table = self.shared.lock();
         while table.answers.get(ask.path)?.is_none() {
             table = if table.queue.is_empty() {
@@ -187,11 +195,7 @@ impl Ahead {
                 self.shared.serve(table, reader)
             };
         }
-        let answer = if keep {
-            table.answers.get(ask.path)?.clone()?
-        } else {
-            table.answers.remove(ask.path)??
-        };
+        let answer = table.answers.get(ask.path)?.clone()?;
         let is_current = answer.era == table.era;
         drop(table);
         // A script has run since. What it wrote shows in a stamp at once, on any file system.
@@ -200,14 +204,9 @@ impl Ahead {
                 os::stamp(&ask.path[..length]).is_ok_and(|now| now.matches(&then))
             })
         };
-        let is_usable = match &answer.result {
-            Ok(Fetched { stamp, contents: None }) => ask.known.is_some_and(|it| it.matches(stamp)),
-            // Other failures may be the threads' own doing, as when descriptors run out.
-            Ok(_) | Err(Unread::Missing) => true,
-            Err(_) => false,
-        };
         let is_same_kind = (answer.wanted == Wanted::Folder) == (ask.wanted == Wanted::Folder);
-        (is_usable && is_same_kind && (is_current || is_vouched_for())).then_some(answer.result)
+        (ask.accepts(&answer.result) && is_same_kind && (is_current || is_vouched_for()))
+            .then_some(answer.result)
     }
 
     /// Ends the threads, because a script is about to run.

@@ -10,7 +10,7 @@ use super::record::{Index, Record, digest};
 use super::shelf::{Place, Shelf};
 use crate::os::{self, Stored, Unread};
 use crate::script::Encoding;
-use crate::text::{Text, TextSet, lossy};
+use crate::text::{Text, TextSet, lossy, text};
 
 /// Past either bound the oldest records go.
 const MAX_BYTES: u64 = 64 << 20;
@@ -83,8 +83,10 @@ impl Cache {
         self.unwritten.borrow().clone()
     }
 
+    /// A replay holds only for the evaluator that made it, so each build has its own records.
     fn file_for(&self, folder: &[u8]) -> Text {
-        path::child(&self.folder, &[format!("{:016x}", digest(folder)).as_bytes(), SUFFIX].concat())
+        let key = digest(&text![env!("RPACKAGE_EVALUATOR"), folder]);
+        path::child(&self.folder, &text![format!("{key:016x}"), SUFFIX])
     }
 
     pub(super) fn load(&self, folder: &[u8]) -> Option<Record> {
@@ -92,7 +94,8 @@ impl Cache {
             return None;
         }
         let bytes = os::read_guarded(&self.file_for(folder), MAX_BYTES);
-        let record = bytes.and_then(|it| Record::from_bytes(&it)).filter(|it| it.folder == folder);
+        let record =
+            bytes.and_then(|it| Record::from_bytes(it.into())).filter(|it| it.folder == folder);
         if record.is_none() {
             self.unserved.borrow_mut().insert(folder.to_vec());
         }
@@ -168,7 +171,7 @@ impl Cache {
     pub fn stale_indexes(&self, folder: &[u8], encoding: Encoding) -> Vec<Text> {
         let is_stale = |(place, index): &(&Place, &Index)| match (index, os::read(place.native())) {
             (Index::Unknown, _) | (Index::Missing, Err(Unread::Missing)) => false,
-            (Index::File(_, then), Ok(now)) => *then != now,
+            (Index::File { contents, .. }, Ok(now)) => *contents != now,
             _ => true,
         };
         let compare = || {

@@ -7,13 +7,12 @@ use std::time::{Duration, Instant};
 use once_cell::sync::Lazy;
 
 use super::ahead::{Ahead, Ask, SLOW_CALL, Wanted};
+use super::bulk::Bulk;
 use crate::os::{self, Fetched, Reader, Unread};
 
-/// How many calls wait on a file server at once.
-const WAITING_THREADS: usize = 16;
-
-/// On a quick disk, threads that a script has stopped start again only after this many reads.
-const STREAK: usize = 16;
+/// A second core helps only after this many reads with no script between them. Those also show
+/// whether the disk is quick.
+const STREAK: usize = 24;
 
 /// Which of the latest calls were slow, one bit each. It outlasts a search.
 #[derive(Default)]
@@ -56,13 +55,17 @@ pub struct Disk {
     reader: Reader,
     ahead: Option<Ahead>,
     pace: Rc<Pace>,
-    /// Reads to go until the threads are started again.
-    countdown: Option<usize>,
+    /// Whether `ahead` has work that no thread may be doing.
+    is_idle: bool,
+    /// For the folder that is being searched, if that is large.
+    bulk: Option<Bulk>,
+    /// How many of that folder's indexes have been read since a script last ran.
+    streak: usize,
 }
 
 impl Disk {
     pub fn new(pace: Rc<Pace>) -> Self {
-        Self { reader: Reader::default(), ahead: None, pace, countdown: None }
+        Self { reader: Reader::default(), ahead: None, pace, is_idle: false, bulk: None, streak: 0 }
     }
 
     pub fn is_slow(&self) -> bool {
@@ -70,21 +73,31 @@ impl Disk {
     }
 
     pub fn fetch(&mut self, ask: Ask) -> Result<Fetched, Unread> {
-        let is_slow = self.is_slow();
         if let Some(ahead) = &mut self.ahead {
-            match self.countdown {
-                Some(left @ 1..) if !is_slow => self.countdown = Some(left - 1),
-                Some(_) => {
-                    self.countdown = None;
-                    ahead.start(if is_slow { WAITING_THREADS } else { 1 });
-                }
-                None => {}
+            if std::mem::take(&mut self.is_idle) {
+                ahead.start();
             }
-            if let Some(answer) = ahead.take(ask, is_slow, &mut self.reader) {
+            if let Some(answer) = ahead.take(ask, &mut self.reader) {
                 return answer;
             }
         }
         self.pace.time(|| ask.answer(&mut self.reader))
+    }
+
+    /// The same for what has this position in `bulk`.
+    pub fn fetch_in_turn(&mut self, position: usize, ask: Ask) -> Result<Fetched, Unread> {
+        self.streak += 1;
+        let bulk = self.bulk.as_mut().filter(|_| self.streak > STREAK);
+        bulk.and_then(|it| it.take(position, ask, &mut self.reader))
+            .unwrap_or_else(|| self.fetch(ask))
+    }
+
+    pub fn use_bulk(&mut self, bulk: Option<Bulk>) {
+        (self.bulk, self.streak) = (bulk, 0);
+    }
+
+    pub fn has_bulk(&self) -> bool {
+        self.bulk.is_some()
     }
 
     /// Whether there is surely no such file, where to ask that is cheaper than to fetch it.
@@ -94,7 +107,7 @@ impl Disk {
 
     /// Reading begins with the next fetch. Returns whether the wish is new.
     pub fn wish(&mut self, ask: Ask) -> bool {
-        self.countdown = Some(0);
+        self.is_idle = true;
         // What an index sources is needed before the indexes that follow it.
         self.ahead.get_or_insert_default().wish(ask, ask.wanted == Wanted::File(0))
     }
@@ -106,10 +119,9 @@ impl Disk {
     /// Leaves no thread and no descriptor for a script to meet.
     pub fn pause(&mut self) {
         self.reader.close_all();
-        if let Some(ahead) = &mut self.ahead {
-            ahead.pause();
-            self.countdown = Some(STREAK);
-        }
+        self.ahead.iter_mut().for_each(Ahead::pause);
+        self.bulk.iter_mut().for_each(Bulk::pause);
+        (self.is_idle, self.streak) = (true, 0);
     }
 }
 

@@ -3,17 +3,18 @@
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
+use bytes::Bytes;
+
+use super::replay::Replay;
 use crate::os::{Stamp, Unread};
-use crate::resolver::Offer;
 use crate::script::Encoding;
-use crate::text::Text;
 
 pub type Contents = Result<Rc<File>, Unread>;
 
 pub struct File {
     pub path: Rc<[u8]>,
-    pub contents: Text,
-    pub replay: RefCell<Option<Replay>>,
+    pub contents: Bytes,
+    pub replay: Cell<Option<Replay>>,
     /// Set only if the same stamp would prove the contents unchanged.
     pub proof: Cell<Option<Stamp>>,
     /// Where it came from, if that was the cache and not the disk.
@@ -34,7 +35,7 @@ pub struct Cached {
 }
 
 impl File {
-    pub fn new(path: &[u8], contents: Text, cached: Option<Cached>) -> Rc<Self> {
+    pub fn new(path: &[u8], contents: Bytes, cached: Option<Cached>) -> Rc<Self> {
         let (replay, proof, sourced_by, sources_nothing, last_search) = Default::default();
         let cached = cached.map(Box::new);
         Rc::new(Self {
@@ -48,24 +49,4 @@ impl File {
             last_search,
         })
     }
-}
-
-/// The offers that a file makes whenever its questions get the same answers.
-pub struct Replay {
-    pub encoding: Encoding,
-    pub dependencies: Vec<Dependency>,
-    pub offers: Box<[Rc<Offer>]>,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Question {
-    Variable,
-    Provided,
-}
-
-pub struct Dependency {
-    pub question: Question,
-    pub name_length: usize,
-    /// The name, then the answer.
-    pub text: Text,
 }

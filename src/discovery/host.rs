@@ -2,13 +2,12 @@
 
 use std::cell::RefCell;
 
-use std::fmt;
-
+use super::decline::Refusal;
 use super::memory::Memory;
 use super::path;
 use crate::resolver::{Outcome, Registry};
-use crate::script::{Encoding, Limit, SyntaxError};
-use crate::text::{Text, lossy};
+use crate::script::Encoding;
+use crate::text::Text;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Encodings {
@@ -87,62 +86,6 @@ pub enum Definition {
     Procedure { name: Text, parameters: Text, body: Text },
     Variable { name: Text, value: Text },
     Provision { name: Text, version: Text },
-}
-
-/// Why Rust leaves a file to the host.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Decline {
-    /// It does something that we do not know, or that fails.
-    NeedsTcl,
-    Limit(Limit),
-}
-
-impl From<SyntaxError> for Decline {
-    fn from(error: SyntaxError) -> Self {
-        match error {
-            SyntaxError::Malformed(_) => Self::NeedsTcl,
-            SyntaxError::Limit(limit) => Self::Limit(limit),
-        }
-    }
-}
-
-/// The same, for a user.
-#[derive(Clone)]
-pub enum Refusal {
-    /// With its line, or 0 if that is not known, and its first words.
-    Command(usize, Text),
-    Syntax(usize),
-    Limit(Limit),
-    Unreadable,
-    Encoding,
-    /// Rust cannot stand in for Tcl at the moment.
-    Disturbed,
-}
-
-impl Refusal {
-    pub fn line(&self) -> usize {
-        match self {
-            Self::Command(line, _) | Self::Syntax(line) => *line,
-            _ => 0,
-        }
-    }
-}
-
-impl fmt::Display for Refusal {
-    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        match self {
-            Self::Command(_, words) => write!(formatter, "needs Tcl for `{}`", lossy(words)),
-            Self::Syntax(_) => formatter.write_str("has a syntax error"),
-            Self::Limit(limit) => limit.fmt(formatter),
-            Self::Unreadable => {
-                formatter.write_str("is not a plain file that can be read directly")
-            }
-            Self::Encoding => formatter.write_str("has bytes that each Tcl decodes in its own way"),
-            Self::Disturbed => {
-                formatter.write_str("follows a script that changed what the search relies on")
-            }
-        }
-    }
 }
 
 /// Work for the host, to be done in the frame of the search.

@@ -86,6 +86,10 @@ impl Memory {
         self.files.get(path).cloned()
     }
 
+    pub(super) fn proof(&self, path: &[u8]) -> Option<Stamp> {
+        self.files.get(path)?.proof.get()
+    }
+
     pub(super) fn keep(&mut self, file: Rc<File>) -> Rc<File> {
         self.files.insert(Rc::clone(&file.path), Rc::clone(&file));
         self.met(file)
@@ -106,7 +110,7 @@ impl Memory {
         let file = match (fetched.contents, known) {
             (None, known) => self.met(known.ok_or(Unread::Unreadable)?),
             (Some(contents), Some(known)) if known.contents == contents => self.met(known),
-            (Some(contents), _) => self.keep(File::new(path, contents, None)),
+            (Some(contents), _) => self.keep(File::new(path, contents.into(), None)),
         };
         file.proof.set(Some(fetched.stamp).filter(|stamp| self.is_proof(stamp)));
         Ok(file)

@@ -4,13 +4,16 @@ use std::borrow::Cow;
 use std::cell::OnceCell;
 use std::rc::Rc;
 
+use bytes::Bytes;
+
 use super::ahead::{Ask, SETTLING_SECONDS, Wanted};
+use super::bulk::Bulk;
 use super::cache::Cache;
 use super::disk::Disk;
 use super::file::{Cached, Contents, File};
 use super::host::{Encodings, Environment};
 use super::path;
-use super::record::{Index, Record};
+use super::record::{self, Index, Record};
 use super::shelf::{INDEX_NAME, Place, Shelf};
 use crate::os::{self, Fetched, Stamp, Unread};
 use crate::text::{Text, TextMap};
@@ -33,12 +36,27 @@ pub struct Reading<'h> {
     pub disk: Disk,
     /// The folders that were listed early. They hold until a script runs.
     listed: TextMap<Listing>,
+    /// Records wait for the end of the search, when their indexes have been evaluated.
+    drafts: Vec<Draft>,
+}
+
+struct Draft {
+    folder: Text,
+    shelf: Rc<Shelf>,
+    record: Record,
+    is_public: bool,
 }
 
 impl<'h> Reading<'h> {
     pub fn new(host: &'h dyn Environment) -> Self {
         let disk = Disk::new(Rc::clone(&host.memory().borrow().pace));
-        Self { host, encodings: OnceCell::new(), disk, listed: TextMap::default() }
+        Self {
+            host,
+            encodings: OnceCell::new(),
+            disk,
+            listed: TextMap::default(),
+            drafts: Vec::new(),
+        }
     }
 
     /// `None` while Rust cannot stand in for Tcl.
@@ -63,7 +81,7 @@ impl<'h> Reading<'h> {
     /// Reads a file from the disk. `None` if only the host can.
     pub fn read(&mut self, file: &[u8]) -> Option<Contents> {
         let native = self.native_path(file)?;
-        Some(self.read_at(file, &native, 0))
+        Some(self.read_at(file, &native, 0, Disk::fetch))
     }
 
     /// The same for a file that is not worth keeping.
@@ -98,12 +116,20 @@ impl<'h> Reading<'h> {
         self.disk.wish(Ask { path: &native, wanted: Wanted::File(0), known: None })
     }
 
-    fn read_at(&mut self, file: &[u8], native: &[u8], shared: usize) -> Contents {
+    fn read_at(
+        &mut self,
+        file: &[u8],
+        native: &[u8],
+        shared: usize,
+        fetch: impl FnOnce(&mut Disk, Ask) -> Result<Fetched, Unread>,
+    ) -> Contents {
         let mut memory = self.host.memory().borrow_mut();
         let known = memory.known(file);
         let proof = known.as_ref().and_then(|it| it.proof.get());
-        let fetched =
-            self.disk.fetch(Ask { path: native, wanted: Wanted::File(shared), known: proof })?;
+        let fetched = fetch(
+            &mut self.disk,
+            Ask { path: native, wanted: Wanted::File(shared), known: proof },
+        )?;
         memory.update(file, known, fetched)
     }
 
@@ -119,19 +145,40 @@ impl<'h> Reading<'h> {
         if place.had_no_index.get() && self.disk.lacks(place.native(), shared) {
             return Some(Err(Unread::Missing));
         }
-        let contents = self.read_at(&place.file, place.native(), shared);
+        let contents = self.read_at(&place.file, place.native(), shared, Disk::fetch);
         place.had_no_index.set(matches!(contents, Err(Unread::Missing)));
         Some(contents)
     }
 
-    /// Has other threads read these indexes of a shelf, if that pays.
+    /// The search is about to go through the subfolders of this shelf, or has left them.
+    pub fn turn_to(&mut self, shelf: Option<&Shelf>) {
+        let memory = self.host.memory().borrow();
+        let is_worth =
+            |it: &&Shelf| it.subfolders.len() >= LARGE_SHELF && it.own.is_direct && !it.is_cached;
+        self.disk.use_bulk(shelf.filter(is_worth).map(|shelf| {
+            let asked = shelf.subfolders.iter().map(|it| (it.native(), memory.proof(&it.file)));
+            Bulk::new(Wanted::File(shelf.shared), asked)
+        }));
+    }
+
+    /// [`Self::index`] for each subfolder of that shelf, in their order.
+    pub fn index_in_turn(&mut self, shelf: &Shelf, position: usize) -> Option<Contents> {
+        let place = &shelf.subfolders[position];
+        if !place.is_direct || !self.disk.has_bulk() {
+            return self.index(shelf, place);
+        }
+        let fetch = |disk: &mut Disk, ask: Ask| disk.fetch_in_turn(position, ask);
+        Some(self.read_at(&place.file, place.native(), shelf.shared, fetch))
+    }
+
+    /// Has other threads read these indexes of a shelf, if the disk is slow.
     pub fn wish_indexes<'p>(&mut self, shelf: &Shelf, places: impl Iterator<Item = &'p Place>) {
-        if !self.disk.is_slow() && shelf.subfolders.len() < LARGE_SHELF {
+        if !self.disk.is_slow() {
             return;
         }
         let memory = self.host.memory().borrow();
         for place in places.filter(|place| place.cached.is_none()) {
-            let known = memory.known(&place.file).and_then(|file| file.proof.get());
+            let known = memory.proof(&place.file);
             self.disk.wish(Ask { path: place.native(), wanted: Wanted::File(shelf.shared), known });
         }
     }
@@ -197,23 +244,25 @@ impl<'h> Reading<'h> {
         if let Some(shelf) = self.host.memory().borrow().shelves.get(folder) {
             return Some(Rc::clone(shelf)).filter(|shelf| shelf.encoding == encoding);
         }
-        self.unpack(folder, self.cache().filter(|_| path::is_absolute(folder))?.load(native)?)
+        self.unpack(folder, &self.cache().filter(|_| path::is_absolute(folder))?.load(native)?)
     }
 
-    fn unpack(&mut self, folder: &[u8], record: Record) -> Option<Rc<Shelf>> {
+    fn unpack(&mut self, folder: &[u8], record: &Record) -> Option<Rc<Shelf>> {
         let encoding = self.encodings()?.system;
         let mut shelf = Shelf::new(folder, record.stamp, &record.listing, encoding)?;
         let (mut memory, name) = (self.host.memory().borrow_mut(), Rc::from(folder));
         memory.expect(record.indexes.len());
         for (place, index) in
-            shelf.subfolders.iter_mut().chain([&mut shelf.own]).zip(record.indexes)
+            shelf.subfolders.iter_mut().chain([&mut shelf.own]).zip(&record.indexes)
         {
             place.cached = match index {
                 Index::Missing => Some(Err(Unread::Missing)),
                 Index::Unknown => None,
-                Index::File(stamp, contents) => {
-                    let cached = Cached { folder: Rc::clone(&name), stamp, encoding };
-                    Some(Ok(memory.keep(File::new(&place.file, contents, Some(cached)))))
+                Index::File { stamp, contents, replay } => {
+                    let cached = Cached { folder: Rc::clone(&name), stamp: *stamp, encoding };
+                    let file = File::new(&place.file, contents.clone(), Some(cached));
+                    file.replay.set(record::unpack(replay, &file.path));
+                    Some(Ok(memory.keep(file)))
                 }
             };
         }
@@ -232,12 +281,15 @@ impl<'h> Reading<'h> {
     ) -> Option<Rc<Shelf>> {
         let shelf = Shelf::new(folder, stamp, &listing, self.encodings()?.system)?;
         let cache = self.cache().filter(|cache| path::is_absolute(folder) && cache.is_writable());
-        if let Some(cache) = &cache
+        if cache.is_some()
             && let Some((indexes, is_public)) = self.read_for_cache(&shelf)
         {
-            let record = Record { folder: native.to_vec(), stamp, listing, indexes };
-            cache.store(&record, is_public);
-            return self.unpack(folder, record);
+            let record =
+                Record { folder: native.to_vec(), stamp, listing: listing.into(), indexes };
+            let shelf = self.unpack(folder, &record)?;
+            let folder = folder.to_vec();
+            self.drafts.push(Draft { folder, shelf: Rc::clone(&shelf), record, is_public });
+            return Some(shelf);
         }
         let (mut memory, shelf) = (self.host.memory().borrow_mut(), Rc::new(shelf));
         memory.shelves.remove(folder);
@@ -246,6 +298,27 @@ impl<'h> Reading<'h> {
             memory.shelves.insert(folder.to_vec(), Rc::clone(&shelf));
         }
         Some(shelf)
+    }
+
+    /// Writes the records of the folders that this search has been the first to read.
+    pub fn fill_cache(&mut self) {
+        let memory = self.host.memory().borrow();
+        for Draft { folder, shelf, mut record, is_public } in self.drafts.drain(..) {
+            let is_current = memory.shelves.get(&folder).is_some_and(|it| Rc::ptr_eq(it, &shelf));
+            let Some(cache) = memory.cache().filter(|it| is_current && it.is_writable()) else {
+                continue;
+            };
+            for (place, index) in shelf.places().zip(&mut record.indexes) {
+                if let (Some(Ok(file)), Index::File { replay: packed, .. }) = (&place.cached, index)
+                {
+                    let replay = file.replay.take();
+                    let shared = replay.as_ref().filter(|it| !it.is_private());
+                    *packed = shared.map(record::pack).unwrap_or_default();
+                    file.replay.set(replay);
+                }
+            }
+            cache.store(&record, is_public);
+        }
     }
 
     /// All the indexes of a shelf, and whether anyone may read them. `None` if something has just
@@ -277,7 +350,7 @@ impl<'h> Reading<'h> {
                 .try_for_each(&mut settled)?;
             indexes.push(match (fetched, subfolder) {
                 (Ok(Fetched { stamp, contents: Some(contents) }), _) => {
-                    Index::File(stamp, contents)
+                    Index::File { stamp, contents: contents.into(), replay: Bytes::new() }
                 }
                 // Another user may see what we cannot, and a link may come to lead somewhere.
                 (Err(Unread::Missing), Ok(subfolder)) if subfolder.is_public => Index::Missing,

@@ -1,30 +1,41 @@
 //! What the cache keeps of one search folder, and its bytes.
 //!
-//! It is what the disk said, not what the indexes did. They are evaluated in every search as
-//! ever, so their questions get today's answers.
+//! It is what the disk said, and a replay of each index. The steps of that are taken in every
+//! search, so the index's questions get today's answers.
 
 use std::hash::BuildHasher;
+use std::rc::Rc;
 
+use bytes::Bytes;
 use foldhash::quality::FixedState;
 
+use super::packing::{Cursor, put_number, put_text};
+use super::replay::Replay;
 use crate::os::Stamp;
+use crate::resolver::Offer;
+use crate::script::Encoding;
 use crate::text::Text;
+use crate::version::Version;
 
-const MAGIC: &[u8] = b"rpackage cache 1\n";
+const MAGIC: &[u8] = b"rpackage cache 2\n";
 
-#[derive(Clone)]
 pub enum Index {
     Missing,
     /// It could not be read, so each search tries for itself.
     Unknown,
-    File(Stamp, Text),
+    File {
+        stamp: Stamp,
+        contents: Bytes,
+        /// As [`pack`] gives it, or empty.
+        replay: Bytes,
+    },
 }
 
 pub struct Record {
     /// The system's name for it.
     pub folder: Text,
     pub stamp: Stamp,
-    pub listing: Text,
+    pub listing: Bytes,
     /// That of each subfolder in the listing, then the folder's own.
     pub indexes: Vec<Index>,
 }
@@ -33,40 +44,46 @@ pub fn digest(bytes: &[u8]) -> u64 {
     FixedState::default().hash_one(bytes)
 }
 
-fn put_number(bytes: &mut Text, number: u64) {
-    bytes.extend_from_slice(&number.to_le_bytes());
-}
-
-fn put_text(bytes: &mut Text, text: &[u8]) {
-    put_number(bytes, text.len() as u64);
-    bytes.extend_from_slice(text);
-}
-
 fn put_stamp(bytes: &mut Text, stamp: &Stamp) {
     for number in [stamp.inode, stamp.size, stamp.changed.0 as u64, stamp.changed.1 as u64] {
         put_number(bytes, number);
     }
 }
 
-struct Cursor<'b>(&'b [u8]);
+fn take_stamp(cursor: &mut Cursor) -> Option<Stamp> {
+    let (inode, size) = (cursor.number()?, cursor.number()?);
+    let changed = (cursor.number()? as i64, cursor.number()? as i64);
+    Some(Stamp { inode, size, changed, ..Stamp::default() })
+}
 
-impl Cursor<'_> {
-    fn number(&mut self) -> Option<u64> {
-        let (number, rest) = self.0.split_first_chunk()?;
-        self.0 = rest;
-        Some(u64::from_le_bytes(*number))
+pub fn pack(replay: &Replay) -> Bytes {
+    let mut bytes = vec![replay.encoding as u8];
+    put_text(&mut bytes, &replay.steps);
+    put_number(&mut bytes, replay.offers.len() as u64);
+    for offer in &replay.offers {
+        for text in [&*offer.name, offer.version.as_ref(), &offer.script] {
+            put_text(&mut bytes, text);
+        }
     }
+    bytes.into()
+}
 
-    fn text(&mut self) -> Option<Text> {
-        let length = self.number()?.try_into().ok()?;
-        self.0.split_off(..length).map(<[u8]>::to_vec)
+/// The replay of the file `origin`. It shares the record's memory.
+pub fn unpack(bytes: &Bytes, origin: &Rc<[u8]>) -> Option<Replay> {
+    let mut cursor = Cursor(bytes);
+    let encoding = *Encoding::ALL.get(usize::from(cursor.byte()?))?;
+    let (steps, count) = (bytes.slice_ref(cursor.text()?), cursor.number()?);
+    let mut offers = Vec::with_capacity(bytes.len().min(count as usize));
+    for _ in 0..count {
+        offers.push(Rc::new(Offer {
+            name: cursor.text()?.into(),
+            version: Version::parse(cursor.text()?).ok()?.into_owned(),
+            script: bytes.slice_ref(cursor.text()?),
+            callback: None,
+            origin: Some(Rc::clone(origin)),
+        }));
     }
-
-    fn stamp(&mut self) -> Option<Stamp> {
-        let (inode, size) = (self.number()?, self.number()?);
-        let changed = (self.number()? as i64, self.number()? as i64);
-        Some(Stamp { inode, size, changed, ..Stamp::default() })
-    }
+    Some(Replay { encoding, steps, offers: offers.into() })
 }
 
 impl Record {
@@ -79,30 +96,34 @@ impl Record {
             match index {
                 Index::Missing => bytes.push(b'-'),
                 Index::Unknown => bytes.push(b'?'),
-                Index::File(stamp, contents) => {
+                Index::File { stamp, contents, replay } => {
                     bytes.push(b'+');
                     put_stamp(&mut bytes, stamp);
                     put_text(&mut bytes, contents);
+                    put_text(&mut bytes, replay);
                 }
             }
         }
-        let checksum = digest(&bytes);
-        put_number(&mut bytes, checksum);
+        bytes.extend(digest(&bytes).to_le_bytes());
         bytes
     }
 
     /// `None` for anything that is damaged or not ours.
-    pub fn from_bytes(bytes: &[u8]) -> Option<Self> {
+    pub fn from_bytes(bytes: Bytes) -> Option<Self> {
         let (body, checksum) = bytes.split_last_chunk()?;
         let is_whole = digest(body) == u64::from_le_bytes(*checksum);
         let mut cursor = Cursor(body.strip_prefix(MAGIC).filter(|_| is_whole)?);
-        let (folder, stamp, listing) = (cursor.text()?, cursor.stamp()?, cursor.text()?);
-        let mut indexes = Vec::new();
-        while let Some(tag) = cursor.0.split_off_first() {
+        let (folder, stamp) = (cursor.text()?.to_vec(), take_stamp(&mut cursor)?);
+        let (listing, mut indexes) = (bytes.slice_ref(cursor.text()?), Vec::new());
+        while let Some(tag) = cursor.byte() {
             indexes.push(match tag {
                 b'-' => Index::Missing,
                 b'?' => Index::Unknown,
-                _ => Index::File(cursor.stamp()?, cursor.text()?),
+                _ => Index::File {
+                    stamp: take_stamp(&mut cursor)?,
+                    contents: bytes.slice_ref(cursor.text()?),
+                    replay: bytes.slice_ref(cursor.text()?),
+                },
             });
         }
         Some(Self { folder, stamp, listing, indexes })
@@ -116,15 +137,33 @@ mod tests {
     #[test]
     fn any_damage_is_noticed() {
         let stamp = Stamp { inode: 7, size: 2, changed: (-1, 9), ..Stamp::default() };
-        let indexes = vec![Index::Missing, Index::File(stamp, b"ab".into()), Index::Unknown];
+        let file = Index::File { stamp, contents: "ab".into(), replay: "c".into() };
+        let indexes = vec![Index::Missing, file, Index::Unknown];
         let bytes =
-            Record { folder: b"/f".into(), stamp, listing: b"\x01a\0".into(), indexes }.to_bytes();
-        assert_eq!(Record::from_bytes(&bytes).unwrap().to_bytes(), bytes);
+            Record { folder: b"/f".into(), stamp, listing: "\x01a\0".into(), indexes }.to_bytes();
+        assert_eq!(Record::from_bytes(bytes.clone().into()).unwrap().to_bytes(), bytes);
         for position in 0..bytes.len() {
             let mut damaged = bytes.clone();
             damaged[position] ^= 1;
-            assert!(Record::from_bytes(&damaged).is_none());
-            assert!(Record::from_bytes(&bytes[..position]).is_none());
+            assert!(Record::from_bytes(damaged.into()).is_none());
+            assert!(Record::from_bytes(bytes[..position].to_vec().into()).is_none());
+        }
+    }
+
+    #[test]
+    fn a_replay_comes_back() {
+        let origin = Rc::from(&b"/f/pkgIndex.tcl"[..]);
+        let offer = Offer::new(b"p", Version::parse(b"01.0").unwrap(), b"", None);
+        for encoding in Encoding::ALL {
+            let bytes =
+                pack(&Replay { encoding, steps: "s".into(), offers: [offer.clone()].into() });
+            let replay = unpack(&bytes, &origin).unwrap();
+            assert_eq!(
+                (replay.encoding, &replay.offers[0].origin),
+                (encoding, &Some(origin.clone()))
+            );
+            assert_eq!(pack(&replay), bytes);
+            assert!((0..bytes.len()).all(|end| unpack(&bytes.slice(..end), &origin).is_none()));
         }
     }
 }

@@ -1,8 +1,9 @@
 //! The search of `auto_path`. It visits what Tcl's `tclPkgUnknown` visits, in the same order,
 //! and treats each way that an index can end as that procedure does.
 
+use super::decline::Refusal;
 use super::file::{Contents, File};
-use super::host::{Environment, HandOff, Host, Refusal, Visit};
+use super::host::{Environment, HandOff, Host, Visit};
 use super::index::{AUTO_PATH, Evaluator, Progress};
 use super::path;
 use super::reading::Listing;
@@ -26,6 +27,7 @@ pub async fn search(environment: &dyn Environment, host: &impl Host, folders: Ve
     let mut search = Search { environment, host, evaluator, indexed, pending };
     let flow = search.walk(folders).await;
     search.evaluator.yield_to_host();
+    search.evaluator.reading.fill_cache();
     flow
 }
 
@@ -72,6 +74,7 @@ impl<H: Host> Search<'_, H> {
             Listing::Native(shelf) => (self.subfolder_indexes(&shelf).await, Some(shelf)),
             Listing::LeftToHost => (self.subfolder_indexes_by_host(folder).await, None),
         };
+        self.evaluator.reading.turn_to(None);
         match flow {
             // While the host unwinds, only an error can be on its way.
             Err(_) if !self.host.recover() => Outcome::ERROR,
@@ -90,17 +93,19 @@ impl<H: Host> Search<'_, H> {
 
     async fn subfolder_indexes(&mut self, shelf: &Shelf) -> Flow {
         self.indexed.reserve(shelf.subfolders.len());
-        self.evaluator.reading.wish_indexes(shelf, shelf.places());
+        self.environment.database().borrow_mut().expect(shelf.subfolders.len());
+        self.evaluator.reading.turn_to(Some(shelf));
         let mut has_looked_ahead = false;
         for (position, place) in shelf.subfolders.iter().enumerate() {
             if !has_looked_ahead && self.evaluator.reading.disk.is_slow() {
+                self.evaluator.reading.turn_to(None);
                 self.look_ahead(shelf, position);
                 has_looked_ahead = true;
             }
             if self.indexed.contains(place.dir()) {
                 continue;
             }
-            let contents = self.evaluator.reading.index(shelf, place);
+            let contents = self.evaluator.reading.index_in_turn(shelf, position);
             let contents = contents.unwrap_or_else(|| self.probe(&place.file));
             if !matches!(contents, Err(Unread::Missing | Unread::Hidden)) {
                 ignore_continue(self.index(place.dir(), &place.file, contents).await)?;

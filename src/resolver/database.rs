@@ -60,6 +60,11 @@ impl Database {
         displaced
     }
 
+    /// Makes room for this many names in all. A table that grows leaves its old pages behind.
+    pub fn expect(&mut self, names: usize) {
+        self.packages.reserve(names.saturating_sub(self.packages.len()));
+    }
+
     /// Whether offering this would change nothing, as when a later search sources an index again.
     pub fn already_has(
         &self,

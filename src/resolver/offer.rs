@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use bytes::Bytes;
+
 use super::outcome::{Fault, Outcome};
 use crate::version::Version;
 
@@ -13,7 +15,7 @@ pub type Callback = Rc<dyn Fn(&[u8], &[u8]) -> Result<Outcome, Fault>>;
 pub struct Offer {
     pub name: Rc<[u8]>,
     pub version: Version<'static>,
-    pub script: Box<[u8]>,
+    pub script: Bytes,
     pub callback: Option<Callback>,
     /// The file that was being sourced when this was registered, where anyone can ask.
     pub origin: Option<Rc<[u8]>>,
@@ -21,7 +23,7 @@ pub struct Offer {
 
 impl Offer {
     pub fn new(name: &[u8], version: Version, script: &[u8], origin: Option<Rc<[u8]>>) -> Rc<Self> {
-        let (name, version, script) = (name.into(), version.into_owned(), script.into());
+        let (name, version, script) = (name.into(), version.into_owned(), script.to_vec().into());
         Rc::new(Self { name, version, script, callback: None, origin })
     }
 }

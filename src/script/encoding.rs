@@ -19,6 +19,9 @@ pub enum Encoding {
 }
 
 impl Encoding {
+    pub const ALL: [Self; 5] =
+        [Self::Utf8, Self::Utf8BasicPlane, Self::Latin1, Self::Cp1252, Self::Ascii];
+
     /// `None` unless the encoding of this name leaves ASCII as it is.
     pub fn named(name: &[u8]) -> Option<Self> {
         let supersets: [&[u8]; 8] =

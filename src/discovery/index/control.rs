@@ -1,11 +1,11 @@
 //! The commands that run scripts.
 
-use super::frame::Scope;
 use super::state::{COMMAND_COST, Evaluated, Run, Stop, UNKNOWN, boolean};
 use super::values::matches;
 use super::variables::is_simple;
+use crate::discovery::replay::Deed;
 use crate::script::{Parser, forms, list};
-use crate::text::{Text, TextMap};
+use crate::text::TextMap;
 
 /// A name, and perhaps its default.
 type Parameter<'a> = (&'a [u8], Option<&'a [u8]>);
@@ -91,7 +91,7 @@ impl<'a> Run<'a, '_> {
         let ([parameters, body] | [parameters, body, b"::"]) = self.elements(lambda)?[..] else {
             return Err(UNKNOWN);
         };
-        self.call(Text::new(), parameters, body, arguments)
+        self.call(b"", parameters, body, arguments)
     }
 
     pub(super) fn parameters(&mut self, list: &'a [u8]) -> Evaluated<Vec<Parameter<'a>>> {
@@ -107,12 +107,11 @@ impl<'a> Run<'a, '_> {
     /// Runs the body of a procedure of that namespace.
     pub(super) fn call(
         &mut self,
-        namespace: Text,
+        namespace: &[u8],
         parameters: &'a [u8],
         body: &'a [u8],
         arguments: &[&'a [u8]],
     ) -> Evaluated<&'a [u8]> {
-        self.state.rule_out_replay();
         let (parameters, mut arguments) = (self.parameters(parameters)?, arguments.iter().copied());
         let mut locals = TextMap::default();
         for (position, &(name, default)) in parameters.iter().enumerate() {
@@ -129,20 +128,22 @@ impl<'a> Run<'a, '_> {
         if arguments.next().is_some() {
             return Err(UNKNOWN);
         }
-        self.within(Scope { namespace, locals: Some(locals) }, |this| this.body(body))
+        self.within(namespace, b"proc", |this| {
+            this.state.variables.scopes.last_mut().ok_or(UNKNOWN)?.locals = Some(locals);
+            this.body(body)
+        })
     }
 
+    /// Runs in the frame that `command` makes: `proc` or `namespace`.
     pub(super) fn within<T>(
         &mut self,
-        scope: Scope,
+        namespace: &[u8],
+        command: &[u8],
         run: impl FnOnce(&mut Self) -> Evaluated<T>,
     ) -> Evaluated<T> {
-        if !scope.namespace.is_empty() && !self.state.host.falls_back_to_global(&scope.namespace) {
-            return Err(UNKNOWN);
-        }
-        self.state.variables.scopes.push(scope);
+        self.act(Deed::Enter, &[namespace, command])?;
         let evaluated = run(self);
-        self.state.variables.scopes.pop();
+        self.act(Deed::Leave, &[])?;
         evaluated
     }
 }

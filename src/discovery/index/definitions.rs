@@ -9,6 +9,7 @@ use super::frame::Scope;
 use super::state::{Evaluated, Evaluator, Run, UNKNOWN};
 use super::variables::is_simple;
 use crate::discovery::host::{Definition, Variable};
+use crate::discovery::replay::Deed;
 use crate::script::forms::{array_element, qualifiers};
 use crate::text::{Text, contains, replace, text};
 use crate::version::Version;
@@ -55,7 +56,6 @@ impl Evaluator<'_> {
     }
 
     fn define(&mut self, definition: Definition) -> Evaluated<()> {
-        self.rule_out_replay();
         let has_home = match &definition {
             Definition::Procedure { name, .. } => self.has_namespace(qualifiers(name)),
             Definition::Variable { name, .. } => self.has_namespace(qualifiers(base_of(name))),
@@ -139,7 +139,7 @@ impl Evaluator<'_> {
     }
 
     /// The parameters and body of a procedure that an index has defined, by its full name.
-    fn procedure(&self, wanted: &[u8]) -> Option<Rc<(Text, Text)>> {
+    pub(super) fn procedure(&self, wanted: &[u8]) -> Option<Rc<(Text, Text)>> {
         let pending = self.definitions.iter().rev().find_map(|definition| match definition {
             Definition::Procedure { name, parameters, body } if name == wanted => {
                 Some(Rc::new((parameters.clone(), body.clone())))
@@ -152,9 +152,6 @@ impl Evaluator<'_> {
 
     /// The full name of the current namespace's own command of this name, if it has one.
     pub(super) fn command_of_namespace(&mut self, name: &[u8]) -> Option<Text> {
-        if self.variables.namespace().is_empty() || name.starts_with(b"::") {
-            return None;
-        }
         let full = text![self.variables.namespace(), "::", name];
         if self.procedure(&full).is_some() {
             return Some(full);
@@ -168,44 +165,65 @@ impl Evaluator<'_> {
         }
         None
     }
+
+    pub(super) fn provide(&mut self, name: &[u8], version: &[u8]) -> Evaluated<()> {
+        let parsed = Version::parse(version).map_err(|_| UNKNOWN)?;
+        match self.provided(name) {
+            Some(have) if Version::parse(&have).is_ok_and(|have| have == parsed) => Ok(()),
+            Some(_) => Err(UNKNOWN),
+            None => self
+                .define(Definition::Provision { name: name.to_vec(), version: version.to_vec() }),
+        }
+    }
+
+    pub(super) fn make_namespace(&mut self, name: &[u8]) -> Evaluated<()> {
+        if self.has_namespace(name) {
+            Ok(())
+        } else {
+            self.define(Definition::Namespace(name.to_vec()))
+        }
+    }
+
+    pub(super) fn declare(&mut self, name: &[u8], value: &[u8]) -> Evaluated<()> {
+        let in_namespace = matches!(self.variables.scopes.last(), Some(Scope { locals: None, .. }));
+        let name = self.full_name(name).filter(|_| in_namespace && is_simple(name));
+        self.set_namespace_variable(&name.ok_or(UNKNOWN)?, value.to_vec())
+    }
+
+    pub(super) fn make_procedure(
+        &mut self,
+        name: &[u8],
+        parameters: &[u8],
+        body: &[u8],
+    ) -> Evaluated<()> {
+        // Elsewhere Tcl looks for the qualifiers of a relative name in two places.
+        let is_sure = name.starts_with(b"::")
+            || self.variables.namespace().is_empty()
+            || !contains(name, "::");
+        let name =
+            self.full_name(name).filter(|_| is_sure && !name.contains(&b'(')).ok_or(UNKNOWN)?;
+        self.define(Definition::Procedure {
+            name,
+            parameters: parameters.to_vec(),
+            body: body.to_vec(),
+        })
+    }
 }
 
 impl<'a> Run<'a, '_> {
-    pub(super) fn provide(&mut self, name: &[u8], version: &[u8]) -> Evaluated<&'a [u8]> {
-        self.state.rule_out_replay();
-        let parsed = Version::parse(version).map_err(|_| UNKNOWN)?;
-        match self.state.provided(name) {
-            Some(have) if Version::parse(&have).is_ok_and(|have| have == parsed) => {}
-            Some(_) => return Err(UNKNOWN),
-            None => self
-                .state
-                .define(Definition::Provision { name: name.to_vec(), version: version.to_vec() })?,
-        }
-        Ok(b"")
-    }
-
     pub(super) fn namespace_eval(&mut self, name: &[u8], body: &'a [u8]) -> Evaluated<&'a [u8]> {
-        self.state.rule_out_replay();
         let namespace =
             if name == b"::" { Text::new() } else { self.state.full_name(name).ok_or(UNKNOWN)? };
         if namespace.contains(&b'(') {
             return Err(UNKNOWN);
         }
-        if !self.state.has_namespace(&namespace) {
-            self.state.define(Definition::Namespace(namespace.clone()))?;
-        }
-        self.within(Scope { namespace, locals: None }, |this| this.script(body))
+        self.act(Deed::MakeNamespace, &[&namespace])?;
+        self.within(&namespace, b"namespace", |this| this.script(body))
     }
 
     /// `variable`, with a value for each name.
-    pub(super) fn declare(&mut self, arguments: &[&'a [u8]]) -> Evaluated<&'a [u8]> {
-        let in_namespace =
-            matches!(self.state.variables.scopes.last(), Some(Scope { locals: None, .. }));
-        for pair in arguments.chunks(2) {
-            let &[name, value] = pair else { return Err(UNKNOWN) };
-            let name = self.state.full_name(name).filter(|_| in_namespace && is_simple(name));
-            self.state.set_namespace_variable(&name.ok_or(UNKNOWN)?, value.to_vec())?;
-        }
+    pub(super) fn variable_command(&mut self, arguments: &[&'a [u8]]) -> Evaluated<&'a [u8]> {
+        arguments.chunks(2).try_for_each(|pair| self.act(Deed::Declare, pair).map(drop))?;
         if arguments.is_empty() { Err(UNKNOWN) } else { Ok(b"") }
     }
 
@@ -216,21 +234,7 @@ impl<'a> Run<'a, '_> {
         body: &[u8],
     ) -> Evaluated<&'a [u8]> {
         self.parameters(parameters)?;
-        // Elsewhere Tcl looks for the qualifiers of a relative name in two places.
-        let is_sure = name.starts_with(b"::")
-            || self.state.variables.namespace().is_empty()
-            || !contains(name, "::");
-        let name = self
-            .state
-            .full_name(name)
-            .filter(|_| is_sure && !name.contains(&b'('))
-            .ok_or(UNKNOWN)?;
-        self.state.define(Definition::Procedure {
-            name,
-            parameters: parameters.to_vec(),
-            body: body.to_vec(),
-        })?;
-        Ok(b"")
+        self.act(Deed::MakeProcedure, &[name, parameters, body])
     }
 
     pub(super) fn call_procedure(
@@ -238,12 +242,9 @@ impl<'a> Run<'a, '_> {
         name: &[u8],
         arguments: &[&'a [u8]],
     ) -> Evaluated<&'a [u8]> {
-        let procedure = self.state.procedure(name).ok_or(UNKNOWN)?;
-        self.call(
-            qualifiers(name).to_vec(),
-            self.copy(&procedure.0),
-            self.copy(&procedure.1),
-            arguments,
-        )
+        let procedure = self.ask(Deed::AskProcedure, &[name]).ok_or(UNKNOWN)?;
+        // Tcl's strings have no such byte.
+        let end = memchr::memchr(0, procedure).ok_or(UNKNOWN)?;
+        self.call(qualifiers(name), &procedure[..end], &procedure[end + 1..], arguments)
     }
 }

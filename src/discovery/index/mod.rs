@@ -17,6 +17,7 @@ mod state;
 mod transaction;
 mod values;
 mod variables;
+mod world;
 
 pub use commands::STANDS_IN_FOR;
 pub use state::{Evaluator, Progress};

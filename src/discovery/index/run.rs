@@ -5,7 +5,8 @@ use std::borrow::Cow;
 use bumpalo::collections::Vec as ArenaVec;
 
 use super::state::{COMMAND_COST, Evaluated, Evaluator, Progress, Run, Sourcing, Stop, UNKNOWN};
-use crate::discovery::host::Decline;
+use crate::discovery::decline::Decline;
+use crate::discovery::replay::Deed;
 use crate::script::{self, Command, Form, Limit, MAX_DEPTH, MAX_WORK, Parser, Part, Word, list};
 use crate::text::{Text, text};
 
@@ -51,20 +52,21 @@ impl<'a> Run<'a, '_> {
             [name, file] if sourcing != Sourcing::Inline && name.is("source") && !file.expand => {
                 let sourced = self.word(file)?;
                 let before = self.state.checkpoint();
-                if sourcing == Sourcing::PauseIfNeeded && self.source(sourced, None).is_err() {
+                self.state.note_result(b"");
+                if sourcing == Sourcing::PauseIfNeeded
+                    && self.step(Deed::Source, &[sourced]).is_err()
+                {
                     self.state.roll_back(&before);
+                    self.state.rule_out_replay();
                     return Ok(Progress::Paused { sourced: sourced.to_vec(), rest: rest.to_vec() });
                 }
             }
             _ => {
                 let evaluated = self.command(command);
-                let has_result = match &evaluated {
-                    Err(Stop::Return(result)) => !result.is_empty(),
-                    other => other.as_ref().is_ok_and(|result| !result.is_empty()),
-                };
-                // A replay has no result, and may one day stand for a `source` of this file.
-                if has_result {
-                    self.state.rule_out_replay();
+                match &evaluated {
+                    Ok(result) => self.state.note_result(result),
+                    Err(Stop::Return(result)) => self.state.note_result(result),
+                    Err(Stop::Decline(_)) => {}
                 }
                 evaluated?;
             }

@@ -5,8 +5,8 @@ use std::rc::Rc;
 use bumpalo::Bump;
 
 use super::frame::Variables;
-use crate::discovery::file::Dependency;
-use crate::discovery::host::{Decline, Definition, Environment};
+use crate::discovery::decline::Decline;
+use crate::discovery::host::{Definition, Environment};
 use crate::discovery::reading::Reading;
 use crate::resolver::Offer;
 use crate::script::SyntaxError;
@@ -21,9 +21,24 @@ pub(super) enum Stop {
 
 pub(super) const UNKNOWN: Stop = Stop::Decline(Decline::NeedsTcl);
 
+impl From<Decline> for Stop {
+    fn from(why: Decline) -> Self {
+        Self::Decline(why)
+    }
+}
+
 impl From<SyntaxError> for Stop {
     fn from(error: SyntaxError) -> Self {
         Self::Decline(error.into())
+    }
+}
+
+impl From<Stop> for Decline {
+    fn from(stop: Stop) -> Self {
+        match stop {
+            Stop::Decline(why) => why,
+            Stop::Return(_) => Self::NeedsTcl,
+        }
     }
 }
 
@@ -51,6 +66,19 @@ pub(super) fn boolean(value: bool) -> &'static [u8] {
     if value { b"1" } else { b"0" }
 }
 
+pub(super) struct Recording {
+    /// Where in `steps` the file begins, and where its latest run of questions does.
+    pub(super) start: usize,
+    pub(super) questions: usize,
+    /// How many scopes were open when it began.
+    pub(super) outer_scopes: usize,
+    /// Its offers up to the last `source`, and where in `offers` the later ones begin.
+    pub(super) offers: Vec<Rc<Offer>>,
+    pub(super) next_offer: usize,
+    /// Whether its latest command has one. A replay has none, and may stand for a `source`.
+    pub(super) has_result: bool,
+}
+
 pub struct Evaluator<'h> {
     pub(super) host: &'h dyn Environment,
     pub reading: Reading<'h>,
@@ -62,8 +90,10 @@ pub struct Evaluator<'h> {
     pub(super) evaluated: Vec<Rc<[u8]>>,
     /// The entries that a `tclIndex` sets, while one is being evaluated.
     pub(super) auto_index: Option<Vec<(Text, Text)>>,
-    /// What the file has depended on so far. `None` once it has done what cannot be replayed.
-    pub(super) dependencies: Option<Vec<Dependency>>,
+    /// Of the innermost file. `None` once that has done what cannot be replayed.
+    pub(super) recording: Option<Recording>,
+    /// Those of each file that is being recorded, the innermost last.
+    pub(super) steps: Text,
     /// While a file is evaluated only to learn what it sources: whether a wish has been made.
     pub(super) wished: Option<bool>,
     /// The address and first words of each command that was declined, innermost first.
@@ -89,7 +119,8 @@ impl<'h> Evaluator<'h> {
             definitions: Vec::new(),
             evaluated: Vec::new(),
             auto_index: None,
-            dependencies: None,
+            recording: None,
+            steps: Text::new(),
             wished: None,
             declined: Vec::new(),
             absent_commands: TextSet::default(),

@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use super::state::{Evaluated, Evaluator, Progress, Run, Sourcing, Stop, UNKNOWN};
+use crate::discovery::decline::{Decline, Refusal};
 use crate::discovery::file::File;
-use crate::discovery::host::{Decline, Refusal};
 use crate::script::{Encoding, Parser};
 use crate::text::{Text, line_of};
 
@@ -49,6 +49,18 @@ impl Evaluator<'_> {
             Err(Decline::Limit(limit)) => Err(Refusal::Limit(limit)),
             Err(Decline::NeedsTcl) => Err(refusal),
         }
+    }
+
+    fn within_file(
+        &mut self,
+        file: &File,
+        encoding: Encoding,
+        evaluate: impl FnOnce(&mut Self, &[u8]) -> Evaluated<()>,
+    ) -> Evaluated<()> {
+        if self.run(|run| run.replays(file, encoding)) {
+            return Ok(());
+        }
+        self.record_file(file, encoding, evaluate)
     }
 
     fn rehearsed(&mut self, script: &[u8], sourcing: Sourcing) -> Evaluated<Progress> {
@@ -166,13 +178,7 @@ impl Evaluator<'_> {
         self.reading.encodings().ok_or(Decline::NeedsTcl)?;
         (self.file, self.work) = (file.map(Rc::from), 0);
         let start = self.checkpoint();
-        run(self).map_err(|stop| {
-            self.roll_back(&start);
-            match stop {
-                Stop::Decline(why) => why,
-                Stop::Return(_) => Decline::NeedsTcl,
-            }
-        })
+        Ok(run(self).inspect_err(|_| self.roll_back(&start))?)
     }
 
     pub(super) fn checkpoint(&self) -> Checkpoint {
@@ -217,7 +223,9 @@ impl Evaluator<'_> {
         rest: &mut &[u8],
         sourcing: Sourcing,
     ) -> Evaluated<Option<Progress>> {
-        self.run(|run| run.idioms(rest))?;
+        if self.run(|run| run.idioms(rest))? {
+            self.note_result(b"");
+        }
         let mut arena = std::mem::take(&mut self.arena);
         let (start, mut parser) = (rest.as_ptr().addr(), Parser::new(rest, &arena));
         let parsed = parser.next_command();

@@ -13,6 +13,10 @@ pub(super) fn is_simple(name: &[u8]) -> bool {
     !name.is_empty() && name.iter().all(|&byte| byte.is_ascii_alphanumeric() || byte == b'_')
 }
 
+pub(super) fn is_unqualified(name: &[u8]) -> bool {
+    !contains(array_element(name).map_or(name, |(array, _)| array), "::")
+}
+
 impl Evaluator<'_> {
     /// A variable of the search's frame.
     pub fn variable(&self, name: &[u8]) -> Variable {
@@ -81,7 +85,6 @@ impl Evaluator<'_> {
     }
 
     pub(super) fn assign(&mut self, name: &[u8], value: Slot) -> Evaluated<()> {
-        self.rule_out_replay();
         let (base, key) =
             array_element(name).map_or((name, None), |(array, key)| (array, Some(key)));
         if let (Some(entries), Some(key)) = (&mut self.auto_index, key)

@@ -6,7 +6,6 @@ use crate::discovery::index::{Evaluator, STANDS_IN_FOR};
 use crate::discovery::{Environment, path};
 use crate::resolver::Outcome;
 use crate::tcl::ffi::{Flow, Obj, words};
-use crate::tcl::host::replaced;
 use crate::tcl::search::{Frame, store_command_index};
 use crate::text::{Text, text};
 
@@ -53,7 +52,7 @@ fn join(frame: &Frame, folder: &[u8], name: &[u8]) -> Text {
 impl Call {
     /// `None` if the index is not an ordinary one.
     fn read_in_rust(&self, evaluator: &mut Evaluator, folder: &[u8]) -> Option<()> {
-        replaced(self.interp, "", &[("open", &[])]).is_none().then_some(())?;
+        self.tcl.builtins.replaced("", &[("open", &[])]).is_none().then_some(())?;
         let entries = tcl_index::read(evaluator, folder, self.stock.ways().sourcing.command())?;
         self.interp.quietly(|| store_command_index(self.interp, "auto_index", &entries)).ok()
     }

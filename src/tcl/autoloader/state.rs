@@ -58,7 +58,7 @@ impl Procedure {
         {
             return;
         }
-        let body = if ours { self.our_body() } else { stock.body.clone() };
+        let body = if ours { self.our_body() } else { stock.body.to_vec() };
         let watched = self.origin.name == "auto_load";
         if watched {
             tcl.watch_autoloader("remove");

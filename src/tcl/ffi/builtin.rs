@@ -78,8 +78,8 @@ impl Interp {
     pub fn command(self, name: &Obj) -> Option<CommandId> {
         let mut found =
             sys::Command { function: None, data: std::ptr::null_mut(), has_destructor: 0 };
-        // SAFETY: the interpreter is live, and a value's bytes end with a NUL.
-        let exists = unsafe { sys::rpkg_find_command(self.0, name.bytes().as_ptr(), &mut found) };
+        // SAFETY: the interpreter and the value are live.
+        let exists = unsafe { sys::rpkg_find_command(self.0, name.0, &mut found) };
         (exists != 0).then_some(CommandId(found))
     }
 
@@ -117,8 +117,8 @@ impl Interp {
 
     /// The dictionary from subcommands to commands, if `name` is an ensemble with one.
     pub fn ensemble_map(self, name: &Obj) -> Option<Obj> {
-        // SAFETY: the interpreter is live, and a value's bytes end with a NUL.
-        unsafe { sys::rpkg_ensemble_map(self.0, name.bytes().as_ptr()) }.map(Obj)
+        // SAFETY: the interpreter and the value are live.
+        unsafe { sys::rpkg_ensemble_map(self.0, name.0) }.map(Obj)
     }
 
     /// The full name of every command in every namespace.

@@ -121,8 +121,8 @@ unsafe extern "C" {
         data: *mut c_void,
         tell: unsafe extern "C" fn(*mut c_void),
     ) -> c_int;
-    pub fn rpkg_find_command(interp: InterpPtr, name: *const u8, found: &mut Command) -> c_int;
-    pub fn rpkg_ensemble_map(interp: InterpPtr, name: *const u8) -> Option<ObjPtr>;
+    pub fn rpkg_find_command(interp: InterpPtr, name: ObjPtr, found: &mut Command) -> c_int;
+    pub fn rpkg_ensemble_map(interp: InterpPtr, name: ObjPtr) -> Option<ObjPtr>;
     pub fn rpkg_tcl_address() -> usize;
 
     pub fn rpkg_create_interp() -> InterpPtr;

@@ -1,9 +1,11 @@
 //! The running Tcl's script library, read to know whether a procedure is still the stock one.
 
+use std::borrow::Cow;
 use std::cell::RefCell;
 use std::rc::Rc;
 
 use bumpalo::Bump;
+use bytes::Bytes;
 
 use super::commands::{internal, is_traced};
 use super::disk::Disk;
@@ -31,8 +33,8 @@ impl Origin {
 /// One file of the library.
 pub struct Script {
     pub path: Text,
-    pub text: Text,
-    procedures: Vec<(Text, Rc<Stock>)>,
+    pub text: Bytes,
+    procedures: Vec<(Bytes, Rc<Stock>)>,
 }
 
 pub struct Library {
@@ -52,9 +54,10 @@ impl Library {
         let library = self.interp.quietly(|| self.interp.variable("::tcl_library"));
         let path =
             path::child(library.filter(|_| !self.interp.is_safe())?.bytes(), file.as_bytes());
-        let text = Encoding::Utf8.read_script(&Disk(self.interp).read(&path).ok()?)?.into_owned();
+        let contents = Bytes::from(Disk(self.interp).read(&path).ok()?);
+        let text = share(&contents, Encoding::Utf8.read_script(&contents)?);
         let mut procedures = Vec::new();
-        find_procedures(&text, &mut procedures);
+        find_procedures(&text, &text, &mut procedures);
         let script = Rc::new(Script { path, text, procedures });
         self.read.borrow_mut().push((file, Rc::clone(&script)));
         Some(script)
@@ -100,7 +103,16 @@ impl Library {
     }
 }
 
-fn find_procedures(script: &[u8], found: &mut Vec<(Text, Rc<Stock>)>) {
+/// A copy would cost every start some new pages.
+fn share(whole: &Bytes, part: Cow<[u8]>) -> Bytes {
+    match part {
+        Cow::Borrowed(part) => whole.slice_ref(part),
+        Cow::Owned(text) => text.into(),
+    }
+}
+
+/// `script` is a part of `file`.
+fn find_procedures(file: &Bytes, script: &[u8], found: &mut Vec<(Bytes, Rc<Stock>)>) {
     let arena = Bump::new();
     let mut parser = Parser::new(script, &arena);
     while let Ok(Some(command)) = parser.next_command() {
@@ -109,12 +121,15 @@ fn find_procedures(script: &[u8], found: &mut Vec<(Text, Rc<Stock>)>) {
                 if let (Some(name), Some(parameters), Some(body)) =
                     (name.body(), parameters.literal(), body.literal())
                 {
-                    let stock = Stock::new(parameters.into(), body.into());
-                    found.push((name.strip_prefix(b"::").unwrap_or(name).to_vec(), Rc::new(stock)));
+                    let stock = Stock::new(share(file, parameters), share(file, body));
+                    found.push((
+                        file.slice_ref(name.strip_prefix(b"::").unwrap_or(name)),
+                        Rc::new(stock),
+                    ));
                 }
             }
             (b"if", _) => {
-                find_procedures(branch_for_this_system(&command).unwrap_or_default(), found)
+                find_procedures(file, branch_for_this_system(&command).unwrap_or_default(), found)
             }
             _ => {}
         }

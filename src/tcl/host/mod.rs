@@ -1,6 +1,7 @@
 //! What the running Tcl is like.
 #![forbid(unsafe_code)]
 
+mod builtins;
 mod commands;
 mod disk;
 mod library;
@@ -8,7 +9,8 @@ mod running;
 mod stock;
 mod ways;
 
-pub use commands::{CALLBACKS, Commands, INTERNAL, frame, internal, is_traced, replaced, traces};
+pub use builtins::Commands;
+pub use commands::{CALLBACKS, INTERNAL, frame, internal, is_traced, traces};
 pub use disk::Disk;
 pub use library::Origin;
 pub use running::Tcl;

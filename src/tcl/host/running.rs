@@ -4,6 +4,7 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
+use super::builtins::Builtins;
 use super::commands::{internal, traces};
 use super::library::Library;
 use crate::tcl::ffi::{Interp, Obj, words};
@@ -11,6 +12,7 @@ use crate::text::text;
 
 pub struct Tcl {
     pub interp: Interp,
+    pub builtins: Builtins,
     pub library: Library,
     /// Who wants to know when Tcl may have defined procedures from its library.
     listeners: RefCell<Vec<Rc<dyn Fn()>>>,
@@ -18,7 +20,8 @@ pub struct Tcl {
 
 impl Tcl {
     pub fn new(interp: Interp) -> Rc<Self> {
-        Rc::new(Self { interp, library: Library::new(interp), listeners: RefCell::default() })
+        let (builtins, library) = (Builtins::new(interp), Library::new(interp));
+        Rc::new(Self { interp, builtins, library, listeners: RefCell::default() })
     }
 
     pub fn define_internals(self: &Rc<Self>) {

@@ -3,23 +3,23 @@
 use std::ops::Range;
 
 use bumpalo::Bump;
+use bytes::Bytes;
 use once_cell::unsync::OnceCell;
 
 use super::ways::Ways;
 use crate::resolver::Outcome;
 use crate::script::Parser;
 use crate::tcl::ffi::Interp;
-use crate::text::Text;
 
 /// A procedure as the library defines it.
 pub struct Stock {
-    pub parameters: Text,
-    pub body: Text,
+    pub parameters: Bytes,
+    pub body: Bytes,
     ways: OnceCell<Ways>,
 }
 
 impl Stock {
-    pub(super) fn new(parameters: Text, body: Text) -> Self {
+    pub(super) fn new(parameters: Bytes, body: Bytes) -> Self {
         Self { parameters, body, ways: OnceCell::new() }
     }
 

@@ -6,7 +6,7 @@ use super::bypass::BYPASSED;
 use crate::release::RECORDS_FILES;
 use crate::script::Encoding;
 use crate::tcl::ffi::Obj;
-use crate::tcl::host::{Commands, Origin, Tcl, is_traced, replaced};
+use crate::tcl::host::{Commands, Origin, Tcl, is_traced};
 use crate::tcl::package::Packages;
 use crate::text::{Text, lossy, text};
 
@@ -46,7 +46,7 @@ impl Fallback {
         if !packages.is_named(&Obj::new("::package")) {
             return Err(Self::Replaced("package".into()));
         }
-        if let Some(name) = replaced(interp, namespace, commands) {
+        if let Some(name) = tcl.builtins.replaced(namespace, commands) {
             return Err(Self::Replaced(name));
         }
         if let Some((_, name)) = WATCHED

@@ -35,6 +35,8 @@ pub struct Frame<'e> {
     /// Whether a script has run in it, and may have linked or traced its variables.
     is_touched: Cell<bool>,
     links: RefCell<Vec<Text>>,
+    /// The next answer of `encodings`, if that has just been worked out.
+    checked: Cell<Option<Encodings>>,
 }
 
 impl<'e> Frame<'e> {
@@ -45,7 +47,7 @@ impl<'e> Frame<'e> {
         commands: Commands,
         reads_utf8: bool,
     ) -> Self {
-        let (is_touched, links) = Default::default();
+        let (is_touched, links, checked) = Default::default();
         Self {
             tcl,
             packages,
@@ -55,6 +57,7 @@ impl<'e> Frame<'e> {
             has_locals: true,
             is_touched,
             links,
+            checked,
         }
     }
 
@@ -63,8 +66,14 @@ impl<'e> Frame<'e> {
         Self { stands_in_for: (self.stands_in_for.0, namespace), has_locals: false, ..self }
     }
 
+    /// For a procedure that was found fit for Rust as it was called.
+    pub(super) fn checked(self, encodings: Encodings) -> Self {
+        Self { checked: Some(encodings).into(), ..self }
+    }
+
     /// A script is about to run in it.
     pub fn touch(&self) {
+        self.checked.take();
         self.is_touched.set(true);
     }
 
@@ -106,6 +115,9 @@ impl Registry for Frame<'_> {
 
 impl Environment for Frame<'_> {
     fn encodings(&self) -> Option<Encodings> {
+        if let Some(encodings) = self.checked.take() {
+            return Some(encodings);
+        }
         let (commands, namespace) = self.stands_in_for;
         let system = Fallback::check(self.tcl, self.packages, namespace, commands).ok()?;
         let utf8 = Encoding::named(b"utf-8")

@@ -5,7 +5,7 @@ use std::cell::RefCell;
 use super::frame::Frame;
 use super::procedures::INDEXES;
 use super::state::Search;
-use crate::discovery::{self, HandOff, Host, INDEX_NAME, Refusal, Visit};
+use crate::discovery::{self, Encodings, HandOff, Host, INDEX_NAME, Refusal, Visit};
 use crate::inspect::run::innermost_file;
 use crate::inspect::{IndexFailure, IndexTrouble, SearchLog};
 use crate::os::IS_WINDOWS;
@@ -14,8 +14,8 @@ use crate::tcl::ffi::{Flow, Interp, Obj, words};
 use crate::tcl::host::{Sourcing, Stock, Ways};
 use crate::text::{Text, contains, lossy, text};
 
-pub async fn search(search: &Search, stock: &Stock) -> Flow {
-    let (interp, frame) = (search.tcl.interp, search.frame(&INDEXES, stock));
+pub async fn search(search: &Search, stock: &Stock, encodings: Encodings) -> Flow {
+    let (interp, frame) = (search.tcl.interp, search.frame(&INDEXES, stock).checked(encodings));
     let Some(search_path) = interp.variable("auto_path") else { return Ok(()) };
     let searcher = Searcher { search, interp, frame: &frame, stock, listed: RefCell::default() };
     for name in ["use_path", "old_path"] {

@@ -4,6 +4,7 @@
 //! folder of the module path. This leaves the same procedures and variables, and compiles none.
 //! At the first doubt it stops, and Tcl autoloads as ever.
 
+use std::borrow::Cow;
 use std::cell::RefCell;
 
 use bumpalo::Bump;
@@ -18,9 +19,7 @@ use crate::os;
 use crate::release::{MAJOR, RECORDS_FILES};
 use crate::script::{Command, Form, Parser, Part, list};
 use crate::tcl::ffi::{Interp, Obj, words};
-use crate::tcl::host::{
-    Commands, Origin, Sourcing, Tcl, has_known_module_defaults, is_traced, replaced,
-};
+use crate::tcl::host::{Commands, Origin, Sourcing, Tcl, has_known_module_defaults, is_traced};
 use crate::tcl::package::Packages;
 use crate::text::{Text, text};
 
@@ -82,7 +81,7 @@ fn autoloads_as_stock(tcl: &Tcl) -> bool {
     handler.is_ok_and(|it| it.is("::unknown"))
         && !interp.has_variable("::auto_noload")
         && !is_traced(interp, "variable", &Obj::new("::auto_index"))
-        && replaced(interp, "", AUTOLOADER_COMMANDS).is_none()
+        && tcl.builtins.replaced("", AUTOLOADER_COMMANDS).is_none()
         && AUTOLOADER
             .iter()
             .all(|&it| tcl.library.acts_as_stock(it) && !tcl.is_watched(&it.command()))
@@ -108,20 +107,20 @@ fn read_indexes(interp: Interp, evaluator: &mut Evaluator, sourcing: Sourcing) -
 }
 
 /// The words of a command that has no substitution but `[list ...]` of such words.
-fn literals(command: &Command) -> Option<Vec<Text>> {
+fn literals<'a>(command: &Command<'a>) -> Option<Vec<Cow<'a, [u8]>>> {
     let words = command.words.iter().map(|word| match word.form {
         Form::Parts([Part::Script([inner])]) if inner.name() == b"list" && !word.expand => {
-            Some(list::join(&literals(inner)?[1..]))
+            Some(list::join(&literals(inner)?[1..]).into())
         }
-        _ => word.literal().map(Into::into),
+        _ => word.literal(),
     });
     words.collect()
 }
 
 /// Does the work of a command of `tm.tcl` that adds the default folders, if this is one.
-fn set_up_module_path(tcl: &Tcl, frame: &Frame, words: &[Text]) -> Option<()> {
+fn set_up_module_path(tcl: &Tcl, frame: &Frame, words: &[Cow<[u8]>]) -> Option<()> {
     let [keyword, condition, body] = words else { return None };
-    if keyword != b"if" || condition != b"![interp issafe]" {
+    if **keyword != *b"if" || **condition != *b"![interp issafe]" {
         return None;
     }
     let stock = |name| tcl.library.stock(Origin { name, file: "tm.tcl" });
@@ -136,8 +135,8 @@ fn set_up_module_path(tcl: &Tcl, frame: &Frame, words: &[Text]) -> Option<()> {
         return None;
     }
     let added = match &call[..] {
-        [name] if name == b"::tcl::tm::Defaults" => default_folders(tcl.interp, frame)?,
-        [name, roots] if name == b"::tcl::tm::roots" => {
+        [name] if **name == *b"::tcl::tm::Defaults" => default_folders(tcl.interp, frame)?,
+        [name, roots] if **name == *b"::tcl::tm::roots" => {
             folders_under(frame, &list::split_owned(roots)?)?
         }
         _ => return None,

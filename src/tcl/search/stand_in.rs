@@ -38,9 +38,10 @@ impl Search {
         let stock = self.tcl.library.stock(procedure.origin)?;
         let engaged = self.bypass.engage();
         let errand = if std::ptr::eq(procedure, &INDEXES) {
-            words.get(1).and(self.frame(procedure, &stock).ahead_of("").encodings())?;
+            let encodings =
+                words.get(1).and(self.frame(procedure, &stock).ahead_of("").encodings())?;
             self.record.borrow_mut().searches += usize::from(!continues);
-            Errand::SearchIndexes(engaged)
+            Errand::SearchIndexes(engaged, encodings)
         } else {
             modules::search(self, &stock, words)?
         };
@@ -73,7 +74,9 @@ impl Search {
         let search = Rc::clone(self);
         later(async move {
             match errand {
-                Errand::SearchIndexes(_engaged) => indexes::search(&search, &stock).await,
+                Errand::SearchIndexes(_engaged, encodings) => {
+                    indexes::search(&search, &stock, encodings).await
+                }
                 Errand::Return => Ok(()),
                 Errand::CallNextHandler => modules::call_next_handler(&search, &stock).await,
                 Errand::CallAgain(words) => search

@@ -9,7 +9,7 @@ use super::frame::Frame;
 use super::preload::preload;
 use super::procedures::{self, BOTH, MODULES, Originals, Procedure};
 use super::record::Record;
-use crate::discovery::Memory;
+use crate::discovery::{Encodings, Memory};
 use crate::inspect::run::Cost;
 use crate::os;
 use crate::resolver::Offer;
@@ -27,8 +27,8 @@ pub(super) struct Call {
 }
 
 pub(super) enum Errand {
-    /// With what keeps the bypass engaged.
-    SearchIndexes(Until),
+    /// With what keeps the bypass engaged, and what allowed Rust to search.
+    SearchIndexes(Until, Encodings),
     /// The modules have been searched, and one answers the request.
     Return,
     /// None does.
