@@ -49,4 +49,9 @@ impl File {
             last_search,
         })
     }
+
+    /// The folder whose record it came from.
+    pub fn record(&self) -> Option<&[u8]> {
+        Some(&self.cached.as_ref()?.folder)
+    }
 }

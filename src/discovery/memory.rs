@@ -30,6 +30,9 @@ pub enum Assumption {
 #[derive(Default)]
 pub struct Memory {
     files: HashMap<Rc<[u8]>, Rc<File>, RandomState>,
+    /// Cached files that another copy has replaced in `files`. A folder's own index is in its
+    /// parent's record too, and an offer may have come from either.
+    displaced: Vec<Rc<File>>,
     pub(super) shelves: TextMap<Rc<Shelf>>,
     /// The parameters and body of each procedure that an index has defined through us.
     pub(super) procedures: TextMap<Rc<(Text, Text)>>,
@@ -63,15 +66,20 @@ impl Memory {
     pub(super) fn begin_search(&mut self) {
         let identity = os::identity();
         if self.identity.replace(identity).is_some_and(|before| before != identity) {
-            self.files.clear();
+            self.retain(|_| false);
             self.use_cache(self.cache().as_deref().map_or(&[], Cache::folder));
         }
         (self.searches, self.now) = (self.searches.wrapping_add(1), os::unix_time());
         if self.searches.is_multiple_of(PATIENCE) {
             self.shelves.clear();
             let now = self.searches;
-            self.files.retain(|_, file| now.wrapping_sub(file.last_search.get()) <= PATIENCE);
+            self.retain(|file| now.wrapping_sub(file.last_search.get()) <= PATIENCE);
         }
+    }
+
+    fn retain(&mut self, stays: impl Fn(&File) -> bool) {
+        self.files.retain(|_, file| stays(file));
+        self.displaced.retain(|file| stays(file));
     }
 
     pub(super) fn is_proof(&self, stamp: &Stamp) -> bool {
@@ -91,7 +99,9 @@ impl Memory {
     }
 
     pub(super) fn keep(&mut self, file: Rc<File>) -> Rc<File> {
-        self.files.insert(Rc::clone(&file.path), Rc::clone(&file));
+        let before = self.files.insert(Rc::clone(&file.path), Rc::clone(&file));
+        let is_other_copy = |it: &Rc<File>| it.record().is_some() && it.record() != file.record();
+        self.displaced.extend(before.filter(is_other_copy));
         self.met(file)
     }
 
@@ -124,7 +134,7 @@ impl Memory {
             return true;
         }
         self.shelves.remove(&*cached.folder);
-        self.files.remove(&file.path);
+        self.retain(|it| !std::ptr::eq(it, file));
         if let Some((cache, folder)) =
             self.cache.as_ref().zip(cached.encoding.encode(&cached.folder))
         {
@@ -137,11 +147,22 @@ impl Memory {
     /// no longer stand.
     pub fn stale_origins(&mut self, offer: &Offer) -> Option<Vec<Rc<[u8]>>> {
         self.cache.as_ref()?;
-        let origin = self.known(offer.origin.as_ref()?)?;
-        let index = origin.sourced_by.borrow().as_ref().and_then(|index| self.known(index));
-        let stale = index.into_iter().chain([origin]).find(|file| !self.confirm(file))?;
-        let sourced =
-            self.files.values().filter(|it| it.sourced_by.borrow().as_ref() == Some(&stale.path));
-        Some(sourced.chain([&stale]).map(|file| Rc::clone(&file.path)).collect())
+        let origins = Vec::from_iter(self.copies(offer.origin.as_ref()?));
+        let indexes = origins.iter().filter_map(|it| it.sourced_by.borrow().clone());
+        let indexes = Vec::from_iter(indexes.flat_map(|index| Vec::from_iter(self.copies(&index))));
+        let mut stale = Vec::new();
+        for file in indexes.iter().chain(&origins) {
+            stale.extend((!self.confirm(file)).then(|| Rc::clone(&file.path)));
+        }
+        let sourced = (self.files.values().chain(&self.displaced)).filter(|it| {
+            it.sourced_by.borrow().as_ref().is_some_and(|index| stale.contains(index))
+        });
+        let sourced = Vec::from_iter(sourced.map(|file| Rc::clone(&file.path)));
+        (!stale.is_empty()).then(|| [stale, sourced].concat())
+    }
+
+    fn copies(&self, path: &[u8]) -> impl Iterator<Item = Rc<File>> {
+        let displaced = self.displaced.iter().filter(move |it| *it.path == *path);
+        self.files.get(path).into_iter().chain(displaced).cloned()
     }
 }

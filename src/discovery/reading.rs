@@ -312,7 +312,8 @@ impl<'h> Reading<'h> {
                 if let (Some(Ok(file)), Index::File { replay: packed, .. }) = (&place.cached, index)
                 {
                     let replay = file.replay.take();
-                    let shared = replay.as_ref().filter(|it| !it.is_private());
+                    let shared =
+                        replay.as_ref().filter(|it| it.is_shareable([place.dir(), &place.file]));
                     *packed = shared.map(record::pack).unwrap_or_default();
                     file.replay.set(replay);
                 }

@@ -3,6 +3,7 @@
 //! An evaluation depends on the file's text and on the answers that it gets, and on nothing
 //! else. So while the same steps get the same answers, the text need not be looked at.
 
+use std::collections::HashSet;
 use std::rc::Rc;
 
 use bytes::Bytes;
@@ -28,6 +29,7 @@ pub enum Deed {
     AskVersion,
     AskRequire,
     AskFact,
+    AskScript,
     AskFile,
     AskNames,
     AskOwnCommand,
@@ -45,11 +47,12 @@ pub enum Deed {
 }
 
 impl Deed {
-    const ALL: [Self; 18] = [
+    const ALL: [Self; 19] = [
         Self::Read,
         Self::AskVersion,
         Self::AskRequire,
         Self::AskFact,
+        Self::AskScript,
         Self::AskFile,
         Self::AskNames,
         Self::AskOwnCommand,
@@ -133,14 +136,19 @@ impl<'a> Step<'a> {
 }
 
 impl Replay {
-    /// Whether it holds a value of the program's, such as one from the environment. Those stay
-    /// in the process.
-    pub fn is_private(&self) -> bool {
-        let mut own: Vec<&[u8]> = vec![b"dir", b"file"];
-        Step::all(&self.steps).any(|step| {
-            let name = step.words().next().unwrap_or_default();
-            own.extend((step.deed == Deed::Set).then_some(name));
-            step.deed == Deed::Read && matches!(step.answer, Ok(Some(_))) && !own.contains(&name)
+    /// Whether others may see it: it holds nothing but what follows from the index's text and
+    /// `place`, versions, and yes or no. A value from elsewhere, such as `env`, stays in the process.
+    pub fn is_shareable(&self, place: [&[u8]; 2]) -> bool {
+        let mut public = HashSet::<&[u8]>::from_iter(place);
+        Step::all(&self.steps).all(|step| {
+            // By induction, since the words come from the text and from earlier answers.
+            public.extend(step.words());
+            let Ok(Some(answer)) = step.answer else { return true };
+            match step.deed {
+                Deed::AskVersion | Deed::AskRequire | Deed::AskFact | Deed::AskOwnCommand => true,
+                Deed::AskFile | Deed::AskNames if matches!(answer, b"" | b"0" | b"1") => true,
+                _ => answer.split(|&byte| byte == 0).all(|part| public.contains(part)),
+            }
         })
     }
 }

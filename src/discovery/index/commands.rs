@@ -188,7 +188,7 @@ impl<'a> Run<'a, '_> {
                 @ (b"tclversion" | b"patchlevel" | b"sharedlibextension" | b"nameofexecutable"),
             ] => self.ask(Deed::AskFact, &[b"info", fact]),
             [b"commands", pattern] => self.ask(Deed::AskNames, &[b"info", b"commands", pattern]),
-            [b"script"] => Some(self.copy(self.state.file.as_deref()?)),
+            [b"script"] => self.ask(Deed::AskScript, &[]),
             [b"exists", name] => Some(boolean(self.step(Deed::Read, &[name]).ok()?.is_some())),
             _ => None,
         }

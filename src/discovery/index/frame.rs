@@ -6,6 +6,7 @@ use crate::text::{Text, TextMap};
 pub(super) type Slot = Option<Text>;
 
 /// The frame of a procedure, of `apply` or of `namespace eval`.
+#[derive(Clone)]
 pub(super) struct Scope {
     /// The full name, which is empty for the global one.
     pub(super) namespace: Text,

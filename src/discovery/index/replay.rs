@@ -130,7 +130,8 @@ impl<'a> Run<'a, '_> {
         // Taken out, so that one that no longer holds is not tried again.
         let Some(replay) = file.replay.take().filter(suits) else { return false };
         let state = &mut *self.state;
-        let (before, scopes) = (state.checkpoint(), state.variables.scopes.len());
+        // A checkpoint leaves out the variables of procedures.
+        let (before, scopes) = (state.checkpoint(), state.variables.scopes.clone());
         let declined = state.declined.len();
         state.evaluated.push(Rc::clone(&file.path));
         let outer_file = state.file.replace(Rc::clone(&file.path));
@@ -140,7 +141,7 @@ impl<'a> Run<'a, '_> {
             file.replay.set(Some(replay));
         } else {
             self.state.roll_back(&before);
-            self.state.variables.scopes.truncate(scopes);
+            self.state.variables.scopes = scopes;
             self.state.declined.truncate(declined);
         }
         holds

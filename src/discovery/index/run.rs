@@ -62,13 +62,8 @@ impl<'a> Run<'a, '_> {
                 }
             }
             _ => {
-                let evaluated = self.command(command);
-                match &evaluated {
-                    Ok(result) => self.state.note_result(result),
-                    Err(Stop::Return(result)) => self.state.note_result(result),
-                    Err(Stop::Decline(_)) => {}
-                }
-                evaluated?;
+                let result = self.command(command)?;
+                self.state.note_result(result);
             }
         }
         Ok(Progress::Finished)

@@ -211,7 +211,11 @@ impl Evaluator<'_> {
             match self.next_command(&mut rest, sourcing) {
                 Ok(Some(Progress::Finished)) => {}
                 Ok(Some(paused)) => return Ok(paused),
-                Ok(None) | Err(Stop::Return(_)) => return Ok(Progress::Finished),
+                Ok(None) => return Ok(Progress::Finished),
+                Err(Stop::Return(result)) => {
+                    self.note_result(&result);
+                    return Ok(Progress::Finished);
+                }
                 Err(decline) => return Err(decline),
             }
         }

@@ -24,6 +24,7 @@ impl<'a> Run<'a, '_> {
             (Deed::AskVersion, [name]) => Ok(state.provided(name)),
             (Deed::AskRequire, _) => known(self.satisfying_version(words)),
             (Deed::AskFact, _) => known(state.host.query(words)),
+            (Deed::AskScript, []) => known(state.file.as_deref().map(Text::from)),
             (Deed::AskFile, [question, name]) => known(state.ask_about_file(question, name)),
             // The host answers for the global namespace, and without what is yet to be defined.
             (Deed::AskNames, _)

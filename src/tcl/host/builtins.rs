@@ -37,7 +37,12 @@ impl Builtins {
             };
             let Some(map) = map else { return Some(name.into()) };
             let is_own = |word: &str| {
-                map.get(&Obj::new(word)).is_some_and(|it| interp.builtin(&it).is_some())
+                let is_usual = |it: &Obj| {
+                    let parts = ["::tcl::", name, "::", word];
+                    it.bytes().iter().copied().eq(parts.into_iter().flat_map(str::bytes))
+                };
+                map.get(&Obj::new(word))
+                    .is_some_and(|it| is_usual(&it) && interp.builtin(&it).is_some())
             };
             subcommands.iter().find(|word| !is_own(word)).map(|word| format!("{name} {word}"))
         })
