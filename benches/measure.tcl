@@ -69,11 +69,21 @@ proc measure::wallTime {args} {
     lindex [time {exec {*}$args}] 0
 }
 
-# How many of a command's system calls name a file or use a descriptor.
-proc measure::fileCalls {args} {
+# A command's system calls, from the shortest of several runs: strace's pauses can make the disk seem
+# slow, and the threads that then start would be counted.
+proc measure::traced {args} {
     set log [write trace {}]
-    exec strace -f -qq -e trace=%file,%desc -o $log {*}$args
-    llength [lsearch -all -not [split [exec cat $log] \n] {* mmap(*}]
+    set runs [lmap round [lrepeat 15 {}] {
+        exec strace -f -qq -o $log {*}$args
+        set calls [lsearch -all -inline -not [split [exec cat $log] \n] {* resumed>*}]
+        list [llength $calls] $calls
+    }]
+    lindex [lsort -integer -index 0 $runs] 0 1
+}
+
+# How many of them name a file or use a descriptor.
+proc measure::fileCalls {args} {
+    llength [lsearch -all -not [traced -e trace=%file,%desc {*}$args] {* mmap(*}]
 }
 
 # The number that `script` prints.
@@ -102,10 +112,8 @@ proc measure::peakMemory {script} {
 
 proc measure::systemCalls {setup work} {
     alternate 1 [list apply {{setup work side} {
-        set log [measure::write trace {}]
         set script "$setup\nfile exists /mark\n$work\nfile exists /mark"
-        exec strace -f -qq -o $log [info nameofexecutable] [measure::program $side $script]
-        set lines [split [exec cat $log] \n]
+        set lines [measure::traced [info nameofexecutable] [measure::program $side $script]]
         set marks [lsearch -all $lines {*access("/mark"*}]
         expr {[lindex $marks end] - [lindex $marks 0] - 1}
     }} $setup $work]
