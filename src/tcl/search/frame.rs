@@ -187,8 +187,11 @@ impl Environment for Frame<'_> {
     }
 }
 
-/// Sets these elements of `auto_index`, which the current frame knows as `array`.
+/// Leaves what reading a `tclIndex` does. `array` is the current frame's name for `auto_index`.
 pub fn store_command_index(interp: Interp, array: &str, entries: &[(Text, Text)]) -> Flow {
+    // Its first `open` gives an interpreter the standard channels. Without them here, a child
+    // that closes its own, as snit's does, would close the process's.
+    interp.query_core(&[Obj::new("::tcl::file::channels")]);
     let (array, mut script) = (Obj::new(array), Obj::new(""));
     for (name, text) in entries {
         // Neighbours are mostly from one file.
