@@ -71,7 +71,10 @@ impl Drop for Interruption {
 /// Runs a program on our streams, and outlives a Ctrl-C that ends it.
 pub fn run_in_foreground(launch: &Launch) -> io::Result<Ending> {
     let _deferred = Interruption::defer();
-    let mut child = launch.command().spawn()?;
+    let mut command = launch.command();
+    // SAFETY: it does nothing. It makes `std` use `execvp`, which runs a script that has no `#!`.
+    unsafe { command.pre_exec(|| Ok(())) };
+    let mut child = command.spawn()?;
     FOREGROUND.store(child.id() as i32, SeqCst);
     let status = child.wait();
     FOREGROUND.store(0, SeqCst);

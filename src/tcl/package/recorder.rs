@@ -15,9 +15,10 @@ use crate::text::{Text, lossy};
 
 pub struct Recorder {
     interp: Interp,
-    file: Text,
-    /// A process that forks must not write into its parent's file.
-    process: u32,
+    folder: Text,
+    identity: RefCell<Identity>,
+    /// After a fork, the child begins one of its own.
+    file: RefCell<Text>,
     next: Cell<usize>,
     /// The steps under way, innermost last, each with its package if it is a require.
     open: RefCell<Vec<(usize, Option<Text>)>>,
@@ -43,30 +44,27 @@ fn file_of(disk: Disk, offer: &Offer) -> Option<String> {
 
 impl Recorder {
     pub fn new(interp: Interp, folder: &[u8]) -> Self {
-        static INTERPRETERS: AtomicUsize = AtomicUsize::new(0);
-        let process = std::process::id();
-        let name = format!(
-            "{process}-{}-{}.events",
-            INTERPRETERS.fetch_add(1, Relaxed),
-            os::microseconds()
-        );
-        let (next, open, repeats, unwritten) = Default::default();
-        let recorder = Self {
-            interp,
-            file: path::child(folder, name.as_bytes()),
-            process,
-            next,
-            open,
-            repeats,
-            unwritten,
-        };
         let ask = |command: &str| {
             interp.query(&words![command]).map(|it| lossy(it.bytes())).unwrap_or_default()
         };
         let (program, tcl) = (ask("::tcl::info::nameofexecutable"), ask("::tcl::info::patchlevel"));
-        recorder.note(0, Event::Start(Identity { process, thread: thread_number(), program, tcl }));
+        let identity = Identity { process: 0, thread: thread_number(), program, tcl }.into();
+        let (file, next, open, repeats, unwritten) = Default::default();
+        let folder = folder.to_vec();
+        let recorder = Self { interp, folder, identity, file, next, open, repeats, unwritten };
         recorder.flush();
         recorder
+    }
+
+    fn begin_file(&self, process: u32) {
+        static FILES: AtomicUsize = AtomicUsize::new(0);
+        let name =
+            format!("{process}-{}-{}.events", FILES.fetch_add(1, Relaxed), os::microseconds());
+        self.file.replace(path::child(&self.folder, name.as_bytes()));
+        self.identity.borrow_mut().process = process;
+        let lines = self.unwritten.take();
+        self.note(0, Event::Start(self.identity.borrow().clone()));
+        self.unwritten.borrow_mut().extend(lines);
     }
 
     fn note(&self, id: usize, event: Event) {
@@ -77,10 +75,11 @@ impl Recorder {
 
     /// Before any script runs, since that may end the process.
     fn flush(&self) {
-        let lines = self.unwritten.take();
-        if std::process::id() == self.process {
-            drop(os::append_to(&self.file, &lines));
+        let process = std::process::id();
+        if process != self.identity.borrow().process {
+            self.begin_file(process);
         }
+        drop(os::append_to(&self.file.borrow(), &self.unwritten.take()));
     }
 
     fn innermost(&self) -> Option<usize> {
