@@ -193,6 +193,10 @@ impl<'c> Simulation<'c> {
             Event::Offer { name, .. } if self.catalog.copies(name).is_empty() => {
                 self.provided.entry(name.clone()).or_insert(None);
             }
+            Event::Computed { verb: Verb::Forget, name: Some(name), .. } => {
+                self.provided.remove(name);
+                self.by_name.remove(name);
+            }
             Event::Path(change) => {
                 self.nodes[node].looks_elsewhere |= copy.is_some();
                 match copy {
@@ -330,7 +334,9 @@ fn noteworthy(fact: &Fact, in_program: bool) -> Option<Status> {
         Event::Path(change) if !change.is_followed() && (runs_now || in_program) => {
             Some(Status::Unknown)
         }
-        Event::Computed { verb: Verb::Require | Verb::Source, .. } => Some(Status::Unknown),
+        Event::Computed { verb: Verb::Require | Verb::Forget | Verb::Source, .. } => {
+            Some(Status::Unknown)
+        }
         // An `eval` in a procedure is too common, and too seldom a require, to be worth a mention.
         Event::Computed { verb: Verb::Run, .. } => runs_now.then_some(Status::Unknown),
         // A program may well write the file first.

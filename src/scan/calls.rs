@@ -1,9 +1,10 @@
-//! Procedures. A call is followed where it decides what loads: if it leads to a change of the
-//! paths, or if a load script makes it. Any other body counts as run later.
+//! Procedures. Each call is followed for the variables that it sets. Its facts count where it
+//! decides what loads: if it sources a file or changes a path, or if a load script makes it. Any
+//! other body counts as run later.
 
 use std::rc::Rc;
 
-use super::fact::Certainty;
+use super::fact::{Certainty, Event, Fact};
 use super::looks::may_matter;
 use super::origin::Origin;
 use super::procedures::Procedure;
@@ -14,6 +15,9 @@ use crate::text::text;
 
 /// Past this much work no more calls are followed, since their number can double at each level.
 const MAX_WORK_IN_CALLS: usize = crate::script::MAX_WORK / 4;
+
+/// The same for the bytes of bodies that are not known to matter.
+const MAX_TRIED: usize = 256 << 10;
 
 impl Scanner<'_> {
     pub(super) fn define(&mut self, name: &Word, parameters: &Word, body: &Word, origin: &Origin) {
@@ -33,13 +37,23 @@ impl Scanner<'_> {
         }
     }
 
-    /// False if the command is no procedure that is to be followed.
+    /// Follows the call, if it is one. True if that has told all there is to the command.
     pub(super) fn follow_call(&mut self, words: &[Option<&[u8]>], command: &Command) -> bool {
         let [Some(name), arguments @ ..] = words else { return false };
-        let Some(procedure) = self.worth_following(name) else { return false };
+        let Some(procedure) = self.callee(name) else { return false };
+        let matters = self.in_load_script() || self.procedures.may_set_path(name);
+        self.tried += if matters { 0 } else { 64 + procedure.body.len() };
+        if self.work > MAX_WORK_IN_CALLS
+            || self.depth > crate::script::MAX_DEPTH / 2
+            || (!matters && self.tried > MAX_TRIED)
+        {
+            self.doubt_mentioned(&procedure);
+            return false;
+        }
         let is_counted =
             !command.words.iter().any(|word| word.expand) || !arguments.contains(&None);
         let arguments: Vec<Value> = arguments.iter().map(|it| it.map(<[u8]>::to_vec)).collect();
+        let before = self.facts.len();
         self.calls.push((Rc::clone(&procedure), self.variables.scope.clone()));
         self.in_new_frame(forms::qualifiers(&procedure.name).to_vec(), |this| {
             if is_counted {
@@ -48,15 +62,19 @@ impl Scanner<'_> {
             this.script(&procedure.body, &Origin::starting(procedure.at.clone(), &procedure.body))
         });
         self.calls.pop();
-        true
+        let decides = |fact: &Fact| {
+            fact.certainty != Certainty::Deferred
+                && matches!(fact.event, Event::Path(_) | Event::Source(_))
+        };
+        if !matters && !self.facts[before..].iter().any(decides) {
+            self.facts.truncate(before);
+        }
+        matters
     }
 
-    fn worth_following(&self, name: &[u8]) -> Option<Rc<Procedure>> {
-        if self.certainty == Certainty::Deferred
-            || self.work > MAX_WORK_IN_CALLS
-            || self.depth > crate::script::MAX_DEPTH / 2
-            || !(self.in_load_script() || self.procedures.may_set_path(name))
-        {
+    /// The procedure that this name calls now, unless that is under way.
+    pub(super) fn callee(&self, name: &[u8]) -> Option<Rc<Procedure>> {
+        if self.certainty == Certainty::Deferred {
             return None;
         }
         let defined = |full: &[u8]| self.procedures.get(full).or_else(|| self.helpers?.get(full));
@@ -64,6 +82,18 @@ impl Scanner<'_> {
             defined(&self.variables.qualify(name)).or_else(|| defined(&text!["::", name]))?;
         let is_recursive = self.calls.iter().any(|(open, _)| Rc::ptr_eq(open, procedure));
         (!is_recursive).then(|| Rc::clone(procedure))
+    }
+
+    /// For a call that is not followed: it may set any variable that it names.
+    fn doubt_mentioned(&mut self, procedure: &Procedure) {
+        let namespace = forms::qualifiers(&procedure.name);
+        for word in procedure.body.split(|byte| b" \t\r\n;{}[]".contains(byte)) {
+            if !word.is_empty() && !word.starts_with(b"$") {
+                let name = word.strip_prefix(b"::").unwrap_or(word);
+                self.variables.doubt(&text![namespace, "::", name]);
+                self.variables.doubt(&text!["::", name]);
+            }
+        }
     }
 
     pub(super) fn bind(&mut self, parameters: &[u8], arguments: &[Value]) {

@@ -9,7 +9,7 @@ use super::scanner::{Exit, Scanner};
 use super::source::{Reading, Unusable};
 use super::variables::Value;
 use crate::resolver::{Dialect, Request};
-use crate::script::{Command, Form, Word, forms, list};
+use crate::script::{Command, Form, Part, Word, forms, list};
 use crate::text::{Text, text};
 
 /// A longer list is not one of folders or packages, and to follow its growth would cost dearly.
@@ -42,14 +42,16 @@ impl Scanner<'_> {
             self.note_unusable(Unusable::NoBreakSpace, origin.locate(command.source));
         }
         let mut values = self.values(command.words, origin);
-        if !matches!(command.name(), b"set" | b"lappend" | b"list" | b"concat" | b"linsert") {
-            values.iter_mut().for_each(|value| _ = value.take_if(|it| holds_token(it)));
-        }
-        let words: Vec<Option<&[u8]>> = values.iter().map(Option::as_deref).collect();
-        let name =
-            words.first().copied().flatten().map(|name| name.strip_prefix(b"::").unwrap_or(name));
+        self.resolve_command(&mut values);
+        let name = values.first().and_then(Option::as_deref).unwrap_or_default();
+        let name = name.strip_prefix(b"::").unwrap_or(name);
+        let passes_token = matches!(name, b"set" | b"lappend" | b"list" | b"concat" | b"linsert");
+        let words =
+            values.iter().map(|it| it.as_deref().filter(|it| passes_token || !holds_token(it)));
+        let words: Vec<Option<&[u8]>> = words.collect();
         let arguments = words.get(1..).unwrap_or_default();
-        match name.unwrap_or_default() {
+        self.note_names(name, arguments);
+        match name {
             b"package" => self.package(arguments, command, origin),
             b"source" => self.source(arguments, command, origin),
             b"load" => self.load(arguments, command, origin),
@@ -132,6 +134,11 @@ impl Scanner<'_> {
                 (Verb::Offer, name, event)
             }
             [Some(b"latest")] if is("prefer", 4) => (Verb::Run, None, Some(Event::PreferLatest)),
+            _ if is("forget", 2) && self.is_program && self.certainty != Certainty::Deferred => {
+                let names = words.iter().filter(|name| name.is_some());
+                return names
+                    .for_each(|&name| self.note_computed(Verb::Forget, name, command, origin));
+            }
             // Too many words, or an unknown number of them.
             [_, _, _, ..] if is("provide", 3) => (Verb::Provide, None, None),
             _ if is("provide", 3) && command.words.iter().any(|word| word.expand) => {
@@ -209,6 +216,16 @@ impl Scanner<'_> {
                 self.note(Event::Fail(owned(message)), origin.locate(command.source));
             }
             (b"set", &[Some(name), value]) => self.variables.set(name, owned(value)),
+            (b"set", [None, _]) => {
+                let start = match command.arguments().first().map(|word| word.form) {
+                    Some(Form::Parts(&[Part::Text(start), ..])) => start,
+                    _ => b"",
+                };
+                self.work += self.variables.doubt_starting(start);
+            }
+            (b"array", &[Some(b"set" | b"unset"), Some(name), ..]) => {
+                self.work += self.variables.doubt_starting(&text![name, "("]);
+            }
             (b"lappend", &[Some(name), ref more @ ..]) => {
                 let old = self.variables.get(name).filter(|old| old.len() < MAX_LIST);
                 let more: Option<Vec<&[u8]>> = more.iter().copied().collect();
@@ -223,18 +240,10 @@ impl Scanner<'_> {
                         .get(1)
                         .map_or_else(|| self.variables.get(&full), |&value| owned(value));
                     self.variables.set(&full, value);
-                    self.variables.link(forms::tail(name), full);
+                    self.variables.link_local(forms::tail(name), full);
                 }
             }
-            (b"global", _) => {
-                for name in words.iter().flatten() {
-                    let name = name.strip_prefix(b"::").unwrap_or(name);
-                    self.variables.link(forms::tail(name), text!["::", name]);
-                }
-            }
-            (b"upvar", &[.., Some(b"auto_path" | b"::auto_path"), Some(local)]) => {
-                self.variables.link(local, "::auto_path".into());
-            }
+            (b"global", _) | (b"upvar", [.., Some(b"auto_path" | b"::auto_path"), _]) => {}
             (b"tclPkgSetup", &[_, Some(name), Some(version), _]) => {
                 let event = Event::Provide { name: name.to_vec(), version: version.to_vec() };
                 self.note(event, origin.locate(command.source));

@@ -13,6 +13,9 @@ use super::variables::{Scope, Value};
 use crate::script::{Command, Form, Parser, Word, forms, list};
 use crate::text::{Text, contains};
 
+/// A loop that only calls a procedure is followed round by round if its list is no longer.
+const MAX_ROUNDS_OF_CALLS: usize = 100;
+
 impl Scanner<'_> {
     /// `None` if `command` runs no script that we know of.
     pub(super) fn control(&mut self, command: &Command, origin: &Origin) -> Option<Exit> {
@@ -45,11 +48,11 @@ impl Scanner<'_> {
             (b"namespace", [option, name, body @ ..]) if option.is("eval") => {
                 let name = self.word(name, origin).unwrap_or_else(|| "?".into());
                 let inner = Scope { namespace: self.variables.qualify(&name), frame: None };
-                self.in_scope(inner, |this| this.run(body, command, origin))
+                self.run_in(inner, body, command, origin)
             }
             (b"eval", _) => self.run(words, command, origin),
             (b"uplevel", [level, body @ ..]) if level.is("#0") => {
-                self.in_scope(Scope::default(), |this| this.run(body, command, origin))
+                self.run_in(Scope::default(), body, command, origin)
             }
             (b"uplevel", [level, body @ ..]) if level.is("1") => {
                 self.uplevel(body, command, origin)
@@ -89,7 +92,7 @@ impl Scanner<'_> {
             _ if self.certainty == Certainty::Deferred => Scope::default(),
             _ => self.variables.scope.clone(),
         };
-        self.in_scope(scope, |this| this.run(words, command, origin))
+        self.run_in(scope, words, command, origin)
     }
 
     fn with_certainty<T>(&mut self, at_best: Certainty, scan: impl FnOnce(&mut Self) -> T) -> T {
@@ -146,17 +149,23 @@ impl Scanner<'_> {
         self.variables.roll_back(before);
     }
 
-    /// Scans the script that `words` make up, as `eval` joins them.
     fn run(&mut self, words: &[Word], command: &Command, origin: &Origin) -> Exit {
+        self.run_in(self.variables.scope.clone(), words, command, origin)
+    }
+
+    /// Scans the script that `words` make up, as `eval` joins them. They are substituted here,
+    /// and it runs in `scope`.
+    fn run_in(&mut self, scope: Scope, words: &[Word], command: &Command, origin: &Origin) -> Exit {
         if let [word] = words
             && let Some(body) = word.body()
         {
-            return self.script(body, origin);
+            return self.in_scope(scope, |this| this.script(body, origin));
         }
         let pieces: Vec<Value> = words.iter().map(|word| self.word(word, origin)).collect();
         match pieces.into_iter().collect::<Option<Vec<Text>>>() {
             Some(pieces) => {
-                self.script(&list::concat(&pieces), &Origin::fixed(origin.locate(command.source)))
+                let fixed = Origin::fixed(origin.locate(command.source));
+                self.in_scope(scope, |this| this.script(&list::concat(&pieces), &fixed))
             }
             None => {
                 self.computed_script(words, command, origin);
@@ -207,7 +216,9 @@ impl Scanner<'_> {
         let values = list.and_then(|list| list::split_owned(&list));
         let Some(body) = body.body() else { return Exit::None };
         // What an `eval` is given from a table is known only round by round.
-        let is_worth_it = may_matter(body) || contains(body, "eval ");
+        let calls = || body.split(u8::is_ascii_whitespace).any(|word| self.callee(word).is_some());
+        let is_short = values.as_ref().is_some_and(|it| it.len() <= MAX_ROUNDS_OF_CALLS);
+        let is_worth_it = may_matter(body) || contains(body, "eval ") || (is_short && calls());
         let Some(values) = values.filter(|_| !names.is_empty() && is_worth_it) else {
             names.iter().for_each(|name| self.variables.set(name, None));
             return self.maybe(|this| this.script(body, origin)).out_of_loop();

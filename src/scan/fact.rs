@@ -156,6 +156,8 @@ pub enum Verb {
     Require,
     Provide,
     Offer,
+    /// A program may load another version afterwards, which no pin can say.
+    Forget,
     Source,
     Load,
     /// A computed script, or an unknown command that a load script calls.

@@ -12,6 +12,7 @@ mod control;
 mod fact;
 mod files;
 mod looks;
+mod names;
 mod origin;
 mod paths;
 mod procedures;

@@ -36,9 +36,13 @@ impl Scanner<'_> {
         text![[TOKEN], self.path_changes.to_string()]
     }
 
+    pub(super) fn is_in_first_folder(&self) -> bool {
+        !self.variables.is_set(WORKING_FOLDER)
+    }
+
     /// A file's name as seen from where the scan started, after any `cd`.
     pub(super) fn resolve(&self, name: &[u8]) -> Value {
-        if is_absolute(name) || name.starts_with(b"~") || !self.variables.is_set(WORKING_FOLDER) {
+        if is_absolute(name) || name.starts_with(b"~") || self.is_in_first_folder() {
             return Some(name.to_vec());
         }
         Some(path::child(&self.variables.get(WORKING_FOLDER)?, name))

@@ -12,9 +12,9 @@ use super::files::Files;
 use super::origin::Origin;
 use super::procedures::{Procedure, Procedures};
 use super::source::{Reading, Unusable, read_script_as};
-use super::variables::{Scope, Variables};
+use super::variables::{Scope, Value, Variables};
 use crate::script::{Limit, MAX_DEPTH, MAX_WORK, Parser, SyntaxError};
-use crate::text::Text;
+use crate::text::{Text, TextMap};
 
 /// How control leaves a script.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -44,6 +44,10 @@ pub struct Scanner<'f> {
     pub helpers: Option<&'f Procedures>,
     /// The procedures being followed, each with the scope of its caller, innermost last.
     pub calls: Vec<(Rc<Procedure>, Scope)>,
+    /// How much has been read of procedures that were not known to matter.
+    pub tried: usize,
+    /// The words that each alias stands for, by its full name.
+    pub aliases: TextMap<Vec<Value>>,
     pub certainty: Certainty,
     pub is_guess: bool,
     pub guards: Vec<Guard>,
@@ -76,6 +80,8 @@ impl<'f> Scanner<'f> {
             procedures: Procedures::default(),
             helpers: None,
             calls: Vec::new(),
+            tried: 0,
+            aliases: TextMap::default(),
             certainty: Certainty::Certain,
             is_guess: false,
             guards: Vec::new(),
@@ -91,11 +97,15 @@ impl<'f> Scanner<'f> {
     }
 
     /// The body of a procedure that was followed has also been scanned as one that runs later.
-    /// What it does to the paths is known better from the calls.
+    /// What it requires and does to the paths is known better from the calls.
     pub fn finish(mut self) -> (Vec<Fact>, Procedures) {
-        let site = |fact: &Fact| match fact.event {
-            Event::Path(_) => Some((fact.at.file.clone(), fact.at.line)),
-            _ => None,
+        let site = |fact: &Fact| {
+            let request = match &fact.event {
+                Event::Path(_) => None,
+                Event::Require(request) => Some(request.wording()),
+                _ => return None,
+            };
+            Some((fact.at.file.clone(), fact.at.line, request))
         };
         let is_deferred = |fact: &Fact| fact.certainty == Certainty::Deferred;
         let followed: HashSet<_> =

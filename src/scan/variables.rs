@@ -19,7 +19,7 @@ pub struct Scope {
 pub struct Variables {
     /// By full name. The locals of a procedure have a prefix that no namespace has.
     values: TextMap<Value>,
-    /// The full name that each local stands for after `global`, `variable` or `upvar`.
+    /// The full name that a variable stands for after `global`, `variable` or `upvar`.
     links: TextMap<Text>,
     /// What each assignment replaced, since the scan began.
     log: Vec<(Text, Option<Value>)>,
@@ -40,11 +40,15 @@ impl Variables {
     pub fn full_name(&self, name: &[u8]) -> Text {
         let (array, key) =
             name.split_at(forms::array_element(name).map_or(name.len(), |it| it.0.len()));
-        if let Some(local) = self.local(array) {
-            return text![self.links.get(&local).unwrap_or(&local), key];
+        let own = self.local(array).unwrap_or_else(|| self.qualify(array));
+        if let Some(linked) = self.links.get(&own) {
+            return text![self.links.get(linked).unwrap_or(linked), key];
+        }
+        if !own.starts_with(b"::") {
+            return text![own, key];
         }
         // Only Tcl 8 falls back from a namespace to the global variable of that name.
-        let (own, global) = (self.qualify(name), text!["::", name]);
+        let (own, global) = (text![own, key], text!["::", name]);
         let falls_back = crate::release::FALLS_BACK_TO_GLOBALS || contains(array, "::");
         let is_global = !self.values.contains_key(&own) && self.values.contains_key(&global);
         if falls_back && is_global { global } else { own }
@@ -61,6 +65,11 @@ impl Variables {
     }
 
     pub fn link(&mut self, name: &[u8], full_name: Text) {
+        self.links.insert(self.local(name).unwrap_or_else(|| self.qualify(name)), full_name);
+    }
+
+    /// Has no effect outside a procedure.
+    pub fn link_local(&mut self, name: &[u8], full_name: Text) {
         self.links.extend(self.local(name).map(|local| (local, full_name)));
     }
 
@@ -84,6 +93,20 @@ impl Variables {
         if name.len() < 200 && self.is_set(name) {
             self.set(name, None);
         }
+    }
+
+    /// For a name of which only the start is known. Returns how many it has looked at.
+    pub fn doubt_starting(&mut self, start: &[u8]) -> usize {
+        let (name, key) = start.split_at(memchr::memchr(b'(', start).unwrap_or(start.len()));
+        let start = text![self.full_name(name), key];
+        // A variable of another namespace is seldom meant, and one that no script can name never.
+        let may_be = |rest: &[u8]| !contains(rest, "::") && !rest.starts_with(b"\xFF");
+        for (name, value) in &mut self.values {
+            if value.is_some() && name.strip_prefix(&start[..]).is_some_and(may_be) {
+                self.log.push((name.clone(), Some(value.take())));
+            }
+        }
+        self.values.len()
     }
 
     pub fn checkpoint(&self) -> usize {
