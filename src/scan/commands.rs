@@ -16,9 +16,9 @@ use crate::text::{Text, text};
 const MAX_LIST: usize = 4096;
 
 /// Commands whose braced words are data, never scripts.
-const TAKE_DATA: [&str; 14] = [
+const TAKE_DATA: [&str; 15] = [
     "append", "array", "dict", "error", "format", "lappend", "list", "package", "puts", "regexp",
-    "regsub", "return", "set", "string",
+    "regsub", "return", "set", "string", "upvar",
 ];
 
 impl Scanner<'_> {

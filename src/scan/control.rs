@@ -47,7 +47,9 @@ impl Scanner<'_> {
             }
             (b"namespace", [option, name, body @ ..]) if option.is("eval") => {
                 let name = self.word(name, origin).unwrap_or_else(|| "?".into());
-                let inner = Scope { namespace: self.variables.qualify(&name), frame: None };
+                let full = self.variables.qualify(&name);
+                let namespace = full.strip_suffix(b"::").unwrap_or(&full).to_vec();
+                let inner = Scope { namespace, frame: None };
                 self.run_in(inner, body, command, origin)
             }
             (b"eval", _) => self.run(words, command, origin),
