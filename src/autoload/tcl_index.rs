@@ -11,6 +11,16 @@ pub const NAME: &[u8] = b"tclIndex";
 /// The variable in which Tcl keeps the `auto_path` whose indexes it has read.
 pub const LAST_PATH: &str = "::tcl::auto_oldpath";
 
+/// What Tcl reads an index with. Rust may do that only while these are Tcl's own.
+pub const READ_WITH: &[(&str, &[&str])] = &[
+    ("open", &[]),
+    ("fconfigure", &[]),
+    ("gets", &[]),
+    ("read", &[]),
+    ("close", &[]),
+    ("eval", &[]),
+];
+
 /// The elements of `auto_index` that the index in `folder` sets, if that is all that it does.
 /// `source` is the command for an entry of the older format.
 pub fn read(evaluator: &mut Evaluator, folder: &[u8], source: &str) -> Option<Vec<(Text, Text)>> {

@@ -52,7 +52,7 @@ fn join(frame: &Frame, folder: &[u8], name: &[u8]) -> Text {
 impl Call {
     /// `None` if the index is not an ordinary one.
     fn read_in_rust(&self, evaluator: &mut Evaluator, folder: &[u8]) -> Option<()> {
-        self.tcl.builtins.replaced("", &[("open", &[])]).is_none().then_some(())?;
+        self.tcl.builtins.replaced("", tcl_index::READ_WITH).is_none().then_some(())?;
         let entries = tcl_index::read(evaluator, folder, self.stock.ways().sourcing.command())?;
         self.interp.quietly(|| store_command_index(self.interp, "auto_index", &entries)).ok()
     }

@@ -1,6 +1,6 @@
 //! Which procedures are ours, and turning them on and off.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::pin::Pin;
 use std::rc::Rc;
 
@@ -74,37 +74,27 @@ pub struct Autoloader {
     tcl: Rc<Tcl>,
     packages: Rc<Packages>,
     memory: Rc<RefCell<Memory>>,
-    /// While it is on: those of its procedures that Tcl had not loaded before.
-    added: RefCell<Option<Vec<&'static str>>>,
+    is_on: Cell<bool>,
 }
 
 impl Autoloader {
     pub fn new(tcl: &Rc<Tcl>, packages: &Rc<Packages>) -> Rc<Self> {
-        let (memory, added) = Default::default();
+        let (memory, is_on) = Default::default();
         let autoloader =
-            Rc::new(Self { tcl: Rc::clone(tcl), packages: Rc::clone(packages), memory, added });
+            Rc::new(Self { tcl: Rc::clone(tcl), packages: Rc::clone(packages), memory, is_on });
         tcl.after_autoload(&autoloader, Self::refresh);
         autoloader
     }
 
     pub fn is_on(&self) -> bool {
-        self.added.borrow().is_some()
+        self.is_on.get()
     }
 
+    /// One that Tcl has yet to autoload becomes ours when it does, since a program can see that step.
     pub fn enable(&self) {
-        if self.is_on() {
+        if self.is_on.replace(true) {
             return;
         }
-        // One that is missing from `init.tcl` has been deleted on purpose.
-        let is_new = |it: &&Procedure| {
-            it.origin.file != "init.tcl" && self.tcl.interp.command(&it.origin.command()).is_none()
-        };
-        let new = PROCEDURES
-            .iter()
-            .filter(is_new)
-            .inspect(|procedure| procedure.redefine(&self.tcl, true));
-        let added = new.map(|procedure| procedure.origin.name).collect();
-        self.added.replace(Some(added));
         self.define_internals();
         self.refresh();
     }
@@ -133,16 +123,12 @@ impl Autoloader {
     }
 
     pub fn disable(&self) {
-        let Some(added) = self.added.take() else { return };
-        for procedure in
-            PROCEDURES.iter().filter(|it| self.tcl.library.has_body(it.origin, &it.our_body()))
-        {
-            if added.contains(&procedure.origin.name) {
-                self.tcl.interp.query_core(&words!["::rename", procedure.origin.command(), ""]);
-            } else {
-                procedure.redefine(&self.tcl, false);
-            }
+        if !self.is_on.replace(false) {
+            return;
         }
+        let ours =
+            PROCEDURES.iter().filter(|it| self.tcl.library.has_body(it.origin, &it.our_body()));
+        ours.for_each(|procedure| procedure.redefine(&self.tcl, false));
         restore_renamed(&self.tcl);
     }
 }

@@ -30,7 +30,7 @@ const fn in_init(name: &'static str) -> Origin {
 const INDEX_READER: Origin = in_init("auto_load_index");
 const AUTOLOADER: [Origin; 4] =
     [in_init("unknown"), in_init("auto_load"), in_init("auto_qualify"), INDEX_READER];
-const AUTOLOADER_COMMANDS: Commands = &[("open", &[]), ("eval", &[]), ("uplevel", &[])];
+const AUTOLOADER_COMMANDS: [Commands; 2] = [tcl_index::READ_WITH, &[("uplevel", &[])]];
 
 const MODULE_PATH: &str = "::tcl::tm::paths";
 
@@ -81,7 +81,7 @@ fn autoloads_as_stock(tcl: &Tcl) -> bool {
     handler.is_ok_and(|it| it.is("::unknown"))
         && !interp.has_variable("::auto_noload")
         && !is_traced(interp, "variable", &Obj::new("::auto_index"))
-        && tcl.builtins.replaced("", AUTOLOADER_COMMANDS).is_none()
+        && AUTOLOADER_COMMANDS.iter().all(|it| tcl.builtins.replaced("", it).is_none())
         && AUTOLOADER
             .iter()
             .all(|&it| tcl.library.acts_as_stock(it) && !tcl.is_watched(&it.command()))
