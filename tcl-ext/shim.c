@@ -254,7 +254,17 @@ Tcl_Interp *rpkg_child(Tcl_Interp *interp, Tcl_Obj *path) {
 #endif
 }
 
-int rpkg_load_library(Tcl_Interp *interp) { return Tcl_Init(interp); }
+/* Tcl 9's Tcl_Init resets the system encoding, which is the whole process's. */
+int rpkg_load_library(Tcl_Interp *interp) {
+    Tcl_Encoding before = Tcl_GetEncoding(NULL, NULL);
+    int code = Tcl_Init(interp);
+
+    if (strcmp(Tcl_GetEncodingName(before), Tcl_GetEncodingName(NULL)) != 0) {
+        Tcl_SetSystemEncoding(NULL, Tcl_GetEncodingName(before));
+    }
+    Tcl_FreeEncoding(before);
+    return code;
+}
 
 void rpkg_delete_interp(Tcl_Interp *interp) { Tcl_DeleteInterp(interp); }
 
