@@ -8,12 +8,12 @@ use bumpalo::Bump;
 use crate::autoload::command_index;
 use crate::discovery::index::Evaluator;
 use crate::discovery::{Encodings, Environment, Memory, Variable};
-use crate::lock::LockFile;
 use crate::os::Unread;
 use crate::resolver::{Database, Registry};
-use crate::scan::{self, Files};
 use crate::script::{Encoding, Parser, list};
 use crate::text::Text;
+use crate::toolbox::lock::LockFile;
+use crate::toolbox::scan::{self, Files};
 use crate::version::{Requirement, Version};
 
 /// Versions are in a total order, and requirements keep their text.

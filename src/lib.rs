@@ -7,19 +7,16 @@
 
 mod autoload;
 mod capi;
-mod cli;
 mod discovery;
+mod events;
 #[cfg(any(test, fuzzing))]
 pub mod fuzz;
 mod guard;
-mod inspect;
-mod lock;
 mod os;
 mod release;
-mod report;
 mod resolver;
-mod scan;
 mod script;
 mod tcl;
 mod text;
+mod toolbox;
 mod version;

@@ -4,9 +4,7 @@
  */
 SECTIONS {
   .text.rarely_run : {
-    *(.text.*rpackage?inspect* .text.*rpackage..inspect* .text.*rpackage?report* .text.*rpackage..report*)
-    *(.text.*rpackage?scan* .text.*rpackage..scan* .text.*rpackage?lock* .text.*rpackage..lock*)
-    *(.text.*rpackage?cli* .text.*rpackage..cli* .text.*rpackage?capi* .text.*rpackage..capi*)
+    *(.text.*rpackage?toolbox* .text.*rpackage..toolbox* .text.*rpackage?capi* .text.*rpackage..capi*)
     *(.text.*mkindex* .text.*package_index* .text.*10autoloader*closure* .text.*6survey* .text.*8recorder*)
     *(.text.*pubgrub* .text.*version_ranges* .text.*serde* .text.*6object* .text.*tempfile* .text.*strsim*)
     *(.text.*5slice4sort* .text.*btree* .text.*flt2dec* .text.*3sys7process*)

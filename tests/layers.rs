@@ -7,7 +7,7 @@ use std::path::Path;
 use syn::visit::Visit;
 
 /// Each may import only those before it.
-const LAYERS: [&str; 26] = [
+const LAYERS: &[&str] = &[
     "release",
     "text",
     "guard",
@@ -16,12 +16,8 @@ const LAYERS: [&str; 26] = [
     "script",
     "resolver",
     "discovery",
-    "scan",
     "autoload",
-    "inspect",
-    "lock",
-    "report",
-    "cli",
+    "events",
     "capi",
     "tcl::ffi",
     "tcl::host",
@@ -29,6 +25,12 @@ const LAYERS: [&str; 26] = [
     "tcl::search",
     "tcl::autoloader",
     "tcl::parts",
+    "toolbox::scan",
+    "toolbox::mkindex",
+    "toolbox::inspect",
+    "toolbox::lock",
+    "toolbox::report",
+    "toolbox::cli",
     "tcl::commands",
     "tcl::install",
     "tcl::backend",
@@ -201,7 +203,7 @@ fn unsafe_code_and_the_system_have_their_places() {
         ),
         (
             &["std::fs", "env::var", "std::os::", "cfg(unix", "cfg(windows", "target_os"],
-            &["os", "cli::manual"],
+            &["os", "toolbox::cli::manual"],
         ),
         (&["tcl9)"], &["release"]),
     ];

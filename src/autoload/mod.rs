@@ -1,11 +1,9 @@
-//! The logic of Tcl's autoloader (`man 3tcl library`), and the two index generators.
+//! The logic of Tcl's autoloader (`man 3tcl library`), and of `auto_mkindex`.
 #![forbid(unsafe_code)]
 
 pub mod command_index;
 pub mod executable;
-pub mod mkindex;
 pub mod names;
-pub mod package_index;
 pub mod parray;
 pub mod prompt;
 pub mod tcl_index;

@@ -1,4 +1,4 @@
-# Written by `make generated` from src/cli/table.rs.
+# Written by `make generated` from src/toolbox/cli/table.rs.
 _rpackage() {
     local current=${COMP_WORDS[COMP_CWORD]} flags='-json -path -help -version' word command=
     local operand=(-W 'help explain doctor list tree trace exec env run lock mkindex cache') value=() rest=()

@@ -1,4 +1,4 @@
-# Written by `make generated` from src/cli/table.rs.
+# Written by `make generated` from src/toolbox/cli/table.rs.
 
 # Whether the words so far match a pattern. Options and their values are left out, but for -run.
 function __rpackage_after

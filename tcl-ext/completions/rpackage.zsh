@@ -1,5 +1,5 @@
 #compdef rpackage
-# Written by `make generated` from src/cli/table.rs.
+# Written by `make generated` from src/toolbox/cli/table.rs.
 local context state state_descr line
 local -A opt_args
 local -a subcommands=(

@@ -4,7 +4,6 @@ use bumpalo::Bump;
 
 use super::call::Call;
 use crate::autoload::command_index;
-use crate::scan::Files;
 use crate::script::{Encoding, Parser, list};
 use crate::tcl::ffi::{Flow, Obj, words};
 use crate::tcl::host::{Disk, Origin};

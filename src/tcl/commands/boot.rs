@@ -4,14 +4,16 @@ use std::rc::Rc;
 
 use super::configure;
 use super::survey::Bench;
-use crate::cli::variables::{AUTOLOAD, BYPASS, CACHE, EXPLAIN, LOCK, ONCE, PATH, TRACE, VERBOSE};
-use crate::inspect::tools;
 use crate::os;
-use crate::report::{self, Page};
 use crate::tcl::ffi::{Flow, Interp, Obj, Reply, words};
 use crate::tcl::host::{Disk, internal};
 use crate::tcl::parts::Parts;
 use crate::text::{contains, find, lossy, text};
+use crate::toolbox::cli::variables::{
+    AUTOLOAD, BYPASS, CACHE, EXPLAIN, LOCK, ONCE, PATH, TRACE, VERBOSE,
+};
+use crate::toolbox::inspect::tools;
+use crate::toolbox::report::{self, Page};
 
 fn setting(interp: Interp, name: &str) -> Option<Obj> {
     let value = os::variable(name).filter(|value| !value.is_empty())?;

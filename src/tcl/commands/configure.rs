@@ -3,12 +3,13 @@
 use std::rc::Rc;
 
 use super::children;
-use crate::lock::job;
+use super::survey::Bench;
 use crate::os;
 use crate::resolver::Dialect;
 use crate::tcl::ffi::{Choices, Flow, Obj, Reply};
 use crate::tcl::host::Disk;
 use crate::tcl::parts::Parts;
+use crate::toolbox::lock::job;
 
 #[derive(Clone, Copy)]
 struct Setting {
@@ -130,7 +131,7 @@ fn lock_file(parts: &Parts) -> Obj {
 /// Makes requires take the versions in `file`. An empty name ends that.
 fn use_lock(parts: &Parts, file: &Obj) -> Flow {
     parts.interp.refuse_if_safe(LOCK.name)?;
-    let pins = (!file.is_empty()).then(|| job::pins(&Disk(parts.interp), file.bytes()));
+    let pins = (!file.is_empty()).then(|| job::pins(&Bench(parts), file.bytes()));
     parts.packages.pin(pins.transpose().map_err(|failure| parts.interp.fail(failure))?)
 }
 

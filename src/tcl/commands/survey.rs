@@ -3,17 +3,18 @@
 
 use std::rc::Rc;
 
-use crate::cli;
-use crate::inspect::{Extra, Host, Loaded, SearchLog, Survey};
+use crate::events::SearchLog;
 use crate::os::Unread;
 use crate::resolver::{Fault, Outcome};
-use crate::scan::{Files, Workspace};
 use crate::tcl::ffi::{Flow, Interp, Obj, words};
 use crate::tcl::host::Disk;
 use crate::tcl::package::STOCK_HANDLER;
 use crate::tcl::parts::Parts;
 use crate::tcl::search::MODULES;
 use crate::text::Text;
+use crate::toolbox::cli;
+use crate::toolbox::inspect::{Extra, Host, Loaded, Survey};
+use crate::toolbox::scan::{Files, Workspace};
 
 pub struct Bench<'p>(pub &'p Parts);
 

@@ -4,16 +4,16 @@ use std::rc::Rc;
 
 use super::survey::Bench;
 use super::values;
-use crate::autoload::mkindex::{self, Flags};
-use crate::autoload::package_index::Note;
-use crate::cli::{self, Installation};
-use crate::inspect::tools;
-use crate::lock::job::{self, Job};
-use crate::report::Report;
 use crate::resolver::{Fault, Request};
 use crate::tcl::ffi::{Choices, Flow, Obj, Reply};
 use crate::tcl::parts::Parts;
 use crate::text::Text;
+use crate::toolbox::cli::{self, Installation};
+use crate::toolbox::inspect::tools;
+use crate::toolbox::lock::job::{self, Job};
+use crate::toolbox::mkindex::job::{self as mkindex, Flags};
+use crate::toolbox::mkindex::package_index::Note;
+use crate::toolbox::report::Report;
 
 static MKINDEX_FLAGS: Choices<Option<Flags>, 3> = Choices::new(
     c"option",

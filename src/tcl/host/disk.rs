@@ -3,7 +3,6 @@
 use crate::discovery::path;
 use crate::os::replace_file;
 use crate::os::{self, Kind, Unread};
-use crate::scan::Files;
 use crate::script::{Encoding, MAX_BYTES};
 use crate::tcl::ffi::{Flow, Interp, Obj, words};
 use crate::text::{Text, text};
@@ -88,10 +87,8 @@ impl Disk {
             self.0.raise_posix(&text!["couldn't open \"", path, "\": "], number)
         })
     }
-}
 
-impl Files for Disk {
-    fn read(&self, path: &[u8]) -> Result<Text, Unread> {
+    pub fn read(self, path: &[u8]) -> Result<Text, Unread> {
         if let Some(native) = self.native(path) {
             return os::read(&native);
         }
@@ -99,12 +96,15 @@ impl Files for Disk {
         match hex.and_then(|hex| from_hex(hex.bytes())) {
             Some(contents) if contents.len() > MAX_BYTES => Err(Unread::TooLarge),
             Some(contents) => Ok(contents),
-            None if self.is_missing(path) => Err(Unread::Missing),
+            None if self.query(&[b"::file", b"exists", path]).is_some_and(|it| it == b"0") => {
+                Err(Unread::Missing)
+            }
             None => Err(Unread::Unreadable),
         }
     }
 
-    fn list(&self, folder: &[u8]) -> Result<Vec<(Text, bool)>, Unread> {
+    /// The entries that are not hidden, each with whether it is a folder.
+    pub fn list(self, folder: &[u8]) -> Result<Vec<(Text, bool)>, Unread> {
         let is_folder = |path: &[u8]| match self.native(path) {
             Some(native) => os::is_folder(&native),
             None => self.query(&[b"::file", b"isdirectory", path]).is_some_and(|it| it == b"1"),
@@ -138,7 +138,8 @@ impl Files for Disk {
         Ok(entries.into_iter().map(classify).collect())
     }
 
-    fn query(&self, words: &[&[u8]]) -> Option<Text> {
+    /// The result of a command without side effects.
+    pub fn query(self, words: &[&[u8]]) -> Option<Text> {
         Some(self.0.query(&words.iter().map(Obj::new).collect::<Vec<_>>())?.to_text())
     }
 }

@@ -11,7 +11,6 @@ use super::commands::{internal, is_traced};
 use super::disk::Disk;
 use super::stock::Stock;
 use crate::discovery::path;
-use crate::scan::Files;
 use crate::script::{Command, Encoding, Parser, forms};
 use crate::tcl::ffi::{Interp, Obj, words};
 use crate::text::{Text, contains};

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use crate::discovery::path;
-use crate::inspect::run::{Asked, Event, Identity, Line, Outcome, Work};
+use crate::events::{Asked, Event, Identity, Line, Outcome, Work};
 use crate::os;
 use crate::resolver::{Offer, Request};
 use crate::script::list;

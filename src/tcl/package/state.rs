@@ -9,7 +9,7 @@ use super::interrupted::Interrupted;
 use super::loads::Loads;
 use super::recorder::Recorder;
 use super::table::Table;
-use crate::inspect::run::{Cost, Outcome as Recorded};
+use crate::events::{Cost, Outcome as Recorded};
 use crate::release::RECORDS_FILES;
 use crate::resolver::{
     self, Database, Error, Failure, Host, Offer, Outcome, Phase, Pins, Preference, Registry,

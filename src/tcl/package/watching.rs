@@ -2,7 +2,7 @@
 
 use super::recorder::Recorder;
 use super::state::{LastFailure, Packages};
-use crate::inspect::run::{Context, Failed, Outcome as Recorded};
+use crate::events::{Context, Failed, Outcome as Recorded};
 use crate::resolver::{Outcome, Request};
 use crate::tcl::ffi::{Obj, words};
 use crate::text::{find, lossy};

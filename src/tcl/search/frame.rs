@@ -9,7 +9,6 @@ use crate::discovery::{Definition, Encodings, Environment, Memory, Variable, pat
 use crate::os;
 use crate::release::SOURCES_UTF8;
 use crate::resolver::{Database, Offer, Registry};
-use crate::scan::Files;
 use crate::script::Encoding;
 use crate::tcl::ffi::{Flow, Interp, Obj, words};
 use crate::tcl::host::{Commands, Disk, Tcl, is_traced};

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::inspect::SearchLog;
+use crate::events::SearchLog;
 use crate::text::Text;
 
 #[derive(Default)]

@@ -10,7 +10,7 @@ use super::preload::preload;
 use super::procedures::{self, BOTH, MODULES, Originals, Procedure};
 use super::record::Record;
 use crate::discovery::{Encodings, Memory};
-use crate::inspect::run::Cost;
+use crate::events::Cost;
 use crate::os;
 use crate::resolver::Offer;
 use crate::tcl::ffi::{Handle, Obj, words};

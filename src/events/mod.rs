@@ -1,0 +1,13 @@
+//! What a running interpreter records for the tools, which read it later.
+//!
+//! A traced interpreter appends one [`Line`] to its file for each [`Event`] of its requires. A
+//! scratch interpreter that searches for a tool fills a [`SearchLog`] instead.
+#![forbid(unsafe_code)]
+
+mod require;
+mod search;
+
+pub use require::{
+    Asked, Context, Cost, Event, Failed, Identity, Line, Outcome, Work, innermost_file,
+};
+pub use search::{IndexFailure, IndexTrouble, SearchLog};

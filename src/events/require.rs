@@ -1,0 +1,113 @@
+//! What an interpreter writes about its requires under `trace`, `-try` and `lock -run`.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+/// One line of an interpreter's file. `id` ties the events of a step together, since steps in
+/// coroutines need not nest.
+#[derive(Serialize, Deserialize)]
+pub struct Line {
+    /// Microseconds since 1970, which all processes agree on.
+    pub at: u64,
+    pub id: usize,
+    pub event: Event,
+}
+
+#[derive(Serialize, Deserialize)]
+pub enum Event {
+    Start(Identity),
+    Begin { parent: Option<usize>, work: Work },
+    Load { version: String, from: Option<String> },
+    End(Outcome),
+    Fallback(String),
+}
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct Identity {
+    pub process: u32,
+    /// Counted from 0 within the process.
+    pub thread: usize,
+    pub program: String,
+    pub tcl: String,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub enum Work {
+    Require(Asked),
+    /// A run of the unknown handler.
+    Search,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Asked {
+    pub name: String,
+    pub requirements: Vec<String>,
+    /// Where the command stands, if that is in a file.
+    pub file: Option<String>,
+    pub line: Option<usize>,
+    pub from_c: bool,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub enum Outcome {
+    Provided(String),
+    Failed(Box<Failed>),
+    Searched(Cost),
+}
+
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+pub struct Cost {
+    pub evaluated: usize,
+    pub left_to_tcl: usize,
+    pub cached_folders: usize,
+}
+
+impl Cost {
+    pub fn since(self, before: Self) -> Self {
+        Self {
+            evaluated: self.evaluated.saturating_sub(before.evaluated),
+            left_to_tcl: self.left_to_tcl.saturating_sub(before.left_to_tcl),
+            cached_folders: self.cached_folders.saturating_sub(before.cached_folders),
+        }
+    }
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Failed {
+    pub message: String,
+    pub code: String,
+    pub traceback: String,
+    pub context: Context,
+}
+
+impl Failed {
+    /// Where the error was raised.
+    pub fn place(&self) -> Option<(&str, usize)> {
+        innermost_file(&self.traceback)
+    }
+
+    pub fn lacks_display(&self) -> bool {
+        let signs = ["no display name", "couldn't connect to display"];
+        self.code.starts_with("TK NO_DISPLAY") || signs.iter().any(|it| self.message.contains(it))
+    }
+}
+
+/// What `explain` needs to answer for that interpreter.
+#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Context {
+    pub folder: String,
+    pub search_path: String,
+    pub module_path: Option<String>,
+    /// Each version, and who required it.
+    pub loaded: BTreeMap<String, (String, Option<String>)>,
+    /// The name, version and script of each offer of the package that no index made.
+    pub offers: Vec<[String; 3]>,
+    pub lock: Option<String>,
+}
+
+/// The first file and line in a traceback, unless Tcl has cut the name short.
+pub fn innermost_file(traceback: &str) -> Option<(&str, usize)> {
+    let (file, rest) = traceback.split_once("\n    (file \"")?.1.split_once("\" line ")?;
+    Some((file, rest.split(')').next()?.parse().ok()?)).filter(|_| !file.ends_with("..."))
+}

@@ -1,0 +1,35 @@
+//! What one search of `auto_path` met, for the tools.
+
+use std::rc::Rc;
+
+use crate::resolver::Offer;
+use crate::text::Text;
+
+/// One search of `auto_path`.
+#[derive(Default)]
+pub struct SearchLog {
+    pub folders: Vec<Text>,
+    pub indexes: Vec<Text>,
+    /// In order, with those that a later one replaced.
+    pub offers: Vec<Rc<Offer>>,
+    /// What was provided when it ended, which an index can add to.
+    pub provided: Vec<Text>,
+    pub failures: Vec<IndexFailure>,
+}
+
+pub struct IndexFailure {
+    pub file: Text,
+    pub line: usize,
+    pub message: Text,
+    pub trouble: IndexTrouble,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum IndexTrouble {
+    Error,
+    Unreadable,
+    /// It is past one of our limits, so we did not evaluate it.
+    Limit,
+    /// It requires a package, whose code we do not run.
+    Requires,
+}

@@ -1,0 +1,190 @@
+//! `-try`: each package is loaded for real, in a process of its own.
+
+use std::io::{self, Read, Seek, SeekFrom};
+use std::num::NonZero;
+use std::thread;
+use std::time::Duration;
+
+use super::explainer::Explainer;
+use super::host::{Stop, wrong};
+use super::launch::Task;
+use super::recording::{Recording, no_scratch};
+use super::variables::{CACHE, TRACE};
+use crate::discovery::path;
+use crate::os::{self, Confined, Interruption};
+use crate::resolver::{Dialect, Request};
+use crate::script::list;
+use crate::text::{Text, lossy, text};
+use crate::toolbox::inspect::run::Run;
+use crate::toolbox::inspect::{Listed, tools};
+use crate::toolbox::report::{Trial, TriedAll, TriedOne};
+use crate::version::Requirement;
+
+const DEFAULT_SECONDS: f64 = 10.0;
+/// In bytes.
+const OUTPUT_KEPT: u64 = 1000;
+
+/// A load under way. The process goes before its folder does.
+struct Attempt {
+    process: Confined,
+    recording: Recording,
+    position: usize,
+}
+
+/// A load that hangs may have printed without end.
+fn end_of(file: &[u8]) -> io::Result<Text> {
+    let (mut file, mut end) = (os::open_for_ranges(file)?, Text::new());
+    file.seek(SeekFrom::Start(file.metadata()?.len().saturating_sub(OUTPUT_KEPT)))?;
+    file.take(OUTPUT_KEPT).read_to_end(&mut end)?;
+    Ok(end)
+}
+
+impl Task<'_> {
+    fn time_limit(&self) -> Result<Duration, Stop> {
+        let given = self.given.value("timeout").map(lossy);
+        let seconds = given.as_ref().map_or(Some(DEFAULT_SECONDS), |it| it.parse().ok());
+        match seconds.filter(|it| (0.001..=1e6).contains(it)) {
+            Some(seconds) => Ok(Duration::from_secs_f64(seconds)),
+            None => wrong(format!(
+                "-timeout takes a number of seconds, not {:?}",
+                given.unwrap_or_default()
+            )),
+        }
+    }
+
+    /// Gives a script our paths, which must hold in another working folder.
+    fn preamble(&self) -> Text {
+        self.host.query(&[b"::tcl::tm::path", b"list"]);
+        let absolute = |variable: &str| {
+            let folders = self.host.list_in(variable).into_iter();
+            let folders = folders.map(|it| {
+                if path::is_absolute(&it) { it } else { self.host.normalize(&it).unwrap_or(it) }
+            });
+            list::escape_to_ascii(&list::join(&folders.collect::<Vec<_>>()))
+        };
+        text![
+            "set auto_path ",
+            absolute("::auto_path"),
+            "\ntcl::tm::path list\nset tcl::tm::paths ",
+            absolute("::tcl::tm::paths"),
+            "\n"
+        ]
+    }
+
+    fn begin(
+        &self,
+        preamble: &[u8],
+        request: &Request,
+        limit: Duration,
+        position: usize,
+    ) -> Result<Attempt, Stop> {
+        let recording = Recording::new()?;
+        let [script, work, output] = ["try.tcl", "work", "output"]
+            .map(|it| path::child(&recording.scratch.path(), it.as_bytes()));
+        let mut words = vec![text!["package"], text!["require"], request.name.clone()];
+        words.extend(request.requirements.iter().map(Requirement::text));
+        // Without `exit`, a package that uses Tk would wait for events.
+        let text =
+            text![preamble, "catch ", list::escape_to_ascii(&list::join(&words)), "\nexit\n"];
+        os::make_folders(&work).and_then(|()| os::append_to(&script, &text)).map_err(no_scratch)?;
+        let launch = self.launch_tclsh(
+            vec![script],
+            vec![(TRACE.into(), recording.scratch.path()), (CACHE.into(), Text::new())],
+        )?;
+        let process = Confined::start(&launch, &work, &output, limit)
+            .map_err(|error| self.not_started(&launch, &error))?;
+        Ok(Attempt { process, recording, position })
+    }
+
+    /// Each run, and what it printed.
+    fn load_each(
+        &self,
+        requests: &[Request],
+        limit: Duration,
+        interruption: &Interruption,
+    ) -> Result<Vec<(Run, Text)>, Stop> {
+        let (width, preamble) =
+            (thread::available_parallelism().map_or(1, NonZero::get), self.preamble());
+        let (mut waiting, mut running, mut done) =
+            (requests.iter().enumerate(), Vec::new(), Vec::new());
+        while done.len() < requests.len() && interruption.received().is_none() {
+            for (position, request) in waiting.by_ref().take(width - running.len()) {
+                if requests.len() > 1 {
+                    self.console.progress(&format!(
+                        "loading {} of {}: {}",
+                        position + 1,
+                        requests.len(),
+                        lossy(&request.name)
+                    ));
+                }
+                running.push(self.begin(&preamble, request, limit, position)?);
+            }
+            let ended = running
+                .iter_mut()
+                .enumerate()
+                .find_map(|(at, it)| Some((at, it.process.ending()?)));
+            let Some((at, ending)) = ended else {
+                thread::sleep(Duration::from_millis(1));
+                continue;
+            };
+            let Attempt { process, recording, position } = running.swap_remove(at);
+            drop(process);
+            let output = end_of(&path::child(&recording.scratch.path(), b"output"));
+            let output = self.host.decode_name(&output.unwrap_or_default());
+            done.push((position, (recording.finish(ending), output)));
+        }
+        done.sort_by_key(|(position, _)| *position);
+        Ok(done.into_iter().map(|(_, result)| result).collect())
+    }
+
+    fn try_each(&self, requests: &[Request]) -> Result<Vec<Trial>, Stop> {
+        let (limit, interruption) = (self.time_limit()?, Interruption::defer());
+        let runs = self.load_each(requests, limit, &interruption);
+        Confined::kill_strays();
+        self.console.progress("");
+        interruption.received().map(os::end_like);
+        drop(interruption);
+        let explainer = Explainer::new(self.host);
+        let judge = |(request, (run, output)): (&Request, (Run, Text))| {
+            Trial::new(request, &run, &lossy(&output), limit, |interpreter, at| {
+                explainer.cause_in_trial(interpreter, at).unwrap_or_default()
+            })
+        };
+        Ok(requests.iter().zip(runs?).map(judge).collect())
+    }
+
+    pub fn try_request(&self, request: &Request) -> Result<i32, Stop> {
+        let read = tools::explain(self.host, request)?;
+        if read.is_script {
+            let advice = format!("to run a script, use: rpackage trace tclsh {}", read.name);
+            return wrong(format!("-try loads a package; {advice}"));
+        }
+        let trial = self.try_each(std::slice::from_ref(request))?.remove(0);
+        self.console.show(&TriedOne { read, trial })
+    }
+
+    pub fn try_all(&self) -> Result<i32, Stop> {
+        let read = tools::doctor(self.host, &self.given.operands)?;
+        let extra = tools::folders_to_examine(self.host, &self.given.operands)?;
+        self.host.search_first(&extra.search_path)?;
+        for folder in &extra.module_path {
+            self.host.query(&[b"::tcl::tm::path", b"add", folder]);
+        }
+        let trials = self.try_each(&self.versions_in(&extra.search_path)?)?;
+        self.console.show(&TriedAll { read, trials })
+    }
+
+    /// A require for each version that these folders offer, or with none, that any does.
+    fn versions_in(&self, folders: &[Text]) -> Result<Vec<Request>, Stop> {
+        let is_within = |file: &String| {
+            folders.is_empty()
+                || folders.iter().any(|it| file.as_bytes().starts_with(&path::child(it, b"")))
+        };
+        let request = |it: Listed| {
+            let is_wanted = !it.shadowed && !it.loaded && is_within(it.place.file.as_ref()?);
+            let request = Request::exact(it.name.as_bytes(), it.version.as_bytes(), Dialect::Stock);
+            request.ok().filter(|_| is_wanted)
+        };
+        Ok(tools::list(self.host, None)?.packages.into_iter().filter_map(request).collect())
+    }
+}

@@ -1,0 +1,57 @@
+//! Why there is no lock.
+
+use super::file::Malformed;
+use crate::resolver::{Fault, Request};
+use crate::text::lossy;
+use crate::toolbox::inspect::{Catalog, Finding, Place, Subject};
+use crate::toolbox::scan::{Fact, Unusable};
+
+pub enum Failure {
+    /// The script or the search fails, or the file cannot be written.
+    Host(Fault),
+    Unread {
+        file: String,
+        why: Unusable,
+    },
+    Malformed {
+        file: String,
+        flaw: Malformed,
+    },
+    Unsolvable(Unsolvable),
+}
+
+impl From<Fault> for Failure {
+    fn from(fault: Fault) -> Self {
+        Self::Host(fault)
+    }
+}
+
+pub struct Unsolvable {
+    pub program: String,
+    pub obstacles: Vec<Obstacle>,
+    /// The requires that take part, from the program outwards.
+    pub chain: Vec<Step>,
+    /// How many other sets were tried, if the search stopped before it had tried them all.
+    pub gave_up_after: Option<usize>,
+}
+
+pub enum Obstacle {
+    Fault(Box<Finding>),
+    NoCommonVersion { name: String, installed: Vec<String> },
+}
+
+pub struct Step {
+    pub who: String,
+    pub wanted: String,
+    pub place: Place,
+}
+
+impl Step {
+    pub fn new(catalog: &Catalog, who: Subject, fact: &Fact, request: &Request) -> Self {
+        Self {
+            who: who.title(),
+            wanted: lossy(&request.wording()),
+            place: who.place_of(catalog, fact),
+        }
+    }
+}

@@ -1,0 +1,119 @@
+//! `lock` from its arguments to its report.
+
+use super::failure::Failure;
+use super::file::LockFile;
+use super::outcome::{Locked, Solution, changes};
+use super::resolve::resolve;
+use crate::discovery::path;
+use crate::os::Unread;
+use crate::resolver::Pins;
+use crate::text::{Text, lossy, text};
+use crate::toolbox::inspect::Host;
+use crate::toolbox::inspect::tools::with_script;
+use crate::toolbox::scan::Files;
+
+pub struct Job {
+    script: Text,
+    file: Text,
+    check: bool,
+    update: bool,
+}
+
+impl Job {
+    /// `None` if the words are not `?-check? ?-update? script ?-o file?`, in some order.
+    pub fn parse<T: AsRef<[u8]>>(words: &[T]) -> Option<Self> {
+        let (mut script, mut file, mut check, mut update) = (None, None, false, false);
+        let mut words = words.iter().map(AsRef::as_ref);
+        while let Some(word) = words.next() {
+            match word {
+                b"-check" => check = true,
+                b"-update" => update = true,
+                b"-o" => file = Some(words.next()?.to_vec()),
+                _ if word.starts_with(b"-") || script.is_some() => return None,
+                _ => script = Some(word.to_vec()),
+            }
+        }
+        Some(Self::new(&script?, file.as_deref(), check, update))
+    }
+
+    /// Without a `file`, that of `app.tcl` is `app.lock`.
+    pub fn new(script: &[u8], file: Option<&[u8]>, check: bool, update: bool) -> Self {
+        let extension = path::tail(script).iter().skip(1).rev().position(|&byte| byte == b'.');
+        let usual = || text![script[..script.len() - extension.map_or(0, |it| it + 1)], ".lock"];
+        Self {
+            script: script.to_vec(),
+            file: file.map_or_else(usual, <[u8]>::to_vec),
+            check,
+            update,
+        }
+    }
+
+    pub fn file(&self) -> &[u8] {
+        &self.file
+    }
+
+    pub(super) fn existing(&self, host: &dyn Host) -> Result<Option<LockFile>, Failure> {
+        match host.read(&self.file) {
+            Err(Unread::Missing) => Ok(None),
+            Ok(contents)
+                if self.update && LockFile::parse(&contents).is_err_and(|it| it.is_ours) =>
+            {
+                Ok(None)
+            }
+            contents => parse(&self.file, contents).map(Some),
+        }
+    }
+
+    /// The pins to start from.
+    pub(super) fn kept(&self, existing: Option<&LockFile>) -> Solution {
+        existing.filter(|_| !self.update).map(|file| file.pins.clone()).unwrap_or_default()
+    }
+
+    /// Writes the pins, if they are new and that is wanted.
+    pub(super) fn finish(
+        &self,
+        host: &dyn Host,
+        existing: Option<LockFile>,
+        pins: Solution,
+        notes: Locked,
+    ) -> Result<Locked, Failure> {
+        let stale_anyway = existing.is_none();
+        let mut lock_file = existing.unwrap_or_default();
+        let changes = changes(&lock_file.pins, &pins);
+        let stale = stale_anyway || !changes.is_empty();
+        lock_file.pins = pins;
+        if stale && !self.check {
+            host.replace(&self.file, &lock_file.text())?;
+        }
+        let pins = lock_file.pins.iter().map(|(name, version)| (lossy(name), version.to_string()));
+        Ok(Locked {
+            file: lossy(&self.file),
+            stale,
+            written: stale && !self.check,
+            pins: pins.collect(),
+            changes,
+            ..notes
+        })
+    }
+}
+
+pub fn run(host: &dyn Host, job: &Job) -> Result<Locked, Failure> {
+    let existing = job.existing(host)?;
+    let kept = job.kept(existing.as_ref());
+    let resolved =
+        with_script(host, &job.script, |inquiry, program| resolve(inquiry, program, &kept))?;
+    let resolution = resolved.map_err(Failure::Unsolvable)?;
+    job.finish(host, existing, resolution.pins, resolution.notes)
+}
+
+/// The pins of a lock file, to run under.
+pub fn pins(files: &dyn Files, file: &[u8]) -> Result<Pins, Failure> {
+    let versions = parse(file, files.read(file))?.pins;
+    Ok(Pins { file: file.to_vec(), versions: versions.into_iter().collect() })
+}
+
+fn parse(file: &[u8], contents: Result<Text, Unread>) -> Result<LockFile, Failure> {
+    let contents =
+        contents.map_err(|why| Failure::Unread { file: lossy(file), why: why.into() })?;
+    LockFile::parse(&contents).map_err(|flaw| Failure::Malformed { file: lossy(file), flaw })
+}

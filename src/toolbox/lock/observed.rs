@@ -1,0 +1,48 @@
+//! Pins from what a real run has loaded.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::failure::Failure;
+use super::job::Job;
+use super::outcome::{Locked, Uncertainty, Unpinned};
+use crate::events::Outcome;
+use crate::toolbox::inspect::run::Run;
+use crate::toolbox::inspect::{Host, Place};
+use crate::version::Version;
+
+/// Fails on a file that could not be added to, before a run is spent on it.
+pub fn check_file(host: &dyn Host, job: &Job) -> Result<(), Failure> {
+    job.existing(host).map(drop)
+}
+
+/// The versions that a run had of each package that it loaded. One interpreter may have had its
+/// own copy from the start, where another loaded one.
+fn versions_in(run: &Run) -> BTreeMap<&str, BTreeSet<Version<'_>>> {
+    let (mut had, mut loaded) = (BTreeMap::<_, BTreeSet<_>>::new(), BTreeSet::new());
+    for step in run.interpreters.iter().flat_map(|interpreter| &interpreter.steps) {
+        if let (Some(asked), Some(Outcome::Provided(version))) = (step.asked(), &step.outcome) {
+            had.entry(&asked.name[..]).or_default().extend(Version::parse(version.as_bytes()));
+            loaded.extend(step.load.as_ref().map(|_| &asked.name[..]));
+        }
+    }
+    // An installed rpackage is no dependency of the program.
+    had.retain(|name, _| loaded.contains(name) && *name != "rpackage");
+    had
+}
+
+/// Other pins stay. A package of which the run had several versions can have none.
+pub fn pin(host: &dyn Host, job: &Job, run: &Run) -> Result<Locked, Failure> {
+    let existing = job.existing(host)?;
+    let (mut pins, mut notes) = (job.kept(existing.as_ref()), Locked::default());
+    for (name, mut versions) in versions_in(run) {
+        pins.remove(name.as_bytes());
+        if versions.len() > 1 {
+            let why = Uncertainty::Several(versions.iter().map(Version::to_string).collect());
+            let (names, place) = (vec![name.into()], Place::default());
+            notes.unpinned.push(Unpinned { names, why, place });
+        } else {
+            pins.extend(versions.pop_first().map(|version| (name.into(), version.into_owned())));
+        }
+    }
+    job.finish(host, existing, pins, notes)
+}

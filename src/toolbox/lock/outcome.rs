@@ -1,0 +1,64 @@
+//! What locking comes to.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::text::{Text, lossy};
+use crate::toolbox::inspect::{Dependency, Finding, Place};
+use crate::version::Version;
+
+pub type Solution = BTreeMap<Text, Version<'static>>;
+
+#[derive(Default)]
+pub struct Locked {
+    pub file: String,
+    /// The file is missing, or does not hold these pins.
+    pub stale: bool,
+    pub written: bool,
+    pub pins: BTreeMap<String, String>,
+    pub changes: Vec<Change>,
+    /// The requires that could not be worked out.
+    pub unknown: Vec<Dependency>,
+    /// The requires that are not certain, and would fail.
+    pub unmet: Vec<Dependency>,
+    pub unpinned: Vec<Unpinned>,
+    /// The indexes that fail, and may hide a version.
+    pub findings: Vec<Finding>,
+}
+
+/// Packages that are left out, because a pin might change what the program loads.
+pub struct Unpinned {
+    pub names: Vec<String>,
+    pub why: Uncertainty,
+    pub place: Place,
+}
+
+pub enum Uncertainty {
+    /// This command puts a folder that we do not know on a path.
+    UnknownFolder(String),
+    /// This command changes a path, but may not run.
+    MayNotRun(String),
+    /// The version depends on which requires the program comes to.
+    Branches,
+    /// A real run has loaded each of these versions.
+    Several(Vec<String>),
+}
+
+pub struct Change {
+    pub name: String,
+    pub from: Option<String>,
+    pub to: Option<String>,
+}
+
+pub fn changes(old: &Solution, new: &Solution) -> Vec<Change> {
+    let names: BTreeSet<_> = old.keys().chain(new.keys()).collect();
+    let change = |name| Change {
+        name: lossy(name),
+        from: old.get(name).map(Version::to_string),
+        to: new.get(name).map(Version::to_string),
+    };
+    names
+        .into_iter()
+        .filter(|&name| old.get(name) != new.get(name))
+        .map(|name| change(name))
+        .collect()
+}

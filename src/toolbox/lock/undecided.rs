@@ -1,0 +1,123 @@
+//! The packages whose version the files do not settle. A pin could change what such a program loads.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::outcome::{Uncertainty, Unpinned};
+use crate::resolver::Request;
+use crate::text::{Text, TextMap, lossy};
+use crate::toolbox::inspect::{Candidate, Catalog, Edge, Node, Place, Simulation, Status};
+use crate::toolbox::scan::{Certainty, Event};
+use crate::version::satisfies_any;
+
+/// Each name with the reason, which many may share.
+#[derive(Default)]
+pub struct Undecided {
+    pub names: BTreeMap<Text, Place>,
+    reasons: BTreeMap<Place, Uncertainty>,
+}
+
+impl Undecided {
+    fn add(&mut self, name: &[u8], why: Uncertainty, place: Place) {
+        self.names.entry(name.to_vec()).or_insert_with(|| place.clone());
+        self.reasons.entry(place).or_insert(why);
+    }
+
+    /// Adds what a change of a path may lead to another version of.
+    pub fn add_paths(&mut self, played: &Simulation) {
+        for edge in played.edges() {
+            let Some((request, doubt)) = edge.request().zip(edge.doubt) else { continue };
+            let Event::Path(change) = &doubt.event else { continue };
+            let command = lossy(&change.command);
+            let is_unknown = !change.is_followed() || change.is_sure;
+            let why = if is_unknown {
+                Uncertainty::UnknownFolder(command)
+            } else {
+                Uncertainty::MayNotRun(command)
+            };
+            self.add(&request.name, why, Place::of(&doubt.at).unwrap_or_default());
+        }
+    }
+
+    /// Adds what the program would take another version of, if it went another way.
+    pub fn add_branches(&mut self, catalog: &Catalog, played: &Simulation) {
+        let mut certain = TextMap::<Vec<&Request>>::default();
+        for request in played
+            .edges()
+            .filter(|it| it.fact.certainty == Certainty::Certain)
+            .filter_map(Edge::request)
+        {
+            certain.entry(request.name.clone()).or_default().push(request);
+        }
+        let mut pending = Vec::new();
+        for node in played.nodes.iter().filter(|node| !node.failed) {
+            for edge in &node.edges {
+                let name = may_take_another(catalog, played, edge, &certain);
+                pending.extend(name.map(|name| (name, place(catalog, node, edge), true)));
+            }
+        }
+        // Another version has other needs, so what any of them requires is open too.
+        let mut seen = BTreeSet::new();
+        while let Some((name, place, is_first)) = pending.pop() {
+            if (is_first && !catalog.copies(name).is_empty()) || catalog.has_several_versions(name)
+            {
+                self.add(name, Uncertainty::Branches, place.clone());
+            }
+            if seen.insert(name) && (!is_first || catalog.has_several_versions(name)) {
+                let facts = catalog.copies(name).iter().flat_map(|copy| catalog.facts(copy));
+                pending.extend(facts.filter_map(|fact| match &fact.event {
+                    Event::Require(request) => Some((&request.name[..], place.clone(), false)),
+                    _ => None,
+                }));
+            }
+        }
+    }
+
+    /// By reason, those that `is_left_out`.
+    pub fn report(mut self, is_left_out: impl Fn(&[u8]) -> bool) -> Vec<Unpinned> {
+        let mut by_place = BTreeMap::<Place, Vec<String>>::new();
+        for (name, place) in self.names.into_iter().filter(|(name, _)| is_left_out(name)) {
+            by_place.entry(place).or_default().push(lossy(&name));
+        }
+        let unpinned =
+            |(place, names)| Some(Unpinned { names, why: self.reasons.remove(&place)?, place });
+        by_place.into_iter().filter_map(unpinned).collect()
+    }
+}
+
+fn place(catalog: &Catalog, node: &Node, edge: &Edge) -> Place {
+    node.subject.place_of(catalog, edge.fact)
+}
+
+/// The package of a require that might, on some run, load another version than it has here.
+fn may_take_another<'c>(
+    catalog: &Catalog,
+    played: &Simulation,
+    edge: &Edge<'c>,
+    certain: &TextMap<Vec<&Request>>,
+) -> Option<&'c [u8]> {
+    let request = match &edge.fact.event {
+        Event::Computed { name, .. } => return name.as_deref(),
+        _ => edge.request()?,
+    };
+    let takes_another = match edge.status {
+        Status::Conflict => {
+            let requests = || certain.get(&request.name).into_iter().flatten().chain([&request]);
+            let suits_all = |copy: &Candidate| {
+                requests().all(|it| satisfies_any(copy.version(), &it.requirements))
+            };
+            let is_optional =
+                edge.target.is_some_and(|it| played.nodes[it].optional_require.is_some());
+            catalog.copies(&request.name).iter().any(suits_all)
+                || (is_optional && catalog.can_satisfy(request))
+        }
+        // It finds what an earlier require has loaded, and that one may not be made.
+        Status::Found => {
+            edge.target.and_then(|it| played.nodes[it].optional_require).is_some_and(|first| {
+                let best = |request| catalog.best(request).map(Candidate::version);
+                best(first) != best(request)
+            })
+        }
+        _ => false,
+    };
+    takes_another.then_some(&request.name)
+}

@@ -1,0 +1,341 @@
+//! `rpackage::mkindex`: a `pkgIndex.tcl` from reading the sources, not running them.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fmt;
+
+use crate::discovery::{INDEX_NAME, path};
+use crate::script::list;
+use crate::text::{Text, contains, find, lossy, replace, text};
+use crate::toolbox::scan::{self, Certainty, Event, Fact, Files, Unusable, Verb};
+use crate::version::Version;
+
+const HEADER: &str = "\
+# Tcl package index file, version 1.1
+# Written by rpackage::mkindex. Once it is edited, only -force overwrites it.
+";
+
+/// Something about a line of a file. The line is 0 for the whole file.
+#[derive(Clone)]
+pub struct Note {
+    pub file: String,
+    pub line: usize,
+    pub message: String,
+}
+
+impl fmt::Display for Note {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        match self.line {
+            0 => write!(formatter, "{} {}", self.file, self.message),
+            line => write!(formatter, "{}:{line} {}", self.file, self.message),
+        }
+    }
+}
+
+/// Where a package is provided.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Provider {
+    /// Relative to the folder.
+    pub file: Text,
+    pub line: usize,
+    /// False if it only sources the file that does.
+    is_direct: bool,
+    sourced: Vec<Text>,
+}
+
+type Packages = BTreeMap<(Text, Version<'static>), BTreeSet<Provider>>;
+
+/// What the sources of a folder provide.
+pub struct Sources<'f> {
+    files: &'f dyn Files,
+    folder: Text,
+    /// The files that the patterns match.
+    names: BTreeSet<Text>,
+    pub packages: Packages,
+    /// What could not be worked out, and is left out of the index.
+    pub unresolved: Vec<Note>,
+    pub has_unread_files: bool,
+}
+
+impl<'f> Sources<'f> {
+    /// `names` are relative to `folder`, which is absolute.
+    pub fn read(files: &'f dyn Files, folder: &[u8], mut names: Vec<Text>) -> Self {
+        let mut sources = Self {
+            files,
+            folder: folder.to_vec(),
+            names: BTreeSet::new(),
+            packages: Packages::new(),
+            unresolved: Vec::new(),
+            has_unread_files: false,
+        };
+        names.sort();
+        names.dedup();
+        for name in names.iter().filter(|name| !path::tail(name).eq_ignore_ascii_case(INDEX_NAME)) {
+            sources.read_file(name.strip_prefix(b"./").unwrap_or(name));
+        }
+        // A file that another one of the package sources is not sourced a second time.
+        for providers in sources.packages.values_mut() {
+            let sourced: BTreeSet<Text> =
+                providers.iter().flat_map(|it| it.sourced.clone()).collect();
+            if !providers.iter().all(|it| sourced.contains(&it.file)) {
+                providers.retain(|it| !sourced.contains(&it.file));
+            }
+        }
+        sources
+    }
+
+    pub fn index_file(&self) -> Text {
+        path::child(&self.folder, INDEX_NAME)
+    }
+
+    fn read_file(&mut self, name: &[u8]) {
+        let file = path::child(&self.folder, name);
+        self.names.insert(name.to_vec());
+        let mut note = |line: usize, message: String| {
+            self.unresolved.push(Note { file: lossy(&file), line, message })
+        };
+        if [".so", ".dll", ".dylib"].iter().any(|it| name.ends_with(it.as_bytes()))
+            || contains(name, ".so.")
+            || self.files.read(&file).is_ok_and(|it| it.starts_with(b"\x7FELF"))
+        {
+            return note(
+                0,
+                "is a binary library, and only loading it would tell what it provides".into(),
+            );
+        }
+        let facts = scan::scan_file(self.files, &file, &[]);
+        let mut provided: Vec<(Text, Version, usize)> = Vec::new();
+        for Fact { event, certainty, at } in
+            facts.iter().filter(|fact| fact.at.file.as_deref() == Some(&file))
+        {
+            match event {
+                Event::Provide { name, version } => {
+                    let shown = format!("{} {}", lossy(name), lossy(version));
+                    match (certainty, Version::parse(version)) {
+                        (_, Err(_)) => {
+                            note(at.line, format!("provides {shown}, which is not a version"))
+                        }
+                        (Certainty::Optional, _) => {
+                            note(at.line, format!("provides {shown} only under a condition"))
+                        }
+                        (Certainty::Deferred, _) => note(
+                            at.line,
+                            format!("provides {shown} only when a procedure is called"),
+                        ),
+                        (_, Ok(version)) => {
+                            provided.push((name.clone(), version.into_owned(), at.line))
+                        }
+                    }
+                }
+                Event::Computed { verb: Verb::Provide, command, .. } => {
+                    note(at.line, format!("computes its name or version: {}", lossy(command)));
+                }
+                Event::Unusable { file: unusable, why } if *unusable == file => {
+                    self.has_unread_files = true;
+                    return note(at.line, why.to_string());
+                }
+                Event::Unusable { file: sourced, why } if why.is_limit() => {
+                    self.has_unread_files = true;
+                    note(at.line, format!("sources {}, which {why}", lossy(sourced)));
+                }
+                _ => {}
+            }
+        }
+        let runs = || facts.iter().filter(|fact| fact.certainty <= Certainty::Guarded);
+        let is_direct = !provided.is_empty();
+        if !is_direct {
+            provided.extend(runs().filter_map(|fact| match &fact.event {
+                Event::Provide { name, version } => {
+                    Some((name.clone(), Version::parse(version).ok()?.into_owned(), 0))
+                }
+                _ => None,
+            }));
+        }
+        let mut sourced = self.sourced(runs());
+        sourced.retain(|other| other != name);
+        for (package, version, line) in provided {
+            let providers = self.packages.entry((package, version)).or_default();
+            if !providers.iter().any(|provider| provider.file == name) {
+                providers.insert(Provider {
+                    file: name.to_vec(),
+                    line,
+                    is_direct,
+                    sourced: sourced.clone(),
+                });
+            }
+        }
+    }
+
+    pub fn index_text(&self) -> Text {
+        let entries = self.packages.iter().map(|((name, version), providers)| {
+            entry(name, version.as_ref(), providers.iter().map(|provider| &provider.file[..]))
+        });
+        text![HEADER, "\n", entries.collect::<Vec<_>>().concat()]
+    }
+
+    fn offers(&self) -> Vec<Fact> {
+        scan::scan_file(self.files, &self.index_file(), &[("dir", &self.folder)])
+    }
+
+    /// The files that these facts source, relative to the folder.
+    fn sourced<'a>(&self, facts: impl Iterator<Item = &'a Fact>) -> Vec<Text> {
+        let prefix = path::child(&self.folder, b"");
+        let relative = |fact: &Fact| match &fact.event {
+            Event::Source(file) | Event::Unusable { file, why: Unusable::Missing } => {
+                let name = file.strip_prefix(&prefix[..])?;
+                Some(name.strip_prefix(b"./").unwrap_or(name).to_vec())
+            }
+            _ => None,
+        };
+        facts.filter_map(relative).collect()
+    }
+
+    /// Why writing would lose something that is in the index now, if it would.
+    pub fn reason_to_keep_index(&self) -> Option<&'static str> {
+        const BY_HAND: &str = "was written or edited by hand";
+        let text = match scan::read_script(self.files, &self.index_file()) {
+            Err(Unusable::Missing) => return None,
+            Err(_) => return Some("cannot be read"),
+            Ok(text) => text,
+        };
+        let mut regenerated = Text::new();
+        for fact in self.offers() {
+            let Event::Offer { name, version, script: Some(script), .. } = fact.event else {
+                continue;
+            };
+            let facts = scan::scan_script(self.files, &script);
+            let files = self.sourced(facts.iter().filter(|fact| fact.at.file.is_none()));
+            let is_unresolved = |file: &Text| {
+                self.unresolved
+                    .iter()
+                    .any(|note| note.file == lossy(&path::child(&self.folder, file)))
+            };
+            if files.iter().any(is_unresolved)
+                && !self.packages.keys().any(|(known, _)| *known == name)
+            {
+                return Some("offers a package that cannot be worked out from the sources");
+            }
+            let is_left_out = |file: &Text| {
+                !self.names.contains(file)
+                    && !self.files.is_missing(&path::child(&self.folder, file))
+            };
+            if files.iter().any(is_left_out) {
+                return Some("offers a file that the patterns leave out");
+            }
+            regenerated.extend(entry(&name, &version, files.iter().map(Vec::as_slice)));
+        }
+        let body = text.strip_prefix(HEADER.as_bytes()).or_else(|| {
+            let header_end = find(&text, b"\n\n")?;
+            contains(&text[..header_end], "\"pkg_mkIndex").then(|| &text[header_end..])
+        });
+        let body = body.map(|body| replace(body, b"source -encoding utf-8 ", b"source "));
+        (body.is_none_or(|body| body.trim_ascii() != regenerated.trim_ascii())).then_some(BY_HAND)
+    }
+
+    /// Where the index on disk and the sources disagree.
+    pub fn disagreements(&self) -> Vec<Note> {
+        let (index, facts) = (self.index_file(), self.offers());
+        let mut notes = Vec::new();
+        let mut offered: BTreeMap<(Text, Version), Option<Vec<Text>>> = BTreeMap::new();
+        for fact in &facts {
+            let file = fact.at.file.as_deref().unwrap_or(&index).to_vec();
+            let mut note = |message: String| {
+                notes.push(Note { file: lossy(&file), line: fact.at.line, message })
+            };
+            match &fact.event {
+                Event::Unusable { file, why } if *file == index => {
+                    return vec![Note {
+                        file: lossy(&index),
+                        line: fact.at.line,
+                        message: why.to_string(),
+                    }];
+                }
+                Event::Offer { name, version, script, .. } => {
+                    let Ok(version) = Version::parse(version) else {
+                        note(format!(
+                            "offers {} {}, which is not a version",
+                            lossy(name),
+                            lossy(version)
+                        ));
+                        continue;
+                    };
+                    let loaded =
+                        script.as_ref().map(|script| scan::scan_script(self.files, script));
+                    if let Some(problem) =
+                        loaded.as_ref().and_then(|facts| load_problem(name, &version, facts))
+                    {
+                        note(format!("offers {} {version}, but {problem}", lossy(name)));
+                    }
+                    let seen =
+                        loaded.filter(|facts| !facts.iter().any(|it| it.event.may_source_unseen()));
+                    let files = seen
+                        .map(|facts| self.sourced(facts.iter()))
+                        .filter(|files| !files.is_empty());
+                    offered.insert((name.clone(), version), files);
+                }
+                _ => {}
+            }
+        }
+        for ((name, version), providers) in &self.packages {
+            for provider in providers {
+                let lack = match offered.get(&(name.clone(), version.clone())) {
+                    None => "which the index does not offer",
+                    Some(Some(files)) if provider.is_direct && !files.contains(&provider.file) => {
+                        "for which the index does not source it"
+                    }
+                    Some(_) => continue,
+                };
+                let message = format!("provides {} {version}, {lack}", lossy(name));
+                notes.push(Note {
+                    file: lossy(&path::child(&self.folder, &provider.file)),
+                    line: provider.line,
+                    message,
+                });
+            }
+        }
+        notes
+    }
+}
+
+/// What is surely wrong with a load script that has these facts.
+fn load_problem(name: &[u8], version: &Version, facts: &[Fact]) -> Option<String> {
+    let mut other = None;
+    for fact in facts {
+        match &fact.event {
+            Event::Unusable { file, why } if fact.at.file.is_none() => {
+                return Some(format!("{} {why}", lossy(file)));
+            }
+            Event::Provide { name: given, version: provided } if given == name => {
+                if Version::parse(provided).is_ok_and(|provided| provided == *version) {
+                    return None;
+                }
+                other = Some(provided);
+            }
+            _ => {}
+        }
+    }
+    // A script that only requires another package is an alias, which that one provides.
+    let is_alias =
+        facts.iter().any(|fact| fact.at.file.is_none() && matches!(fact.event, Event::Require(_)));
+    match other {
+        Some(provided) => Some(format!("its source provides {}", lossy(provided))),
+        None if is_alias || facts.iter().any(|fact| fact.event.may_provide(name)) => None,
+        None => Some("its source does not provide it".into()),
+    }
+}
+
+fn entry<'a>(name: &[u8], version: &[u8], files: impl Iterator<Item = &'a [u8]>) -> Text {
+    let source = |file: &[u8]| {
+        let file = if file.starts_with(b"~") { text!["./", file] } else { file.to_vec() };
+        text!["[list source [file join $dir ", word(&file), "]]"]
+    };
+    let script = files.map(source).collect::<Vec<_>>().join(&b"\\n"[..]);
+    text!["package ifneeded ", word(name), " ", word(version), " ", script, "\n"]
+}
+
+/// `text` as one word, in printable ASCII so that it reads the same in every encoding.
+fn word(text: &[u8]) -> Text {
+    if text.iter().all(|byte| (b' '..=b'~').contains(byte)) {
+        return list::join(&[b"_", text])[2..].to_vec();
+    }
+    list::escape_to_ascii(text)
+}

@@ -1,0 +1,9 @@
+//! The tools and the program. A program's start runs none of this.
+#![forbid(unsafe_code)]
+
+pub mod cli;
+pub mod inspect;
+pub mod lock;
+pub mod mkindex;
+pub mod report;
+pub mod scan;

@@ -1,0 +1,98 @@
+//! The report of `lock`.
+
+use std::fmt;
+
+use serde_json::{Value, json};
+
+use super::page::{Ink, Page, Report, count, some_of};
+use super::{dependency, finding};
+use crate::toolbox::inspect::{Dependency, Status};
+use crate::toolbox::lock::{Change, Locked, Uncertainty, Unpinned};
+
+impl fmt::Display for Change {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let name = &self.name;
+        match (&self.from, &self.to) {
+            (Some(from), Some(to)) => write!(formatter, "{name} {from} -> {to}"),
+            (Some(from), None) => write!(formatter, "{name} {from} is no longer needed"),
+            (None, to) => write!(formatter, "{name} {} is new", to.as_deref().unwrap_or_default()),
+        }
+    }
+}
+
+fn reason(unpinned: &Unpinned) -> String {
+    match &unpinned.why {
+        Uncertainty::UnknownFolder(command) => {
+            format!("{{{command}}} changes the path in a way that cannot be followed")
+        }
+        Uncertainty::MayNotRun(command) => {
+            format!("{{{command}}} changes the path, but may not run")
+        }
+        Uncertainty::Several(versions) => format!("the run loaded {}", versions.join(" and ")),
+        Uncertainty::Branches => "the version depends on which way the program goes".into(),
+    }
+}
+
+impl Report for Locked {
+    fn data(&self) -> Value {
+        let change = |it: &Change| json!({ "name": it.name, "from": it.from, "to": it.to });
+        let unpinned = |it: &Unpinned| json!({ "names": it.names, "reason": reason(it), "file": it.place.file, "line": it.place.line });
+        json!({
+            "file": self.file, "stale": self.stale, "written": self.written, "pins": self.pins,
+            "changes": Value::from_iter(self.changes.iter().map(change)),
+            "unknown": dependency::data(&self.unknown), "unmet": dependency::data(&self.unmet),
+            "unpinned": Value::from_iter(self.unpinned.iter().map(unpinned)),
+            "findings": finding::data(&self.findings),
+        })
+    }
+
+    fn write(&self, page: &mut Page) {
+        let (file, packages) = (&self.file, count(self.pins.len(), "package"));
+        match (self.stale, self.written) {
+            (_, true) => {
+                page.line(&[(Ink::Good, "wrote "), (Ink::Plain, &format!("{file}: {packages}"))])
+            }
+            (true, false) => page.line(&[
+                (Ink::Bad, "error: "),
+                (Ink::Plain, &format!("{file} is stale or missing: run rpackage lock")),
+            ]),
+            (false, false) => page.plain(&format!("{file} is up to date: {packages}")),
+        }
+        self.changes.iter().for_each(|change| page.plain(&format!("  {change}")));
+        let mut note = |label: &str, text: String, place: String| {
+            page.line(&[(Ink::Doubtful, label), (Ink::Plain, &text), (Ink::Faint, &place)]);
+        };
+        for left_out in &self.unpinned {
+            let text = format!("{}: {}", some_of(&left_out.names), reason(left_out));
+            let place = left_out.place.file.as_ref().map(|_| format!(" {}", left_out.place));
+            note("not pinned: ", text, place.unwrap_or_default());
+        }
+        let is_told = |link: &&Dependency| {
+            link.changes_path
+                || link.is_doubtful
+                || self.unpinned.iter().any(|it| it.place == link.place)
+        };
+        let failing = self.unmet.iter().filter(|it| it.status != Status::Missing);
+        for link in self.unknown.iter().chain(failing).filter(|link| !is_told(link)) {
+            let is_pinned = link.name.as_ref().is_some_and(|name| self.pins.contains_key(name));
+            let label = if is_pinned { "may fail under this lock: " } else { "not pinned: " };
+            let text = format!("{} [{}]", dependency::title(link), dependency::marks(link));
+            note(label, text, format!(" {}", link.place));
+        }
+        if self.unpinned.iter().any(|it| !matches!(it.why, Uncertainty::Several(_)))
+            || !self.unknown.is_empty()
+        {
+            page.line(&[
+                (Ink::Faint, "to pin what a real run loads: "),
+                (Ink::Plain, "rpackage lock -run PROGRAM ?ARG ...?"),
+            ]);
+        }
+        page.findings(&self.findings);
+    }
+
+    fn is_fine(&self) -> bool {
+        (self.written || !self.stale)
+            && !self.unknown.iter().any(Dependency::is_past_limit)
+            && !finding::any_past_limit(&self.findings)
+    }
+}

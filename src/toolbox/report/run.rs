@@ -1,0 +1,166 @@
+//! The report of `trace`.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use serde_json::{Value, json};
+
+use super::finding::Worded;
+use super::page::{Ink, Page, Report, count, milliseconds};
+use super::step::last_part;
+use super::summary::Spent;
+use crate::events::Asked;
+use crate::os::Ending;
+use crate::toolbox::inspect::run::{Interpreter, Run, Step};
+
+pub const NEEDS_DISPLAY: &str = "it needs a display: set DISPLAY, or run under xvfb-run";
+
+/// What the files show, by the step in which a failure arose.
+type Causes = BTreeMap<usize, Vec<Worded>>;
+
+pub struct Traced<'r> {
+    pub command: Vec<String>,
+    pub run: &'r Run,
+    /// For each interpreter.
+    pub causes: Vec<Causes>,
+}
+
+pub fn how_it_ended(ending: Ending) -> String {
+    match ending {
+        Ending::Exit(status) => format!("exited with status {status}"),
+        Ending::Signal(_, name) => format!("was ended by {name}"),
+        Ending::OutOfTime => "ran out of time".into(),
+    }
+}
+
+/// What tells each interpreter from the others.
+pub fn labels(run: &Run) -> Vec<String> {
+    let mut earlier = BTreeMap::new();
+    let label = |Interpreter { identity, .. }: &Interpreter| {
+        let program = Some(last_part(&identity.program)).filter(|it| !it.is_empty());
+        let mut label = format!("{} (process {}", program.unwrap_or("Tcl"), identity.process);
+        if identity.thread > 0 {
+            label += &format!(", thread {}", identity.thread);
+        }
+        let child: &mut usize = earlier.entry((identity.process, identity.thread)).or_default();
+        if *child > 0 {
+            label += &format!(", child {child}");
+        }
+        *child += 1;
+        label + ")"
+    };
+    run.interpreters.iter().map(label).collect()
+}
+
+/// Nearly every package requires Tcl, which is news only if it fails.
+fn is_news(step: &Step) -> bool {
+    step.asked().is_none_or(|asked| asked.name != "Tcl") || step.failure().is_some()
+}
+
+impl Traced<'_> {
+    /// A failure that comes again is told once.
+    fn write_failures(&self, page: &mut Page, interpreter: &Interpreter, causes: &Causes) {
+        let mut told = BTreeSet::new();
+        for (&position, causes) in causes {
+            let step = &interpreter.steps[position];
+            let is_caught = self.run.went_on_after(interpreter, position);
+            let Some(failed) = step.failure() else {
+                let chain: Vec<_> =
+                    interpreter.chain(position).iter().map(|it| it.title()).collect();
+                page.line(&[(Ink::Bad, "ended in: "), (Ink::Plain, &chain.join(" -> "))]);
+                continue;
+            };
+            if !told.insert((&failed.message, is_caught)) {
+                continue;
+            }
+            let label =
+                if is_caught { (Ink::Doubtful, "caught: ") } else { (Ink::Bad, "failed: ") };
+            page.line(&[label, (Ink::Plain, failed.message.lines().next().unwrap_or_default())]);
+            let raised = failed.place().map(|(file, line)| format!("{file}:{line}"));
+            if let Some(place) = raised.or(step.asked().and_then(Asked::place)) {
+                page.detail("at", &place);
+            }
+            if failed.lacks_display() {
+                page.detail("fix", NEEDS_DISPLAY);
+            }
+            page.causes(causes);
+        }
+    }
+
+    fn data_of(&self, interpreter: &Interpreter, causes: &Causes) -> Value {
+        let failure = |(&step, findings)| {
+            let caught = self.run.went_on_after(interpreter, step);
+            json!({ "step": step, "caught": caught, "findings": findings })
+        };
+        let mut data = json!(interpreter.identity);
+        data["steps"] = interpreter.steps.iter().map(Step::data).collect();
+        data["failures"] = causes.iter().map(failure).collect();
+        data["fallbacks"] = json!(interpreter.fallbacks);
+        data
+    }
+}
+
+impl Page {
+    /// A line under the error of a real load.
+    pub(super) fn detail(&mut self, label: &str, text: &str) {
+        let label = if label.is_empty() { String::new() } else { format!("{label}:") };
+        self.line(&[(Ink::Faint, &format!("  {label:7}")), (Ink::Plain, text)]);
+    }
+
+    /// What the files add to the error of a real load.
+    pub(super) fn causes(&mut self, causes: &[Worded]) {
+        for cause in causes.iter().filter(|it| it.kind != "raises") {
+            self.detail("cause", &cause.cause);
+            self.detail("fix", &cause.fix);
+        }
+    }
+}
+
+impl Report for Traced<'_> {
+    fn data(&self) -> Value {
+        let (status, signal) = match self.run.ending {
+            Ending::Signal(number, _) => (None, Some(number)),
+            Ending::Exit(status) => (Some(status), None),
+            Ending::OutOfTime => (None, None),
+        };
+        let interpreters = self.run.interpreters.iter().zip(&self.causes);
+        let interpreters = interpreters.map(|(it, causes)| self.data_of(it, causes));
+        json!({
+            "command": self.command, "status": status, "signal": signal,
+            "duration": self.run.duration, "interpreters": Value::from_iter(interpreters),
+            "advice": Spent::of(self.run).advice(self.run),
+        })
+    }
+
+    fn write(&self, page: &mut Page) {
+        let spent = Spent::of(self.run);
+        let all = self.run.interpreters.iter().zip(labels(self.run)).zip(&self.causes);
+        for ((interpreter, label), causes) in all.filter(|((it, _), _)| !it.steps.is_empty()) {
+            let tcl = format!(", Tcl {}", interpreter.identity.tcl);
+            page.line(&[(Ink::Good, &label), (Ink::Faint, &tcl)]);
+            page.line(&[(Ink::Faint, &format!("{:>10} {:>10}", "total", "own"))]);
+            for step in interpreter.steps.iter().filter(|step| is_news(step)) {
+                step.write(page, spent.on_requires);
+            }
+            for reason in &interpreter.fallbacks {
+                page.line(&[(Ink::Doubtful, "Tcl searched by itself: "), (Ink::Plain, reason)]);
+            }
+            self.write_failures(page, interpreter, causes);
+            page.plain("");
+        }
+        page.plain(&format!(
+            "{} {} after {}, with {}.",
+            self.command[0],
+            how_it_ended(self.run.ending),
+            milliseconds(self.run.duration),
+            count(self.run.interpreters.len(), "interpreter"),
+        ));
+        if spent.on_requires > 0 {
+            page.plain(&spent.wording());
+        }
+        spent.advice(self.run).iter().for_each(|line| page.plain(line));
+    }
+
+    fn is_fine(&self) -> bool {
+        self.run.ending == Ending::Exit(0)
+    }
+}

@@ -1,0 +1,111 @@
+//! One require or search of a real run.
+
+use serde_json::{Value, json};
+
+use super::page::{Ink, Page, count, milliseconds};
+use crate::events::{Asked, Cost, Outcome, Work};
+use crate::toolbox::inspect::run::Step;
+
+/// The width of the bar of a step that took all the time.
+const BAR: usize = 10;
+const MAX_INDENT: usize = 40;
+
+impl Asked {
+    /// An exact version, which is recorded as a range, is shown as one version.
+    fn wording(&self) -> String {
+        self.requirements.iter().fold(self.name.clone(), |wording, requirement| {
+            match requirement.split_once('-') {
+                Some((low, high)) if low == high => format!("{wording} {low}"),
+                _ => format!("{wording} {requirement}"),
+            }
+        })
+    }
+
+    pub(super) fn place(&self) -> Option<String> {
+        Some(format!("{}:{}", self.file.as_ref()?, self.line?))
+    }
+
+    fn asker(&self) -> String {
+        let place = self.place();
+        match (self.from_c, place.as_deref().map(last_part)) {
+            (true, Some(place)) => format!("  (asked from C at {place})"),
+            (true, None) => "  (asked from C)".into(),
+            (false, Some(place)) => format!("  (asked at {place})"),
+            (false, None) => String::new(),
+        }
+    }
+}
+
+pub fn last_part(path: &str) -> &str {
+    path.rsplit_once('/').map_or(path, |(_, last)| last)
+}
+
+impl Step {
+    /// The package, with the version that it got or else what was asked for.
+    pub(super) fn title(&self) -> String {
+        match (self.asked(), self.version()) {
+            (Some(asked), Some(version)) => format!("{} {version}", asked.name),
+            (Some(asked), None) => asked.wording(),
+            (None, _) => "search".into(),
+        }
+    }
+
+    fn note(&self) -> (Ink, String) {
+        match &self.outcome {
+            None => (Ink::Bad, "had not ended".into()),
+            Some(_) if self.is_miss() => (Ink::Doubtful, "not found".into()),
+            Some(Outcome::Failed(_)) => (Ink::Bad, "failed".into()),
+            Some(Outcome::Provided(_)) if self.load.is_none() => (Ink::Faint, "was there".into()),
+            Some(Outcome::Provided(_)) => (Ink::Faint, self.file().unwrap_or_default().into()),
+            Some(Outcome::Searched(cost)) => (Ink::Faint, wording(cost)),
+        }
+    }
+
+    /// `whole` is the time that a full bar stands for.
+    pub(super) fn write(&self, page: &mut Page, whole: u64) {
+        let share = self.total as f64 / whole.max(1) as f64;
+        let bar = "#".repeat((share.min(1.0) * BAR as f64).round() as usize);
+        let (total, own) = (milliseconds(self.total), milliseconds(self.own));
+        let indent = "  ".repeat(self.depth.min(MAX_INDENT));
+        let (ink, note) = self.note();
+        page.line(&[
+            (Ink::Plain, &format!("{total:>10} {own:>10}  {bar:BAR$}  {indent}{}", self.title())),
+            (Ink::Plain, if note.is_empty() { "" } else { "  " }),
+            (ink, &note),
+            (Ink::Faint, &self.asked().map(Asked::asker).unwrap_or_default()),
+        ]);
+    }
+
+    pub(super) fn kind(&self) -> &'static str {
+        if self.asked().is_some() { "require" } else { "search" }
+    }
+
+    pub(super) fn data(&self) -> Value {
+        let mut data = match (&self.work, &self.outcome) {
+            (Work::Require(asked), _) => json!({
+                "name": asked.name, "requirements": asked.requirements, "version": self.version(),
+                "from": self.file(), "file": asked.file, "line": asked.line, "from_c": asked.from_c,
+                "error": self.failure().map(|failed| &failed.message),
+            }),
+            (Work::Search, Some(Outcome::Searched(cost))) => json!(cost),
+            (Work::Search, _) => json!(Cost::default()),
+        };
+        data["kind"] = self.kind().into();
+        data["parent"] = self.parent.into();
+        data["depth"] = self.depth.into();
+        data["start"] = self.start.into();
+        data["total"] = self.total.into();
+        data["own"] = self.own.into();
+        data["finished"] = self.outcome.is_some().into();
+        data
+    }
+}
+
+fn wording(cost: &Cost) -> String {
+    let parts = [
+        (cost.evaluated > 0).then(|| count(cost.evaluated, "index")),
+        (cost.cached_folders > 0).then(|| "from the cache".into()),
+        (cost.left_to_tcl > 0).then(|| format!("{} left to Tcl", cost.left_to_tcl)),
+    ];
+    parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
+}

@@ -1,0 +1,92 @@
+//! The report of `tree`.
+
+use std::collections::HashMap;
+
+use serde_json::{Value, json};
+
+use super::page::{Ink, Page, Report};
+use super::{dependency, finding};
+use crate::toolbox::inspect::{Dependency, Need, Status, Tree, TreeNode};
+
+/// Past this depth a tree stops moving to the right, or its text would grow quadratically.
+const MAX_INDENT: usize = 60;
+
+impl Report for Tree {
+    fn data(&self) -> Value {
+        let node = |it: &TreeNode| {
+            json!({
+                "name": it.name, "version": it.version, "file": it.place.file, "line": it.place.line,
+                "requires": dependency::data(&it.requires),
+            })
+        };
+        json!({
+            "ok": self.ok, "nodes": Value::from_iter(self.nodes.iter().map(node)),
+            "findings": finding::data(&self.findings),
+        })
+    }
+
+    fn write(&self, page: &mut Page) {
+        let (root, mut expanded) = (&self.nodes[0], vec![false; self.nodes.len()]);
+        let top = if self.is_script { worth_a_line(root) } else { root.requires.iter().collect() };
+        if self.is_script {
+            let note = if top.is_empty() { " (no require was found)" } else { "" };
+            page.line(&[(Ink::Plain, &root.name), (Ink::Faint, note)]);
+        }
+        let mut pending: Vec<_> =
+            top.into_iter().rev().map(|it| (it, usize::from(self.is_script))).collect();
+        while let Some((link, depth)) = pending.pop() {
+            let node = link.node.filter(|_| matches!(link.status, Status::Found | Status::Broken));
+            let children = node.map_or(&[][..], |node| &self.nodes[node].requires);
+            let repeated = node.is_some_and(|node| std::mem::replace(&mut expanded[node], true));
+            write_link(page, link, depth, repeated && !children.iter().all(is_tcl));
+            if let Some(node) = node.filter(|_| !repeated) {
+                pending.extend(
+                    worth_a_line(&self.nodes[node]).into_iter().rev().map(|it| (it, depth + 1)),
+                );
+            }
+        }
+        page.findings(&self.findings);
+    }
+
+    fn is_fine(&self) -> bool {
+        let mut links = self.nodes.iter().flat_map(|node| &node.requires);
+        self.ok && !links.any(Dependency::is_past_limit) && !finding::any_past_limit(&self.findings)
+    }
+}
+
+/// Nearly every package requires Tcl, which is news only if it fails.
+fn is_tcl(link: &Dependency) -> bool {
+    link.status == Status::Provided && link.name.as_deref() == Some("Tcl")
+}
+
+/// Requires that differ only in their requirements, and come to the same, share a line.
+fn worth_a_line(node: &TreeNode) -> Vec<&Dependency> {
+    let (mut links, mut positions) = (Vec::<&Dependency>::new(), HashMap::new());
+    for link in node.requires.iter().filter(|link| !is_tcl(link)) {
+        let key = (dependency::title(link), link.status.fails());
+        let position = *positions.entry(key).or_insert(links.len());
+        match links.get_mut(position) {
+            Some(earlier) if link.need < earlier.need => *earlier = link,
+            Some(_) => {}
+            None => links.push(link),
+        }
+    }
+    links
+}
+
+fn write_link(page: &mut Page, link: &Dependency, depth: usize, is_shown_above: bool) {
+    let is_fatal = link.status.fails() && link.need == Need::Certain;
+    let title = format!("{}{}", "  ".repeat(depth.min(MAX_INDENT)), dependency::title(link));
+    let marks =
+        Some(dependency::marks(link)).filter(|it| !it.is_empty()).map(|it| format!(" [{it}]"));
+    let needs_place = is_fatal || link.need == Need::Unknown || link.name.is_none();
+    let tail = if is_shown_above {
+        " (see above)".into()
+    } else if needs_place && link.place.file.is_some() {
+        format!(" {}", link.place)
+    } else {
+        String::new()
+    };
+    let ink = if is_fatal { Ink::Bad } else { Ink::Doubtful };
+    page.line(&[(Ink::Plain, &title), (ink, &marks.unwrap_or_default()), (Ink::Faint, &tail)]);
+}

@@ -1,0 +1,241 @@
+//! The reports of `explain -try` and `doctor -try`.
+
+use std::collections::BTreeSet;
+use std::time::Duration;
+
+use serde::Serialize;
+use serde_json::{Value, json};
+
+use super::finding::Worded;
+use super::page::{Ink, Page, Report, count, milliseconds, some_of};
+use super::run::NEEDS_DISPLAY;
+use crate::events::Outcome;
+use crate::os::Ending;
+use crate::resolver::Request;
+use crate::text::lossy;
+use crate::toolbox::inspect::run::{Interpreter, Run};
+use crate::toolbox::inspect::{Diagnosis, Explanation, Finding};
+
+/// How much of an error message, and of what a load has printed, is shown.
+const LINES_SHOWN: usize = 5;
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "lowercase")]
+enum Verdict {
+    #[default]
+    Loaded,
+    Crash,
+    Hang,
+    Exit,
+    Error,
+    Display,
+}
+
+/// How one real load went.
+#[derive(Default, Serialize)]
+pub struct Trial {
+    package: String,
+    version: Option<String>,
+    result: Verdict,
+    message: String,
+    file: Option<String>,
+    line: Option<usize>,
+    /// From the package to the one in which the failure arose.
+    chain: Vec<String>,
+    findings: Vec<Worded>,
+    output: String,
+    microseconds: u64,
+}
+
+impl Trial {
+    pub fn new(
+        request: &Request,
+        run: &Run,
+        output: &str,
+        limit: Duration,
+        causes: impl FnOnce(&Interpreter, usize) -> Vec<Worded>,
+    ) -> Self {
+        // This holds unless the require came to an end.
+        let (result, message) = match run.ending {
+            Ending::Exit(it) => (Verdict::Exit, format!("it ends the process, with status {it}")),
+            Ending::Signal(_, it) => (Verdict::Crash, format!("it crashes the process, with {it}")),
+            Ending::OutOfTime => {
+                (Verdict::Hang, format!("it has not ended after {} s", limit.as_secs_f64()))
+            }
+        };
+        let lines: Vec<&str> = output.lines().collect();
+        let mut trial = Self {
+            package: lossy(&request.name),
+            version: request.exact.as_ref().map(ToString::to_string),
+            result,
+            message,
+            output: lines[lines.len().saturating_sub(LINES_SHOWN)..].join("\n"),
+            ..Self::default()
+        };
+        if let Some(interpreter) = run.interpreters.first().filter(|it| !it.steps.is_empty()) {
+            trial.follow(interpreter);
+            if !matches!(trial.result, Verdict::Loaded | Verdict::Display) {
+                trial.findings = causes(interpreter, interpreter.origin_of(0));
+            }
+        }
+        trial
+    }
+
+    /// The first step of the interpreter is our require.
+    fn follow(&mut self, interpreter: &Interpreter) {
+        let ours = &interpreter.steps[0];
+        self.microseconds = ours.total;
+        self.version = ours.version().map(Into::into).or(self.version.take());
+        match &ours.outcome {
+            Some(Outcome::Provided(_)) => {
+                (self.result, self.message) = (Verdict::Loaded, String::new());
+                self.file = ours.file().map(Into::into);
+                return;
+            }
+            Some(Outcome::Failed(it)) => {
+                self.result = if it.lacks_display() { Verdict::Display } else { Verdict::Error };
+                self.message = it.message.clone();
+            }
+            _ => {}
+        }
+        let origin = interpreter.origin_of(0);
+        self.chain = interpreter.chain(origin).iter().map(|step| step.title()).collect();
+        let step = &interpreter.steps[origin];
+        let raised = step.failure().and_then(|failed| failed.place());
+        let asked = step.asked().filter(|_| origin > 0);
+        (self.file, self.line) = match (raised, step.file(), asked) {
+            (Some((file, line)), ..) => (Some(file.into()), Some(line)),
+            (_, Some(loading), _) => (Some(loading.into()), None),
+            (.., Some(asked)) => (asked.file.clone(), asked.line),
+            _ => (None, None),
+        };
+    }
+
+    fn has_loaded(&self) -> bool {
+        self.result == Verdict::Loaded
+    }
+
+    fn title(&self) -> String {
+        match &self.version {
+            Some(version) => format!("{} {version}", self.package),
+            None => self.package.clone(),
+        }
+    }
+
+    /// What the loads that fail for one reason have in common.
+    fn root(&self) -> (Verdict, Option<(String, &str)>) {
+        let origin = self.chain.last().cloned().unwrap_or_else(|| self.title());
+        (self.result, (self.result != Verdict::Display).then_some((origin, &self.message)))
+    }
+
+    fn write(&self, page: &mut Page) {
+        if self.has_loaded() {
+            let from = self.file.as_ref().map(|file| format!(", from {file}")).unwrap_or_default();
+            let rest = format!(" loads in {}{from}", milliseconds(self.microseconds));
+            return page.line(&[(Ink::Good, &self.title()), (Ink::Plain, &rest)]);
+        }
+        let mut message = self.message.lines().take(LINES_SHOWN);
+        let headline = format!("{} fails to load: {}", self.title(), message.next().unwrap_or(""));
+        page.line(&[(Ink::Bad, "error: "), (Ink::Plain, &headline)]);
+        message.for_each(|line| page.detail("", line));
+        match (&self.file, self.line) {
+            (Some(file), Some(line)) => page.detail("at", &format!("{file}:{line}")),
+            (Some(file), None) => page.detail("at", file),
+            (None, _) => {}
+        }
+        if self.chain.len() > 1 {
+            page.detail("via", &self.chain.join(" -> "));
+        }
+        self.output.lines().for_each(|line| page.detail("said", line));
+        match self.result {
+            Verdict::Display => page.detail("fix", NEEDS_DISPLAY),
+            Verdict::Hang => page.detail("fix", "if it is only slow, raise -timeout"),
+            _ => {}
+        }
+        page.causes(&self.findings);
+    }
+}
+
+pub struct TriedOne {
+    pub read: Explanation,
+    pub trial: Trial,
+}
+
+impl Report for TriedOne {
+    fn data(&self) -> Value {
+        let mut data = self.read.data();
+        data["ok"] = self.is_fine().into();
+        data["trial"] = json!(self.trial);
+        data
+    }
+
+    fn write(&self, page: &mut Page) {
+        self.trial.write(page);
+    }
+
+    fn is_fine(&self) -> bool {
+        self.trial.has_loaded()
+    }
+}
+
+pub struct TriedAll {
+    pub read: Diagnosis,
+    pub trials: Vec<Trial>,
+}
+
+impl TriedAll {
+    fn failed(&self) -> impl Iterator<Item = &Trial> {
+        self.trials.iter().filter(|trial| !trial.has_loaded())
+    }
+
+    /// What the files show of packages whose real failure is not told anyway.
+    fn other_findings(&self) -> Vec<&Finding> {
+        let told: BTreeSet<_> = self.failed().map(|it| (Some(&it.package), &it.version)).collect();
+        let is_other = |it: &&Finding| !told.contains(&(it.package.as_ref(), &it.version));
+        self.read.findings.iter().filter(is_other).collect()
+    }
+}
+
+impl Report for TriedAll {
+    fn data(&self) -> Value {
+        let mut data = self.read.data();
+        data["failed"] = self.failed().count().into();
+        data["trials"] = json!(self.trials);
+        data
+    }
+
+    /// Loads that fail for one reason are told once, by the shortest way there.
+    fn write(&self, page: &mut Page) {
+        if self.trials.is_empty() {
+            return self.read.write(page);
+        }
+        let mut failed: Vec<&Trial> = self.failed().collect();
+        failed.sort_by_cached_key(|trial| (trial.root(), trial.chain.len()));
+        for group in failed.chunk_by(|one, next| one.root() == next.root()) {
+            group[0].write(page);
+            let others: Vec<String> = group[1..].iter().map(|it| it.package.clone()).collect();
+            if !others.is_empty() {
+                page.detail("also", &some_of(&others));
+            }
+        }
+        let others = self.other_findings();
+        page.findings(others.iter().copied());
+        let besides = match others.iter().filter(|it| it.is_error()).count() {
+            _ if others.is_empty() => String::new(),
+            errors => format!(
+                "; besides, the files show {} and {}",
+                count(errors, "error"),
+                count(others.len() - errors, "warning")
+            ),
+        };
+        let tally = format!("{} of {}", failed.len(), count(self.trials.len(), "package"));
+        page.line(&[
+            (if self.is_fine() { Ink::Good } else { Ink::Bad }, &tally),
+            (Ink::Plain, &format!(" failed to load{besides}")),
+        ]);
+    }
+
+    fn is_fine(&self) -> bool {
+        self.read.is_fine() && self.failed().next().is_none()
+    }
+}

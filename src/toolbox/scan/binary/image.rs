@@ -1,0 +1,32 @@
+//! What the loader needs to know of a binary, whatever its format.
+
+use object::ReadCache;
+
+use crate::text::{Text, TextSet};
+use crate::toolbox::scan::files::Ranges;
+
+/// A file of which only the parts that are asked for are read.
+pub type Data<'d> = &'d ReadCache<Box<dyn Ranges>>;
+
+#[derive(Default)]
+pub struct Image {
+    pub is_program: bool,
+    /// The name by which others may need it, besides that of its file.
+    pub soname: Option<Text>,
+    pub needed: Vec<Text>,
+    /// Lists of folders with colons. The first also serves the libraries that it needs.
+    pub rpath: Option<Text>,
+    pub runpath: Option<Text>,
+    /// `None` if the file has been stripped of the way to them.
+    pub symbols: Option<Symbols>,
+}
+
+#[derive(Default)]
+pub struct Symbols {
+    pub defined: TextSet,
+    /// Without the weak ones.
+    pub undefined: Vec<Text>,
+    pub versions: TextSet,
+    /// Each library, and a version of its symbols that it must have.
+    pub versions_needed: Vec<(Text, Text)>,
+}

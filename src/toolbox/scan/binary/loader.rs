@@ -1,0 +1,299 @@
+//! Goes through the steps of `load`: open the file, bring in all that it needs, bind the symbols,
+//! and look for the init function.
+
+use std::cell::{OnceCell, RefCell};
+use std::rc::Rc;
+
+use super::image::{Image, Symbols};
+use super::platform::{Platform, System};
+use super::problem::{Content, Problem};
+use super::search::{Requester, Search};
+use super::{init, read};
+use crate::discovery::path;
+use crate::text::{Text, TextMap, lossy, text};
+use crate::toolbox::scan::fact::Load;
+use crate::toolbox::scan::files::{Files, is_absolute};
+use crate::toolbox::scan::source::Unusable;
+
+pub struct Obstacle {
+    pub problem: Problem,
+    /// False where a host, or a way of the loader that we do not know, may put it right.
+    pub is_sure: bool,
+}
+
+impl From<Problem> for Obstacle {
+    fn from(problem: Problem) -> Self {
+        let is_sure = !matches!(&problem, Problem::Unusable(why) if why.is_limit());
+        Self { problem, is_sure }
+    }
+}
+
+type Opened = Result<Rc<Image>, Problem>;
+
+pub struct Loader<'f> {
+    files: &'f dyn Files,
+    platform: Platform,
+    search: OnceCell<Search>,
+    images: RefCell<TextMap<Opened>>,
+    /// The running program and its libraries.
+    host: OnceCell<Process>,
+}
+
+/// The binaries of a process, in the order of their loading.
+#[derive(Clone, Default)]
+struct Process {
+    members: Vec<Member>,
+    by_name: TextMap<usize>,
+}
+
+#[derive(Clone)]
+struct Member {
+    file: Text,
+    image: Rc<Image>,
+    /// The one that brought it in.
+    parent: Option<usize>,
+}
+
+impl Process {
+    fn chain(&self, from: Option<usize>) -> Vec<Requester<'_>> {
+        let up = std::iter::successors(from, |&member| self.members[member].parent);
+        up.map(|member| (&self.members[member].file[..], &*self.members[member].image)).collect()
+    }
+
+    fn symbols(&self, from: usize) -> Option<Vec<&Symbols>> {
+        self.members[from..].iter().map(|member| member.image.symbols.as_ref()).collect()
+    }
+}
+
+impl<'f> Loader<'f> {
+    /// `None` on a system whose binaries we do not know.
+    pub fn new(files: &'f dyn Files) -> Option<Self> {
+        let platform = Platform::of(files)?;
+        let (search, images, host) = Default::default();
+        Some(Self { files, platform, search, images, host })
+    }
+
+    /// `home` is the folder of the script that has the `load`.
+    pub fn check(&self, load: &Load, home: Option<&[u8]>) -> Result<(), Obstacle> {
+        let mut process = self.host().clone();
+        let (first, program) = (process.members.len(), (!process.members.is_empty()).then_some(0));
+        if process.by_name.contains_key(&self.key(&load.file)) {
+            return Ok(());
+        }
+        let (file, image) = self.open(&load.file, home, &process.chain(program))?;
+        if image.is_program {
+            return Err(Problem::NotALibrary(Content::Program).into());
+        }
+        self.add(&mut process, &load.file, Member { file, image, parent: program });
+        if let Some(obstacle) = self.bring_in_needs(&mut process, first).into_iter().next() {
+            return Err(obstacle);
+        }
+        self.check_versions(&process, first)?;
+        self.check_init(&process, first, load)?;
+        if load.is_lazy { Ok(()) } else { check_symbols(&process, first) }
+    }
+
+    fn search(&self) -> &Search {
+        self.search.get_or_init(|| Search::new(self.files, self.platform.system))
+    }
+
+    fn image(&self, file: &[u8]) -> Opened {
+        let read = || read::read(self.files, file, self.platform).map(Rc::new);
+        self.images.borrow_mut().entry(file.to_vec()).or_insert_with(read).clone()
+    }
+
+    fn key(&self, name: &[u8]) -> Text {
+        if self.platform.system == System::Windows {
+            name.to_ascii_lowercase()
+        } else {
+            name.to_vec()
+        }
+    }
+
+    fn add(&self, process: &mut Process, name: &[u8], member: Member) {
+        for name in member.image.soname.as_deref().into_iter().chain([name]) {
+            process.by_name.entry(self.key(name)).or_insert(process.members.len());
+        }
+        process.members.push(member);
+    }
+
+    fn host(&self) -> &Process {
+        self.host.get_or_init(|| {
+            let mut process = Process::default();
+            // `$ORIGIN` is where the program really lies, and `normalize` leaves a last link as it is.
+            let program = self.files.query(&[b"::info", b"nameofexecutable"]).unwrap_or_default();
+            let inside = self.files.normalize(&path::child(&program, b"_")).unwrap_or_default();
+            if let Some(file) = path::dirname(&inside)
+                && let Ok(image) = self.image(file)
+            {
+                self.add(
+                    &mut process,
+                    path::tail(file),
+                    Member { file: file.to_vec(), image, parent: None },
+                );
+                // It is running, so whatever we do not find is there all the same.
+                self.bring_in_needs(&mut process, 0);
+            }
+            process
+        })
+    }
+
+    fn open(
+        &self,
+        name: &[u8],
+        home: Option<&[u8]>,
+        chain: &[Requester],
+    ) -> Result<(Text, Rc<Image>), Obstacle> {
+        const MISSING: Problem = Problem::Unusable(Unusable::Missing);
+        let is_bare = !name.contains(&b'/') && !name.contains(&b'\\');
+        let found =
+            if is_bare { self.find(name, chain) } else { Some((name.to_vec(), self.image(name))) };
+        match found.unwrap_or((Text::new(), Err(MISSING))) {
+            (file, Ok(image)) => Ok((file, image)),
+            (_, Err(problem)) if is_absolute(name) || problem != MISSING => Err(problem.into()),
+            _ => {
+                let meant = home
+                    .map(|home| path::child(home, name))
+                    .filter(|it| !self.files.is_missing(it));
+                let problem =
+                    meant.map_or(MISSING, |meant| Problem::BareName { meant: lossy(&meant) });
+                // Where a relative path leads depends on the folder that the program is then in.
+                Err(Obstacle { problem, is_sure: is_bare && self.search().is_complete })
+            }
+        }
+    }
+
+    /// The first file of that name that fits, or else the one that stops the search or comes nearest.
+    fn find(&self, name: &[u8], chain: &[Requester]) -> Option<(Text, Opened)> {
+        let mut misfit = None;
+        for file in self.search().candidates(name, chain) {
+            match self.image(&file) {
+                Err(Problem::Unusable(Unusable::Missing)) => {}
+                Err(problem) if problem.is_passed_over() => {
+                    _ = misfit.get_or_insert((file, Err(problem)))
+                }
+                opened => return Some((file, opened)),
+            }
+        }
+        misfit
+    }
+
+    /// Breadth first, as the loader goes.
+    fn bring_in_needs(&self, process: &mut Process, first: usize) -> Vec<Obstacle> {
+        let (mut obstacles, mut next) = (Vec::new(), first);
+        while let Some(Member { file, image, .. }) = process.members.get(next).cloned() {
+            for name in image.needed.iter().filter(|_| !self.search().is_systems_own(&file)) {
+                if process.by_name.contains_key(&self.key(name)) || self.search().is_built_in(name)
+                {
+                    continue;
+                }
+                match self.find(name, &process.chain(Some(next))) {
+                    Some((file, Ok(image))) => {
+                        self.add(process, name, Member { file, image, parent: Some(next) })
+                    }
+                    Some((file, Err(problem))) => {
+                        let Obstacle { problem, is_sure } = problem.into();
+                        let is_sure =
+                            is_sure && (self.search().is_complete || !problem.is_passed_over());
+                        obstacles.push(Obstacle {
+                            problem: Problem::InLibrary {
+                                file: lossy(&file),
+                                problem: Box::new(problem),
+                            },
+                            is_sure,
+                        });
+                    }
+                    None => obstacles.push(self.not_found(process, name, first, next)),
+                }
+            }
+            next += 1;
+        }
+        obstacles
+    }
+
+    fn not_found(
+        &self,
+        process: &Process,
+        name: &[u8],
+        first: usize,
+        requester: usize,
+    ) -> Obstacle {
+        let chain = process.chain(Some(requester));
+        let beside = chain.iter().filter_map(|(file, _)| path::dirname(file));
+        let likely = beside.chain([&b"/usr/local/lib"[..], b"/usr/local/lib64"]);
+        let unsearched =
+            likely.map(|folder| path::child(folder, name)).find(|it| self.image(it).is_ok());
+        // A run path may have `$LIB` or `$PLATFORM`, whose values only the loader knows.
+        let has_token =
+            self.search().candidates(name, &chain).iter().any(|file| file.contains(&b'$'));
+        let problem = Problem::LibraryNotFound {
+            name: lossy(name),
+            by: (requester != first).then(|| lossy(chain[0].0)),
+            unsearched_copy: unsearched.as_deref().map(lossy),
+            system: self.platform.system,
+        };
+        Obstacle { problem, is_sure: self.search().is_complete && !has_token }
+    }
+
+    fn check_versions(&self, process: &Process, first: usize) -> Result<(), Problem> {
+        let needs = process.members[first..].iter().filter_map(|it| it.image.symbols.as_ref());
+        for (name, version) in needs.flat_map(|symbols| &symbols.versions_needed) {
+            let Some(library) = process.by_name.get(name).map(|&it| &process.members[it]) else {
+                continue;
+            };
+            // A library that has no versions at all passes for any.
+            if library
+                .image
+                .symbols
+                .as_ref()
+                .is_some_and(|it| !it.versions.is_empty() && !it.versions.contains(version))
+            {
+                return Err(Problem::LibraryTooOld {
+                    file: lossy(&library.file),
+                    version: lossy(version),
+                });
+            }
+        }
+        Ok(())
+    }
+
+    fn check_init(&self, process: &Process, first: usize, load: &Load) -> Result<(), Problem> {
+        let (Some(given), Some(all)) =
+            (load.prefix.as_ref().filter(|it| it.is_ascii()), process.symbols(first))
+        else {
+            return Ok(());
+        };
+        // On Unix the lookup goes on into the libraries that it needs.
+        let searched = if self.platform.system == System::Windows { &all[..1] } else { &all };
+        let prefix = init::prefix(&load.file, given, self.files.is_tcl_8());
+        let is_defined =
+            |name: Text| searched.iter().any(|symbols| symbols.defined.contains(&name));
+        if prefix
+            .as_ref()
+            .is_some_and(|it| is_defined(text![it, "_Init"]) || is_defined(text!["_", it, "_Init"]))
+        {
+            return Ok(());
+        }
+        Err(Problem::NoInit {
+            wanted: prefix.as_deref().map(lossy),
+            found: init::prefixes(&all[0].defined),
+        })
+    }
+}
+
+/// Never sure, since the program that has this Tcl in it may define anything.
+fn check_symbols(process: &Process, first: usize) -> Result<(), Obstacle> {
+    let Some(all) = process.symbols(0) else { return Ok(()) };
+    let wanted = all[first..].iter().flat_map(|symbols| &symbols.undefined);
+    let mut names: Vec<_> = wanted
+        .filter(|name| !all.iter().any(|it| it.defined.contains(*name)))
+        .map(|it| lossy(it))
+        .collect();
+    names.sort();
+    names.dedup();
+    if names.is_empty() {
+        Ok(())
+    } else {
+        Err(Obstacle { problem: Problem::UndefinedSymbols(names), is_sure: false })
+    }
+}
