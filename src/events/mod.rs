@@ -8,6 +8,6 @@ mod require;
 mod search;
 
 pub use require::{
-    Asked, Context, Cost, Event, Failed, Identity, Line, Outcome, Work, innermost_file,
+    Asked, Cost, Event, Failed, Identity, Line, RequireContext, StepOutcome, Work, innermost_file,
 };
 pub use search::{IndexFailure, IndexTrouble, SearchLog};

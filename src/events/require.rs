@@ -19,7 +19,7 @@ pub enum Event {
     Start(Identity),
     Begin { parent: Option<usize>, work: Work },
     Load { version: String, from: Option<String> },
-    End(Outcome),
+    End(StepOutcome),
     Fallback(String),
 }
 
@@ -50,7 +50,7 @@ pub struct Asked {
 }
 
 #[derive(Clone, Serialize, Deserialize)]
-pub enum Outcome {
+pub enum StepOutcome {
     Provided(String),
     Failed(Box<Failed>),
     Searched(Cost),
@@ -78,7 +78,7 @@ pub struct Failed {
     pub message: String,
     pub code: String,
     pub traceback: String,
-    pub context: Context,
+    pub context: RequireContext,
 }
 
 impl Failed {
@@ -95,7 +95,7 @@ impl Failed {
 
 /// What `explain` needs to answer for that interpreter.
 #[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub struct Context {
+pub struct RequireContext {
     pub folder: String,
     pub search_path: String,
     pub module_path: Option<String>,

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::configure;
-use super::survey::Bench;
+use super::survey::ToolHost;
 use crate::os;
 use crate::tcl::ffi::{Flow, Interp, Obj, Reply, words};
 use crate::tcl::host::{Disk, internal};
@@ -12,7 +12,7 @@ use crate::text::{contains, find, lossy, text};
 use crate::toolbox::cli::variables::{
     AUTOLOAD, BYPASS, CACHE, EXPLAIN, LOCK, ONCE, PATH, TRACE, VERBOSE,
 };
-use crate::toolbox::inspect::tools;
+use crate::toolbox::diagnose::tools;
 use crate::toolbox::report::{self, Page};
 
 fn setting(interp: Interp, name: &str) -> Option<Obj> {
@@ -101,7 +101,7 @@ fn cause_of_death(parts: &Parts) -> Option<String> {
         return None;
     }
     let mut page = Page::new(os::wants_colour(&std::io::stderr()));
-    let explanation = tools::explain(&Bench(parts), &failure.request).ok()?;
+    let explanation = tools::explain(&ToolHost(parts), &failure.request).ok()?;
     report::errors(&explanation).iter().for_each(|it| page.finding(it));
     Some(page.text).filter(|text| !text.is_empty())
 }

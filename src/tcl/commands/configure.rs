@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::children;
-use super::survey::Bench;
+use super::survey::ToolHost;
 use crate::os;
 use crate::resolver::Dialect;
 use crate::tcl::ffi::{Choices, Flow, Obj, Reply};
@@ -131,7 +131,7 @@ fn lock_file(parts: &Parts) -> Obj {
 /// Makes requires take the versions in `file`. An empty name ends that.
 fn use_lock(parts: &Parts, file: &Obj) -> Flow {
     parts.interp.refuse_if_safe(LOCK.name)?;
-    let pins = (!file.is_empty()).then(|| job::pins(&Bench(parts), file.bytes()));
+    let pins = (!file.is_empty()).then(|| job::pins(&ToolHost(parts), file.bytes()));
     parts.packages.pin(pins.transpose().map_err(|failure| parts.interp.fail(failure))?)
 }
 

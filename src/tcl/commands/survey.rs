@@ -12,13 +12,13 @@ use crate::tcl::package::STOCK_HANDLER;
 use crate::tcl::parts::Parts;
 use crate::tcl::search::MODULES;
 use crate::text::Text;
+use crate::toolbox::catalog::{ExtraFolders, Loaded, Survey, Surveyor};
 use crate::toolbox::cli;
-use crate::toolbox::inspect::{Extra, Host, Loaded, Survey};
 use crate::toolbox::scan::{Files, Workspace};
 
-pub struct Bench<'p>(pub &'p Parts);
+pub struct ToolHost<'p>(pub &'p Parts);
 
-impl Files for Bench<'_> {
+impl Files for ToolHost<'_> {
     fn read(&self, path: &[u8]) -> Result<Text, Unread> {
         Disk(self.0.interp).read(path)
     }
@@ -32,7 +32,7 @@ impl Files for Bench<'_> {
     }
 }
 
-impl Workspace for Bench<'_> {
+impl Workspace for ToolHost<'_> {
     fn call(&self, words: &[&[u8]]) -> Result<Text, Fault> {
         let (interp, words) = (self.0.interp, words.iter().map(Obj::new).collect::<Vec<_>>());
         interp.capture(|| interp.call(&words)).map(|result| result.to_text())
@@ -43,13 +43,13 @@ impl Workspace for Bench<'_> {
     }
 }
 
-impl Host for Bench<'_> {
-    fn survey(&self, extra: &Extra) -> Result<Survey, Fault> {
+impl Surveyor for ToolHost<'_> {
+    fn survey(&self, extra: &ExtraFolders) -> Result<Survey, Fault> {
         self.0.interp.capture(|| survey(self.0, extra))
     }
 }
 
-impl cli::Host for Bench<'_> {
+impl cli::Host for ToolHost<'_> {
     fn encode_name(&self, name: &[u8]) -> Text {
         Disk(self.0.interp).encode_name(name)
     }
@@ -59,7 +59,7 @@ impl cli::Host for Bench<'_> {
     }
 }
 
-fn survey(parts: &Parts, extra: &Extra) -> Flow<Survey> {
+fn survey(parts: &Parts, extra: &ExtraFolders) -> Flow<Survey> {
     let (interp, packages) = (parts.interp, &parts.packages);
     let mut module_path = extra.module_path.clone();
     let own_modules = interp.query_list(&words!["::tcl::tm::path", "list"]);

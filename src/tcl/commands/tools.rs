@@ -2,15 +2,15 @@
 
 use std::rc::Rc;
 
-use super::survey::Bench;
+use super::survey::ToolHost;
 use super::values;
 use crate::resolver::{Fault, Request};
 use crate::tcl::ffi::{Choices, Flow, Obj, Reply};
 use crate::tcl::parts::Parts;
 use crate::text::Text;
 use crate::toolbox::cli::{self, Installation};
-use crate::toolbox::inspect::tools;
-use crate::toolbox::lock::job::{self, Job};
+use crate::toolbox::diagnose::tools;
+use crate::toolbox::lock::job::{self, LockJob};
 use crate::toolbox::mkindex::job::{self as mkindex, Flags};
 use crate::toolbox::mkindex::package_index::Note;
 use crate::toolbox::report::Report;
@@ -40,20 +40,20 @@ fn request(parts: &Parts, words: &[Obj]) -> Flow<Request> {
 }
 
 pub fn explain(parts: &Rc<Parts>, words: &[Obj]) -> Reply {
-    reply(parts, tools::explain(&Bench(parts), &request(parts, words)?))
+    reply(parts, tools::explain(&ToolHost(parts), &request(parts, words)?))
 }
 
 pub fn tree(parts: &Rc<Parts>, words: &[Obj]) -> Reply {
-    reply(parts, tools::tree(&Bench(parts), &request(parts, words)?))
+    reply(parts, tools::tree(&ToolHost(parts), &request(parts, words)?))
 }
 
 pub fn doctor(parts: &Rc<Parts>, words: &[Obj]) -> Reply {
-    reply(parts, tools::doctor(&Bench(parts), &texts(&words[1..])))
+    reply(parts, tools::doctor(&ToolHost(parts), &texts(&words[1..])))
 }
 
 pub fn list(parts: &Rc<Parts>, words: &[Obj]) -> Reply {
     match words {
-        [_] | [_, _] => reply(parts, tools::list(&Bench(parts), words.get(1).map(Obj::bytes))),
+        [_] | [_, _] => reply(parts, tools::list(&ToolHost(parts), words.get(1).map(Obj::bytes))),
         _ => Err(parts.interp.wrong_arguments(&words[..1], c"?pattern?")),
     }
 }
@@ -61,7 +61,7 @@ pub fn list(parts: &Rc<Parts>, words: &[Obj]) -> Reply {
 pub fn lock(parts: &Rc<Parts>, words: &[Obj]) -> Reply {
     let usage =
         || parts.interp.wrong_arguments(&words[..1], c"?-check? ?-update? script ?-o file?");
-    let locked = job::run(&Bench(parts), &Job::parse(&words[1..]).ok_or_else(usage)?);
+    let locked = job::run(&ToolHost(parts), &LockJob::parse(&words[1..]).ok_or_else(usage)?);
     let fresh = locked.map_err(Fault::from).and_then(|locked| {
         if locked.written || !locked.stale {
             return Ok(locked);
@@ -85,7 +85,7 @@ pub fn mkindex(parts: &Rc<Parts>, words: &[Obj]) -> Reply {
     let [folder, patterns @ ..] = rest else {
         return Err(interp.wrong_arguments(&words[..1], c"?-check? ?-force? dir ?pattern ...?"));
     };
-    let indexed = mkindex::run(&Bench(parts), folder.bytes(), &texts(patterns), flags);
+    let indexed = mkindex::run(&ToolHost(parts), folder.bytes(), &texts(patterns), flags);
     let agreeing = indexed.and_then(|indexed| {
         if indexed.disagreements.is_empty() {
             return Ok(indexed);
@@ -105,5 +105,5 @@ pub fn main(parts: &Rc<Parts>, words: &[Obj]) -> Reply {
     let builds = builds.texts().unwrap_or_default();
     let builds = builds.chunks_exact(2).map(|pair| (pair[0].clone(), pair[1].clone())).collect();
     let installation = Installation { boot: boot.to_text(), builds };
-    parts.interp.reply(&Obj::integer(cli::main(&Bench(parts), &installation, &texts(arguments))))
+    parts.interp.reply(&Obj::integer(cli::main(&ToolHost(parts), &installation, &texts(arguments))))
 }

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use crate::discovery::path;
-use crate::events::{Asked, Event, Identity, Line, Outcome, Work};
+use crate::events::{Asked, Event, Identity, Line, StepOutcome, Work};
 use crate::os;
 use crate::resolver::{Offer, Request};
 use crate::script::list;
@@ -145,9 +145,9 @@ impl Recorder {
         self.flush();
     }
 
-    pub fn end(&self, id: usize, outcome: Outcome) {
+    pub fn end(&self, id: usize, outcome: StepOutcome) {
         self.open.borrow_mut().retain(|(open, _)| *open != id);
-        let is_search = matches!(outcome, Outcome::Searched(_));
+        let is_search = matches!(outcome, StepOutcome::Searched(_));
         self.note(id, Event::End(outcome));
         // A load or the end of the require follows at once.
         if !is_search {

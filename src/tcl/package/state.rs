@@ -9,7 +9,7 @@ use super::interrupted::Interrupted;
 use super::loads::Loads;
 use super::recorder::Recorder;
 use super::table::Table;
-use crate::events::{Cost, Outcome as Recorded};
+use crate::events::{Cost, StepOutcome};
 use crate::release::RECORDS_FILES;
 use crate::resolver::{
     self, Database, Error, Failure, Host, Offer, Outcome, Phase, Pins, Preference, Registry,
@@ -299,7 +299,7 @@ impl Host for Packages {
         }
         let outcome = self.interp.eval_global(request.handler_script(script, &arguments)).await;
         if let Some((recorder, step, before)) = recording {
-            recorder.end(step, Recorded::Searched(cost().since(before)));
+            recorder.end(step, StepOutcome::Searched(cost().since(before)));
         }
         // If the handler uninstalled us, what it found after that went to Tcl's table.
         if !self.is_installed() && !self.interp.is_deleted() {

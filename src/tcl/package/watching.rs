@@ -2,7 +2,7 @@
 
 use super::recorder::Recorder;
 use super::state::{LastFailure, Packages};
-use crate::events::{Context, Failed, Outcome as Recorded};
+use crate::events::{Failed, RequireContext, StepOutcome};
 use crate::resolver::{Outcome, Request};
 use crate::tcl::ffi::{Obj, words};
 use crate::text::{find, lossy};
@@ -24,7 +24,9 @@ impl Packages {
         }
         let Some((recorder, step)) = self.recorder.get().zip(step) else { return };
         let recorded = match self.table.version(&request.name) {
-            Some(version) if outcome == Outcome::OK => Recorded::Provided(lossy(version.bytes())),
+            Some(version) if outcome == Outcome::OK => {
+                StepOutcome::Provided(lossy(version.bytes()))
+            }
             _ => {
                 // To ask for the options starts a traceback, which the program would see.
                 let options = self.interp.quietly(|| self.interp.options(outcome));
@@ -32,7 +34,7 @@ impl Packages {
                     |key: &str| options.get(key).map(|it| lossy(it.bytes())).unwrap_or_default();
                 let (code, traceback) = (detail("-errorcode"), detail("-errorinfo"));
                 let context = self.interp.quietly(|| self.context(&request.name));
-                Recorded::Failed(Box::new(Failed {
+                StepOutcome::Failed(Box::new(Failed {
                     message: lossy(message.bytes()),
                     code,
                     traceback,
@@ -59,7 +61,7 @@ impl Packages {
         }));
     }
 
-    fn context(&self, package: &[u8]) -> Context {
+    fn context(&self, package: &[u8]) -> RequireContext {
         let text = |value: Obj| lossy(value.bytes());
         let loaded = |name: &Obj| {
             let requirer = self.loads.requirer(name.bytes()).map(|it| lossy(&it));
@@ -72,7 +74,7 @@ impl Packages {
             .offers(package)
             .iter()
             .filter(|it| !it.origin.as_deref().is_some_and(is_indexed));
-        Context {
+        RequireContext {
             folder: self.interp.call_core(&words!["::pwd"]).map(text).unwrap_or_default(),
             search_path: self.interp.variable("::auto_path").map(text).unwrap_or_default(),
             module_path: self.interp.variable("::tcl::tm::paths").map(text),

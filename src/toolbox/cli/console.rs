@@ -9,7 +9,7 @@ use crate::os;
 use crate::resolver::Fault;
 use crate::script::list;
 use crate::text::{lossy, text};
-use crate::toolbox::report::{self, Ink, Page, Report, from_bytes};
+use crate::toolbox::report::{self, Page, Report, Style, from_bytes};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Stream {
@@ -143,8 +143,8 @@ impl Console<'_> {
         let mut page = self.page(os::wants_colour(&stderr()));
         for (position, line) in message.lines().enumerate() {
             page.line(&[
-                (Ink::Bad, if position == 0 { "error: " } else { "" }),
-                (Ink::Plain, line),
+                (Style::Bad, if position == 0 { "error: " } else { "" }),
+                (Style::Plain, line),
             ]);
         }
         drop(self.print(Stream::Error, &page.text));

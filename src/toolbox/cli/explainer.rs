@@ -5,14 +5,15 @@ use std::collections::BTreeMap;
 
 use super::host::Host;
 use crate::discovery::path;
-use crate::events::Context;
+use crate::events::RequireContext;
 use crate::os::Unread;
 use crate::resolver::{Fault, Offer, Request};
 use crate::text::{Text, TextMap};
-use crate::toolbox::inspect::run::Interpreter;
-use crate::toolbox::inspect::{self, Extra, Loaded, Survey, tools};
+use crate::toolbox::catalog::{ExtraFolders, Loaded, Survey, Surveyor};
+use crate::toolbox::diagnose::run::Interpreter;
+use crate::toolbox::diagnose::tools;
 use crate::toolbox::lock::job;
-use crate::toolbox::report::{self, Worded};
+use crate::toolbox::report::{self, FindingText};
 use crate::toolbox::scan::{Files, Workspace};
 use crate::version::Version;
 
@@ -30,7 +31,7 @@ impl<'h> Explainer<'h> {
     }
 
     /// By the step in which each failure arose. Of a step that never ended, the paths are unknown.
-    pub fn causes(&self, interpreter: &Interpreter) -> BTreeMap<usize, Vec<Worded>> {
+    pub fn causes(&self, interpreter: &Interpreter) -> BTreeMap<usize, Vec<FindingText>> {
         let mut causes: BTreeMap<_, _> =
             interpreter.root_failures().map(|position| (position, Vec::new())).collect();
         // Indexes answer for the Tcl that reads them.
@@ -38,7 +39,7 @@ impl<'h> Explainer<'h> {
         if !interpreter.identity.tcl.as_bytes().starts_with(&release) {
             return causes;
         }
-        let mut alike = BTreeMap::<&Context, BTreeMap<_, Vec<usize>>>::new();
+        let mut alike = BTreeMap::<&RequireContext, BTreeMap<_, Vec<usize>>>::new();
         for &position in causes.keys() {
             let step = &interpreter.steps[position];
             if let Some((asked, failed)) = step.asked().zip(step.failure()) {
@@ -64,7 +65,7 @@ impl<'h> Explainer<'h> {
         &self,
         interpreter: &Interpreter,
         position: usize,
-    ) -> Option<Vec<Worded>> {
+    ) -> Option<Vec<FindingText>> {
         let step = &interpreter.steps[position];
         let asked = step.asked()?;
         let request = [Request::new(asked.name.as_bytes(), &asked.requirements).ok()?];
@@ -74,7 +75,7 @@ impl<'h> Explainer<'h> {
         }
     }
 
-    fn within(&self, context: &Context, requests: &[Request]) -> Vec<Vec<Worded>> {
+    fn within(&self, context: &RequireContext, requests: &[Request]) -> Vec<Vec<FindingText>> {
         let (host, listings) = (self.host, &self.listings);
         let ask = |words: &[&[u8]]| host.query(words).unwrap_or_default();
         let move_to = |folder: &[u8], search_path: &[u8], module_path: &[u8]| {
@@ -92,14 +93,14 @@ impl<'h> Explainer<'h> {
     }
 }
 
-fn errors(host: &dyn inspect::Host, requests: &[Request]) -> Vec<Vec<Worded>> {
+fn errors(host: &dyn Surveyor, requests: &[Request]) -> Vec<Vec<FindingText>> {
     tools::explain_each(host, requests).unwrap_or_default().iter().map(report::errors).collect()
 }
 
 /// Our interpreter, with the packages that another had.
 struct Elsewhere<'a> {
     host: &'a dyn Host,
-    context: &'a Context,
+    context: &'a RequireContext,
     listings: &'a Listings,
 }
 
@@ -131,9 +132,9 @@ impl Workspace for Elsewhere<'_> {
     }
 }
 
-impl inspect::Host for Elsewhere<'_> {
-    fn survey(&self, extra: &Extra) -> Result<Survey, Fault> {
-        let Context { loaded, offers, lock, .. } = self.context;
+impl Surveyor for Elsewhere<'_> {
+    fn survey(&self, extra: &ExtraFolders) -> Result<Survey, Fault> {
+        let RequireContext { loaded, offers, lock, .. } = self.context;
         let loaded = loaded.iter().map(|(name, (version, requirer))| {
             let required_by = requirer.clone().map(Into::into);
             (name.clone().into(), Loaded { version: version.clone().into(), required_by })

@@ -3,10 +3,10 @@
 use crate::resolver::Fault;
 use crate::script::list;
 use crate::text::Text;
-use crate::toolbox::inspect;
+use crate::toolbox::catalog::Surveyor;
 
 /// The interpreter of the launcher.
-pub trait Host: inspect::Host {
+pub trait Host: Surveyor {
     /// A file name, an argument or a value of the environment, as the system takes it.
     fn encode_name(&self, name: &[u8]) -> Text;
 

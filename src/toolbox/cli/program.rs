@@ -7,7 +7,7 @@ use super::launch::Task;
 use super::parse::Invocation;
 use crate::resolver::{Dialect, Fault, Request};
 use crate::text::{Text, lossy, text};
-use crate::toolbox::inspect::tools;
+use crate::toolbox::diagnose::tools;
 use crate::toolbox::lock::job;
 use crate::toolbox::mkindex::job as mkindex;
 use crate::toolbox::report::{self, Report};

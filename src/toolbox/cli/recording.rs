@@ -7,7 +7,7 @@ use crate::discovery::path;
 use crate::os::{self, Ending, Scratch};
 use crate::resolver::Fault;
 use crate::text::lossy;
-use crate::toolbox::inspect::run::{Interpreter, Run};
+use crate::toolbox::diagnose::run::{Interpreter, RecordedRun};
 
 pub fn no_scratch(error: io::Error) -> Stop {
     let within = os::variable("TMPDIR").map(|it| format!(" in {}", lossy(&it))).unwrap_or_default();
@@ -26,7 +26,7 @@ impl Recording {
         Ok(Self { scratch: Scratch::new().map_err(no_scratch)?, start: os::microseconds() })
     }
 
-    pub fn finish(&self, ending: Ending) -> Run {
+    pub fn finish(&self, ending: Ending) -> RecordedRun {
         let (folder, span) = (self.scratch.path(), (self.start, os::microseconds()));
         let files = os::files_in(&folder)
             .unwrap_or_default()
@@ -37,6 +37,6 @@ impl Recording {
         let mut interpreters: Vec<_> =
             contents.filter_map(|events| Interpreter::read(&events, span)).collect();
         interpreters.sort_by_key(|interpreter| interpreter.start);
-        Run { ending, duration: span.1.saturating_sub(span.0), interpreters }
+        RecordedRun { ending, duration: span.1.saturating_sub(span.0), interpreters }
     }
 }

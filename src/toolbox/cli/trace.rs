@@ -10,13 +10,13 @@ use crate::discovery::path;
 use crate::os::{self, Ending};
 use crate::resolver::Fault;
 use crate::text::{Text, lossy, text};
-use crate::toolbox::inspect::run::Run;
-use crate::toolbox::lock::job::Job;
+use crate::toolbox::diagnose::run::RecordedRun;
+use crate::toolbox::lock::job::LockJob;
 use crate::toolbox::lock::observed;
 use crate::toolbox::report::{self, Traced};
 
 impl Task<'_> {
-    fn record(&self) -> Result<Run, Stop> {
+    fn record(&self) -> Result<RecordedRun, Stop> {
         let (mut launch, recording) = (self.launch()?, Recording::new()?);
         launch.environment.push((TRACE.into(), recording.scratch.path()));
         let ending =
@@ -97,7 +97,12 @@ impl Task<'_> {
         Err(Fault::new(message, &["RPACKAGE", "LOCK", "RUN"]).into())
     }
 
-    pub fn lock_job(&self, script: &[u8]) -> Job {
-        Job::new(script, self.given.value("o"), self.given.has("check"), self.given.has("update"))
+    pub fn lock_job(&self, script: &[u8]) -> LockJob {
+        LockJob::new(
+            script,
+            self.given.value("o"),
+            self.given.has("check"),
+            self.given.has("update"),
+        )
     }
 }

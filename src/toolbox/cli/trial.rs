@@ -15,8 +15,8 @@ use crate::os::{self, Confined, Interruption};
 use crate::resolver::{Dialect, Request};
 use crate::script::list;
 use crate::text::{Text, lossy, text};
-use crate::toolbox::inspect::run::Run;
-use crate::toolbox::inspect::{Listed, tools};
+use crate::toolbox::diagnose::run::RecordedRun;
+use crate::toolbox::diagnose::{Listed, tools};
 use crate::toolbox::report::{Trial, TriedAll, TriedOne};
 use crate::version::Requirement;
 
@@ -102,7 +102,7 @@ impl Task<'_> {
         requests: &[Request],
         limit: Duration,
         interruption: &Interruption,
-    ) -> Result<Vec<(Run, Text)>, Stop> {
+    ) -> Result<Vec<(RecordedRun, Text)>, Stop> {
         let (width, preamble) =
             (thread::available_parallelism().map_or(1, NonZero::get), self.preamble());
         let (mut waiting, mut running, mut done) =
@@ -145,7 +145,7 @@ impl Task<'_> {
         interruption.received().map(os::end_like);
         drop(interruption);
         let explainer = Explainer::new(self.host);
-        let judge = |(request, (run, output)): (&Request, (Run, Text))| {
+        let judge = |(request, (run, output)): (&Request, (RecordedRun, Text))| {
             Trial::new(request, &run, &lossy(&output), limit, |interpreter, at| {
                 explainer.cause_in_trial(interpreter, at).unwrap_or_default()
             })

@@ -1,12 +1,13 @@
 //! Why there is no lock.
 
-use super::file::Malformed;
+use super::file::MalformedLock;
 use crate::resolver::{Fault, Request};
 use crate::text::lossy;
-use crate::toolbox::inspect::{Catalog, Finding, Place, Subject};
+use crate::toolbox::catalog::{Catalog, Place, Subject};
+use crate::toolbox::diagnose::Finding;
 use crate::toolbox::scan::{Fact, Unusable};
 
-pub enum Failure {
+pub enum LockFailure {
     /// The script or the search fails, or the file cannot be written.
     Host(Fault),
     Unread {
@@ -15,12 +16,12 @@ pub enum Failure {
     },
     Malformed {
         file: String,
-        flaw: Malformed,
+        flaw: MalformedLock,
     },
     Unsolvable(Unsolvable),
 }
 
-impl From<Fault> for Failure {
+impl From<Fault> for LockFailure {
     fn from(fault: Fault) -> Self {
         Self::Host(fault)
     }
@@ -30,7 +31,7 @@ pub struct Unsolvable {
     pub program: String,
     pub obstacles: Vec<Obstacle>,
     /// The requires that take part, from the program outwards.
-    pub chain: Vec<Step>,
+    pub chain: Vec<ChainLink>,
     /// How many other sets were tried, if the search stopped before it had tried them all.
     pub gave_up_after: Option<usize>,
 }
@@ -40,13 +41,13 @@ pub enum Obstacle {
     NoCommonVersion { name: String, installed: Vec<String> },
 }
 
-pub struct Step {
+pub struct ChainLink {
     pub who: String,
     pub wanted: String,
     pub place: Place,
 }
 
-impl Step {
+impl ChainLink {
     pub fn new(catalog: &Catalog, who: Subject, fact: &Fact, request: &Request) -> Self {
         Self {
             who: who.title(),

@@ -17,7 +17,7 @@ pub struct LockFile {
 }
 
 #[derive(Debug, PartialEq)]
-pub struct Malformed {
+pub struct MalformedLock {
     pub line: usize,
     pub flaw: Flaw,
     /// It is a lock file of our format all the same, and may be written anew.
@@ -39,18 +39,18 @@ pub enum Flaw {
 }
 
 impl LockFile {
-    pub fn parse(contents: &[u8]) -> Result<Self, Malformed> {
+    pub fn parse(contents: &[u8]) -> Result<Self, MalformedLock> {
         if contents.starts_with(b"\xFF\xFE")
             || contents.starts_with(b"\xFE\xFF")
             || contents.iter().take(2).any(|&it| it == 0)
         {
-            return Err(Malformed { line: 1, flaw: Flaw::Utf16, is_ours: false });
+            return Err(MalformedLock { line: 1, flaw: Flaw::Utf16, is_ours: false });
         }
         let contents = contents.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(contents);
         let contents = replace(&replace(contents, b"\r\n", b"\n"), b"\r", b"\n");
         let (mut lock, mut above, mut is_ours) = (Self::default(), Text::new(), false);
         for (line, text) in (1..).zip(contents.split(|&byte| byte == b'\n')) {
-            let fail = |flaw| Malformed { line, flaw, is_ours };
+            let fail = |flaw| MalformedLock { line, flaw, is_ours };
             match text.trim_ascii() {
                 [] => {}
                 comment @ [b'#', ..] => above.extend(text![comment, "\n"]),
@@ -73,7 +73,7 @@ impl LockFile {
             }
         }
         lock.comments.insert(None, (above, Text::new()));
-        let empty = Malformed { line: 1, flaw: Flaw::Empty, is_ours: true };
+        let empty = MalformedLock { line: 1, flaw: Flaw::Empty, is_ours: true };
         if is_ours { Ok(lock) } else { Err(empty) }
     }
 

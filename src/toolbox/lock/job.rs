@@ -1,6 +1,6 @@
 //! `lock` from its arguments to its report.
 
-use super::failure::Failure;
+use super::failure::LockFailure;
 use super::file::LockFile;
 use super::outcome::{Locked, Solution, changes};
 use super::resolve::resolve;
@@ -8,18 +8,18 @@ use crate::discovery::path;
 use crate::os::Unread;
 use crate::resolver::Pins;
 use crate::text::{Text, lossy, text};
-use crate::toolbox::inspect::Host;
-use crate::toolbox::inspect::tools::with_script;
+use crate::toolbox::catalog::Surveyor;
+use crate::toolbox::diagnose::tools::with_script;
 use crate::toolbox::scan::Files;
 
-pub struct Job {
+pub struct LockJob {
     script: Text,
     file: Text,
     check: bool,
     update: bool,
 }
 
-impl Job {
+impl LockJob {
     /// `None` if the words are not `?-check? ?-update? script ?-o file?`, in some order.
     pub fn parse<T: AsRef<[u8]>>(words: &[T]) -> Option<Self> {
         let (mut script, mut file, mut check, mut update) = (None, None, false, false);
@@ -52,7 +52,7 @@ impl Job {
         &self.file
     }
 
-    pub(super) fn existing(&self, host: &dyn Host) -> Result<Option<LockFile>, Failure> {
+    pub(super) fn existing(&self, host: &dyn Surveyor) -> Result<Option<LockFile>, LockFailure> {
         match host.read(&self.file) {
             Err(Unread::Missing) => Ok(None),
             Ok(contents)
@@ -72,11 +72,11 @@ impl Job {
     /// Writes the pins, if they are new and that is wanted.
     pub(super) fn finish(
         &self,
-        host: &dyn Host,
+        host: &dyn Surveyor,
         existing: Option<LockFile>,
         pins: Solution,
         notes: Locked,
-    ) -> Result<Locked, Failure> {
+    ) -> Result<Locked, LockFailure> {
         let stale_anyway = existing.is_none();
         let mut lock_file = existing.unwrap_or_default();
         let changes = changes(&lock_file.pins, &pins);
@@ -97,23 +97,23 @@ impl Job {
     }
 }
 
-pub fn run(host: &dyn Host, job: &Job) -> Result<Locked, Failure> {
+pub fn run(host: &dyn Surveyor, job: &LockJob) -> Result<Locked, LockFailure> {
     let existing = job.existing(host)?;
     let kept = job.kept(existing.as_ref());
     let resolved =
-        with_script(host, &job.script, |inquiry, program| resolve(inquiry, program, &kept))?;
-    let resolution = resolved.map_err(Failure::Unsolvable)?;
+        with_script(host, &job.script, |analysis, program| resolve(analysis, program, &kept))?;
+    let resolution = resolved.map_err(LockFailure::Unsolvable)?;
     job.finish(host, existing, resolution.pins, resolution.notes)
 }
 
 /// The pins of a lock file, to run under.
-pub fn pins(files: &dyn Files, file: &[u8]) -> Result<Pins, Failure> {
+pub fn pins(files: &dyn Files, file: &[u8]) -> Result<Pins, LockFailure> {
     let versions = parse(file, files.read(file))?.pins;
     Ok(Pins { file: file.to_vec(), versions: versions.into_iter().collect() })
 }
 
-fn parse(file: &[u8], contents: Result<Text, Unread>) -> Result<LockFile, Failure> {
+fn parse(file: &[u8], contents: Result<Text, Unread>) -> Result<LockFile, LockFailure> {
     let contents =
-        contents.map_err(|why| Failure::Unread { file: lossy(file), why: why.into() })?;
-    LockFile::parse(&contents).map_err(|flaw| Failure::Malformed { file: lossy(file), flaw })
+        contents.map_err(|why| LockFailure::Unread { file: lossy(file), why: why.into() })?;
+    LockFile::parse(&contents).map_err(|flaw| LockFailure::Malformed { file: lossy(file), flaw })
 }

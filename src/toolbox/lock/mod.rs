@@ -6,14 +6,14 @@ mod file;
 pub mod job;
 pub mod observed;
 mod outcome;
-mod replay;
 mod resolve;
 mod solver;
 #[cfg(test)]
 mod tests;
 mod undecided;
+mod verify;
 
-pub use failure::{Failure, Obstacle, Unsolvable};
+pub use failure::{LockFailure, Obstacle, Unsolvable};
 #[cfg(any(test, fuzzing))]
 pub use file::LockFile;
 pub use file::{FORMAT, Flaw, MAGIC};

@@ -2,25 +2,25 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::failure::Failure;
-use super::job::Job;
+use super::failure::LockFailure;
+use super::job::LockJob;
 use super::outcome::{Locked, Uncertainty, Unpinned};
-use crate::events::Outcome;
-use crate::toolbox::inspect::run::Run;
-use crate::toolbox::inspect::{Host, Place};
+use crate::events::StepOutcome;
+use crate::toolbox::catalog::{Place, Surveyor};
+use crate::toolbox::diagnose::run::RecordedRun;
 use crate::version::Version;
 
 /// Fails on a file that could not be added to, before a run is spent on it.
-pub fn check_file(host: &dyn Host, job: &Job) -> Result<(), Failure> {
+pub fn check_file(host: &dyn Surveyor, job: &LockJob) -> Result<(), LockFailure> {
     job.existing(host).map(drop)
 }
 
 /// The versions that a run had of each package that it loaded. One interpreter may have had its
 /// own copy from the start, where another loaded one.
-fn versions_in(run: &Run) -> BTreeMap<&str, BTreeSet<Version<'_>>> {
+fn versions_in(run: &RecordedRun) -> BTreeMap<&str, BTreeSet<Version<'_>>> {
     let (mut had, mut loaded) = (BTreeMap::<_, BTreeSet<_>>::new(), BTreeSet::new());
     for step in run.interpreters.iter().flat_map(|interpreter| &interpreter.steps) {
-        if let (Some(asked), Some(Outcome::Provided(version))) = (step.asked(), &step.outcome) {
+        if let (Some(asked), Some(StepOutcome::Provided(version))) = (step.asked(), &step.outcome) {
             had.entry(&asked.name[..]).or_default().extend(Version::parse(version.as_bytes()));
             loaded.extend(step.load.as_ref().map(|_| &asked.name[..]));
         }
@@ -31,7 +31,7 @@ fn versions_in(run: &Run) -> BTreeMap<&str, BTreeSet<Version<'_>>> {
 }
 
 /// Other pins stay. A package of which the run had several versions can have none.
-pub fn pin(host: &dyn Host, job: &Job, run: &Run) -> Result<Locked, Failure> {
+pub fn pin(host: &dyn Surveyor, job: &LockJob, run: &RecordedRun) -> Result<Locked, LockFailure> {
     let existing = job.existing(host)?;
     let (mut pins, mut notes) = (job.kept(existing.as_ref()), Locked::default());
     for (name, mut versions) in versions_in(run) {

@@ -3,7 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::text::{Text, lossy};
-use crate::toolbox::inspect::{Dependency, Finding, Place};
+use crate::toolbox::catalog::Place;
+use crate::toolbox::diagnose::{Dependency, Finding};
 use crate::version::Version;
 
 pub type Solution = BTreeMap<Text, Version<'static>>;

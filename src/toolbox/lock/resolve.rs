@@ -2,13 +2,13 @@
 
 use super::failure::Unsolvable;
 use super::outcome::{Locked, Solution};
-use super::replay::{self, replay};
 use super::solver::Solver;
 use super::undecided::Undecided;
-use crate::toolbox::inspect::{
-    Catalog, Dependency, Inquiry, Kind, Program, Simulation, Status, Wishes, unread_indexes,
-};
+use super::verify::{self, simulate_pinned};
+use crate::toolbox::catalog::{Catalog, CopyKind};
+use crate::toolbox::diagnose::{Analysis, Dependency, unread_indexes};
 use crate::toolbox::scan::Certainty;
+use crate::toolbox::simulate::{Overrides, Program, Simulation, Status};
 use crate::version::Version;
 
 pub struct Resolution {
@@ -19,13 +19,12 @@ pub struct Resolution {
 
 /// Keeps each of the `old` pins that still fits.
 pub fn resolve<'c>(
-    inquiry: &Inquiry<'c>,
+    analysis: &Analysis<'c>,
     program: &'c Program,
     old: &Solution,
 ) -> Result<Resolution, Unsolvable> {
-    let stock =
-        Simulation::run(inquiry, program, &Wishes { versions: old.clone(), binding: false });
-    let settle = |played: &Simulation| settle(inquiry, program, played, &stock, old);
+    let stock = analysis.simulate(program, &Overrides { versions: old.clone(), binding: false });
+    let settle = |simulation: &Simulation| settle(analysis, program, simulation, &stock, old);
     // A conflict that is not under `catch` is worth solving even if its require may never run.
     let clashes = stock.edges().any(|edge| {
         edge.status == Status::Conflict
@@ -39,12 +38,12 @@ pub fn resolve<'c>(
     let choices = stock.nodes.iter().rev().filter_map(|node| node.subject.copy);
     let choices: Solution =
         choices.map(|copy| (copy.name().to_vec(), copy.version().clone())).collect();
-    let solved = replay::solve(
-        inquiry,
+    let solved = verify::solve(
+        analysis,
         program,
-        &mut Solver::new(inquiry, program, [old, &choices], &stock),
+        &mut Solver::new(analysis, program, [old, &choices], &stock),
     );
-    match solved.and_then(|versions| settle(&replay(inquiry, program, &versions))) {
+    match solved.and_then(|versions| settle(&simulate_pinned(analysis, program, &versions))) {
         Err(_) if !stock.fails() => settle(&stock),
         settled => settled,
     }
@@ -52,26 +51,26 @@ pub fn resolve<'c>(
 
 /// Turns a play that works into pins, and plays those once more, since they are fewer.
 fn settle<'c>(
-    inquiry: &Inquiry<'c>,
+    analysis: &Analysis<'c>,
     program: &'c Program,
-    played: &Simulation,
+    simulation: &Simulation,
     stock: &Simulation,
     old: &Solution,
 ) -> Result<Resolution, Unsolvable> {
-    let catalog = inquiry.catalog;
-    let (mut pins, mut notes) = (loaded_versions(catalog, played), notes(catalog, played));
+    let catalog = analysis.catalog;
+    let (mut pins, mut notes) = (loaded_versions(catalog, simulation), notes(catalog, simulation));
     let mut undecided = Undecided::default();
-    undecided.add_paths(played);
+    undecided.add_paths(simulation);
     let behind_a_path: Vec<_> = undecided.names.keys().cloned().collect();
     // A pin must not break a program that works without it.
     if !stock.fails() {
-        undecided.add_branches(catalog, played);
+        undecided.add_branches(catalog, simulation);
     }
     pins.retain(|name, _| !undecided.names.contains_key(name) || old.contains_key(name));
     behind_a_path.iter().for_each(|name| _ = pins.remove(name));
-    let again = replay(inquiry, program, &pins);
+    let again = simulate_pinned(analysis, program, &pins);
     if again.fails() {
-        return Err(replay::failed_play(inquiry, &again));
+        return Err(verify::failed_simulation(analysis, &again));
     }
     // A real run may have found what we cannot see, so there the old pins stand.
     let is_blind = !notes.unknown.is_empty() || !behind_a_path.is_empty();
@@ -79,12 +78,12 @@ fn settle<'c>(
         pins.entry(name.clone()).or_insert_with(|| version.clone());
     }
     notes.unpinned = undecided.report(|name| !pins.contains_key(name));
-    notes.findings = unread_indexes(inquiry, played);
+    notes.findings = unread_indexes(analysis, simulation);
     Ok(Resolution { pins, notes })
 }
 
-fn loaded_versions(catalog: &Catalog, played: &Simulation) -> Solution {
-    let working = || played.nodes.iter().filter(|node| !node.failed);
+fn loaded_versions(catalog: &Catalog, simulation: &Simulation) -> Solution {
+    let working = || simulation.nodes.iter().filter(|node| !node.failed);
     // What the caller has loaded from disk, a fresh process must be told to load.
     let by_caller = working().flat_map(|node| &node.edges).filter_map(|edge| {
         let name = &edge
@@ -92,15 +91,15 @@ fn loaded_versions(catalog: &Catalog, played: &Simulation) -> Solution {
             .filter(|it| edge.status == Status::Provided && it.name != b"rpackage")?
             .name;
         let version = Version::parse(&catalog.survey.loaded.get(name)?.version).ok()?;
-        catalog.winner(name, &version).filter(|copy| copy.kind != Kind::Program)
+        catalog.winner(name, &version).filter(|copy| copy.kind != CopyKind::Program)
     });
     let copies = by_caller.chain(working().filter_map(|node| node.subject.copy));
     copies.map(|copy| (copy.name().to_vec(), copy.version().clone())).collect()
 }
 
-fn notes(catalog: &Catalog, played: &Simulation) -> Locked {
+fn notes(catalog: &Catalog, simulation: &Simulation) -> Locked {
     let mut notes = Locked::default();
-    for node in played.nodes.iter().filter(|node| !node.failed) {
+    for node in simulation.nodes.iter().filter(|node| !node.failed) {
         for edge in &node.edges {
             match edge.status {
                 Status::Unknown => notes.unknown.push(Dependency::new(catalog, node, edge)),

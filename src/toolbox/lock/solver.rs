@@ -14,14 +14,14 @@ use pubgrub::{
     PubGrubError, Ranges,
 };
 
-use super::failure::{Obstacle, Step, Unsolvable};
+use super::failure::{ChainLink, Obstacle, Unsolvable};
 use super::outcome::Solution;
 use crate::resolver::{Preference, Request};
 use crate::text::{Text, TextMap, TextSet, lossy};
-use crate::toolbox::inspect::{
-    Candidate, Catalog, Finding, Inquiry, Program, Simulation, Subject, why_unmet,
-};
-use crate::toolbox::scan::{Certainty, Event, Fact};
+use crate::toolbox::catalog::{Candidate, Catalog, Subject};
+use crate::toolbox::diagnose::{Analysis, Finding, why_unmet};
+use crate::toolbox::scan::{Action, Certainty, Fact};
+use crate::toolbox::simulate::{Program, Simulation};
 use crate::version::{Version, satisfies_any};
 
 const PROGRAM: usize = 0;
@@ -49,7 +49,7 @@ pub struct Conflict<'c> {
 }
 
 pub struct Solver<'s, 'c> {
-    inquiry: &'s Inquiry<'c>,
+    analysis: &'s Analysis<'c>,
     catalog: &'c Catalog<'c>,
     program: &'c Program,
     /// The versions to try first: the first of these that has one for a package.
@@ -65,12 +65,12 @@ pub struct Solver<'s, 'c> {
 
 impl<'s, 'c> Solver<'s, 'c> {
     pub fn new(
-        inquiry: &'s Inquiry<'c>,
+        analysis: &'s Analysis<'c>,
         program: &'c Program,
         preferences: [&'s Solution; 2],
         stock: &Simulation,
     ) -> Self {
-        let catalog = inquiry.catalog;
+        let catalog = analysis.catalog;
         let has_no_package = |name: &&Text| {
             catalog.copies(name).is_empty() && !catalog.survey.loaded.contains_key(*name)
         };
@@ -78,7 +78,7 @@ impl<'s, 'c> Solver<'s, 'c> {
         let root =
             Package { name: Text::new(), versions: vec![(only_version, None)], preferred: None };
         Self {
-            inquiry,
+            analysis,
             catalog,
             program,
             preferences,
@@ -135,8 +135,8 @@ impl<'s, 'c> Solver<'s, 'c> {
                     .map(|copy| (copy.version().clone(), Some(copy)))
                     .collect(),
             };
-            let rank_of = |wishes: &&Solution| {
-                versions.iter().position(|(version, _)| Some(version) == wishes.get(name))
+            let rank_of = |overrides: &&Solution| {
+                versions.iter().position(|(version, _)| Some(version) == overrides.get(name))
             };
             let preferred = self.preferences.iter().find_map(rank_of);
             packages.push(Rc::new(Package { name: name.to_vec(), versions, preferred }));
@@ -163,14 +163,14 @@ impl<'s, 'c> Solver<'s, 'c> {
         let mut provided_here: HashSet<&[u8]> = HashSet::new();
         let mut links = Vec::new();
         for fact in from.facts {
-            match &fact.event {
-                Event::Provide { name, .. }
+            match &fact.action {
+                Action::Provide { name, .. }
                     if fact.certainty <= Certainty::Guarded
                         && from.copy.is_none_or(|it| it.name() != name) =>
                 {
                     provided_here.insert(name);
                 }
-                Event::Require(request)
+                Action::Require(request)
                     if !provided_here.contains(&request.name[..])
                         && !self.bundled.contains(&request.name) =>
                 {
@@ -210,7 +210,7 @@ impl<'s, 'c> Solver<'s, 'c> {
             }
         }
         let fault = |&(id, rank): &(usize, usize)| {
-            self.inquiry.faults.first_error(self.package(id).versions[rank].1?)
+            self.analysis.faults.first_error(self.package(id).versions[rank].1?)
         };
         let faults = unusable.iter().filter_map(fault).collect();
         edges.extend(unusable.iter().map(|&(id, rank)| (id, rank, id)));
@@ -268,7 +268,7 @@ impl DependencyProvider for Solver<'_, '_> {
         let unusable = Ok(Dependencies::Unavailable(String::new()));
         if let Some(copy) = self.package(id).versions[rank].1
             && (self.banned.contains(&(copy.name(), copy.version()))
-                || self.inquiry.faults.first_error(copy).is_some())
+                || self.analysis.faults.first_error(copy).is_some())
         {
             return unusable;
         }
@@ -286,8 +286,8 @@ impl DependencyProvider for Solver<'_, '_> {
 }
 
 impl Conflict<'_> {
-    pub fn explain(self, inquiry: &Inquiry, program: &Program) -> Unsolvable {
-        let catalog = inquiry.catalog;
+    pub fn explain(self, analysis: &Analysis, program: &Program) -> Unsolvable {
+        let catalog = analysis.catalog;
         let mut requests = BTreeMap::<&[u8], Vec<&Request>>::new();
         for link in &self.links {
             requests.entry(&link.request.name).or_default().push(link.request);
@@ -298,7 +298,7 @@ impl Conflict<'_> {
                 requests.iter().all(|it| satisfies_any(copy.version(), &it.requirements))
             };
             if let Some(unmet) =
-                requests.iter().find_map(|it| why_unmet(inquiry, it).into_iter().next())
+                requests.iter().find_map(|it| why_unmet(analysis, it).into_iter().next())
             {
                 obstacles.push(Obstacle::Fault(Box::new(unmet)));
             } else if !catalog.survey.loaded.contains_key(name)
@@ -314,7 +314,7 @@ impl Conflict<'_> {
         let chain = self
             .links
             .iter()
-            .map(|link| Step::new(catalog, link.from, link.fact, link.request))
+            .map(|link| ChainLink::new(catalog, link.from, link.fact, link.request))
             .collect();
         Unsolvable { program: lossy(&program.title), obstacles, chain, gave_up_after: None }
     }

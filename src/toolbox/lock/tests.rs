@@ -1,9 +1,9 @@
-use super::job::{self, Job};
-use crate::toolbox::inspect::fake::{Dice, Provided, Universe};
+use super::job::{self, LockJob};
+use crate::toolbox::catalog::fake::{Model, Provided, Random};
 
 /// Every way of pinning each package.
-fn assignments(universe: &Universe) -> Vec<Provided> {
-    universe.packages.iter().fold(vec![Vec::new()], |all, versions| {
+fn assignments(model: &Model) -> Vec<Provided> {
+    model.packages.iter().fold(vec![Vec::new()], |all, versions| {
         let extend = |pins: &Provided, version| [&pins[..], &[Some(version)]].concat();
         all.iter()
             .flat_map(|pins| (1..=versions.len()).map(|version| extend(pins, version)))
@@ -15,25 +15,25 @@ fn assignments(universe: &Universe) -> Vec<Provided> {
 fn the_solver_agrees_with_brute_force() {
     let (mut kept, mut rescued, mut unsolvable) = (0, 0, 0);
     for seed in 0..5000 {
-        let mut dice = Dice(seed);
-        let universe = Universe::random(&mut dice);
-        let program = Universe::requires(&mut dice, universe.packages.len(), 1);
-        let host = universe.host();
-        host.put("/app.tcl", &Universe::script(&program, ""));
-        let case = format!("seed {seed}: {program:?} in {universe:?}");
+        let mut random = Random(seed);
+        let model = Model::random(&mut random);
+        let program = Model::requires(&mut random, model.packages.len(), 1);
+        let host = model.host();
+        host.put("/app.tcl", &Model::script(&program, ""));
+        let case = format!("seed {seed}: {program:?} in {model:?}");
 
         let is_possible =
-            assignments(&universe).iter().any(|pins| universe.run(&program, pins).is_some());
-        let locked = job::run(&host, &Job::parse(&["/app.tcl"]).unwrap());
+            assignments(&model).iter().any(|pins| model.run(&program, pins).is_some());
+        let locked = job::run(&host, &LockJob::parse(&["/app.tcl"]).unwrap());
         assert_eq!(locked.is_ok(), is_possible, "{case}");
         let Ok(locked) = locked else {
             unsolvable += 1;
             continue;
         };
         let pin = |package| locked.pins.get(&format!("p{package}")).map(|it| it.parse().unwrap());
-        let pins: Provided = (0..universe.packages.len()).map(pin).collect();
-        assert_eq!(universe.run(&program, &pins).as_ref(), Some(&pins), "{case}");
-        match universe.run(&program, &[None; 4]) {
+        let pins: Provided = (0..model.packages.len()).map(pin).collect();
+        assert_eq!(model.run(&program, &pins).as_ref(), Some(&pins), "{case}");
+        match model.run(&program, &[None; 4]) {
             Some(without_lock) => {
                 assert_eq!(without_lock, pins, "{case}");
                 kept += 1;

@@ -5,8 +5,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::outcome::{Uncertainty, Unpinned};
 use crate::resolver::Request;
 use crate::text::{Text, TextMap, lossy};
-use crate::toolbox::inspect::{Candidate, Catalog, Edge, Node, Place, Simulation, Status};
-use crate::toolbox::scan::{Certainty, Event};
+use crate::toolbox::catalog::{Candidate, Catalog, Place};
+use crate::toolbox::scan::{Action, Certainty};
+use crate::toolbox::simulate::{Edge, Node, Simulation, Status};
 use crate::version::satisfies_any;
 
 /// Each name with the reason, which many may share.
@@ -23,10 +24,10 @@ impl Undecided {
     }
 
     /// Adds what a change of a path may lead to another version of.
-    pub fn add_paths(&mut self, played: &Simulation) {
-        for edge in played.edges() {
+    pub fn add_paths(&mut self, simulation: &Simulation) {
+        for edge in simulation.edges() {
             let Some((request, doubt)) = edge.request().zip(edge.doubt) else { continue };
-            let Event::Path(change) = &doubt.event else { continue };
+            let Action::Path(change) = &doubt.action else { continue };
             let command = lossy(&change.command);
             let is_unknown = !change.is_followed() || change.is_sure;
             let why = if is_unknown {
@@ -39,9 +40,9 @@ impl Undecided {
     }
 
     /// Adds what the program would take another version of, if it went another way.
-    pub fn add_branches(&mut self, catalog: &Catalog, played: &Simulation) {
+    pub fn add_branches(&mut self, catalog: &Catalog, simulation: &Simulation) {
         let mut certain = TextMap::<Vec<&Request>>::default();
-        for request in played
+        for request in simulation
             .edges()
             .filter(|it| it.fact.certainty == Certainty::Certain)
             .filter_map(Edge::request)
@@ -49,9 +50,9 @@ impl Undecided {
             certain.entry(request.name.clone()).or_default().push(request);
         }
         let mut pending = Vec::new();
-        for node in played.nodes.iter().filter(|node| !node.failed) {
+        for node in simulation.nodes.iter().filter(|node| !node.failed) {
             for edge in &node.edges {
-                let name = may_take_another(catalog, played, edge, &certain);
+                let name = may_take_another(catalog, simulation, edge, &certain);
                 pending.extend(name.map(|name| (name, place(catalog, node, edge), true)));
             }
         }
@@ -64,8 +65,8 @@ impl Undecided {
             }
             if seen.insert(name) && (!is_first || catalog.has_several_versions(name)) {
                 let facts = catalog.copies(name).iter().flat_map(|copy| catalog.facts(copy));
-                pending.extend(facts.filter_map(|fact| match &fact.event {
-                    Event::Require(request) => Some((&request.name[..], place.clone(), false)),
+                pending.extend(facts.filter_map(|fact| match &fact.action {
+                    Action::Require(request) => Some((&request.name[..], place.clone(), false)),
                     _ => None,
                 }));
             }
@@ -91,12 +92,12 @@ fn place(catalog: &Catalog, node: &Node, edge: &Edge) -> Place {
 /// The package of a require that might, on some run, load another version than it has here.
 fn may_take_another<'c>(
     catalog: &Catalog,
-    played: &Simulation,
+    simulation: &Simulation,
     edge: &Edge<'c>,
     certain: &TextMap<Vec<&Request>>,
 ) -> Option<&'c [u8]> {
-    let request = match &edge.fact.event {
-        Event::Computed { name, .. } => return name.as_deref(),
+    let request = match &edge.fact.action {
+        Action::Computed { name, .. } => return name.as_deref(),
         _ => edge.request()?,
     };
     let takes_another = match edge.status {
@@ -106,13 +107,13 @@ fn may_take_another<'c>(
                 requests().all(|it| satisfies_any(copy.version(), &it.requirements))
             };
             let is_optional =
-                edge.target.is_some_and(|it| played.nodes[it].optional_require.is_some());
+                edge.target.is_some_and(|it| simulation.nodes[it].optional_require.is_some());
             catalog.copies(&request.name).iter().any(suits_all)
                 || (is_optional && catalog.can_satisfy(request))
         }
         // It finds what an earlier require has loaded, and that one may not be made.
         Status::Found => {
-            edge.target.and_then(|it| played.nodes[it].optional_require).is_some_and(|first| {
+            edge.target.and_then(|it| simulation.nodes[it].optional_require).is_some_and(|first| {
                 let best = |request| catalog.best(request).map(Candidate::version);
                 best(first) != best(request)
             })

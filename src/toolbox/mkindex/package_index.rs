@@ -6,7 +6,7 @@ use std::fmt;
 use crate::discovery::{INDEX_NAME, path};
 use crate::script::list;
 use crate::text::{Text, contains, find, lossy, replace, text};
-use crate::toolbox::scan::{self, Certainty, Event, Fact, Files, Unusable, Verb};
+use crate::toolbox::scan::{self, Action, Certainty, Fact, Files, Unusable, Verb};
 use crate::version::Version;
 
 const HEADER: &str = "\
@@ -42,7 +42,7 @@ pub struct Provider {
     sourced: Vec<Text>,
 }
 
-type Packages = BTreeMap<(Text, Version<'static>), BTreeSet<Provider>>;
+type Providers = BTreeMap<(Text, Version<'static>), BTreeSet<Provider>>;
 
 /// What the sources of a folder provide.
 pub struct Sources<'f> {
@@ -50,7 +50,7 @@ pub struct Sources<'f> {
     folder: Text,
     /// The files that the patterns match.
     names: BTreeSet<Text>,
-    pub packages: Packages,
+    pub packages: Providers,
     /// What could not be worked out, and is left out of the index.
     pub unresolved: Vec<Note>,
     pub has_unread_files: bool,
@@ -63,7 +63,7 @@ impl<'f> Sources<'f> {
             files,
             folder: folder.to_vec(),
             names: BTreeSet::new(),
-            packages: Packages::new(),
+            packages: Providers::new(),
             unresolved: Vec::new(),
             has_unread_files: false,
         };
@@ -104,11 +104,11 @@ impl<'f> Sources<'f> {
         }
         let facts = scan::scan_file(self.files, &file, &[]);
         let mut provided: Vec<(Text, Version, usize)> = Vec::new();
-        for Fact { event, certainty, at } in
+        for Fact { action, certainty, at } in
             facts.iter().filter(|fact| fact.at.file.as_deref() == Some(&file))
         {
-            match event {
-                Event::Provide { name, version } => {
+            match action {
+                Action::Provide { name, version } => {
                     let shown = format!("{} {}", lossy(name), lossy(version));
                     match (certainty, Version::parse(version)) {
                         (_, Err(_)) => {
@@ -126,14 +126,14 @@ impl<'f> Sources<'f> {
                         }
                     }
                 }
-                Event::Computed { verb: Verb::Provide, command, .. } => {
+                Action::Computed { verb: Verb::Provide, command, .. } => {
                     note(at.line, format!("computes its name or version: {}", lossy(command)));
                 }
-                Event::Unusable { file: unusable, why } if *unusable == file => {
+                Action::Unusable { file: unusable, why } if *unusable == file => {
                     self.has_unread_files = true;
                     return note(at.line, why.to_string());
                 }
-                Event::Unusable { file: sourced, why } if why.is_limit() => {
+                Action::Unusable { file: sourced, why } if why.is_limit() => {
                     self.has_unread_files = true;
                     note(at.line, format!("sources {}, which {why}", lossy(sourced)));
                 }
@@ -143,8 +143,8 @@ impl<'f> Sources<'f> {
         let runs = || facts.iter().filter(|fact| fact.certainty <= Certainty::Guarded);
         let is_direct = !provided.is_empty();
         if !is_direct {
-            provided.extend(runs().filter_map(|fact| match &fact.event {
-                Event::Provide { name, version } => {
+            provided.extend(runs().filter_map(|fact| match &fact.action {
+                Action::Provide { name, version } => {
                     Some((name.clone(), Version::parse(version).ok()?.into_owned(), 0))
                 }
                 _ => None,
@@ -179,8 +179,8 @@ impl<'f> Sources<'f> {
     /// The files that these facts source, relative to the folder.
     fn sourced<'a>(&self, facts: impl Iterator<Item = &'a Fact>) -> Vec<Text> {
         let prefix = path::child(&self.folder, b"");
-        let relative = |fact: &Fact| match &fact.event {
-            Event::Source(file) | Event::Unusable { file, why: Unusable::Missing } => {
+        let relative = |fact: &Fact| match &fact.action {
+            Action::Source(file) | Action::Unusable { file, why: Unusable::Missing } => {
                 let name = file.strip_prefix(&prefix[..])?;
                 Some(name.strip_prefix(b"./").unwrap_or(name).to_vec())
             }
@@ -199,7 +199,7 @@ impl<'f> Sources<'f> {
         };
         let mut regenerated = Text::new();
         for fact in self.offers() {
-            let Event::Offer { name, version, script: Some(script), .. } = fact.event else {
+            let Action::Offer { name, version, script: Some(script), .. } = fact.action else {
                 continue;
             };
             let facts = scan::scan_script(self.files, &script);
@@ -241,15 +241,15 @@ impl<'f> Sources<'f> {
             let mut note = |message: String| {
                 notes.push(Note { file: lossy(&file), line: fact.at.line, message })
             };
-            match &fact.event {
-                Event::Unusable { file, why } if *file == index => {
+            match &fact.action {
+                Action::Unusable { file, why } if *file == index => {
                     return vec![Note {
                         file: lossy(&index),
                         line: fact.at.line,
                         message: why.to_string(),
                     }];
                 }
-                Event::Offer { name, version, script, .. } => {
+                Action::Offer { name, version, script, .. } => {
                     let Ok(version) = Version::parse(version) else {
                         note(format!(
                             "offers {} {}, which is not a version",
@@ -265,8 +265,8 @@ impl<'f> Sources<'f> {
                     {
                         note(format!("offers {} {version}, but {problem}", lossy(name)));
                     }
-                    let seen =
-                        loaded.filter(|facts| !facts.iter().any(|it| it.event.may_source_unseen()));
+                    let seen = loaded
+                        .filter(|facts| !facts.iter().any(|it| it.action.may_source_unseen()));
                     let files = seen
                         .map(|facts| self.sourced(facts.iter()))
                         .filter(|files| !files.is_empty());
@@ -300,11 +300,11 @@ impl<'f> Sources<'f> {
 fn load_problem(name: &[u8], version: &Version, facts: &[Fact]) -> Option<String> {
     let mut other = None;
     for fact in facts {
-        match &fact.event {
-            Event::Unusable { file, why } if fact.at.file.is_none() => {
+        match &fact.action {
+            Action::Unusable { file, why } if fact.at.file.is_none() => {
                 return Some(format!("{} {why}", lossy(file)));
             }
-            Event::Provide { name: given, version: provided } if given == name => {
+            Action::Provide { name: given, version: provided } if given == name => {
                 if Version::parse(provided).is_ok_and(|provided| provided == *version) {
                     return None;
                 }
@@ -314,11 +314,12 @@ fn load_problem(name: &[u8], version: &Version, facts: &[Fact]) -> Option<String
         }
     }
     // A script that only requires another package is an alias, which that one provides.
-    let is_alias =
-        facts.iter().any(|fact| fact.at.file.is_none() && matches!(fact.event, Event::Require(_)));
+    let is_alias = facts
+        .iter()
+        .any(|fact| fact.at.file.is_none() && matches!(fact.action, Action::Require(_)));
     match other {
         Some(provided) => Some(format!("its source provides {}", lossy(provided))),
-        None if is_alias || facts.iter().any(|fact| fact.event.may_provide(name)) => None,
+        None if is_alias || facts.iter().any(|fact| fact.action.may_provide(name)) => None,
         None => Some("its source does not provide it".into()),
     }
 }

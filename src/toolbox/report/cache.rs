@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::page::{Ink, Page, Report, count};
+use super::page::{Page, Report, Style, count};
 use crate::discovery::cache::Usage;
 
 pub struct CacheState {
@@ -31,9 +31,9 @@ impl Report for CacheState {
         }
         if let Some(objection) = &self.objection {
             page.line(&[
-                (Ink::Bad, "error: "),
-                (Ink::Plain, "searches do not use it: "),
-                (Ink::Plain, objection),
+                (Style::Bad, "error: "),
+                (Style::Plain, "searches do not use it: "),
+                (Style::Plain, objection),
             ]);
         }
     }

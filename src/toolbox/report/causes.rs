@@ -6,8 +6,9 @@ use crate::os::IS_WINDOWS;
 use crate::resolver::Error;
 use crate::script::{SyntaxError, forms, list};
 use crate::text::lossy;
-use crate::toolbox::inspect::{
-    Cause, Finding, Kind, Misnaming, Misspelling, OpenEnded, Precedence, Reason, Staleness,
+use crate::toolbox::catalog::CopyKind;
+use crate::toolbox::diagnose::{
+    Cause, Finding, Misnaming, Misspelling, OpenEnded, Precedence, Reason, Staleness,
 };
 use crate::toolbox::scan::Unusable;
 use crate::version::{Malformed, Version};
@@ -71,7 +72,7 @@ pub fn words(finding: &Finding) -> Words {
         Cause::ProvidesOther { claimant, provided, at } => {
             let fix = if Version::parse(provided.as_bytes()).is_err() {
                 format!("write {version} in the source")
-            } else if *claimant == Kind::Module {
+            } else if *claimant == CopyKind::Module {
                 format!("rename the file to end in -{provided}.tm")
             } else {
                 format!(
@@ -296,7 +297,7 @@ pub fn reason(reason: &Reason) -> String {
         Reason::Loaded { version } => format!("{version} is already loaded"),
         Reason::Pinned => "the lock file pins another version".into(),
         Reason::Older { chosen } => format!("{chosen} is newer"),
-        Reason::Twin { chosen, rule } => {
+        Reason::Duplicate { chosen, rule } => {
             let rule = match rule {
                 Precedence::ModulePath => "comes first on the module path",
                 Precedence::SearchPath => "is read later, as its folder comes earlier in auto_path",
@@ -319,8 +320,8 @@ pub fn reason(reason: &Reason) -> String {
     }
 }
 
-fn claim(claimant: Kind) -> &'static str {
-    if claimant == Kind::Module { "the file name says" } else { "the index says" }
+fn claim(claimant: CopyKind) -> &'static str {
+    if claimant == CopyKind::Module { "the file name says" } else { "the index says" }
 }
 
 fn reindex(command_index: &str) -> String {

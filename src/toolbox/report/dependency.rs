@@ -2,7 +2,8 @@
 
 use serde_json::{Value, json};
 
-use crate::toolbox::inspect::{Dependency, Need, Status};
+use crate::toolbox::diagnose::{Dependency, Need};
+use crate::toolbox::simulate::Status;
 
 fn command(link: &Dependency) -> Option<String> {
     link.command

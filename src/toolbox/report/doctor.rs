@@ -3,8 +3,8 @@
 use serde_json::{Value, json};
 
 use super::finding;
-use super::page::{Ink, Page, Report, count};
-use crate::toolbox::inspect::Diagnosis;
+use super::page::{Page, Report, Style, count};
+use crate::toolbox::diagnose::Diagnosis;
 
 impl Report for Diagnosis {
     fn data(&self) -> Value {
@@ -16,17 +16,17 @@ impl Report for Diagnosis {
 
     fn write(&self, page: &mut Page) {
         page.findings(&self.findings);
-        let ink = if self.is_fine() { Ink::Good } else { Ink::Bad };
+        let style = if self.is_fine() { Style::Good } else { Style::Bad };
         let (errors, warnings) = (count(self.errors, "error"), count(self.warnings, "warning"));
         let checked = match (self.packages, self.command_indexes) {
             (0, 0) if self.findings.is_empty() => {
-                return page.line(&[(ink, "Tcl finds no package there, so nothing was checked")]);
+                return page.line(&[(style, "Tcl finds no package there, so nothing was checked")]);
             }
             (0, 0) => ", and Tcl finds no package there".into(),
             (0, indexes) => format!(" in {}", count(indexes, "tclIndex file")),
             (packages, _) => format!(" in {}", count(packages, "package")),
         };
-        page.line(&[(ink, &errors), (Ink::Plain, &format!(" and {warnings}{checked}"))]);
+        page.line(&[(style, &errors), (Style::Plain, &format!(" and {warnings}{checked}"))]);
     }
 
     fn is_fine(&self) -> bool {

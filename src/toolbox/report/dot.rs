@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::dependency::{marks, title};
-use crate::toolbox::inspect::{Need, Tree};
+use crate::toolbox::diagnose::{Need, Tree};
 
 fn quote(text: &str) -> String {
     let escaped = text.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");

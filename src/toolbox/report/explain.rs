@@ -5,14 +5,14 @@ use std::collections::BTreeSet;
 use serde_json::{Value, json};
 
 use super::causes;
-use super::finding::{self, Worded};
-use super::page::{Ink, Page, Report};
+use super::finding::{self, FindingText};
+use super::page::{Page, Report, Style};
 use super::place::kind_name;
-use crate::toolbox::inspect::{Cause, Considered, Explanation, Finding};
+use crate::toolbox::diagnose::{Cause, Considered, Explanation, Finding};
 
 /// What the files show to be wrong, for a report on a require that has really failed.
-pub fn errors(explanation: &Explanation) -> Vec<Worded> {
-    explanation.findings.iter().filter(|it| it.is_error()).map(Worded::from).collect()
+pub fn errors(explanation: &Explanation) -> Vec<FindingText> {
+    explanation.findings.iter().filter(|it| it.is_error()).map(FindingText::from).collect()
 }
 
 /// Whether a warning is about something that may stop the load.
@@ -55,7 +55,7 @@ impl Report for Explanation {
             } else {
                 "-try loads it for real"
             };
-            page.line(&[(Ink::Plain, verdict), (Ink::Faint, &format!("; {advice}"))]);
+            page.line(&[(Style::Plain, verdict), (Style::Faint, &format!("; {advice}"))]);
         }
     }
 
@@ -83,18 +83,18 @@ impl Page {
             let chosen =
                 report.candidates.iter().find(|it| it.reason.is_none() && it.place.file.is_some());
             let from = chosen.map(|it| format!(", from {}", it.place)).unwrap_or_default();
-            let ink = if report.ok { Ink::Good } else { Ink::Plain };
+            let style = if report.ok { Style::Good } else { Style::Plain };
             self.line(&[
-                (ink, &format!("{} {version}", report.name)),
-                (Ink::Plain, verdict),
-                (Ink::Plain, &from),
+                (style, &format!("{} {version}", report.name)),
+                (Style::Plain, verdict),
+                (Style::Plain, &from),
             ]);
         }
         let warned_of: BTreeSet<_> = warnings.iter().map(|it| &it.place).collect();
         for other in report.candidates.iter().filter(|it| !warned_of.contains(&it.place)) {
             if let Some(reason) = &other.reason {
                 let line = format!("  not {}: {}", other.version, causes::reason(reason));
-                self.line(&[(Ink::Plain, &line), (Ink::Faint, &format!(" ({})", other.place))]);
+                self.line(&[(Style::Plain, &line), (Style::Faint, &format!(" ({})", other.place))]);
             }
         }
         self.findings(warnings);

@@ -4,11 +4,12 @@ use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
 
 use super::causes;
-use super::page::{Ink, Page, count, some_of};
-use crate::toolbox::inspect::{Finding, Place, Severity};
+use super::page::{Page, Style, count, some_of};
+use crate::toolbox::catalog::Place;
+use crate::toolbox::diagnose::{Finding, Severity};
 
 #[derive(Clone)]
-pub struct Worded {
+pub struct FindingText {
     pub severity: Severity,
     /// A fixed word for programs. `docs/tools.md` lists them.
     pub kind: &'static str,
@@ -17,12 +18,12 @@ pub struct Worded {
     pub cause: String,
     pub place: Place,
     pub fix: String,
-    pub because: Option<Box<Worded>>,
+    pub because: Option<Box<FindingText>>,
     pub also_needed_by: Vec<String>,
     pub breaks: Option<usize>,
 }
 
-impl From<&Finding> for Worded {
+impl From<&Finding> for FindingText {
     fn from(finding: &Finding) -> Self {
         let (kind, cause, fix) = causes::words(finding);
         let because = finding.because.as_deref().map(|it| Box::new(it.into()));
@@ -43,7 +44,7 @@ impl From<&Finding> for Worded {
     }
 }
 
-impl Worded {
+impl FindingText {
     pub fn data(&self) -> Value {
         json!({
             "severity": if self.severity == Severity::Error { "error" } else { "warning" },
@@ -55,23 +56,23 @@ impl Worded {
     }
 }
 
-impl Serialize for Worded {
+impl Serialize for FindingText {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         self.data().serialize(serializer)
     }
 }
 
 pub fn data(findings: &[Finding]) -> Value {
-    findings.iter().map(|finding| Worded::from(finding).data()).collect()
+    findings.iter().map(|finding| FindingText::from(finding).data()).collect()
 }
 
 impl Page {
-    pub fn finding(&mut self, finding: &Worded) {
+    pub fn finding(&mut self, finding: &FindingText) {
         let label = match finding.severity {
-            Severity::Error => (Ink::Bad, "error: "),
-            Severity::Warning => (Ink::Doubtful, "warning: "),
+            Severity::Error => (Style::Bad, "error: "),
+            Severity::Warning => (Style::Doubtful, "warning: "),
         };
-        self.line(&[label, (Ink::Plain, &finding.cause)]);
+        self.line(&[label, (Style::Plain, &finding.cause)]);
         let shown = |place: &Place| place.file.is_some().then(|| place.to_string());
         let details = [
             ("  at:  ", shown(&finding.place)),
@@ -84,7 +85,7 @@ impl Page {
             ("  breaks: ", finding.breaks.filter(|&it| it > 1).map(|it| count(it, "package"))),
         ];
         for (label, detail) in details {
-            detail.inspect(|detail| self.line(&[(Ink::Faint, label), (Ink::Plain, detail)]));
+            detail.inspect(|detail| self.line(&[(Style::Faint, label), (Style::Plain, detail)]));
         }
     }
 

@@ -3,11 +3,12 @@
 use serde_json::{Value, json};
 
 use super::finding;
-use super::page::{Ink, Page, Report};
+use super::page::{Page, Report, Style};
 use super::place::kind_name;
-use crate::toolbox::inspect::{Kind, Listed, Listing};
+use crate::toolbox::catalog::CopyKind;
+use crate::toolbox::diagnose::{Listed, PackageList};
 
-impl Report for Listing {
+impl Report for PackageList {
     fn data(&self) -> Value {
         let package = |it: &Listed| {
             json!({
@@ -28,12 +29,12 @@ impl Report for Listing {
         let (names, versions) = (width(|it| &it.name), width(|it| &it.version));
         for package in &self.packages {
             let place = match package.place.file {
-                None if package.kind == Kind::Program => "this interpreter".into(),
+                None if package.kind == CopyKind::Program => "this interpreter".into(),
                 _ => package.place.to_string(),
             };
             let note = if package.shadowed { " (another copy wins)" } else { "" };
             let title = format!("{:names$}  {:versions$}  ", package.name, package.version);
-            page.line(&[(Ink::Plain, &title), (Ink::Faint, &place), (Ink::Doubtful, note)]);
+            page.line(&[(Style::Plain, &title), (Style::Faint, &place), (Style::Doubtful, note)]);
         }
         page.findings(&self.findings);
     }

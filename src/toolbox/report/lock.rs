@@ -4,10 +4,11 @@ use std::fmt;
 
 use serde_json::{Value, json};
 
-use super::page::{Ink, Page, Report, count, some_of};
+use super::page::{Page, Report, Style, count, some_of};
 use super::{dependency, finding};
-use crate::toolbox::inspect::{Dependency, Status};
+use crate::toolbox::diagnose::Dependency;
 use crate::toolbox::lock::{Change, Locked, Uncertainty, Unpinned};
+use crate::toolbox::simulate::Status;
 
 impl fmt::Display for Change {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
@@ -49,18 +50,17 @@ impl Report for Locked {
     fn write(&self, page: &mut Page) {
         let (file, packages) = (&self.file, count(self.pins.len(), "package"));
         match (self.stale, self.written) {
-            (_, true) => {
-                page.line(&[(Ink::Good, "wrote "), (Ink::Plain, &format!("{file}: {packages}"))])
-            }
+            (_, true) => page
+                .line(&[(Style::Good, "wrote "), (Style::Plain, &format!("{file}: {packages}"))]),
             (true, false) => page.line(&[
-                (Ink::Bad, "error: "),
-                (Ink::Plain, &format!("{file} is stale or missing: run rpackage lock")),
+                (Style::Bad, "error: "),
+                (Style::Plain, &format!("{file} is stale or missing: run rpackage lock")),
             ]),
             (false, false) => page.plain(&format!("{file} is up to date: {packages}")),
         }
         self.changes.iter().for_each(|change| page.plain(&format!("  {change}")));
         let mut note = |label: &str, text: String, place: String| {
-            page.line(&[(Ink::Doubtful, label), (Ink::Plain, &text), (Ink::Faint, &place)]);
+            page.line(&[(Style::Doubtful, label), (Style::Plain, &text), (Style::Faint, &place)]);
         };
         for left_out in &self.unpinned {
             let text = format!("{}: {}", some_of(&left_out.names), reason(left_out));
@@ -83,8 +83,8 @@ impl Report for Locked {
             || !self.unknown.is_empty()
         {
             page.line(&[
-                (Ink::Faint, "to pin what a real run loads: "),
-                (Ink::Plain, "rpackage lock -run PROGRAM ?ARG ...?"),
+                (Style::Faint, "to pin what a real run loads: "),
+                (Style::Plain, "rpackage lock -run PROGRAM ?ARG ...?"),
             ]);
         }
         page.findings(&self.findings);

@@ -2,21 +2,21 @@
 
 use super::causes;
 use crate::resolver::Fault;
-use crate::toolbox::lock::{FORMAT, Failure, Flaw, MAGIC, Obstacle, Unsolvable};
+use crate::toolbox::lock::{FORMAT, Flaw, LockFailure, MAGIC, Obstacle, Unsolvable};
 
 /// Of more obstacles or requires than twice this, only the first and the last are shown.
 const SHOWN: usize = 10;
 
-impl From<Failure> for Fault {
-    fn from(failure: Failure) -> Self {
+impl From<LockFailure> for Fault {
+    fn from(failure: LockFailure) -> Self {
         let (message, code) = match failure {
-            Failure::Host(fault) => return fault,
-            Failure::Unread { file, why } => (format!("lock file \"{file}\" {why}"), "READ"),
-            Failure::Malformed { file, flaw } => (
+            LockFailure::Host(fault) => return fault,
+            LockFailure::Unread { file, why } => (format!("lock file \"{file}\" {why}"), "READ"),
+            LockFailure::Malformed { file, flaw } => (
                 format!("lock file \"{file}\", line {}: {}", flaw.line, describe(&flaw.flaw)),
                 "FORMAT",
             ),
-            Failure::Unsolvable(why) => (unsolvable(&why), "UNSOLVABLE"),
+            LockFailure::Unsolvable(why) => (unsolvable(&why), "UNSOLVABLE"),
         };
         Self::new(message, &["RPACKAGE", "LOCK", code])
     }

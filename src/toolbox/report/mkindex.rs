@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::page::{Ink, Page, Report, count};
+use super::page::{Page, Report, Style, count};
 use crate::resolver::Fault;
 use crate::script::list;
 use crate::text::lossy;
@@ -31,8 +31,8 @@ impl Report for Indexes {
                 Err(fault) => {
                     for (position, line) in lossy(&fault.message).lines().enumerate() {
                         page.line(&[
-                            (Ink::Bad, if position == 0 { "error: " } else { "  " }),
-                            (Ink::Plain, line),
+                            (Style::Bad, if position == 0 { "error: " } else { "  " }),
+                            (Style::Plain, line),
                         ]);
                     }
                 }
@@ -63,14 +63,14 @@ impl Report for Indexed {
 
     fn write(&self, page: &mut Page) {
         for note in &self.disagreements {
-            page.line(&[(Ink::Bad, "error: "), (Ink::Plain, &note.to_string())]);
+            page.line(&[(Style::Bad, "error: "), (Style::Plain, &note.to_string())]);
         }
         for note in &self.unresolved {
-            page.line(&[(Ink::Doubtful, "not indexed: "), (Ink::Plain, &note.to_string())]);
+            page.line(&[(Style::Doubtful, "not indexed: "), (Style::Plain, &note.to_string())]);
         }
         let (index, packages) = (&self.index, count(self.packages.len(), "package"));
         if self.written {
-            page.line(&[(Ink::Good, "wrote "), (Ink::Plain, &format!("{index}: {packages}"))]);
+            page.line(&[(Style::Good, "wrote "), (Style::Plain, &format!("{index}: {packages}"))]);
         } else if self.disagreements.is_empty() {
             let which = if self.has_unread_files { " that could be read" } else { "" };
             page.plain(&format!("{index} agrees with the sources{which}: {packages}"));

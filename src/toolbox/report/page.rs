@@ -22,7 +22,7 @@ pub struct Page {
 }
 
 #[derive(Clone, Copy)]
-pub enum Ink {
+pub enum Style {
     Plain,
     Good,
     Bad,
@@ -35,19 +35,19 @@ impl Page {
         Self { text: String::new(), colour, holds_bytes: false }
     }
 
-    pub fn line(&mut self, pieces: &[(Ink, &str)]) {
-        for &(ink, piece) in pieces.iter().filter(|(_, piece)| !piece.is_empty()) {
+    pub fn line(&mut self, pieces: &[(Style, &str)]) {
+        for &(style, piece) in pieces.iter().filter(|(_, piece)| !piece.is_empty()) {
             let escape = |it: char| {
                 if it.is_control() { it.escape_default().collect() } else { it.to_string() }
             };
             let is_harmless = self.holds_bytes && !from_bytes(piece).contains(char::is_control);
             let piece: String =
                 if is_harmless { piece.into() } else { piece.chars().map(escape).collect() };
-            self.text += &match ink {
-                Ink::Good if self.colour => format!("\x1b[32m{piece}\x1b[0m"),
-                Ink::Bad if self.colour => format!("\x1b[1;31m{piece}\x1b[0m"),
-                Ink::Doubtful if self.colour => format!("\x1b[33m{piece}\x1b[0m"),
-                Ink::Faint if self.colour => format!("\x1b[2m{piece}\x1b[0m"),
+            self.text += &match style {
+                Style::Good if self.colour => format!("\x1b[32m{piece}\x1b[0m"),
+                Style::Bad if self.colour => format!("\x1b[1;31m{piece}\x1b[0m"),
+                Style::Doubtful if self.colour => format!("\x1b[33m{piece}\x1b[0m"),
+                Style::Faint if self.colour => format!("\x1b[2m{piece}\x1b[0m"),
                 _ => piece,
             };
         }
@@ -55,7 +55,7 @@ impl Page {
     }
 
     pub fn plain(&mut self, line: &str) {
-        self.line(&[(Ink::Plain, line)]);
+        self.line(&[(Style::Plain, line)]);
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::toolbox::inspect::{Kind, Place};
+use crate::toolbox::catalog::{CopyKind, Place};
 
 impl fmt::Display for Place {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
@@ -11,10 +11,10 @@ impl fmt::Display for Place {
     }
 }
 
-pub fn kind_name(kind: Kind) -> &'static str {
+pub fn kind_name(kind: CopyKind) -> &'static str {
     match kind {
-        Kind::Index => "index",
-        Kind::Module => "module",
-        Kind::Program => "program",
+        CopyKind::Index => "index",
+        CopyKind::Module => "module",
+        CopyKind::Program => "program",
     }
 }

@@ -4,22 +4,22 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde_json::{Value, json};
 
-use super::finding::Worded;
-use super::page::{Ink, Page, Report, count, milliseconds};
+use super::finding::FindingText;
+use super::page::{Page, Report, Style, count, milliseconds};
 use super::step::last_part;
 use super::summary::Spent;
 use crate::events::Asked;
 use crate::os::Ending;
-use crate::toolbox::inspect::run::{Interpreter, Run, Step};
+use crate::toolbox::diagnose::run::{Interpreter, RecordedRun, RunStep};
 
 pub const NEEDS_DISPLAY: &str = "it needs a display: set DISPLAY, or run under xvfb-run";
 
 /// What the files show, by the step in which a failure arose.
-type Causes = BTreeMap<usize, Vec<Worded>>;
+type Causes = BTreeMap<usize, Vec<FindingText>>;
 
 pub struct Traced<'r> {
     pub command: Vec<String>,
-    pub run: &'r Run,
+    pub run: &'r RecordedRun,
     /// For each interpreter.
     pub causes: Vec<Causes>,
 }
@@ -33,7 +33,7 @@ pub fn how_it_ended(ending: Ending) -> String {
 }
 
 /// What tells each interpreter from the others.
-pub fn labels(run: &Run) -> Vec<String> {
+pub fn labels(run: &RecordedRun) -> Vec<String> {
     let mut earlier = BTreeMap::new();
     let label = |Interpreter { identity, .. }: &Interpreter| {
         let program = Some(last_part(&identity.program)).filter(|it| !it.is_empty());
@@ -52,7 +52,7 @@ pub fn labels(run: &Run) -> Vec<String> {
 }
 
 /// Nearly every package requires Tcl, which is news only if it fails.
-fn is_news(step: &Step) -> bool {
+fn is_news(step: &RunStep) -> bool {
     step.asked().is_none_or(|asked| asked.name != "Tcl") || step.failure().is_some()
 }
 
@@ -66,15 +66,15 @@ impl Traced<'_> {
             let Some(failed) = step.failure() else {
                 let chain: Vec<_> =
                     interpreter.chain(position).iter().map(|it| it.title()).collect();
-                page.line(&[(Ink::Bad, "ended in: "), (Ink::Plain, &chain.join(" -> "))]);
+                page.line(&[(Style::Bad, "ended in: "), (Style::Plain, &chain.join(" -> "))]);
                 continue;
             };
             if !told.insert((&failed.message, is_caught)) {
                 continue;
             }
             let label =
-                if is_caught { (Ink::Doubtful, "caught: ") } else { (Ink::Bad, "failed: ") };
-            page.line(&[label, (Ink::Plain, failed.message.lines().next().unwrap_or_default())]);
+                if is_caught { (Style::Doubtful, "caught: ") } else { (Style::Bad, "failed: ") };
+            page.line(&[label, (Style::Plain, failed.message.lines().next().unwrap_or_default())]);
             let raised = failed.place().map(|(file, line)| format!("{file}:{line}"));
             if let Some(place) = raised.or(step.asked().and_then(Asked::place)) {
                 page.detail("at", &place);
@@ -92,7 +92,7 @@ impl Traced<'_> {
             json!({ "step": step, "caught": caught, "findings": findings })
         };
         let mut data = json!(interpreter.identity);
-        data["steps"] = interpreter.steps.iter().map(Step::data).collect();
+        data["steps"] = interpreter.steps.iter().map(RunStep::data).collect();
         data["failures"] = causes.iter().map(failure).collect();
         data["fallbacks"] = json!(interpreter.fallbacks);
         data
@@ -103,11 +103,11 @@ impl Page {
     /// A line under the error of a real load.
     pub(super) fn detail(&mut self, label: &str, text: &str) {
         let label = if label.is_empty() { String::new() } else { format!("{label}:") };
-        self.line(&[(Ink::Faint, &format!("  {label:7}")), (Ink::Plain, text)]);
+        self.line(&[(Style::Faint, &format!("  {label:7}")), (Style::Plain, text)]);
     }
 
     /// What the files add to the error of a real load.
-    pub(super) fn causes(&mut self, causes: &[Worded]) {
+    pub(super) fn causes(&mut self, causes: &[FindingText]) {
         for cause in causes.iter().filter(|it| it.kind != "raises") {
             self.detail("cause", &cause.cause);
             self.detail("fix", &cause.fix);
@@ -136,13 +136,13 @@ impl Report for Traced<'_> {
         let all = self.run.interpreters.iter().zip(labels(self.run)).zip(&self.causes);
         for ((interpreter, label), causes) in all.filter(|((it, _), _)| !it.steps.is_empty()) {
             let tcl = format!(", Tcl {}", interpreter.identity.tcl);
-            page.line(&[(Ink::Good, &label), (Ink::Faint, &tcl)]);
-            page.line(&[(Ink::Faint, &format!("{:>10} {:>10}", "total", "own"))]);
+            page.line(&[(Style::Good, &label), (Style::Faint, &tcl)]);
+            page.line(&[(Style::Faint, &format!("{:>10} {:>10}", "total", "own"))]);
             for step in interpreter.steps.iter().filter(|step| is_news(step)) {
                 step.write(page, spent.on_requires);
             }
             for reason in &interpreter.fallbacks {
-                page.line(&[(Ink::Doubtful, "Tcl searched by itself: "), (Ink::Plain, reason)]);
+                page.line(&[(Style::Doubtful, "Tcl searched by itself: "), (Style::Plain, reason)]);
             }
             self.write_failures(page, interpreter, causes);
             page.plain("");

@@ -2,9 +2,9 @@
 
 use serde_json::{Value, json};
 
-use super::page::{Ink, Page, count, milliseconds};
-use crate::events::{Asked, Cost, Outcome, Work};
-use crate::toolbox::inspect::run::Step;
+use super::page::{Page, Style, count, milliseconds};
+use crate::events::{Asked, Cost, StepOutcome, Work};
+use crate::toolbox::diagnose::run::RunStep;
 
 /// The width of the bar of a step that took all the time.
 const BAR: usize = 10;
@@ -40,7 +40,7 @@ pub fn last_part(path: &str) -> &str {
     path.rsplit_once('/').map_or(path, |(_, last)| last)
 }
 
-impl Step {
+impl RunStep {
     /// The package, with the version that it got or else what was asked for.
     pub(super) fn title(&self) -> String {
         match (self.asked(), self.version()) {
@@ -50,14 +50,18 @@ impl Step {
         }
     }
 
-    fn note(&self) -> (Ink, String) {
+    fn note(&self) -> (Style, String) {
         match &self.outcome {
-            None => (Ink::Bad, "had not ended".into()),
-            Some(_) if self.is_miss() => (Ink::Doubtful, "not found".into()),
-            Some(Outcome::Failed(_)) => (Ink::Bad, "failed".into()),
-            Some(Outcome::Provided(_)) if self.load.is_none() => (Ink::Faint, "was there".into()),
-            Some(Outcome::Provided(_)) => (Ink::Faint, self.file().unwrap_or_default().into()),
-            Some(Outcome::Searched(cost)) => (Ink::Faint, wording(cost)),
+            None => (Style::Bad, "had not ended".into()),
+            Some(_) if self.is_miss() => (Style::Doubtful, "not found".into()),
+            Some(StepOutcome::Failed(_)) => (Style::Bad, "failed".into()),
+            Some(StepOutcome::Provided(_)) if self.load.is_none() => {
+                (Style::Faint, "was there".into())
+            }
+            Some(StepOutcome::Provided(_)) => {
+                (Style::Faint, self.file().unwrap_or_default().into())
+            }
+            Some(StepOutcome::Searched(cost)) => (Style::Faint, wording(cost)),
         }
     }
 
@@ -67,12 +71,12 @@ impl Step {
         let bar = "#".repeat((share.min(1.0) * BAR as f64).round() as usize);
         let (total, own) = (milliseconds(self.total), milliseconds(self.own));
         let indent = "  ".repeat(self.depth.min(MAX_INDENT));
-        let (ink, note) = self.note();
+        let (style, note) = self.note();
         page.line(&[
-            (Ink::Plain, &format!("{total:>10} {own:>10}  {bar:BAR$}  {indent}{}", self.title())),
-            (Ink::Plain, if note.is_empty() { "" } else { "  " }),
-            (ink, &note),
-            (Ink::Faint, &self.asked().map(Asked::asker).unwrap_or_default()),
+            (Style::Plain, &format!("{total:>10} {own:>10}  {bar:BAR$}  {indent}{}", self.title())),
+            (Style::Plain, if note.is_empty() { "" } else { "  " }),
+            (style, &note),
+            (Style::Faint, &self.asked().map(Asked::asker).unwrap_or_default()),
         ]);
     }
 
@@ -87,7 +91,7 @@ impl Step {
                 "from": self.file(), "file": asked.file, "line": asked.line, "from_c": asked.from_c,
                 "error": self.failure().map(|failed| &failed.message),
             }),
-            (Work::Search, Some(Outcome::Searched(cost))) => json!(cost),
+            (Work::Search, Some(StepOutcome::Searched(cost))) => json!(cost),
             (Work::Search, _) => json!(Cost::default()),
         };
         data["kind"] = self.kind().into();

@@ -1,8 +1,8 @@
 //! The closing lines of `trace`: where the time went, and what would help.
 
 use super::page::{count, milliseconds, some_of};
-use crate::events::{Outcome, Work};
-use crate::toolbox::inspect::run::{Run, Step};
+use crate::events::{StepOutcome, Work};
+use crate::toolbox::diagnose::run::{RecordedRun, RunStep};
 
 /// Where the time of all interpreters went, in microseconds.
 #[derive(Default)]
@@ -17,7 +17,7 @@ pub struct Spent {
 }
 
 impl Spent {
-    pub fn of(run: &Run) -> Self {
+    pub fn of(run: &RecordedRun) -> Self {
         let mut spent = Self::default();
         for interpreter in &run.interpreters {
             for step in &interpreter.steps {
@@ -27,17 +27,17 @@ impl Spent {
         spent
     }
 
-    fn add(&mut self, step: &Step, parent: Option<&Step>) {
+    fn add(&mut self, step: &RunStep, parent: Option<&RunStep>) {
         if parent.is_none() {
             self.on_requires += step.total;
         }
         let Work::Search = step.work else { return };
         self.on_searches += step.own;
         self.searches += 1;
-        if let Some(Outcome::Searched(cost)) = step.outcome {
+        if let Some(StepOutcome::Searched(cost)) = step.outcome {
             self.is_cached |= cost.cached_folders > 0;
         }
-        if let Some(asked) = parent.filter(|it| it.is_miss()).and_then(Step::asked) {
+        if let Some(asked) = parent.filter(|it| it.is_miss()).and_then(RunStep::asked) {
             self.on_misses += step.own;
             self.missed.push(asked.name.clone());
         }
@@ -62,7 +62,7 @@ impl Spent {
         )
     }
 
-    pub fn advice(&self, run: &Run) -> Vec<String> {
+    pub fn advice(&self, run: &RecordedRun) -> Vec<String> {
         if run.interpreters.is_empty() {
             let advice = "No Tcl interpreter with rpackage ran. \
                 With RPACKAGE_VERBOSE=1, a Tcl that it cannot enter says why.";
@@ -74,7 +74,7 @@ impl Spent {
             .collect()
     }
 
-    fn on_searching(&self, run: &Run) -> Option<String> {
+    fn on_searching(&self, run: &RecordedRun) -> Option<String> {
         let fallbacks = || run.interpreters.iter().flat_map(|it| &it.fallbacks);
         if fallbacks().any(|reason| reason.contains("-bypass")) {
             return Some("-bypass would let rpackage do the searches.".into());
@@ -92,7 +92,7 @@ impl Spent {
         })
     }
 
-    fn on_loading(&self, run: &Run) -> Option<String> {
+    fn on_loading(&self, run: &RecordedRun) -> Option<String> {
         let steps = run.interpreters.iter().flat_map(|it| &it.steps);
         let slowest = steps.filter(|step| step.load.is_some()).max_by_key(|step| step.own)?;
         self.matters(slowest.own).then(|| {

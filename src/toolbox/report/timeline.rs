@@ -4,9 +4,9 @@ use serde_json::{Value, json};
 
 use super::run::labels;
 use crate::events::Asked;
-use crate::toolbox::inspect::run::Run;
+use crate::toolbox::diagnose::run::RecordedRun;
 
-pub fn timeline(run: &Run) -> Value {
+pub fn timeline(run: &RecordedRun) -> Value {
     let mut events = Vec::new();
     for ((interpreter, label), track) in run.interpreters.iter().zip(labels(run)).zip(1..) {
         let process = interpreter.identity.process;

@@ -4,9 +4,10 @@ use std::collections::HashMap;
 
 use serde_json::{Value, json};
 
-use super::page::{Ink, Page, Report};
+use super::page::{Page, Report, Style};
 use super::{dependency, finding};
-use crate::toolbox::inspect::{Dependency, Need, Status, Tree, TreeNode};
+use crate::toolbox::diagnose::{Dependency, Need, Tree, TreeNode};
+use crate::toolbox::simulate::Status;
 
 /// Past this depth a tree stops moving to the right, or its text would grow quadratically.
 const MAX_INDENT: usize = 60;
@@ -30,7 +31,7 @@ impl Report for Tree {
         let top = if self.is_script { worth_a_line(root) } else { root.requires.iter().collect() };
         if self.is_script {
             let note = if top.is_empty() { " (no require was found)" } else { "" };
-            page.line(&[(Ink::Plain, &root.name), (Ink::Faint, note)]);
+            page.line(&[(Style::Plain, &root.name), (Style::Faint, note)]);
         }
         let mut pending: Vec<_> =
             top.into_iter().rev().map(|it| (it, usize::from(self.is_script))).collect();
@@ -87,6 +88,10 @@ fn write_link(page: &mut Page, link: &Dependency, depth: usize, is_shown_above: 
     } else {
         String::new()
     };
-    let ink = if is_fatal { Ink::Bad } else { Ink::Doubtful };
-    page.line(&[(Ink::Plain, &title), (ink, &marks.unwrap_or_default()), (Ink::Faint, &tail)]);
+    let style = if is_fatal { Style::Bad } else { Style::Doubtful };
+    page.line(&[
+        (Style::Plain, &title),
+        (style, &marks.unwrap_or_default()),
+        (Style::Faint, &tail),
+    ]);
 }

@@ -6,15 +6,15 @@ use std::time::Duration;
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use super::finding::Worded;
-use super::page::{Ink, Page, Report, count, milliseconds, some_of};
+use super::finding::FindingText;
+use super::page::{Page, Report, Style, count, milliseconds, some_of};
 use super::run::NEEDS_DISPLAY;
-use crate::events::Outcome;
+use crate::events::StepOutcome;
 use crate::os::Ending;
 use crate::resolver::Request;
 use crate::text::lossy;
-use crate::toolbox::inspect::run::{Interpreter, Run};
-use crate::toolbox::inspect::{Diagnosis, Explanation, Finding};
+use crate::toolbox::diagnose::run::{Interpreter, RecordedRun};
+use crate::toolbox::diagnose::{Diagnosis, Explanation, Finding};
 
 /// How much of an error message, and of what a load has printed, is shown.
 const LINES_SHOWN: usize = 5;
@@ -42,7 +42,7 @@ pub struct Trial {
     line: Option<usize>,
     /// From the package to the one in which the failure arose.
     chain: Vec<String>,
-    findings: Vec<Worded>,
+    findings: Vec<FindingText>,
     output: String,
     microseconds: u64,
 }
@@ -50,10 +50,10 @@ pub struct Trial {
 impl Trial {
     pub fn new(
         request: &Request,
-        run: &Run,
+        run: &RecordedRun,
         output: &str,
         limit: Duration,
-        causes: impl FnOnce(&Interpreter, usize) -> Vec<Worded>,
+        causes: impl FnOnce(&Interpreter, usize) -> Vec<FindingText>,
     ) -> Self {
         // This holds unless the require came to an end.
         let (result, message) = match run.ending {
@@ -87,12 +87,12 @@ impl Trial {
         self.microseconds = ours.total;
         self.version = ours.version().map(Into::into).or(self.version.take());
         match &ours.outcome {
-            Some(Outcome::Provided(_)) => {
+            Some(StepOutcome::Provided(_)) => {
                 (self.result, self.message) = (Verdict::Loaded, String::new());
                 self.file = ours.file().map(Into::into);
                 return;
             }
-            Some(Outcome::Failed(it)) => {
+            Some(StepOutcome::Failed(it)) => {
                 self.result = if it.lacks_display() { Verdict::Display } else { Verdict::Error };
                 self.message = it.message.clone();
             }
@@ -132,11 +132,11 @@ impl Trial {
         if self.has_loaded() {
             let from = self.file.as_ref().map(|file| format!(", from {file}")).unwrap_or_default();
             let rest = format!(" loads in {}{from}", milliseconds(self.microseconds));
-            return page.line(&[(Ink::Good, &self.title()), (Ink::Plain, &rest)]);
+            return page.line(&[(Style::Good, &self.title()), (Style::Plain, &rest)]);
         }
         let mut message = self.message.lines().take(LINES_SHOWN);
         let headline = format!("{} fails to load: {}", self.title(), message.next().unwrap_or(""));
-        page.line(&[(Ink::Bad, "error: "), (Ink::Plain, &headline)]);
+        page.line(&[(Style::Bad, "error: "), (Style::Plain, &headline)]);
         message.for_each(|line| page.detail("", line));
         match (&self.file, self.line) {
             (Some(file), Some(line)) => page.detail("at", &format!("{file}:{line}")),
@@ -230,8 +230,8 @@ impl Report for TriedAll {
         };
         let tally = format!("{} of {}", failed.len(), count(self.trials.len(), "package"));
         page.line(&[
-            (if self.is_fine() { Ink::Good } else { Ink::Bad }, &tally),
-            (Ink::Plain, &format!(" failed to load{besides}")),
+            (if self.is_fine() { Style::Good } else { Style::Bad }, &tally),
+            (Style::Plain, &format!(" failed to load{besides}")),
         ]);
     }
 

@@ -4,11 +4,11 @@
 
 use std::rc::Rc;
 
-use super::fact::{Certainty, Event, Fact};
-use super::looks::may_matter;
-use super::origin::Origin;
-use super::procedures::Procedure;
-use super::scanner::{Later, Scanner};
+use super::fact::{Action, Certainty, Fact};
+use super::heuristics::may_matter;
+use super::origin::ScriptText;
+use super::procedures::ScannedProc;
+use super::scanner::{DeferredScript, Scanner};
 use super::variables::Value;
 use crate::script::{Command, Word, forms, list};
 use crate::text::text;
@@ -20,19 +20,25 @@ const MAX_WORK_IN_CALLS: usize = crate::script::MAX_WORK / 4;
 const MAX_TRIED: usize = 256 << 10;
 
 impl Scanner<'_> {
-    pub(super) fn define(&mut self, name: &Word, parameters: &Word, body: &Word, origin: &Origin) {
+    pub(super) fn define(
+        &mut self,
+        name: &Word,
+        parameters: &Word,
+        body: &Word,
+        origin: &ScriptText,
+    ) {
         let name = self.word(name, origin).unwrap_or_default();
         let name = self.variables.qualify(&name);
         let Some(body) = body.body() else { return };
         if may_matter(body) {
             let namespace = forms::qualifiers(&name).to_vec();
-            self.defer(body, Later { namespace, is_guess: false }, origin);
+            self.defer(body, DeferredScript { namespace, is_guess: false }, origin);
         }
         if let Some(parameters) =
             parameters.literal().filter(|_| self.certainty != Certainty::Deferred)
         {
             let (parameters, at) = (parameters.into_owned(), origin.locate(body));
-            let procedure = Procedure { name, parameters, body: body.to_vec(), at };
+            let procedure = ScannedProc { name, parameters, body: body.to_vec(), at };
             self.procedures.define(procedure, self.certainty <= Certainty::Guarded);
         }
     }
@@ -59,12 +65,15 @@ impl Scanner<'_> {
             if is_counted {
                 this.bind(&procedure.parameters, &arguments);
             }
-            this.script(&procedure.body, &Origin::starting(procedure.at.clone(), &procedure.body))
+            this.script(
+                &procedure.body,
+                &ScriptText::starting(procedure.at.clone(), &procedure.body),
+            )
         });
         self.calls.pop();
         let decides = |fact: &Fact| {
             fact.certainty != Certainty::Deferred
-                && matches!(fact.event, Event::Path(_) | Event::Source(_))
+                && matches!(fact.action, Action::Path(_) | Action::Source(_))
         };
         if !matters && !self.facts[before..].iter().any(decides) {
             self.facts.truncate(before);
@@ -73,7 +82,7 @@ impl Scanner<'_> {
     }
 
     /// The procedure that this name calls now, unless that is under way.
-    pub(super) fn callee(&self, name: &[u8]) -> Option<Rc<Procedure>> {
+    pub(super) fn callee(&self, name: &[u8]) -> Option<Rc<ScannedProc>> {
         if self.certainty == Certainty::Deferred {
             return None;
         }
@@ -85,7 +94,7 @@ impl Scanner<'_> {
     }
 
     /// For a call that is not followed: it may set any variable that it names.
-    fn doubt_mentioned(&mut self, procedure: &Procedure) {
+    fn doubt_mentioned(&mut self, procedure: &ScannedProc) {
         let namespace = forms::qualifiers(&procedure.name);
         for word in procedure.body.split(|byte| b" \t\r\n;{}[]".contains(byte)) {
             if !word.is_empty() && !word.starts_with(b"$") {

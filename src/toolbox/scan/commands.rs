@@ -1,12 +1,12 @@
 //! The commands that concern packages, and those that set variables.
 
-use super::fact::{Certainty, Event, Load, Verb};
+use super::fact::{Action, Certainty, LoadCall, Verb};
 use super::files::is_absolute;
-use super::looks::has_false_space;
-use super::origin::{Origin, shown};
+use super::heuristics::has_false_space;
+use super::origin::{ScriptText, shown};
 use super::paths::holds_token;
 use super::scanner::{Exit, Scanner};
-use super::source::{Reading, Unusable};
+use super::source::{SourceEncoding, Unusable};
 use super::variables::Value;
 use crate::resolver::{Dialect, Request};
 use crate::script::{Command, Form, Part, Word, forms, list};
@@ -23,7 +23,7 @@ const TAKE_DATA: [&str; 15] = [
 
 impl Scanner<'_> {
     /// Returns the command's result, and how control leaves it.
-    pub(super) fn command(&mut self, command: &Command, origin: &Origin) -> (Value, Exit) {
+    pub(super) fn command(&mut self, command: &Command, origin: &ScriptText) -> (Value, Exit) {
         if let Some(exit) = self.control(command, origin) {
             return (None, exit);
         }
@@ -67,7 +67,7 @@ impl Scanner<'_> {
     }
 
     /// The words after expansion. One computed value stands for all that a computed list holds.
-    fn values(&mut self, words: &[Word], origin: &Origin) -> Vec<Value> {
+    fn values(&mut self, words: &[Word], origin: &ScriptText) -> Vec<Value> {
         let mut values = Vec::new();
         for word in words {
             match self.word(word, origin) {
@@ -85,7 +85,7 @@ impl Scanner<'_> {
     }
 
     /// For words that may name variables which the command sets.
-    pub(super) fn plain_arguments(&mut self, words: &[Word], origin: &Origin) {
+    pub(super) fn plain_arguments(&mut self, words: &[Word], origin: &ScriptText) {
         for name in self.values(words, origin).iter().flatten() {
             self.variables.doubt(name);
         }
@@ -96,44 +96,48 @@ impl Scanner<'_> {
         verb: Verb,
         name: Option<&[u8]>,
         command: &Command,
-        origin: &Origin,
+        origin: &ScriptText,
     ) {
-        let event =
-            Event::Computed { verb, name: name.map(<[u8]>::to_vec), command: shown(command) };
-        self.note(event, origin.locate(command.source));
+        let action =
+            Action::Computed { verb, name: name.map(<[u8]>::to_vec), command: shown(command) };
+        self.note(action, origin.locate(command.source));
     }
 
-    fn package(&mut self, words: &[Option<&[u8]>], command: &Command, origin: &Origin) {
+    fn package(&mut self, words: &[Option<&[u8]>], command: &Command, origin: &ScriptText) {
         let Some((option, words)) = words.split_first() else { return };
         let is = |full: &str, shortest: usize| {
             option.is_some_and(|word| word.len() >= shortest && full.as_bytes().starts_with(word))
         };
-        let (verb, name, event) = match *words {
+        let (verb, name, action) = match *words {
             _ if is("require", 1) => {
                 let name = words.iter().find(|word| **word != Some(b"-exact")).copied().flatten();
-                let event = require(words, command);
-                if self.is_guess && matches!(event, Some(Event::BadRequire { .. })) {
+                let action = require(words, command);
+                if self.is_guess && matches!(action, Some(Action::BadRequire { .. })) {
                     return;
                 }
-                (Verb::Require, name, event)
+                (Verb::Require, name, action)
             }
             [name, version] if is("provide", 3) => {
                 let known =
                     name.zip(version).map(|(name, version)| (name.to_vec(), version.to_vec()));
-                (Verb::Provide, name, known.map(|(name, version)| Event::Provide { name, version }))
+                (
+                    Verb::Provide,
+                    name,
+                    known.map(|(name, version)| Action::Provide { name, version }),
+                )
             }
             [name, version, script] if is("ifneeded", 1) => {
                 // Only the nearest few could be shown, and an index may have thousands.
                 let guards = self.guards[self.guards.len().saturating_sub(16)..].to_vec();
-                let event = name.zip(version).map(|(name, version)| Event::Offer {
+                let action = name.zip(version).map(|(name, version)| Action::Offer {
                     name: name.to_vec(),
                     version: version.to_vec(),
                     script: script.map(<[u8]>::to_vec),
                     guards,
                 });
-                (Verb::Offer, name, event)
+                (Verb::Offer, name, action)
             }
-            [Some(b"latest")] if is("prefer", 4) => (Verb::Run, None, Some(Event::PreferLatest)),
+            [Some(b"latest")] if is("prefer", 4) => (Verb::Run, None, Some(Action::PreferLatest)),
             _ if is("forget", 2) && self.is_program && self.certainty != Certainty::Deferred => {
                 let names = words.iter().filter(|name| name.is_some());
                 return names
@@ -147,29 +151,29 @@ impl Scanner<'_> {
             _ if option.is_none() => (Verb::Run, None, None),
             _ => return,
         };
-        match event {
-            Some(event) => self.note(event, origin.locate(command.source)),
+        match action {
+            Some(action) => self.note(action, origin.locate(command.source)),
             None => self.note_computed(verb, name, command, origin),
         }
     }
 
-    fn source(&mut self, words: &[Option<&[u8]>], command: &Command, origin: &Origin) {
-        let (file, reading) = match *words {
-            [file] => (file, Reading::Default),
+    fn source(&mut self, words: &[Option<&[u8]>], command: &Command, origin: &ScriptText) {
+        let (file, encoding) = match *words {
+            [file] => (file, SourceEncoding::Default),
             [Some(b"-encoding"), name, file] => {
-                (file, name.map_or(Reading::Lenient, Reading::Named))
+                (file, name.map_or(SourceEncoding::Lenient, SourceEncoding::Named))
             }
             _ if self.is_guess && !command.words.iter().any(|word| word.expand) => return,
-            _ => (None, Reading::Lenient),
+            _ => (None, SourceEncoding::Lenient),
         };
         let Some(file) = file.and_then(|file| self.resolve(file)) else {
             return self.note_computed(Verb::Source, None, command, origin);
         };
         let before = self.facts.len();
-        self.file(&file, reading, &origin.locate(command.source));
+        self.file(&file, encoding, &origin.locate(command.source));
         // Where a relative name leads depends on the folder that the program is then in.
-        if let Some(Event::Unusable { why: Unusable::Missing, .. }) =
-            self.facts.get(before).map(|it| &it.event)
+        if let Some(Action::Unusable { why: Unusable::Missing, .. }) =
+            self.facts.get(before).map(|it| &it.action)
             && !is_absolute(&file)
             && !self.in_load_script()
         {
@@ -178,7 +182,7 @@ impl Scanner<'_> {
         }
     }
 
-    fn load(&mut self, words: &[Option<&[u8]>], command: &Command, origin: &Origin) {
+    fn load(&mut self, words: &[Option<&[u8]>], command: &Command, origin: &ScriptText) {
         let is_flag = |word: &&Option<&[u8]>| word.is_some_and(|flag| flag.starts_with(b"-"));
         let (flags, words) = words.split_at(words.iter().take_while(is_flag).count());
         let file = match words.first() {
@@ -193,7 +197,7 @@ impl Scanner<'_> {
         let Some(file) = file else { return self.note_computed(Verb::Load, None, command, origin) };
         let prefix = words.get(1).map_or(Some(Text::new()), |prefix| prefix.map(<[u8]>::to_vec));
         let is_lazy = flags.iter().flatten().any(|flag| flag.starts_with(b"-l"));
-        self.note(Event::Load(Load { file, prefix, is_lazy }), origin.locate(command.source));
+        self.note(Action::Load(LoadCall { file, prefix, is_lazy }), origin.locate(command.source));
     }
 
     /// Whether the command is one whose effect we follow.
@@ -202,7 +206,7 @@ impl Scanner<'_> {
         name: &[u8],
         words: &[Option<&[u8]>],
         command: &Command,
-        origin: &Origin,
+        origin: &ScriptText,
     ) -> bool {
         let owned = |value: Option<&[u8]>| value.map(<[u8]>::to_vec);
         let is_sure = self.certainty == Certainty::Certain;
@@ -213,7 +217,7 @@ impl Scanner<'_> {
             | (b"return", &[Some(b"-code"), Some(b"error"), .., message])
                 if is_sure && self.variables.scope.namespace.is_empty() =>
             {
-                self.note(Event::Fail(owned(message)), origin.locate(command.source));
+                self.note(Action::Fail(owned(message)), origin.locate(command.source));
             }
             (b"set", &[Some(name), value]) => self.variables.set(name, owned(value)),
             (b"set", [None, _]) => {
@@ -245,15 +249,15 @@ impl Scanner<'_> {
             }
             (b"global", _) | (b"upvar", [.., Some(b"auto_path" | b"::auto_path"), _]) => {}
             (b"tclPkgSetup", &[_, Some(name), Some(version), _]) => {
-                let event = Event::Provide { name: name.to_vec(), version: version.to_vec() };
-                self.note(event, origin.locate(command.source));
+                let action = Action::Provide { name: name.to_vec(), version: version.to_vec() };
+                self.note(action, origin.locate(command.source));
             }
             _ => return false,
         }
         true
     }
 
-    fn other(&mut self, name: &[u8], command: &Command, origin: &Origin) {
+    fn other(&mut self, name: &[u8], command: &Command, origin: &ScriptText) {
         let takes_data = TAKE_DATA.iter().any(|known| known.as_bytes() == name);
         let only_reads =
             matches!(name, b"list" | b"file" | b"puts" | b"string" | b"info" | b"namespace");
@@ -277,11 +281,11 @@ impl Scanner<'_> {
 }
 
 /// `None` if it depends on words that are computed.
-fn require(words: &[Option<&[u8]>], command: &Command) -> Option<Event> {
-    let rejected = |why| Event::BadRequire { command: shown(command), why };
+fn require(words: &[Option<&[u8]>], command: &Command) -> Option<Action> {
+    let rejected = |why| Action::BadRequire { command: shown(command), why };
     let known: Vec<&[u8]> = words.iter().copied().collect::<Option<_>>()?;
     Some(match Request::from_words(&known, Dialect::Stock) {
-        Some(Ok(request)) => Event::Require(request),
+        Some(Ok(request)) => Action::Require(request),
         Some(Err(malformed)) => rejected(Some(malformed)),
         None => rejected(None),
     })

@@ -5,11 +5,11 @@ use std::rc::Rc;
 use bumpalo::Bump;
 
 use super::fact::{Certainty, Guard, Verb};
-use super::looks::{is_prose, is_script, may_be_any_script, may_matter};
-use super::origin::Origin;
+use super::heuristics::{is_prose, is_script, may_be_any_script, may_matter};
+use super::origin::ScriptText;
 use super::paths::holds_token;
-use super::scanner::{Exit, Later, Scanner};
-use super::variables::{Scope, Value};
+use super::scanner::{DeferredScript, Exit, Scanner};
+use super::variables::{Value, VariableScope};
 use crate::script::{Command, Form, Parser, Word, forms, list};
 use crate::text::{Text, contains};
 
@@ -18,7 +18,7 @@ const MAX_ROUNDS_OF_CALLS: usize = 100;
 
 impl Scanner<'_> {
     /// `None` if `command` runs no script that we know of.
-    pub(super) fn control(&mut self, command: &Command, origin: &Origin) -> Option<Exit> {
+    pub(super) fn control(&mut self, command: &Command, origin: &ScriptText) -> Option<Exit> {
         let words = command.arguments();
         Some(match (command.name(), words) {
             (b"if", _) => self.if_command(words, origin)?,
@@ -49,12 +49,12 @@ impl Scanner<'_> {
                 let name = self.word(name, origin).unwrap_or_else(|| "?".into());
                 let full = self.variables.qualify(&name);
                 let namespace = full.strip_suffix(b"::").unwrap_or(&full).to_vec();
-                let inner = Scope { namespace, frame: None };
+                let inner = VariableScope { namespace, frame: None };
                 self.run_in(inner, body, command, origin)
             }
             (b"eval", _) => self.run(words, command, origin),
             (b"uplevel", [level, body @ ..]) if level.is("#0") => {
-                self.run_in(Scope::default(), body, command, origin)
+                self.run_in(VariableScope::default(), body, command, origin)
             }
             (b"uplevel", [level, body @ ..]) if level.is("1") => {
                 self.uplevel(body, command, origin)
@@ -69,7 +69,11 @@ impl Scanner<'_> {
         })
     }
 
-    pub(super) fn in_scope<T>(&mut self, mut scope: Scope, scan: impl FnOnce(&mut Self) -> T) -> T {
+    pub(super) fn in_scope<T>(
+        &mut self,
+        mut scope: VariableScope,
+        scan: impl FnOnce(&mut Self) -> T,
+    ) -> T {
         if scope.namespace == b"::" {
             scope.namespace.clear();
         }
@@ -88,10 +92,10 @@ impl Scanner<'_> {
         self.in_scope(scope, scan)
     }
 
-    fn uplevel(&mut self, words: &[Word], command: &Command, origin: &Origin) -> Exit {
+    fn uplevel(&mut self, words: &[Word], command: &Command, origin: &ScriptText) -> Exit {
         let scope = match self.calls.last() {
             Some((_, caller)) if self.certainty != Certainty::Deferred => caller.clone(),
-            _ if self.certainty == Certainty::Deferred => Scope::default(),
+            _ if self.certainty == Certainty::Deferred => VariableScope::default(),
             _ => self.variables.scope.clone(),
         };
         self.run_in(scope, words, command, origin)
@@ -127,37 +131,48 @@ impl Scanner<'_> {
     }
 
     /// A braced word that may be a script to be run later, such as the body of a method.
-    pub(super) fn guess(&mut self, body: &[u8], origin: &Origin) {
+    pub(super) fn guess(&mut self, body: &[u8], origin: &ScriptText) {
         if may_matter(body) && !is_prose(body) {
             let namespace = self.variables.scope.namespace.clone();
-            self.defer(body, Later { namespace, is_guess: true }, origin);
+            self.defer(body, DeferredScript { namespace, is_guess: true }, origin);
         }
     }
 
-    pub(super) fn defer(&mut self, body: &[u8], later: Later, origin: &Origin) {
+    pub(super) fn defer(&mut self, body: &[u8], deferred: DeferredScript, origin: &ScriptText) {
         match origin.range_in_file(body).filter(|_| self.certainty != Certainty::Deferred) {
-            Some(range) => self.bodies.push((range, later)),
-            None => self.deferred_body(body, later, origin),
+            Some(range) => self.bodies.push((range, deferred)),
+            None => self.deferred_body(body, deferred, origin),
         }
     }
 
-    pub(super) fn deferred_body(&mut self, body: &[u8], later: Later, origin: &Origin) {
+    pub(super) fn deferred_body(
+        &mut self,
+        body: &[u8],
+        deferred: DeferredScript,
+        origin: &ScriptText,
+    ) {
         let before = self.variables.checkpoint();
-        let was_guess = std::mem::replace(&mut self.is_guess, later.is_guess);
+        let was_guess = std::mem::replace(&mut self.is_guess, deferred.is_guess);
         self.with_certainty(Certainty::Deferred, |this| {
-            this.in_new_frame(later.namespace, |this| this.script(body, origin))
+            this.in_new_frame(deferred.namespace, |this| this.script(body, origin))
         });
         self.is_guess = was_guess;
         self.variables.roll_back(before);
     }
 
-    fn run(&mut self, words: &[Word], command: &Command, origin: &Origin) -> Exit {
+    fn run(&mut self, words: &[Word], command: &Command, origin: &ScriptText) -> Exit {
         self.run_in(self.variables.scope.clone(), words, command, origin)
     }
 
     /// Scans the script that `words` make up, as `eval` joins them. They are substituted here,
     /// and it runs in `scope`.
-    fn run_in(&mut self, scope: Scope, words: &[Word], command: &Command, origin: &Origin) -> Exit {
+    fn run_in(
+        &mut self,
+        scope: VariableScope,
+        words: &[Word],
+        command: &Command,
+        origin: &ScriptText,
+    ) -> Exit {
         if let [word] = words
             && let Some(body) = word.body()
         {
@@ -166,7 +181,7 @@ impl Scanner<'_> {
         let pieces: Vec<Value> = words.iter().map(|word| self.word(word, origin)).collect();
         match pieces.into_iter().collect::<Option<Vec<Text>>>() {
             Some(pieces) => {
-                let fixed = Origin::fixed(origin.locate(command.source));
+                let fixed = ScriptText::fixed(origin.locate(command.source));
                 self.in_scope(scope, |this| this.script(&list::concat(&pieces), &fixed))
             }
             None => {
@@ -176,7 +191,7 @@ impl Scanner<'_> {
         }
     }
 
-    fn computed_script(&mut self, words: &[Word], command: &Command, origin: &Origin) {
+    fn computed_script(&mut self, words: &[Word], command: &Command, origin: &ScriptText) {
         if contains(command.source, "package require") {
             self.note_computed(Verb::Require, None, command, origin);
         } else if contains(command.source, "auto_path") {
@@ -187,7 +202,7 @@ impl Scanner<'_> {
     }
 
     /// For commands of which any braced word may be a script that may run.
-    fn each_body(&mut self, words: &[Word], origin: &Origin) -> Exit {
+    fn each_body(&mut self, words: &[Word], origin: &ScriptText) -> Exit {
         let mut exit = Exit::None;
         for word in words {
             match word.form {
@@ -201,7 +216,7 @@ impl Scanner<'_> {
         exit
     }
 
-    fn optional_loop(&mut self, words: &[Word], origin: &Origin) -> Exit {
+    fn optional_loop(&mut self, words: &[Word], origin: &ScriptText) -> Exit {
         for names in words[..words.len() - 1].iter().filter_map(Word::body).filter_map(list::split)
         {
             names.iter().for_each(|name| self.variables.doubt(name));
@@ -209,7 +224,7 @@ impl Scanner<'_> {
         self.each_body(words, origin).out_of_loop()
     }
 
-    fn foreach(&mut self, names: &Word, list: &Word, body: &Word, origin: &Origin) -> Exit {
+    fn foreach(&mut self, names: &Word, list: &Word, body: &Word, origin: &ScriptText) -> Exit {
         let names = self
             .word(names, origin)
             .and_then(|names| list::split_owned(&names))
@@ -239,7 +254,7 @@ impl Scanner<'_> {
         exit.out_of_loop()
     }
 
-    fn if_command(&mut self, words: &[Word], origin: &Origin) -> Option<Exit> {
+    fn if_command(&mut self, words: &[Word], origin: &ScriptText) -> Option<Exit> {
         let branches = forms::branches(words, Word::is)?;
         let (outer, mut after, mut exit, mut open) =
             (self.guards.len(), Vec::new(), Exit::None, false);
@@ -278,7 +293,7 @@ impl Scanner<'_> {
     }
 
     /// Scans the commands in an expression. After `&&`, `||` or `?` they may not run.
-    pub(super) fn condition(&mut self, expression: &[u8], origin: &Origin) {
+    pub(super) fn condition(&mut self, expression: &[u8], origin: &ScriptText) {
         let (arena, mut rest, mut at_best) = (Bump::new(), expression, Certainty::Certain);
         while let Some(start) = rest.iter().position(|byte| b"[&|?".contains(byte)) {
             if rest[start] != b'[' {
@@ -297,7 +312,7 @@ impl Scanner<'_> {
         lambda: &Word,
         arguments: &[Word],
         command: &Command,
-        origin: &Origin,
+        origin: &ScriptText,
     ) -> Exit {
         let arguments: Vec<Value> = arguments.iter().map(|word| self.word(word, origin)).collect();
         let computed = lambda.body().is_none().then(|| self.word(lambda, origin)).flatten();
@@ -307,7 +322,7 @@ impl Scanner<'_> {
             return Exit::None;
         };
         let in_place = computed.is_none() && matches!(body, std::borrow::Cow::Borrowed(_));
-        let fixed = Origin::fixed(origin.locate(command.source));
+        let fixed = ScriptText::fixed(origin.locate(command.source));
         let namespace = namespace.first().map(|name| name.to_vec()).unwrap_or_default();
         self.in_new_frame(namespace, |this| {
             this.bind(parameters, &arguments);

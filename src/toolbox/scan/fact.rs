@@ -36,13 +36,13 @@ pub struct Guard {
 
 #[derive(Debug, Clone)]
 pub struct Fact {
-    pub event: Event,
+    pub action: Action,
     pub certainty: Certainty,
     pub at: Location,
 }
 
 #[derive(Debug, Clone)]
-pub enum Event {
+pub enum Action {
     Require(Request),
     /// A `package require` that Tcl rejects for its words. `None` is a wrong number of them.
     BadRequire {
@@ -61,7 +61,7 @@ pub enum Event {
     },
     /// The facts of that file follow.
     Source(Text),
-    Load(Load),
+    Load(LoadCall),
     Unusable {
         file: Text,
         why: Unusable,
@@ -79,7 +79,7 @@ pub enum Event {
 }
 
 #[derive(Debug, Clone)]
-pub struct Load {
+pub struct LoadCall {
     pub file: Text,
     /// Of the init function. Empty if Tcl is to guess it, and `None` if it is computed.
     pub prefix: Option<Text>,
@@ -121,14 +121,14 @@ impl PathChange {
 impl Fact {
     /// The require, if this is one that may be made while its script runs.
     pub fn immediate_require(&self) -> Option<&Request> {
-        match &self.event {
-            Event::Require(request) if self.certainty != Certainty::Deferred => Some(request),
+        match &self.action {
+            Action::Require(request) if self.certainty != Certainty::Deferred => Some(request),
             _ => None,
         }
     }
 }
 
-impl Event {
+impl Action {
     /// Whether this may run code that we have not read.
     pub fn may_source_unseen(&self) -> bool {
         match self {

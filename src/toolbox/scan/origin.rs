@@ -8,7 +8,7 @@ use super::fact::Location;
 use crate::script::{Command, join_continued_lines};
 use crate::text::{Text, offset_of};
 
-pub struct Origin<'t> {
+pub struct ScriptText<'t> {
     text: &'t [u8],
     file: Option<Rc<[u8]>>,
     is_whole_file: bool,
@@ -16,7 +16,7 @@ pub struct Origin<'t> {
     cursor: Cell<(usize, usize)>,
 }
 
-impl<'t> Origin<'t> {
+impl<'t> ScriptText<'t> {
     pub fn file(path: &[u8], text: &'t [u8]) -> Self {
         let start = Location { file: Some(path.into()), line: 1 };
         Self { is_whole_file: true, ..Self::starting(start, text) }

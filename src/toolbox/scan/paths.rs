@@ -4,9 +4,9 @@
 //! commands like any element, so however a script builds the new value, the value shows where
 //! the old folders have gone.
 
-use super::fact::{Certainty, Event, PathChange, PathEntry};
+use super::fact::{Action, Certainty, PathChange, PathEntry};
 use super::files::is_absolute;
-use super::origin::{Origin, shown};
+use super::origin::{ScriptText, shown};
 use super::scanner::Scanner;
 use super::variables::Value;
 use crate::discovery::path;
@@ -54,7 +54,7 @@ impl Scanner<'_> {
         name: &[u8],
         words: &[Option<&[u8]>],
         command: &Command,
-        origin: &Origin,
+        origin: &ScriptText,
     ) -> bool {
         let added = |this: &Self, folders: &[Option<&[u8]>]| {
             [PathEntry::Kept].into_iter().chain(folders.iter().map(|it| this.entry(*it))).collect()
@@ -97,11 +97,11 @@ impl Scanner<'_> {
         true
     }
 
-    pub(super) fn lose_search_path(&mut self, command: &Command, origin: &Origin) {
+    pub(super) fn lose_search_path(&mut self, command: &Command, origin: &ScriptText) {
         self.note_change(false, vec![PathEntry::Kept, PathEntry::Unknown], command, origin);
     }
 
-    fn change_folder(&mut self, folder: Option<&[u8]>, command: &Command, origin: &Origin) {
+    fn change_folder(&mut self, folder: Option<&[u8]>, command: &Command, origin: &ScriptText) {
         let folder = folder.and_then(|it| self.files.normalize(&self.resolve(it)?));
         self.variables.set(WORKING_FOLDER, folder);
         // A relative folder on the path now means another one.
@@ -123,7 +123,7 @@ impl Scanner<'_> {
         of_modules: bool,
         mut entries: Vec<PathEntry>,
         command: &Command,
-        origin: &Origin,
+        origin: &ScriptText,
     ) {
         for entry in &mut entries {
             if let PathEntry::Folder(folder) = entry {
@@ -144,7 +144,7 @@ impl Scanner<'_> {
         };
         self.path_changes += usize::from(!of_modules && self.certainty != Certainty::Deferred);
         let change = PathChange { of_modules, entries, is_sure, command: shown(command) };
-        self.note(Event::Path(change), origin.locate(command.source));
+        self.note(Action::Path(change), origin.locate(command.source));
     }
 }
 

@@ -3,11 +3,11 @@
 use std::rc::Rc;
 
 use super::fact::Location;
-use super::looks::names_a_path;
+use super::heuristics::names_a_path;
 use crate::script::forms;
 use crate::text::{Text, TextMap, find};
 
-pub struct Procedure {
+pub struct ScannedProc {
     /// In full, with its namespace.
     pub name: Text,
     pub parameters: Text,
@@ -18,13 +18,13 @@ pub struct Procedure {
 #[derive(Default)]
 pub struct Procedures {
     /// `None` where a condition decides between definitions.
-    by_name: TextMap<Option<Rc<Procedure>>>,
+    by_name: TextMap<Option<Rc<ScannedProc>>>,
     /// The names, without namespace, of those that name a path or call one that does.
     path_setters: Vec<Text>,
 }
 
 impl Procedures {
-    pub fn define(&mut self, procedure: Procedure, is_sure: bool) {
+    pub fn define(&mut self, procedure: ScannedProc, is_sure: bool) {
         let sets_path = names_a_path(&procedure.body)
             || self.path_setters.iter().any(|name| mentions(&procedure.body, name));
         let mut pending = Vec::from_iter(sets_path.then(|| forms::tail(&procedure.name).to_vec()));
@@ -40,7 +40,7 @@ impl Procedures {
         }
     }
 
-    pub fn get(&self, full_name: &[u8]) -> Option<&Rc<Procedure>> {
+    pub fn get(&self, full_name: &[u8]) -> Option<&Rc<ScannedProc>> {
         self.by_name.get(full_name)?.as_ref()
     }
 

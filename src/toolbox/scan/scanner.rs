@@ -7,12 +7,12 @@ use std::rc::Rc;
 
 use bumpalo::Bump;
 
-use super::fact::{Certainty, Event, Fact, Guard, Location};
+use super::fact::{Action, Certainty, Fact, Guard, Location};
 use super::files::Files;
-use super::origin::Origin;
-use super::procedures::{Procedure, Procedures};
-use super::source::{Reading, Unusable, read_script_as};
-use super::variables::{Scope, Value, Variables};
+use super::origin::ScriptText;
+use super::procedures::{Procedures, ScannedProc};
+use super::source::{SourceEncoding, Unusable, read_script_as};
+use super::variables::{KnownVariables, Value, VariableScope};
 use crate::script::{Limit, MAX_DEPTH, MAX_WORK, Parser, SyntaxError};
 use crate::text::{Text, TextMap};
 
@@ -27,7 +27,7 @@ pub enum Exit {
 }
 
 /// A script that is not run where it stands.
-pub struct Later {
+pub struct DeferredScript {
     pub namespace: Text,
     /// It is only a braced word of some command, and may be no script at all.
     pub is_guess: bool,
@@ -38,12 +38,12 @@ pub struct Scanner<'f> {
     /// A program starts in our folder and environment. A package is loaded who knows where.
     pub is_program: bool,
     pub facts: Vec<Fact>,
-    pub variables: Variables,
+    pub variables: KnownVariables,
     pub procedures: Procedures,
     /// Those that the index has defined, when a load script is scanned.
     pub helpers: Option<&'f Procedures>,
     /// The procedures being followed, each with the scope of its caller, innermost last.
-    pub calls: Vec<(Rc<Procedure>, Scope)>,
+    pub calls: Vec<(Rc<ScannedProc>, VariableScope)>,
     /// How much has been read of procedures that were not known to matter.
     pub tried: usize,
     /// The words that each alias stands for, by its full name.
@@ -59,7 +59,7 @@ pub struct Scanner<'f> {
     pub sourcing: Vec<Rc<[u8]>>,
     /// The bodies in the current file. They are scanned at its end, when the variables that
     /// they use have been set.
-    pub bodies: Vec<(Range<usize>, Later)>,
+    pub bodies: Vec<(Range<usize>, DeferredScript)>,
     pub depth: usize,
     pub work: usize,
     pub exhausted: bool,
@@ -67,7 +67,7 @@ pub struct Scanner<'f> {
 
 impl<'f> Scanner<'f> {
     pub fn new(files: &'f dyn Files, globals: &[(&str, &[u8])]) -> Self {
-        let mut variables = Variables::default();
+        let mut variables = KnownVariables::default();
         variables.set(b"auto_path", None);
         for (name, value) in globals {
             variables.set(name.as_bytes(), Some(value.to_vec()));
@@ -100,9 +100,9 @@ impl<'f> Scanner<'f> {
     /// What it requires and does to the paths is known better from the calls.
     pub fn finish(mut self) -> (Vec<Fact>, Procedures) {
         let site = |fact: &Fact| {
-            let request = match &fact.event {
-                Event::Path(_) => None,
-                Event::Require(request) => Some(request.wording()),
+            let request = match &fact.action {
+                Action::Path(_) => None,
+                Action::Require(request) => Some(request.wording()),
                 _ => return None,
             };
             Some((fact.at.file.clone(), fact.at.line, request))
@@ -119,39 +119,41 @@ impl<'f> Scanner<'f> {
         self.sourcing.is_empty()
     }
 
-    pub fn note(&mut self, event: Event, at: Location) {
+    pub fn note(&mut self, action: Action, at: Location) {
         self.work += size_of::<Fact>();
-        self.facts.push(Fact { event, certainty: self.certainty, at });
+        self.facts.push(Fact { action, certainty: self.certainty, at });
     }
 
     pub fn note_unusable(&mut self, why: Unusable, at: Location) {
         let file = at.file.as_deref().unwrap_or_default().to_vec();
-        self.note(Event::Unusable { file, why }, at);
+        self.note(Action::Unusable { file, why }, at);
     }
 
-    pub fn file(&mut self, path: &[u8], reading: Reading, sourced_at: &Location) {
+    pub fn file(&mut self, path: &[u8], encoding: SourceEncoding, sourced_at: &Location) {
         if self.sourcing.iter().any(|open| **open == *path) {
             return;
         }
         self.work += 4096;
-        match read_script_as(self.files, path, reading) {
+        match read_script_as(self.files, path, encoding) {
             Ok(script) => {
-                self.note(Event::Source(path.to_vec()), sourced_at.clone());
+                self.note(Action::Source(path.to_vec()), sourced_at.clone());
                 self.sourcing.push(path.into());
-                let origin = Origin::file(path, &script);
+                let origin = ScriptText::file(path, &script);
                 let outer_bodies = std::mem::take(&mut self.bodies);
                 self.script(&script, &origin);
-                for (body, later) in std::mem::replace(&mut self.bodies, outer_bodies) {
-                    self.deferred_body(&script[body], later, &origin);
+                for (body, deferred) in std::mem::replace(&mut self.bodies, outer_bodies) {
+                    self.deferred_body(&script[body], deferred, &origin);
                 }
                 self.sourcing.pop();
             }
-            Err(why) => self.note(Event::Unusable { file: path.to_vec(), why }, sourced_at.clone()),
+            Err(why) => {
+                self.note(Action::Unusable { file: path.to_vec(), why }, sourced_at.clone())
+            }
         }
     }
 
     /// Whether there is room to go one level deeper, into `text`. If not, the scan ends.
-    pub fn within_limits(&mut self, text: &[u8], origin: &Origin) -> bool {
+    pub fn within_limits(&mut self, text: &[u8], origin: &ScriptText) -> bool {
         self.work += 64 + text.len();
         if !self.exhausted && (self.work > MAX_WORK || self.depth >= MAX_DEPTH) {
             self.exhausted = true;
@@ -161,7 +163,7 @@ impl<'f> Scanner<'f> {
         !self.exhausted
     }
 
-    pub fn script(&mut self, script: &[u8], origin: &Origin) -> Exit {
+    pub fn script(&mut self, script: &[u8], origin: &ScriptText) -> Exit {
         if !self.within_limits(script, origin) {
             return Exit::None;
         }

@@ -57,7 +57,7 @@ impl fmt::Display for Unusable {
 
 /// The encoding in which a script is read.
 #[derive(Clone, Copy)]
-pub enum Reading<'a> {
+pub enum SourceEncoding<'a> {
     /// Whichever makes sense of it.
     Lenient,
     /// That of a plain `source`.
@@ -67,19 +67,23 @@ pub enum Reading<'a> {
 
 /// A file as a script, read leniently: what is not UTF-8 is taken for Latin-1, as Tcl 8.6 does.
 pub fn read_script(files: &dyn Files, path: &[u8]) -> Result<Text, Unusable> {
-    read_script_as(files, path, Reading::Lenient)
+    read_script_as(files, path, SourceEncoding::Lenient)
 }
 
-pub fn read_script_as(files: &dyn Files, path: &[u8], reading: Reading) -> Result<Text, Unusable> {
+pub fn read_script_as(
+    files: &dyn Files,
+    path: &[u8],
+    encoding: SourceEncoding,
+) -> Result<Text, Unusable> {
     let mut contents = files.read(path)?;
     if let Some(decoded) = from_utf16(&contents) {
-        match reading {
-            Reading::Named(name) if name == b"unicode" || name.starts_with(b"utf-16") => {
+        match encoding {
+            SourceEncoding::Named(name) if name == b"unicode" || name.starts_with(b"utf-16") => {
                 contents = decoded
             }
             _ => return Err(Unusable::Utf16),
         }
-    } else if contents.starts_with(MARK) && !takes_mark(files, reading) {
+    } else if contents.starts_with(MARK) && !takes_mark(files, encoding) {
         return Err(Unusable::Mark);
     }
     if memchr::memchr(0, &contents).is_some() {
@@ -102,12 +106,12 @@ pub fn from_utf16(contents: &[u8]) -> Option<Text> {
     Some(String::from_utf16_lossy(&units).into_bytes())
 }
 
-fn takes_mark(files: &dyn Files, reading: Reading) -> bool {
-    match reading {
-        Reading::Default if files.is_tcl_8() => {
+fn takes_mark(files: &dyn Files, encoding: SourceEncoding) -> bool {
+    match encoding {
+        SourceEncoding::Default if files.is_tcl_8() => {
             files.query(&[b"::encoding", b"system"]).is_none_or(|name| name == b"utf-8")
         }
-        Reading::Named(name) => name == b"utf-8",
-        Reading::Default | Reading::Lenient => true,
+        SourceEncoding::Named(name) => name == b"utf-8",
+        SourceEncoding::Default | SourceEncoding::Lenient => true,
     }
 }

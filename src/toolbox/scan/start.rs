@@ -2,10 +2,10 @@
 
 use super::fact::{Fact, Location};
 use super::files::Files;
-use super::origin::Origin;
+use super::origin::ScriptText;
 use super::procedures::Procedures;
 use super::scanner::Scanner;
-use super::source::Reading;
+use super::source::SourceEncoding;
 
 /// The facts of a script that runs at global level.
 pub fn scan_script(files: &dyn Files, script: &[u8]) -> Vec<Fact> {
@@ -19,27 +19,31 @@ pub fn scan_load_script(
     helpers: Option<&Procedures>,
 ) -> Vec<Fact> {
     let mut scanner = Scanner { helpers, ..Scanner::new(files, &[]) };
-    scanner.script(script, &Origin::starting(Location { file: None, line: 1 }, script));
+    scanner.script(script, &ScriptText::starting(Location { file: None, line: 1 }, script));
     scanner.finish().0
 }
 
 /// The facts of a file and of those it sources, given these global variables.
 pub fn scan_file(files: &dyn Files, path: &[u8], variables: &[(&str, &[u8])]) -> Vec<Fact> {
-    from_file(Scanner::new(files, variables), path, Reading::Lenient).0
+    from_file(Scanner::new(files, variables), path, SourceEncoding::Lenient).0
 }
 
 /// What an index says, whatever its conditions, and the procedures that it defines.
 pub fn scan_index(files: &dyn Files, path: &[u8], dir: &[u8]) -> (Vec<Fact>, Procedures) {
-    from_file(Scanner::new(files, &[("dir", dir)]), path, Reading::Lenient)
+    from_file(Scanner::new(files, &[("dir", dir)]), path, SourceEncoding::Lenient)
 }
 
 /// The facts of a script that `tclsh` would run from this folder, with this environment.
 pub fn scan_program(files: &dyn Files, path: &[u8]) -> Vec<Fact> {
     let scanner = Scanner { is_program: true, ..Scanner::new(files, &[("argv0", path)]) };
-    from_file(scanner, path, Reading::Default).0
+    from_file(scanner, path, SourceEncoding::Default).0
 }
 
-fn from_file(mut scanner: Scanner, path: &[u8], reading: Reading) -> (Vec<Fact>, Procedures) {
-    scanner.file(path, reading, &Location { file: Some(path.into()), line: 0 });
+fn from_file(
+    mut scanner: Scanner,
+    path: &[u8],
+    encoding: SourceEncoding,
+) -> (Vec<Fact>, Procedures) {
+    scanner.file(path, encoding, &Location { file: Some(path.into()), line: 0 });
     scanner.finish()
 }

@@ -1,7 +1,7 @@
 //! The values of words: variables, and the pure commands that names and paths are made with.
 
 use super::fact::Certainty;
-use super::origin::Origin;
+use super::origin::ScriptText;
 use super::scanner::Scanner;
 use super::variables::Value;
 use crate::discovery::path;
@@ -13,7 +13,7 @@ const MAX_VALUE: usize = 1 << 20;
 
 impl Scanner<'_> {
     /// Also scans the commands that the word substitutes.
-    pub(super) fn word(&mut self, word: &Word, origin: &Origin) -> Value {
+    pub(super) fn word(&mut self, word: &Word, origin: &ScriptText) -> Value {
         match word.form {
             Form::Parts(parts) => self.parts(parts, origin),
             _ if word.source.len() > MAX_VALUE => None,
@@ -22,7 +22,7 @@ impl Scanner<'_> {
         }
     }
 
-    fn parts(&mut self, parts: &[Part], origin: &Origin) -> Value {
+    fn parts(&mut self, parts: &[Part], origin: &ScriptText) -> Value {
         let mut value = Some(Text::new());
         for part in parts {
             let piece = self.part(part, origin);
@@ -37,7 +37,7 @@ impl Scanner<'_> {
         value
     }
 
-    fn part(&mut self, part: &Part, origin: &Origin) -> Value {
+    fn part(&mut self, part: &Part, origin: &ScriptText) -> Value {
         match *part {
             Part::Text(text) => Some(text.to_vec()),
             Part::Escape(sequence) => {

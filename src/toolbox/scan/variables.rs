@@ -8,7 +8,7 @@ pub type Value = Option<Text>;
 
 /// Where names are looked up.
 #[derive(Clone, Default)]
-pub struct Scope {
+pub struct VariableScope {
     /// Empty for the global namespace.
     pub namespace: Text,
     /// Within a procedure, its number.
@@ -16,18 +16,18 @@ pub struct Scope {
 }
 
 #[derive(Default)]
-pub struct Variables {
+pub struct KnownVariables {
     /// By full name. The locals of a procedure have a prefix that no namespace has.
     values: TextMap<Value>,
     /// The full name that a variable stands for after `global`, `variable` or `upvar`.
     links: TextMap<Text>,
     /// What each assignment replaced, since the scan began.
     log: Vec<(Text, Option<Value>)>,
-    pub scope: Scope,
+    pub scope: VariableScope,
     frames_made: usize,
 }
 
-impl Variables {
+impl KnownVariables {
     /// The full name of a namespace or variable that is named relative to the current namespace.
     pub fn qualify(&self, name: &[u8]) -> Text {
         if name.starts_with(b"::") {
@@ -59,9 +59,9 @@ impl Variables {
         Some(text![frame.to_string(), " ", name])
     }
 
-    pub fn new_frame(&mut self, namespace: Text) -> Scope {
+    pub fn new_frame(&mut self, namespace: Text) -> VariableScope {
         self.frames_made += 1;
-        Scope { namespace, frame: Some(self.frames_made) }
+        VariableScope { namespace, frame: Some(self.frames_made) }
     }
 
     pub fn link(&mut self, name: &[u8], full_name: Text) {

@@ -4,12 +4,12 @@ use object::elf::{self, FileHeader32, FileHeader64};
 use object::read::elf::{Dyn, FileHeader, ProgramHeader, SectionHeader, Sym};
 use object::{Endianness, ReadRef, StringTable};
 
-use super::image::{Data, Image, Symbols};
+use super::image::{BinaryData, Image, Symbols};
 use super::platform::{Platform, Processor, System};
 use super::problem::{Content, Problem, check_fit};
 
 /// The first bytes say what it is built for, whether or not the rest makes sense as such.
-pub fn read(data: Data, start: &[u8], running: Platform) -> Result<Image, Problem> {
+pub fn read(data: BinaryData, start: &[u8], running: Platform) -> Result<Image, Problem> {
     let &[
         _,
         _,
@@ -66,7 +66,7 @@ fn processor(machine: elf::Machine) -> Processor {
     }
 }
 
-fn parse<Elf: FileHeader<Endian = Endianness>>(data: Data) -> Result<Image, Problem> {
+fn parse<Elf: FileHeader<Endian = Endianness>>(data: BinaryData) -> Result<Image, Problem> {
     let header = Elf::parse(data)?;
     let endian = header.endian()?;
     let is_program = match header.e_type(endian) {
@@ -123,7 +123,7 @@ fn parse<Elf: FileHeader<Endian = Endianness>>(data: Data) -> Result<Image, Prob
 /// These are found through the sections, which the loader can do without.
 fn symbols<Elf: FileHeader<Endian = Endianness>>(
     header: &Elf,
-    data: Data,
+    data: BinaryData,
     strings: StringTable,
 ) -> Option<Symbols> {
     let endian = header.endian().ok()?;

@@ -6,7 +6,7 @@ use crate::text::{Text, TextSet};
 use crate::toolbox::scan::files::Ranges;
 
 /// A file of which only the parts that are asked for are read.
-pub type Data<'d> = &'d ReadCache<Box<dyn Ranges>>;
+pub type BinaryData<'d> = &'d ReadCache<Box<dyn Ranges>>;
 
 #[derive(Default)]
 pub struct Image {

@@ -7,21 +7,21 @@ use std::rc::Rc;
 use super::image::{Image, Symbols};
 use super::platform::{Platform, System};
 use super::problem::{Content, Problem};
-use super::search::{Requester, Search};
+use super::search::{LibrarySearch, Requester};
 use super::{init, read};
 use crate::discovery::path;
 use crate::text::{Text, TextMap, lossy, text};
-use crate::toolbox::scan::fact::Load;
+use crate::toolbox::scan::fact::LoadCall;
 use crate::toolbox::scan::files::{Files, is_absolute};
 use crate::toolbox::scan::source::Unusable;
 
-pub struct Obstacle {
+pub struct LoadFailure {
     pub problem: Problem,
     /// False where a host, or a way of the loader that we do not know, may put it right.
     pub is_sure: bool,
 }
 
-impl From<Problem> for Obstacle {
+impl From<Problem> for LoadFailure {
     fn from(problem: Problem) -> Self {
         let is_sure = !matches!(&problem, Problem::Unusable(why) if why.is_limit());
         Self { problem, is_sure }
@@ -33,7 +33,7 @@ type Opened = Result<Rc<Image>, Problem>;
 pub struct Loader<'f> {
     files: &'f dyn Files,
     platform: Platform,
-    search: OnceCell<Search>,
+    search: OnceCell<LibrarySearch>,
     images: RefCell<TextMap<Opened>>,
     /// The running program and its libraries.
     host: OnceCell<Process>,
@@ -42,12 +42,12 @@ pub struct Loader<'f> {
 /// The binaries of a process, in the order of their loading.
 #[derive(Clone, Default)]
 struct Process {
-    members: Vec<Member>,
+    members: Vec<LoadedImage>,
     by_name: TextMap<usize>,
 }
 
 #[derive(Clone)]
-struct Member {
+struct LoadedImage {
     file: Text,
     image: Rc<Image>,
     /// The one that brought it in.
@@ -74,7 +74,7 @@ impl<'f> Loader<'f> {
     }
 
     /// `home` is the folder of the script that has the `load`.
-    pub fn check(&self, load: &Load, home: Option<&[u8]>) -> Result<(), Obstacle> {
+    pub fn check(&self, load: &LoadCall, home: Option<&[u8]>) -> Result<(), LoadFailure> {
         let mut process = self.host().clone();
         let (first, program) = (process.members.len(), (!process.members.is_empty()).then_some(0));
         if process.by_name.contains_key(&self.key(&load.file)) {
@@ -84,7 +84,7 @@ impl<'f> Loader<'f> {
         if image.is_program {
             return Err(Problem::NotALibrary(Content::Program).into());
         }
-        self.add(&mut process, &load.file, Member { file, image, parent: program });
+        self.add(&mut process, &load.file, LoadedImage { file, image, parent: program });
         if let Some(obstacle) = self.bring_in_needs(&mut process, first).into_iter().next() {
             return Err(obstacle);
         }
@@ -93,8 +93,8 @@ impl<'f> Loader<'f> {
         if load.is_lazy { Ok(()) } else { check_symbols(&process, first) }
     }
 
-    fn search(&self) -> &Search {
-        self.search.get_or_init(|| Search::new(self.files, self.platform.system))
+    fn search(&self) -> &LibrarySearch {
+        self.search.get_or_init(|| LibrarySearch::new(self.files, self.platform.system))
     }
 
     fn image(&self, file: &[u8]) -> Opened {
@@ -110,7 +110,7 @@ impl<'f> Loader<'f> {
         }
     }
 
-    fn add(&self, process: &mut Process, name: &[u8], member: Member) {
+    fn add(&self, process: &mut Process, name: &[u8], member: LoadedImage) {
         for name in member.image.soname.as_deref().into_iter().chain([name]) {
             process.by_name.entry(self.key(name)).or_insert(process.members.len());
         }
@@ -129,7 +129,7 @@ impl<'f> Loader<'f> {
                 self.add(
                     &mut process,
                     path::tail(file),
-                    Member { file: file.to_vec(), image, parent: None },
+                    LoadedImage { file: file.to_vec(), image, parent: None },
                 );
                 // It is running, so whatever we do not find is there all the same.
                 self.bring_in_needs(&mut process, 0);
@@ -143,7 +143,7 @@ impl<'f> Loader<'f> {
         name: &[u8],
         home: Option<&[u8]>,
         chain: &[Requester],
-    ) -> Result<(Text, Rc<Image>), Obstacle> {
+    ) -> Result<(Text, Rc<Image>), LoadFailure> {
         const MISSING: Problem = Problem::Unusable(Unusable::Missing);
         let is_bare = !name.contains(&b'/') && !name.contains(&b'\\');
         let found =
@@ -158,7 +158,7 @@ impl<'f> Loader<'f> {
                 let problem =
                     meant.map_or(MISSING, |meant| Problem::BareName { meant: lossy(&meant) });
                 // Where a relative path leads depends on the folder that the program is then in.
-                Err(Obstacle { problem, is_sure: is_bare && self.search().is_complete })
+                Err(LoadFailure { problem, is_sure: is_bare && self.search().is_complete })
             }
         }
     }
@@ -179,9 +179,9 @@ impl<'f> Loader<'f> {
     }
 
     /// Breadth first, as the loader goes.
-    fn bring_in_needs(&self, process: &mut Process, first: usize) -> Vec<Obstacle> {
+    fn bring_in_needs(&self, process: &mut Process, first: usize) -> Vec<LoadFailure> {
         let (mut obstacles, mut next) = (Vec::new(), first);
-        while let Some(Member { file, image, .. }) = process.members.get(next).cloned() {
+        while let Some(LoadedImage { file, image, .. }) = process.members.get(next).cloned() {
             for name in image.needed.iter().filter(|_| !self.search().is_systems_own(&file)) {
                 if process.by_name.contains_key(&self.key(name)) || self.search().is_built_in(name)
                 {
@@ -189,13 +189,13 @@ impl<'f> Loader<'f> {
                 }
                 match self.find(name, &process.chain(Some(next))) {
                     Some((file, Ok(image))) => {
-                        self.add(process, name, Member { file, image, parent: Some(next) })
+                        self.add(process, name, LoadedImage { file, image, parent: Some(next) })
                     }
                     Some((file, Err(problem))) => {
-                        let Obstacle { problem, is_sure } = problem.into();
+                        let LoadFailure { problem, is_sure } = problem.into();
                         let is_sure =
                             is_sure && (self.search().is_complete || !problem.is_passed_over());
-                        obstacles.push(Obstacle {
+                        obstacles.push(LoadFailure {
                             problem: Problem::InLibrary {
                                 file: lossy(&file),
                                 problem: Box::new(problem),
@@ -217,7 +217,7 @@ impl<'f> Loader<'f> {
         name: &[u8],
         first: usize,
         requester: usize,
-    ) -> Obstacle {
+    ) -> LoadFailure {
         let chain = process.chain(Some(requester));
         let beside = chain.iter().filter_map(|(file, _)| path::dirname(file));
         let likely = beside.chain([&b"/usr/local/lib"[..], b"/usr/local/lib64"]);
@@ -232,7 +232,7 @@ impl<'f> Loader<'f> {
             unsearched_copy: unsearched.as_deref().map(lossy),
             system: self.platform.system,
         };
-        Obstacle { problem, is_sure: self.search().is_complete && !has_token }
+        LoadFailure { problem, is_sure: self.search().is_complete && !has_token }
     }
 
     fn check_versions(&self, process: &Process, first: usize) -> Result<(), Problem> {
@@ -257,7 +257,7 @@ impl<'f> Loader<'f> {
         Ok(())
     }
 
-    fn check_init(&self, process: &Process, first: usize, load: &Load) -> Result<(), Problem> {
+    fn check_init(&self, process: &Process, first: usize, load: &LoadCall) -> Result<(), Problem> {
         let (Some(given), Some(all)) =
             (load.prefix.as_ref().filter(|it| it.is_ascii()), process.symbols(first))
         else {
@@ -282,7 +282,7 @@ impl<'f> Loader<'f> {
 }
 
 /// Never sure, since the program that has this Tcl in it may define anything.
-fn check_symbols(process: &Process, first: usize) -> Result<(), Obstacle> {
+fn check_symbols(process: &Process, first: usize) -> Result<(), LoadFailure> {
     let Some(all) = process.symbols(0) else { return Ok(()) };
     let wanted = all[first..].iter().flat_map(|symbols| &symbols.undefined);
     let mut names: Vec<_> = wanted
@@ -294,6 +294,6 @@ fn check_symbols(process: &Process, first: usize) -> Result<(), Obstacle> {
     if names.is_empty() {
         Ok(())
     } else {
-        Err(Obstacle { problem: Problem::UndefinedSymbols(names), is_sure: false })
+        Err(LoadFailure { problem: Problem::UndefinedSymbols(names), is_sure: false })
     }
 }

@@ -10,6 +10,6 @@ mod problem;
 mod read;
 mod search;
 
-pub use loader::{Loader, Obstacle};
+pub use loader::{LoadFailure, Loader};
 pub use platform::{Processor, System};
 pub use problem::{Content, Problem};

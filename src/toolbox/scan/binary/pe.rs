@@ -4,19 +4,19 @@ use object::LittleEndian;
 use object::pe::{self, ImageDosHeader, ImageNtHeaders32, ImageNtHeaders64};
 use object::read::pe::{ImageNtHeaders, optional_header_magic};
 
-use super::image::{Data, Image, Symbols};
+use super::image::{BinaryData, Image, Symbols};
 use super::platform::{Platform, Processor};
 use super::problem::{Problem, check_fit};
 use crate::text::TextSet;
 
-pub fn read(data: Data, running: Platform) -> Result<Image, Problem> {
+pub fn read(data: BinaryData, running: Platform) -> Result<Image, Problem> {
     match optional_header_magic(data)? {
         pe::IMAGE_NT_OPTIONAL_HDR32_MAGIC => parse::<ImageNtHeaders32>(data, running),
         _ => parse::<ImageNtHeaders64>(data, running),
     }
 }
 
-fn parse<Pe: ImageNtHeaders>(data: Data, running: Platform) -> Result<Image, Problem> {
+fn parse<Pe: ImageNtHeaders>(data: BinaryData, running: Platform) -> Result<Image, Problem> {
     let mut offset = ImageDosHeader::parse(data)?.nt_headers_offset().into();
     let (headers, directories) = Pe::parse(data, &mut offset)?;
     let processor = match headers.file_header().machine.get(LittleEndian) {

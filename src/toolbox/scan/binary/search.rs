@@ -6,7 +6,7 @@ use crate::discovery::path;
 use crate::text::{Text, TextMap, contains, replace};
 use crate::toolbox::scan::files::Files;
 
-pub struct Search {
+pub struct LibrarySearch {
     system: System,
     /// `LD_LIBRARY_PATH`. On Windows, the folders from the system's to those of `PATH`.
     environment: Vec<Text>,
@@ -26,7 +26,7 @@ fn folders(list: Option<Text>, separator: u8) -> Vec<Text> {
     each.map(|folder| if folder.is_empty() { ".".into() } else { folder.to_vec() }).collect()
 }
 
-impl Search {
+impl LibrarySearch {
     pub fn new(files: &dyn Files, system: System) -> Self {
         if system == System::Windows {
             return Self::of_windows(files);

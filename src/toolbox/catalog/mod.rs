@@ -1,0 +1,22 @@
+//! What is installed.
+//!
+//! A [`Surveyor`] runs a real search in a scratch interpreter and returns a [`Survey`]. From that,
+//! the [`Catalog`] lists each copy of each package as a [`Candidate`], and scans its files when
+//! they are first asked about. A [`Subject`] is anything that has been scanned: a candidate, or a
+//! program. No package's code is run.
+
+#[cfg(test)]
+pub mod fake;
+mod packages;
+mod place;
+mod search_roots;
+mod subject;
+mod survey;
+mod written_offers;
+
+pub use packages::{Candidate, Catalog, MisnamedModule};
+pub use place::{CopyKind, Place};
+pub use search_roots::{Root, SearchRoots};
+pub use subject::Subject;
+pub use survey::{ExtraFolders, Loaded, Survey, Surveyor};
+pub use written_offers::{WrittenOffer, offers_in, offers_under};

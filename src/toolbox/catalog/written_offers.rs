@@ -1,0 +1,36 @@
+//! The offers that an index has in its text, whether or not a search reaches them.
+
+use super::packages::Catalog;
+use super::place::Place;
+use crate::discovery::{INDEX_NAME, path};
+use crate::text::Text;
+use crate::toolbox::scan::Action;
+
+/// A `package ifneeded` as it is written, whether or not it would be reached.
+pub struct WrittenOffer {
+    pub name: Text,
+    pub version: Text,
+    pub place: Place,
+}
+
+pub fn offers_in(catalog: &Catalog, index: &[u8]) -> Vec<WrittenOffer> {
+    let index = catalog.index(index);
+    let offers = index.facts.iter().filter_map(|fact| match &fact.action {
+        Action::Offer { name, version, .. } => Some(WrittenOffer {
+            name: name.clone(),
+            version: version.clone(),
+            place: Place::of(&fact.at)?,
+        }),
+        _ => None,
+    });
+    offers.collect()
+}
+
+/// What a search of `folder` would come upon.
+pub fn offers_under(catalog: &Catalog, folder: &[u8]) -> Vec<WrittenOffer> {
+    let entries = catalog.files.list(folder).unwrap_or_default();
+    let children =
+        entries.iter().filter(|(_, is_folder)| *is_folder).map(|(it, _)| path::child(folder, it));
+    let folders = children.chain([folder.to_vec()]);
+    folders.flat_map(|it| offers_in(catalog, &path::child(&it, INDEX_NAME))).collect()
+}

@@ -1,0 +1,216 @@
+//! Each thing that can be wrong, with the facts that its cause and its fix are worded from.
+//! The package and the place are those of the finding.
+
+use crate::toolbox::catalog::{CopyKind, Place};
+use crate::toolbox::scan::Unusable;
+use crate::toolbox::scan::binary::Problem;
+use crate::version::{Malformed, Requirement, Version};
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Cause {
+    // In a package's own files.
+    UnquotedDir {
+        has_space: bool,
+    },
+    LateDir,
+    Raises(Option<String>),
+    BadRequire {
+        command: String,
+        why: Option<Malformed>,
+    },
+    Unusable {
+        file: String,
+        why: Unusable,
+    },
+    Binary {
+        file: String,
+        problem: Problem,
+    },
+    ProvidesOther {
+        claimant: CopyKind,
+        provided: String,
+        at: Place,
+    },
+    ProvidesNothing {
+        claimant: CopyKind,
+        instead: Option<String>,
+    },
+
+    // Between packages. `wanted` is a name with its requirements.
+    /// Why it cannot be had is in the finding's `because`.
+    Dependency {
+        wanted: String,
+    },
+    Cycle {
+        wanted: String,
+    },
+    Conflict {
+        wanted: String,
+        have: String,
+        by: Option<String>,
+    },
+    PassedOver(Reason),
+
+    // Why a require finds nothing that suits it.
+    AlreadyLoaded {
+        wanted: String,
+        have: String,
+        by: Option<String>,
+        open_ended: Option<OpenEnded>,
+    },
+    OtherVersions {
+        wanted: String,
+        installed: Vec<String>,
+        open_ended: Option<OpenEnded>,
+    },
+    NotInstalled {
+        wanted: String,
+        near: Vec<String>,
+    },
+    /// The script has its folder on the path, but not at this point.
+    OffPath,
+    Pinned {
+        pin: String,
+        suits: bool,
+    },
+    Handler(String),
+
+    // In an index.
+    Guard {
+        condition: String,
+        must_be: bool,
+        /// Whether we could evaluate it.
+        is_decided: bool,
+        /// What it asks of the world, with the answers.
+        inputs: Vec<(String, String)>,
+        open_ended: Option<OpenEnded>,
+    },
+    IndexUnusable(Unusable),
+    IndexFails(String),
+    IndexPastLimit(String),
+    IndexRequires(String),
+    /// A `tclIndex` whose first line announces no format.
+    ImproperCommandIndex,
+    StaleCache,
+    StaleCommandIndex {
+        file: String,
+        how: Staleness,
+    },
+
+    // In where things lie.
+    UnreadableFolder,
+    DanglingLink,
+    TooDeep {
+        root: String,
+        parent: String,
+    },
+    OtherPrefix {
+        folder: String,
+    },
+    /// `miscased` is an index whose name has the wrong case.
+    NoIndex {
+        folder: String,
+        miscased: Option<String>,
+    },
+    NotInIndex {
+        folder: String,
+    },
+    OffModulePath {
+        folder: String,
+    },
+    ModulePathTooDeep {
+        on_path: String,
+        root: String,
+    },
+    ModuleName(Misnaming),
+    ModuleCase {
+        other: String,
+        at: Place,
+    },
+    LibraryPath {
+        mistake: Misspelling,
+        value: String,
+        meant: String,
+    },
+}
+
+/// Why a copy is not the one that a require takes.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Reason {
+    Unsuitable { requirements: Vec<String> },
+    Loaded { version: String },
+    Pinned,
+    Older { chosen: String },
+    Duplicate { chosen: Place, rule: Precedence },
+    Unstable { chosen: String },
+    ModuleSuffices { chosen: String },
+    KnownSuffices { chosen: String },
+}
+
+/// Why one of two copies of a version wins.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Precedence {
+    ModulePath,
+    SearchPath,
+    FolderOrder,
+    IsModule,
+    ReplacesModule,
+    Registered,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Misnaming {
+    Name,
+    Version(String),
+    Namespace,
+    NoDash { version: String },
+    NoVersion,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Misspelling {
+    Space,
+    /// Those of PATH.
+    Separators,
+    Backslashes,
+}
+
+/// How a `tclIndex` differs from one of its files.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Staleness {
+    FileGone,
+    CommandGone(String),
+    CommandNew(String),
+}
+
+/// A requirement such as `8.5`, which shuts out a later major version that `8.5-` lets in.
+#[derive(Debug, Clone, PartialEq)]
+pub struct OpenEnded {
+    pub min: String,
+    pub have: String,
+}
+
+impl OpenEnded {
+    pub fn of(requirements: &[Requirement], have: &Version) -> Option<Self> {
+        requirements.iter().rev().find_map(|requirement| match requirement {
+            Requirement::SameMajor(min) if have > min => {
+                Some(Self { min: min.to_string(), have: have.to_string() })
+            }
+            _ => None,
+        })
+    }
+}
+
+impl Cause {
+    /// Whether a file was too much for us, so that the answer is not whole.
+    pub fn is_limit(&self) -> bool {
+        match self {
+            Self::Unusable { why, .. } => why.is_limit(),
+            other => matches!(other, Self::IndexPastLimit(_)),
+        }
+    }
+
+    pub fn is_clash(&self) -> bool {
+        matches!(self, Self::Cycle { .. } | Self::Conflict { .. })
+    }
+}

@@ -1,0 +1,195 @@
+//! `doctor`: every fault in an installation.
+
+use std::collections::{BTreeSet, HashMap};
+
+use super::analysis::Analysis;
+use super::cause::Cause;
+use super::choice::Choice;
+use super::finding::Finding;
+use super::folder_walk::{self, ListedFolder, Walk};
+use super::{
+    failure, indexes, library_path, merge, module_names, quoting, stale, unindexed, unmet,
+};
+use crate::discovery::path;
+use crate::resolver::Request;
+use crate::text::Text;
+use crate::toolbox::catalog::{Candidate, Catalog, CopyKind, Subject};
+use crate::toolbox::simulate::{Overrides, Program, graph};
+
+pub struct Diagnosis {
+    /// How many copies of packages were checked, and how many `tclIndex` files.
+    pub packages: usize,
+    pub command_indexes: usize,
+    pub errors: usize,
+    pub warnings: usize,
+    pub findings: Vec<Finding>,
+}
+
+/// The folders to check, or none for all.
+#[derive(Clone, Copy)]
+struct CheckedFolders<'f>(&'f [Text]);
+
+impl CheckedFolders<'_> {
+    fn holds(self, file: &[u8]) -> bool {
+        self.0.is_empty() || self.0.iter().any(|it| file.starts_with(&path::child(it, b"")))
+    }
+
+    fn covers(self, copy: &Candidate) -> bool {
+        copy.kind != CopyKind::Program
+            && copy.offer.origin.as_deref().is_some_and(|it| self.holds(it))
+    }
+}
+
+/// With `folders`, which must have been searched, only what lies in them is checked.
+pub fn doctor(analysis: &Analysis, folders: &[Text]) -> Diagnosis {
+    let (catalog, scope) = (analysis.catalog, CheckedFolders(folders));
+    let checked: Vec<&Candidate> =
+        catalog.packages.values().flatten().filter(|it| scope.covers(it)).collect();
+    let mut names: Vec<&[u8]> = checked.iter().map(|copy| copy.name()).collect();
+    names.dedup();
+    let mut findings = of_packages(analysis, &names, scope);
+    findings.extend(names.iter().flat_map(|name| passed_over(catalog, name)));
+
+    let own_walk = (!folders.is_empty()).then(|| folder_walk::walk(catalog, folders));
+    let walk = own_walk.as_ref().unwrap_or_else(|| analysis.hidden.walk());
+    let has_commands =
+        |folder: &&ListedFolder| folder.files.iter().any(|it| it == stale::COMMAND_INDEX);
+    let libraries: Vec<&ListedFolder> = walk.folders.iter().filter(has_commands).collect();
+    findings.extend(
+        libraries
+            .iter()
+            .filter_map(|it| stale::command_index(catalog.files, it, !folders.is_empty())),
+    );
+
+    let told: BTreeSet<_> =
+        findings.iter().filter_map(|it| Some(it.because.as_ref()?.place.clone())).collect();
+    let is_news = |it: &Finding| {
+        it.place.file.as_ref().is_some_and(|file| scope.holds(file.as_bytes()))
+            && (it.is_error() || it.cause.is_limit() || !told.contains(&it.place))
+    };
+    findings.extend(of_files(analysis, walk, scope).into_iter().filter(is_news));
+    findings.extend(library_path::misspelt(catalog).filter(|_| folders.is_empty()).map(|it| it.0));
+
+    findings.sort_by(|left, right| {
+        (left.severity, &left.place, &left.package).cmp(&(
+            right.severity,
+            &right.place,
+            &right.package,
+        ))
+    });
+    findings.dedup_by(|next, first| is_same_fault(first, next));
+    let findings = merge::merge(findings);
+    let errors = findings.iter().filter(|finding| finding.is_error()).count();
+    let (packages, command_indexes) = (checked.len(), libraries.len());
+    Diagnosis { packages, command_indexes, errors, warnings: findings.len() - errors, findings }
+}
+
+/// One guard or one misplaced index is one fault, however many packages it hides.
+fn is_same_fault(first: &Finding, next: &Finding) -> bool {
+    match (&first.cause, &next.cause) {
+        (Cause::TooDeep { .. }, Cause::TooDeep { .. }) => first.place.file == next.place.file,
+        (Cause::Guard { .. }, Cause::Guard { .. }) => first.place == next.place,
+        _ => first == next,
+    }
+}
+
+/// The faults of the packages in scope. A package that fails only through another gets no finding
+/// of its own, but counts towards that one's, which is then told even if it is out of scope.
+fn of_packages(analysis: &Analysis, names: &[&[u8]], scope: CheckedFolders) -> Vec<Finding> {
+    let catalog = analysis.catalog;
+    // Each finding, and whether it is told.
+    let mut findings: Vec<(Finding, bool)> = Vec::new();
+    let mut root_of = HashMap::<*const Candidate, usize>::new();
+    for member in graph::bottom_up(catalog, names) {
+        let (copy, start) = (member.copy, findings.len());
+        let (subject, is_checked) = (Subject::of(catalog, copy), scope.covers(copy));
+        let mut own = analysis.faults.of(subject).to_vec();
+        own.extend(unmet::unmet_requires(analysis, subject, &|_| true));
+        let mut root = (own.iter().position(Finding::is_error).map(|position| start + position))
+            .or_else(|| root_of.get(&copy.key()).copied())
+            .or_else(|| member.loads.iter().find_map(|it| root_of.get(&it.key()).copied()));
+        if root.is_none()
+            && member.may_clash
+            && let Some((clash, also_failing)) = clash(analysis, subject)
+        {
+            root = clash.is_error().then_some(start + own.len());
+            for copy_key in also_failing {
+                root.into_iter().for_each(|root| _ = root_of.entry(copy_key).or_insert(root));
+            }
+            own.push(clash);
+        }
+        findings.extend(own.into_iter().map(|finding| (finding, is_checked)));
+        root_of.extend(root.map(|root| (copy.key(), root)));
+        if is_checked {
+            let inherited = root.filter(|&root| root < start);
+            for position in inherited.into_iter().chain(start..findings.len()) {
+                let (finding, is_told) = &mut findings[position];
+                *is_told = true;
+                finding.breaks = finding.is_error().then(|| finding.breaks.unwrap_or(0) + 1);
+            }
+        }
+    }
+    findings.into_iter().filter(|(_, is_told)| *is_told).map(|(finding, _)| finding).collect()
+}
+
+/// The cycle or conflict that loading a copy walks into, and the copies that would as well.
+fn clash(analysis: &Analysis, subject: Subject) -> Option<(Finding, Vec<*const Candidate>)> {
+    let (catalog, version) = (analysis.catalog, subject.copy?.version().as_ref());
+    let program =
+        Program::require(&Request::exact(subject.name, version, Default::default()).ok()?);
+    let simulation = analysis.simulate(&program, &Overrides::default());
+    if !simulation.fails() {
+        return None;
+    }
+    let clash = failure::why_it_would_fail(analysis, &simulation, 1)
+        .into_iter()
+        .find(|it| it.cause.is_clash())?;
+    // A circle in which none provides itself first fails wherever it is entered.
+    let failed =
+        || simulation.nodes.iter().filter(|node| node.failed).filter_map(|node| node.subject.copy);
+    let is_closed = matches!(clash.cause, Cause::Cycle { .. })
+        && failed().all(|it| graph::provides_last(catalog, it));
+    let also_failing = failed().filter(|_| is_closed).map(Candidate::key).collect();
+    // What the caller happens to have loaded is no fault of the installation.
+    let is_fresh = catalog.survey.loaded.values().all(|loaded| loaded.required_by.is_none());
+    Some((clash.sure(is_fresh), also_failing))
+}
+
+/// For a plain require, and for each version that has more than one copy.
+fn passed_over(catalog: &Catalog, name: &[u8]) -> Vec<Finding> {
+    let any = Request { name: name.to_vec(), requirements: Vec::new(), exact: None };
+    let with_duplicates = catalog
+        .winners(name)
+        .into_iter()
+        .filter(|it| catalog.copies_of(name, it.version()).len() > 1);
+    let exact = with_duplicates
+        .filter_map(|it| Request::exact(name, it.version().as_ref(), Default::default()).ok());
+    [any]
+        .into_iter()
+        .chain(exact)
+        .flat_map(|request| Choice::new(catalog, &request).surprises())
+        .collect()
+}
+
+/// The faults that belong to no package which the search has found.
+fn of_files(analysis: &Analysis, walk: &Walk, scope: CheckedFolders) -> Vec<Finding> {
+    let (catalog, survey) = (analysis.catalog, analysis.catalog.survey);
+    let is_absent = |it: &&Finding| {
+        it.package.as_ref().is_none_or(|name| catalog.copies(name.as_bytes()).is_empty())
+    };
+    let mut findings: Vec<Finding> =
+        analysis.hidden.guarded().iter().chain(&walk.findings).filter(is_absent).cloned().collect();
+    let hidden: BTreeSet<_> = findings.iter().map(|it| it.package.clone()).collect();
+    findings.extend(
+        unindexed::in_folders(catalog, &walk.folders)
+            .into_iter()
+            .filter(|it| !hidden.contains(&it.package)),
+    );
+    findings.extend(survey.search.failures.iter().map(|it| indexes::failed_index(catalog, it)));
+    findings.extend(catalog.misnamed.iter().map(module_names::misnamed));
+    findings.extend(module_names::case_clashes(catalog));
+    findings.extend(survey.stale_in_cache.iter().map(|index| stale::cached_index(index)));
+    let indexes = survey.search.indexes.iter().filter(|index| scope.holds(index));
+    findings.extend(indexes.filter_map(|index| quoting::fragile_index(catalog, index)));
+    findings
+}

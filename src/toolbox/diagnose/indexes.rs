@@ -1,0 +1,173 @@
+//! Offers that an index has in it, but that the search did not come back with.
+
+use std::cell::RefCell;
+
+use bumpalo::Bump;
+
+use super::cause::{Cause, OpenEnded};
+use super::finding::Finding;
+use crate::discovery::index::Evaluator;
+use crate::discovery::{Encodings, Environment, Memory, Variable, path};
+use crate::events::{IndexFailure, IndexTrouble};
+use crate::resolver::{Database, Registry};
+use crate::script::Parser;
+use crate::text::{Text, TextSet, contains, find, lossy, replace, text};
+use crate::toolbox::catalog::{Catalog, Place};
+use crate::toolbox::scan::{self, Action, Guard, Unusable};
+use crate::version::{Requirement, Version};
+
+/// Where a guard is evaluated again: the caller's packages, and the host's answers.
+struct GuardEnvironment<'a> {
+    catalog: &'a Catalog<'a>,
+    database: RefCell<Database>,
+    memory: RefCell<Memory>,
+}
+
+impl Registry for GuardEnvironment<'_> {
+    fn database(&self) -> &RefCell<Database> {
+        &self.database
+    }
+
+    fn provided(&self, name: &[u8]) -> Option<Text> {
+        self.catalog.survey.loaded.get(name).map(|loaded| loaded.version.clone())
+    }
+}
+
+impl Environment for GuardEnvironment<'_> {
+    fn encodings(&self) -> Option<Encodings> {
+        Some(Encodings::UTF8)
+    }
+
+    fn memory(&self) -> &RefCell<Memory> {
+        &self.memory
+    }
+
+    fn variable(&self, name: &[u8]) -> Variable {
+        let global = if name.starts_with(b"env(") { text!["::", name] } else { name.to_vec() };
+        match self.query(&[b"set", &global]) {
+            _ if !global.starts_with(b"::") => Variable::Opaque,
+            Some(value) => Variable::Scalar(value),
+            None if contains(name, "(") => Variable::Unset,
+            None => Variable::Opaque,
+        }
+    }
+
+    fn set_variable(&self, _: &[u8], _: Option<&[u8]>) {}
+
+    fn query(&self, words: &[&[u8]]) -> Option<Text> {
+        self.catalog.files.query(words)
+    }
+}
+
+/// Each offer that a condition kept from being made.
+pub fn guarded(catalog: &Catalog) -> Vec<Finding> {
+    let environment =
+        GuardEnvironment { catalog, database: RefCell::default(), memory: RefCell::default() };
+    let search = &catalog.survey.search;
+    let mut findings = Vec::new();
+    let failed: TextSet = search.failures.iter().map(|it| it.file.clone()).collect();
+    for index in search.indexes.iter().filter(|&index| !failed.contains(index)) {
+        let mut evaluator = Evaluator::new(&environment);
+        evaluator.set(b"dir", path::dirname(index).unwrap_or(b"."));
+        for fact in &catalog.index(index).facts {
+            let Action::Offer { name, version, guards, .. } = &fact.action else { continue };
+            if Version::parse(version).is_ok_and(|it| catalog.winner(name, &it).is_some()) {
+                continue;
+            }
+            let verdicts: Vec<_> = guards
+                .iter()
+                .map(|it| (it, evaluator.peek_condition(index, &it.condition)))
+                .collect();
+            let shut = verdicts.iter().find(|(guard, truth)| *truth == Some(!guard.must_be));
+            if let Some(&(guard, truth)) =
+                shut.or_else(|| verdicts.iter().find(|(_, truth)| truth.is_none()))
+            {
+                findings
+                    .push(shut_by(&mut evaluator, index, guard, truth).about(name, Some(version)));
+            }
+        }
+    }
+    findings
+}
+
+fn shut_by(evaluator: &mut Evaluator, index: &[u8], guard: &Guard, truth: Option<bool>) -> Finding {
+    let value = |input| Some((lossy(input), lossy(&evaluator.peek_word(index, input)?)));
+    let cause = Cause::Guard {
+        condition: lossy(&guard.condition),
+        must_be: guard.must_be,
+        is_decided: truth.is_some(),
+        inputs: inputs(&guard.condition).into_iter().filter_map(value).collect(),
+        open_ended: open_ended(evaluator, index, &guard.condition),
+    };
+    Finding::warning(cause, Place::of(&guard.at).unwrap_or_default())
+}
+
+/// The innermost substitutions of a condition: what it asks of the world.
+fn inputs(condition: &[u8]) -> Vec<&[u8]> {
+    let (arena, mut found) = (Bump::new(), Vec::new());
+    for start in (0..condition.len()).filter(|&at| matches!(condition[at], b'[' | b'$')).take(32) {
+        let length =
+            Parser::new(&condition[start..], &arena).operand().map_or(0, |word| word.source.len());
+        let input = &condition[start..start + length];
+        if length > 1
+            && !input[1..].iter().any(|byte| b"[$".contains(byte))
+            && !found.contains(&input)
+        {
+            found.push(input);
+        }
+    }
+    found
+}
+
+fn open_ended(evaluator: &mut Evaluator, index: &[u8], condition: &[u8]) -> Option<OpenEnded> {
+    let arena = Bump::new();
+    let call = Parser::new(&condition[find(condition, b"[package vsatisfies")?..], &arena)
+        .operand()
+        .ok()?;
+    let command =
+        Parser::new(&call.source[1..call.source.len() - 1], &arena).next_command().ok()??;
+    let words: Vec<Text> = command.words[2..]
+        .iter()
+        .map(|word| evaluator.peek_word(index, word.source))
+        .collect::<Option<_>>()?;
+    let (have, requirements) = words.split_first()?;
+    OpenEnded::of(&Requirement::parse_all(requirements).ok()?, &Version::parse(have).ok()?)
+}
+
+pub fn failed_index(catalog: &Catalog, failure: &IndexFailure) -> Finding {
+    let (message, place) = (lossy(&failure.message), Place::new(&failure.file, failure.line));
+    let contents = catalog.files.read(&failure.file).unwrap_or_default();
+    let trips_on_mark =
+        contents.starts_with(scan::MARK) && failure.line == 1 && !message.is_ascii();
+    let cause = match failure.trouble {
+        IndexTrouble::Limit => return Finding::warning(Cause::IndexPastLimit(message), place),
+        IndexTrouble::Requires => return Finding::warning(Cause::IndexRequires(message), place),
+        IndexTrouble::Unreadable => Cause::IndexUnusable(Unusable::Unreadable),
+        IndexTrouble::Error if scan::from_utf16(&contents).is_some() => {
+            Cause::IndexUnusable(Unusable::Utf16)
+        }
+        IndexTrouble::Error if trips_on_mark => Cause::IndexUnusable(Unusable::Mark),
+        IndexTrouble::Error if message.contains(scan::NO_BREAK_SPACE) => {
+            Cause::IndexUnusable(Unusable::NoBreakSpace)
+        }
+        IndexTrouble::Error => Cause::IndexFails(message),
+    };
+    Finding::error(cause, place)
+}
+
+/// The words of a failed index, among which are the names that it would offer. `None` if it
+/// cannot be read.
+pub fn words_of(catalog: &Catalog, index: &[u8]) -> Option<TextSet> {
+    let contents = catalog.files.read(index).ok()?;
+    let text = scan::from_utf16(&contents).unwrap_or(contents);
+    let text = replace(&text, scan::NO_BREAK_SPACE.as_bytes(), b" ");
+    let words = text.split(|byte| byte.is_ascii_whitespace() || b"{}\"".contains(byte));
+    Some(words.map(<[u8]>::to_vec).collect())
+}
+
+/// Whether the folder of an index that cannot be read suggests that it is this package's.
+pub fn is_named_after(index: &[u8], name: &[u8]) -> bool {
+    let folder = lossy(path::dirname(index).map(path::tail).unwrap_or_default());
+    let first_part = lossy(name).split("::").next().unwrap_or_default().to_lowercase();
+    folder.to_lowercase().contains(&first_part)
+}

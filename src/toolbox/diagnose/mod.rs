@@ -1,0 +1,44 @@
+//! What is wrong with an installation, a package or a program.
+//!
+//! Each function of [`tools`] takes a survey and makes an [`Analysis`] of it, which keeps what the
+//! checks have worked out. A check returns [`Finding`]s: a [`Cause`], with the package and the place
+//! that it concerns. The findings go into an [`Explanation`], a [`Tree`], a [`Diagnosis`] or a
+//! [`PackageList`]. All of these are data, which `report` puts into words. [`run`] reads back what
+//! a real run has recorded.
+
+mod analysis;
+mod cause;
+mod choice;
+mod doctor;
+mod explain;
+mod failure;
+mod faults;
+mod finding;
+mod folder_walk;
+mod hidden;
+mod indexes;
+mod library_path;
+mod listing;
+mod merge;
+mod module_names;
+mod prefixes;
+mod quoting;
+pub mod run;
+mod spelling;
+mod stale;
+#[cfg(test)]
+mod tests;
+pub mod tools;
+mod tree;
+mod unindexed;
+mod unmet;
+
+pub use analysis::Analysis;
+pub use cause::{Cause, Misnaming, Misspelling, OpenEnded, Precedence, Reason, Staleness};
+pub use doctor::Diagnosis;
+pub use explain::{Considered, Explanation};
+pub use failure::{unread_indexes, why_it_would_fail};
+pub use finding::{Finding, Severity};
+pub use listing::{Listed, PackageList};
+pub use tree::{Dependency, Need, Tree, TreeNode};
+pub use unmet::why_unmet;

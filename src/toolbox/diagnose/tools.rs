@@ -1,0 +1,133 @@
+//! Each tool from its arguments to its report.
+
+use super::analysis::Analysis;
+use super::doctor::{self, Diagnosis};
+use super::explain::{self, Explanation};
+use super::listing::{self, PackageList};
+use super::tree::{self, Tree};
+use crate::discovery::path;
+use crate::resolver::{Fault, Preference, Request};
+use crate::script::list;
+use crate::text::{Text, lossy, text};
+use crate::toolbox::catalog::{Catalog, ExtraFolders, SearchRoots, Surveyor};
+use crate::toolbox::scan::Action;
+use crate::toolbox::simulate::Program;
+
+fn inquire<T>(
+    host: &dyn Surveyor,
+    extra: &ExtraFolders,
+    ask: impl FnOnce(&Analysis) -> T,
+) -> Result<T, Fault> {
+    Ok(ask(&Analysis::new(&Catalog::new(&host.survey(extra)?, host))))
+}
+
+/// The installation as a script would see it, with the folders and offers that it adds.
+pub fn with_script<T>(
+    host: &dyn Surveyor,
+    script: &[u8],
+    ask: impl for<'c> FnOnce(&Analysis<'c>, &'c Program) -> T,
+) -> Result<T, Fault> {
+    let program = Program::script(host, script);
+    for fact in &program.facts {
+        if let Action::Unusable { file, why } = &fact.action
+            && file == script
+        {
+            let line =
+                if fact.at.line > 0 { format!(" on line {}", fact.at.line) } else { String::new() };
+            return Err(Fault::new(
+                format!("{} {why}{line}", lossy(script)),
+                &["RPACKAGE", "SCRIPT"],
+            ));
+        }
+    }
+    let folders = program.folders();
+    let mut survey = host.survey(&folders)?;
+    survey.known.extend(program.offers());
+    if program.prefers_latest() {
+        survey.preference = Preference::Latest;
+    }
+    // A script is judged as it would run, not under a lock that the caller happens to have.
+    survey.pins = None;
+    let mut catalog = Catalog::new(&survey, host);
+    catalog.search_roots = SearchRoots::new(host, &folders);
+    Ok(ask(&Analysis::new(&catalog), &program))
+}
+
+/// A name is a script's if it looks like a path, or if there is such a file and no such package.
+fn package_or_script<T>(
+    host: &dyn Surveyor,
+    request: &Request,
+    of_package: impl FnOnce(&Analysis) -> T,
+    of_script: impl for<'c> FnOnce(&Analysis<'c>, &'c Program) -> T,
+) -> Result<T, Fault> {
+    let name = &request.name[..];
+    let is_file = host.affirms(&[b"::file", b"isfile", name]);
+    let looks_like_path = name.contains(&b'/') || name.ends_with(b".tcl");
+    let may_be_script = request.requirements.is_empty() && (is_file || looks_like_path);
+    if !(may_be_script && is_file && looks_like_path) {
+        let ask = |analysis: &Analysis| {
+            let is_package = analysis.catalog.can_satisfy(request)
+                || analysis.catalog.survey.loaded.contains_key(name);
+            (is_package || !may_be_script).then(|| of_package(analysis))
+        };
+        if let Some(answer) = inquire(host, &ExtraFolders::default(), ask)? {
+            return Ok(answer);
+        }
+    }
+    with_script(host, name, of_script)
+}
+
+pub fn explain(host: &dyn Surveyor, request: &Request) -> Result<Explanation, Fault> {
+    package_or_script(host, request, |it| explain::package(it, request), explain::script)
+}
+
+/// For packages alone, with one search for all.
+pub fn explain_each(host: &dyn Surveyor, requests: &[Request]) -> Result<Vec<Explanation>, Fault> {
+    let ask =
+        |analysis: &Analysis| requests.iter().map(|it| explain::package(analysis, it)).collect();
+    inquire(host, &ExtraFolders::default(), ask)
+}
+
+pub fn tree(host: &dyn Surveyor, request: &Request) -> Result<Tree, Fault> {
+    let require = Program::require(request);
+    package_or_script(host, request, |it| tree::tree(it, &require), tree::tree)
+}
+
+pub fn list(host: &dyn Surveyor, pattern: Option<&[u8]>) -> Result<PackageList, Fault> {
+    let matches =
+        |name: &[u8]| pattern.is_none_or(|it| host.affirms(&[b"::tcl::string::match", it, name]));
+    inquire(host, &ExtraFolders::default(), |analysis| listing::listing(analysis.catalog, &matches))
+}
+
+pub fn doctor(host: &dyn Surveyor, folders: &[Text]) -> Result<Diagnosis, Fault> {
+    let extra = folders_to_examine(host, folders)?;
+    inquire(host, &extra, |analysis| doctor::doctor(analysis, &extra.search_path))
+}
+
+/// How the folders that `doctor` is given have to be searched.
+pub fn folders_to_examine(host: &dyn Surveyor, folders: &[Text]) -> Result<ExtraFolders, Fault> {
+    let mut extra = ExtraFolders::default();
+    let own_modules =
+        host.query(&[b"::tcl::tm::path", b"list"]).and_then(|it| list::split_owned(&it));
+    for given in folders {
+        let unusable = || {
+            Fault::new(
+                text!["\"", given, "\" is not a folder that can be read"],
+                &["RPACKAGE", "FOLDER"],
+            )
+        };
+        let folder = host.normalize(given).ok_or_else(unusable)?;
+        let entries = host.list(&folder).map_err(|_| unusable())?;
+        let is_on_path = own_modules.iter().flatten().any(|it| folder.starts_with(&text![it, "/"]));
+        if !is_on_path && entries.iter().any(|(name, _)| name.ends_with(b".tm")) {
+            extra.module_path.push(folder.clone());
+        }
+        // In a starkit, `main.tcl` puts `lib` on the path.
+        let has = |name: &str, is_folder: bool| entries.contains(&(name.into(), is_folder));
+        if has("main.tcl", false) && has("lib", true) {
+            extra.search_path.push(path::child(&folder, b"lib"));
+        }
+        extra.search_path.push(folder);
+    }
+    Ok(extra)
+}

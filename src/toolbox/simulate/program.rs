@@ -1,0 +1,63 @@
+//! Where a simulation starts: a script, or one require.
+
+use std::rc::Rc;
+
+use crate::resolver::{Offer, Request};
+use crate::text::{Text, TextSet};
+use crate::toolbox::catalog::{ExtraFolders, Subject};
+use crate::toolbox::scan::{self, Action, Certainty, Fact, Files, Location};
+use crate::version::Version;
+
+pub struct Program {
+    pub title: Text,
+    pub facts: Vec<Fact>,
+    pub is_script: bool,
+}
+
+impl Program {
+    pub fn script(files: &dyn Files, path: &[u8]) -> Self {
+        Self { title: path.to_vec(), facts: scan::scan_program(files, path), is_script: true }
+    }
+
+    pub fn require(request: &Request) -> Self {
+        let action = Action::Require(request.clone());
+        let fact = Fact { action, certainty: Certainty::Certain, at: Location::default() };
+        Self { title: request.wording(), facts: vec![fact], is_script: false }
+    }
+
+    pub fn subject(&self) -> Subject<'_> {
+        Subject { copy: None, name: &self.title, facts: &self.facts }
+    }
+
+    /// The folders that it puts on `auto_path` and on the module path, at any time.
+    pub fn folders(&self) -> ExtraFolders {
+        let of = |modules: bool| {
+            let changes = self.facts.iter().filter_map(|fact| match &fact.action {
+                Action::Path(change) if change.of_modules == modules => Some(change),
+                _ => None,
+            });
+            let mut seen = TextSet::default();
+            changes
+                .flat_map(|it| it.folders())
+                .filter(|it| seen.insert(it.to_vec()))
+                .cloned()
+                .collect::<Vec<_>>()
+        };
+        // Each folder that is added to the module path goes to its front.
+        ExtraFolders { search_path: of(false), module_path: of(true).into_iter().rev().collect() }
+    }
+
+    pub fn prefers_latest(&self) -> bool {
+        self.facts.iter().any(|fact| matches!(fact.action, Action::PreferLatest))
+    }
+
+    /// The offers that it makes itself.
+    pub fn offers(&self) -> impl Iterator<Item = Rc<Offer>> {
+        self.facts.iter().filter_map(|fact| match &fact.action {
+            Action::Offer { name, version, script: Some(script), .. } => {
+                Some(Offer::new(name, Version::parse(version).ok()?, script, fact.at.file.clone()))
+            }
+            _ => None,
+        })
+    }
+}

@@ -1,0 +1,353 @@
+//! Plays a program's requires through as stock Tcl would, on what the files say.
+
+use std::collections::{BTreeMap, VecDeque};
+
+use super::program::Program;
+use super::selector::{PathDoubt, Selector};
+use crate::resolver::Request;
+use crate::text::{Text, TextMap};
+use crate::toolbox::catalog::{Candidate, Catalog, Subject};
+use crate::toolbox::scan::{Action, Certainty, Fact, Unusable, Verb};
+use crate::version::{Version, satisfies_any};
+
+/// What Tk's binary provides or offers besides itself. No script of its package shows that.
+const COMES_WITH_TK: [&[u8]; 5] = [b"Tk", b"tk", b"Ttk", b"ttk", b"tile"];
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Status {
+    Found,
+    /// By the interpreter, or along with something else.
+    Provided,
+    /// It is still loading, but has been provided, so Tcl goes on.
+    Cycle,
+    /// It is still loading, and Tcl reports a circular dependency.
+    Deadlock,
+    Missing,
+    Conflict,
+    /// It is there, but its own load fails.
+    Broken,
+    /// Tcl does not accept the words of the require.
+    Rejected,
+    Unknown,
+}
+
+impl Status {
+    pub fn fails(self) -> bool {
+        !matches!(self, Self::Found | Self::Provided | Self::Cycle | Self::Unknown)
+    }
+}
+
+pub struct Edge<'c> {
+    pub fact: &'c Fact,
+    pub status: Status,
+    /// The node that it leads to, or conflicts with.
+    pub target: Option<usize>,
+    pub version: Option<Text>,
+    /// Why the real program may find something else here.
+    pub doubt: PathDoubt<'c>,
+}
+
+impl<'c> Edge<'c> {
+    fn new(fact: &'c Fact, status: Status) -> Self {
+        Self { fact, status, target: None, version: None, doubt: None }
+    }
+
+    /// Whether the real program is sure to do this, with this result.
+    pub fn is_sure(&self) -> bool {
+        self.fact.certainty == Certainty::Certain && self.doubt.is_none()
+    }
+
+    pub fn request(&self) -> Option<&'c Request> {
+        if let Action::Require(request) = &self.fact.action { Some(request) } else { None }
+    }
+}
+
+pub struct Node<'c> {
+    pub subject: Subject<'c>,
+    pub edges: Vec<Edge<'c>>,
+    pub failed: bool,
+    /// The node that first required it.
+    pub parent: usize,
+    /// That first require, if it may not be made.
+    pub optional_require: Option<&'c Request>,
+    doubt: PathDoubt<'c>,
+    loading: bool,
+    /// It has added a folder to a path, and the survey has not looked there.
+    has_added_folder: bool,
+}
+
+/// Versions to take in place of Tcl's choice.
+#[derive(Default)]
+pub struct Overrides {
+    pub versions: BTreeMap<Text, Version<'static>>,
+    /// Whether they hold as the pins of a lock do, or give way where they do not fit.
+    pub binding: bool,
+}
+
+pub struct Simulation<'c> {
+    catalog: &'c Catalog<'c>,
+    selector: Selector<'c>,
+    /// The program is the first.
+    pub nodes: Vec<Node<'c>>,
+    by_name: TextMap<usize>,
+    /// What has been provided, where the version is known.
+    pub provided: TextMap<Option<Text>>,
+    /// Requires in procedure bodies, which run when all else has loaded.
+    deferred: VecDeque<(usize, &'c Fact)>,
+}
+
+/// What a play needs only while it runs.
+#[derive(Clone, Copy)]
+struct Rules<'r> {
+    is_broken: &'r dyn Fn(&Candidate) -> bool,
+    overrides: &'r Overrides,
+}
+
+impl<'c> Simulation<'c> {
+    /// `is_broken` says whether a copy's own files are sure to stop its load.
+    pub fn run(
+        catalog: &'c Catalog,
+        program: &'c Program,
+        overrides: &Overrides,
+        is_broken: &dyn Fn(&Candidate) -> bool,
+    ) -> Self {
+        let rules = Rules { is_broken, overrides };
+        let loaded = catalog.survey.loaded.iter();
+        let provided =
+            loaded.map(|(name, loaded)| (name.clone(), Some(loaded.version.clone()))).collect();
+        let (nodes, by_name, deferred) = Default::default();
+        let mut simulation =
+            Self { catalog, selector: Selector::new(catalog), nodes, by_name, provided, deferred };
+        // A body whose calls we have not seen may run before any require.
+        for fact in program.facts.iter().filter(|fact| fact.certainty == Certainty::Deferred) {
+            if let Action::Path(change) = &fact.action {
+                simulation.selector.follow(change, fact);
+            }
+        }
+        simulation.add_node(program.subject(), 0);
+        simulation.load(0, rules);
+        while let Some((node, fact)) = simulation.deferred.pop_front() {
+            if let Some(target) = simulation.require(node, fact, rules) {
+                simulation.load(target, rules);
+                simulation.settle_last_edge(node);
+            }
+        }
+        simulation
+    }
+
+    pub fn fails(&self) -> bool {
+        self.nodes[0].failed
+    }
+
+    pub fn edges(&self) -> impl Iterator<Item = &Edge<'c>> {
+        self.nodes.iter().flat_map(|node| &node.edges)
+    }
+
+    fn add_node(&mut self, subject: Subject<'c>, parent: usize) -> usize {
+        let (edges, optional_require, doubt, failed, has_added_folder) = Default::default();
+        self.nodes.push(Node {
+            subject,
+            edges,
+            failed,
+            parent,
+            optional_require,
+            doubt,
+            loading: true,
+            has_added_folder,
+        });
+        self.nodes.len() - 1
+    }
+
+    /// With a stack of its own, since requires can nest thousands deep.
+    fn load(&mut self, first: usize, rules: Rules) {
+        let mut stack = vec![(first, self.nodes[first].subject.facts.iter())];
+        while let Some((node, facts)) = stack.last_mut() {
+            let node = *node;
+            if let Some(fact) = facts.next() {
+                let target = self.step(node, fact, rules);
+                stack
+                    .extend(target.map(|target| (target, self.nodes[target].subject.facts.iter())));
+                continue;
+            }
+            stack.pop();
+            self.finish(node);
+            if let Some(&(parent, _)) = stack.last() {
+                self.settle_last_edge(parent);
+            }
+        }
+    }
+
+    /// Returns a new node that is now to be loaded.
+    fn step(&mut self, node: usize, fact: &'c Fact, rules: Rules) -> Option<usize> {
+        let (copy, runs_now) =
+            (self.nodes[node].subject.copy, fact.certainty != Certainty::Deferred);
+        // From here on it may be provided, as by its binary, and then no require of it is a cycle.
+        if let Some(copy) = copy.filter(|copy| runs_now && fact.action.may_provide(copy.name())) {
+            self.provided
+                .entry(copy.name().to_vec())
+                .or_insert_with(|| Some(copy.version().as_ref().to_vec()));
+        }
+        match &fact.action {
+            Action::Require(_) if runs_now => return self.require(node, fact, rules),
+            Action::Require(_) => self.deferred.push_back((node, fact)),
+            Action::Provide { name, version } if fact.certainty <= Certainty::Guarded => {
+                self.provided.entry(name.clone()).or_insert_with(|| Some(version.clone()));
+            }
+            Action::Offer { name, .. } if self.catalog.copies(name).is_empty() => {
+                self.provided.entry(name.clone()).or_insert(None);
+            }
+            Action::Computed { verb: Verb::Forget, name: Some(name), .. } => {
+                self.provided.remove(name);
+                self.by_name.remove(name);
+            }
+            Action::Path(change) => {
+                self.nodes[node].has_added_folder |= copy.is_some();
+                match copy {
+                    None if runs_now => self.selector.follow(change, fact),
+                    Some(_) if runs_now => self.selector.note_package_change(change, fact),
+                    _ => {}
+                }
+            }
+            _ => {}
+        }
+        if let Some(status) = noteworthy(fact, copy.is_none()) {
+            self.nodes[node].edges.push(Edge::new(fact, status));
+            self.settle_last_edge(node);
+        }
+        None
+    }
+
+    fn finish(&mut self, node: usize) {
+        self.nodes[node].loading = false;
+        let Some(copy) = self.nodes[node].subject.copy else { return };
+        if self.nodes[node].failed {
+            self.provided.remove(copy.name());
+            return;
+        }
+        self.provided.insert(copy.name().to_vec(), Some(copy.version().as_ref().to_vec()));
+        if COMES_WITH_TK[..2].contains(&copy.name()) {
+            for name in COMES_WITH_TK.iter().filter(|name| self.catalog.copies(name).is_empty()) {
+                self.provided.entry(name.to_vec()).or_insert(None);
+            }
+        }
+    }
+
+    /// Passes the failure of a load on to the node that required it.
+    fn settle_last_edge(&mut self, node: usize) {
+        let Some(edge) = self.nodes[node].edges.last() else { return };
+        let broken =
+            edge.status == Status::Found && edge.target.is_some_and(|it| self.nodes[it].failed);
+        let node = &mut self.nodes[node];
+        let Some(edge) = node.edges.last_mut() else { return };
+        if broken {
+            edge.status = Status::Broken;
+        }
+        node.failed |= edge.status.fails() && edge.is_sure();
+    }
+
+    /// Adds the edge. Returns a new node that is now to be loaded.
+    fn require(&mut self, node: usize, fact: &'c Fact, rules: Rules) -> Option<usize> {
+        let Action::Require(request) = &fact.action else { return None };
+        let count = self.nodes.len();
+        let edge = self
+            .already_there(fact, request)
+            .unwrap_or_else(|| self.choose(node, fact, request, rules));
+        let new = edge.target.filter(|&target| target >= count);
+        self.nodes[node].edges.push(edge);
+        if new.is_none() {
+            self.settle_last_edge(node);
+        }
+        new
+    }
+
+    fn already_there(&self, fact: &'c Fact, request: &Request) -> Option<Edge<'c>> {
+        let target = self.by_name.get(&request.name).copied();
+        let is_loading = target.is_some_and(|it| self.nodes[it].loading);
+        let suits = |it: &[u8]| {
+            Version::parse(it).is_ok_and(|it| satisfies_any(&it, &request.requirements))
+        };
+        let provided = self.provided.get(&request.name);
+        let status = match provided {
+            Some(Some(version)) if !suits(version) => Status::Conflict,
+            Some(_) if is_loading => Status::Cycle,
+            Some(_) if target.is_some() => Status::Found,
+            Some(_) => Status::Provided,
+            None if is_loading => Status::Deadlock,
+            None => return None,
+        };
+        let doubt = target.and_then(|it| self.nodes[it].doubt);
+        Some(Edge { fact, status, target, version: provided.cloned().flatten(), doubt })
+    }
+
+    fn choose(
+        &mut self,
+        node: usize,
+        fact: &'c Fact,
+        request: &'c Request,
+        rules: Rules,
+    ) -> Edge<'c> {
+        let name = &request.name;
+        let chosen = match rules.overrides.versions.get(name) {
+            Some(version) if satisfies_any(version, &request.requirements) => {
+                match self.selector.select_version(name, version) {
+                    None if !rules.overrides.binding => self.selector.select(request),
+                    chosen => chosen,
+                }
+            }
+            Some(version) if rules.overrides.binding => {
+                return Edge {
+                    version: Some(version.as_ref().to_vec()),
+                    ..Edge::new(fact, Status::Conflict)
+                };
+            }
+            _ => self.selector.select(request),
+        };
+        let doubt = self.selector.doubt(request, chosen);
+        let Some(copy) = chosen else {
+            let may_turn_up = (doubt.is_some() && fact.certainty == Certainty::Certain)
+                || (self.nodes[node].has_added_folder && self.catalog.copies(name).is_empty());
+            return Edge {
+                doubt,
+                ..Edge::new(fact, if may_turn_up { Status::Unknown } else { Status::Missing })
+            };
+        };
+        let is_this =
+            |old: &usize| self.nodes[*old].subject.copy.is_some_and(|old: &Candidate| old.is(copy));
+        let failed_before = self.by_name.get(name).copied().filter(is_this);
+        let target = failed_before.unwrap_or_else(|| {
+            let is_optional =
+                fact.certainty != Certainty::Certain || self.nodes[node].optional_require.is_some();
+            let target = self.add_node(Subject::of(self.catalog, copy), node);
+            let new = &mut self.nodes[target];
+            new.failed = (rules.is_broken)(copy);
+            (new.optional_require, new.doubt) = (is_optional.then_some(request), doubt);
+            target
+        });
+        self.by_name.insert(name.clone(), target);
+        let version = Some(copy.version().as_ref().to_vec());
+        Edge { fact, status: Status::Found, target: Some(target), version, doubt }
+    }
+}
+
+/// The status of a command that is no plain require, if a reader of the requires should know of it.
+fn noteworthy(fact: &Fact, in_program: bool) -> Option<Status> {
+    let runs_now = fact.certainty != Certainty::Deferred;
+    match &fact.action {
+        Action::BadRequire { .. } => Some(Status::Rejected),
+        Action::Path(change) if !change.is_followed() && (runs_now || in_program) => {
+            Some(Status::Unknown)
+        }
+        Action::Computed { verb: Verb::Require | Verb::Forget | Verb::Source, .. } => {
+            Some(Status::Unknown)
+        }
+        // An `eval` in a procedure is too common, and too seldom a require, to be worth a mention.
+        Action::Computed { verb: Verb::Run, .. } => runs_now.then_some(Status::Unknown),
+        // A program may well write the file first.
+        Action::Unusable { why: Unusable::Missing, .. } => {
+            (in_program && fact.certainty == Certainty::Certain).then_some(Status::Unknown)
+        }
+        Action::Unusable { why, .. } if why.is_limit() => Some(Status::Unknown),
+        Action::Unusable { .. } => in_program.then_some(Status::Broken),
+        _ => None,
+    }
+}
