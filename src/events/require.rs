@@ -14,6 +14,7 @@ pub struct Line {
     pub event: Event,
 }
 
+/// One thing that has happened in a recorded interpreter.
 #[derive(Serialize, Deserialize)]
 pub enum Event {
     Start(Identity),
@@ -23,6 +24,7 @@ pub enum Event {
     Fallback(String),
 }
 
+/// Which interpreter has written a file.
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Identity {
     pub process: u32,
@@ -32,6 +34,7 @@ pub struct Identity {
     pub tcl: String,
 }
 
+/// What a step does.
 #[derive(Clone, Serialize, Deserialize)]
 pub enum Work {
     Require(Asked),
@@ -39,6 +42,7 @@ pub enum Work {
     Search,
 }
 
+/// A `package require`, and where it was made.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Asked {
     pub name: String,
@@ -49,6 +53,7 @@ pub struct Asked {
     pub from_c: bool,
 }
 
+/// How a step ended.
 #[derive(Clone, Serialize, Deserialize)]
 pub enum StepOutcome {
     Provided(String),
@@ -56,6 +61,7 @@ pub enum StepOutcome {
     Searched(Cost),
 }
 
+/// How many indexes and folders a search has read, and in which way.
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub struct Cost {
     pub evaluated: usize,
@@ -73,6 +79,7 @@ impl Cost {
     }
 }
 
+/// The error of a require, and the state of the interpreter at that moment.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Failed {
     pub message: String,

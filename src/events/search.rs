@@ -17,6 +17,7 @@ pub struct SearchLog {
     pub failures: Vec<IndexFailure>,
 }
 
+/// An index that was not evaluated to its end.
 pub struct IndexFailure {
     pub file: Text,
     pub line: usize,
@@ -24,6 +25,7 @@ pub struct IndexFailure {
     pub trouble: IndexTrouble,
 }
 
+/// Why an index was not evaluated to its end.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum IndexTrouble {
     Error,

@@ -16,6 +16,7 @@ use crate::toolbox::catalog::{ExtraFolders, Loaded, Survey, Surveyor};
 use crate::toolbox::cli;
 use crate::toolbox::scan::{Files, Workspace};
 
+/// The caller's interpreter, behind the traits that the tools ask it through.
 pub struct ToolHost<'p>(pub &'p Parts);
 
 impl Files for ToolHost<'_> {

@@ -13,6 +13,7 @@ use crate::tcl::ffi::{Interp, Obj, words};
 use crate::tcl::host::{Disk, frame};
 use crate::text::{Text, lossy};
 
+/// Appends the events of one interpreter to a file of its own.
 pub struct Recorder {
     interp: Interp,
     folder: Text,

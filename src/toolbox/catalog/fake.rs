@@ -12,6 +12,7 @@ use crate::text::Text;
 use crate::toolbox::scan::{Files, Workspace};
 use crate::version::Version;
 
+/// An installation in memory.
 #[derive(Default)]
 pub struct FakeHost {
     files: RefCell<BTreeMap<Text, Text>>,

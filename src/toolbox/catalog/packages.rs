@@ -18,6 +18,7 @@ use crate::version::{Version, satisfies_any};
 /// How deep the folders of modules may nest, which also ends a loop of links.
 const MAX_MODULE_DEPTH: usize = 12;
 
+/// One copy of one version of a package: an offer of an index or of the program, or a module.
 pub struct Candidate {
     pub kind: CopyKind,
     /// Its origin is the index or the module.
@@ -48,12 +49,13 @@ impl Candidate {
         std::ptr::eq(self, other)
     }
 
-    /// For a table of copies.
+    /// Its identity, as the key of a map.
     pub fn key(&self) -> *const Self {
         self
     }
 }
 
+/// A `.tm` file on the module path that Tcl ignores for its name.
 pub struct MisnamedModule {
     pub file: Text,
     /// Its path below the module path, with `::` for each slash and without `.tm`.
@@ -61,6 +63,7 @@ pub struct MisnamedModule {
     pub problem: Misnamed,
 }
 
+/// All the candidates of an installation, by name.
 pub struct Catalog<'a> {
     pub survey: &'a Survey,
     pub files: &'a dyn Files,
@@ -94,8 +97,8 @@ fn offer_positions(facts: &[Fact], index: &[u8]) -> OfferPositions {
 }
 
 fn range_of(copies: &[Candidate], version: &Version) -> Range<usize> {
-    copies.partition_point(|it| it.version() < version)
-        ..copies.partition_point(|it| it.version() <= version)
+    copies.partition_point(|copy| copy.version() < version)
+        ..copies.partition_point(|copy| copy.version() <= version)
 }
 
 impl<'a> Catalog<'a> {

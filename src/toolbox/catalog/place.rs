@@ -1,9 +1,12 @@
 //! Where something is written.
 
+use serde::Serialize;
+
 use crate::text::lossy;
 use crate::toolbox::scan::Location;
 
-#[derive(Debug, Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
+/// A file and a line. With no file, it is the program or Tcl itself.
+#[derive(Debug, Clone, Default, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 pub struct Place {
     pub file: Option<String>,
     pub line: Option<usize>,
@@ -21,7 +24,8 @@ impl Place {
 }
 
 /// What makes a copy of a package known to Tcl.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
 pub enum CopyKind {
     Index,
     Module,

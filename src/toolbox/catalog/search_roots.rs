@@ -8,6 +8,7 @@ use crate::script::list;
 use crate::text::{Text, TextSet};
 use crate::toolbox::scan::Files;
 
+/// A folder on `auto_path` or on the module path.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Root {
     /// Any of the folders that the program starts with.
@@ -15,6 +16,7 @@ pub enum Root {
     Added(Text),
 }
 
+/// The folders of both paths, split into those that a program starts with and those that it adds.
 #[derive(Default)]
 pub struct SearchRoots {
     indexes: Folders,
@@ -30,7 +32,11 @@ struct Folders {
 impl SearchRoots {
     pub fn new(files: &dyn Files, added: &ExtraFolders) -> Self {
         let folders = |own: Option<Text>, added: &[Text]| Folders {
-            inherited: own.and_then(|it| list::split_owned(&it)).into_iter().flatten().collect(),
+            inherited: own
+                .and_then(|path| list::split_owned(&path))
+                .into_iter()
+                .flatten()
+                .collect(),
             added: added.iter().cloned().collect(),
         };
         Self {

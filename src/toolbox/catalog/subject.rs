@@ -5,6 +5,7 @@ use super::place::Place;
 use crate::text::lossy;
 use crate::toolbox::scan::Fact;
 
+/// A package or a program, with what its files say.
 #[derive(Clone, Copy)]
 pub struct Subject<'c> {
     /// `None` for a program.

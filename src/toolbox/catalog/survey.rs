@@ -21,6 +21,7 @@ pub struct ExtraFolders {
     pub module_path: Vec<Text>,
 }
 
+/// The result of one search, with the state of the interpreter that it was made for.
 pub struct Survey {
     pub search: SearchLog,
     pub module_path: Vec<Text>,
@@ -39,6 +40,7 @@ pub struct Survey {
     pub custom_handler: Option<Text>,
 }
 
+/// A package that the caller already has.
 pub struct Loaded {
     pub version: Text,
     /// A package or a script file.

@@ -32,5 +32,5 @@ pub fn offers_under(catalog: &Catalog, folder: &[u8]) -> Vec<WrittenOffer> {
     let children =
         entries.iter().filter(|(_, is_folder)| *is_folder).map(|(it, _)| path::child(folder, it));
     let folders = children.chain([folder.to_vec()]);
-    folders.flat_map(|it| offers_in(catalog, &path::child(&it, INDEX_NAME))).collect()
+    folders.flat_map(|folder| offers_in(catalog, &path::child(&folder, INDEX_NAME))).collect()
 }

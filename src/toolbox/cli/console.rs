@@ -2,14 +2,14 @@
 
 use std::io::{IsTerminal, stderr, stdout};
 
-use serde_json::{Value, json};
+use serde_json::Value;
 
 use super::host::{FAULT, FINE, Host, Stop};
 use crate::os;
 use crate::resolver::Fault;
 use crate::script::list;
 use crate::text::{lossy, text};
-use crate::toolbox::report::{self, Page, Report, Style, from_bytes};
+use crate::toolbox::report::{self, FaultJson, Page, Report, Style, from_bytes};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Stream {
@@ -126,15 +126,10 @@ impl Console<'_> {
     pub fn complain(&self, fault: &Fault) {
         let message = lossy(&fault.message);
         if self.json {
-            let code: Vec<String> = list::split_owned(&fault.code)
-                .unwrap_or_default()
-                .iter()
-                .map(|it| lossy(it))
-                .collect();
             let is_about_output = message.starts_with("can't write the output");
             if !is_about_output
                 && self
-                    .print(Stream::Out, &self.to_json(json!({ "error": message, "code": code })))
+                    .print(Stream::Out, &self.to_json(report::to_value(FaultJson::from(fault))))
                     .is_ok()
             {
                 return;

@@ -6,6 +6,7 @@ use super::spelling::Speller;
 use crate::toolbox::catalog::Catalog;
 use crate::toolbox::simulate::{Overrides, Program, Simulation};
 
+/// A catalog, and the checks that keep their results for as long as one report takes.
 pub struct Analysis<'c> {
     pub catalog: &'c Catalog<'c>,
     pub faults: Faults<'c>,

@@ -6,6 +6,7 @@ use crate::toolbox::scan::Unusable;
 use crate::toolbox::scan::binary::Problem;
 use crate::version::{Malformed, Requirement, Version};
 
+/// What is wrong.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Cause {
     // In a package's own files.
@@ -158,6 +159,7 @@ pub enum Precedence {
     Registered,
 }
 
+/// What is wrong with a module's file name.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Misnaming {
     Name,
@@ -167,10 +169,11 @@ pub enum Misnaming {
     NoVersion,
 }
 
+/// What is wrong with how `TCLLIBPATH` is written.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Misspelling {
     Space,
-    /// Those of PATH.
+    /// The folders are separated as in `PATH`.
     Separators,
     Backslashes,
 }

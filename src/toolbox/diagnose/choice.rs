@@ -26,7 +26,7 @@ impl<'c> Choice<'c> {
         Self { catalog, request, selector, chosen }
     }
 
-    /// The copies that are passed over by the rules, but seldom as the user expects.
+    /// Warns of the copies that Tcl passes over where a user would not expect it.
     pub fn surprises(&self) -> Vec<Finding> {
         let Some(chosen) = self.chosen else { return Vec::new() };
         let finding = |copy: &Candidate| {
@@ -51,7 +51,8 @@ impl<'c> Choice<'c> {
     pub fn why_not(&self, copy: &Candidate) -> Reason {
         let (survey, request, version) = (self.catalog.survey, self.request, copy.version());
         if !satisfies_any(version, &request.requirements) {
-            let requirements = request.requirements.iter().map(|it| lossy(&it.wording())).collect();
+            let requirements =
+                request.requirements.iter().map(|wanted| lossy(&wanted.wording())).collect();
             return Reason::Unsuitable { requirements };
         }
         if let Some(loaded) = survey.loaded.get(&request.name) {

@@ -16,6 +16,7 @@ use crate::text::Text;
 use crate::toolbox::catalog::{Candidate, Catalog, CopyKind, Subject};
 use crate::toolbox::simulate::{Overrides, Program, graph};
 
+/// The answer of `doctor`.
 pub struct Diagnosis {
     /// How many copies of packages were checked, and how many `tclIndex` files.
     pub packages: usize,
@@ -31,12 +32,12 @@ struct CheckedFolders<'f>(&'f [Text]);
 
 impl CheckedFolders<'_> {
     fn holds(self, file: &[u8]) -> bool {
-        self.0.is_empty() || self.0.iter().any(|it| file.starts_with(&path::child(it, b"")))
+        self.0.is_empty() || self.0.iter().any(|folder| file.starts_with(&path::child(folder, b"")))
     }
 
     fn covers(self, copy: &Candidate) -> bool {
         copy.kind != CopyKind::Program
-            && copy.offer.origin.as_deref().is_some_and(|it| self.holds(it))
+            && copy.offer.origin.as_deref().is_some_and(|file| self.holds(file))
     }
 }
 
@@ -44,7 +45,7 @@ impl CheckedFolders<'_> {
 pub fn doctor(analysis: &Analysis, folders: &[Text]) -> Diagnosis {
     let (catalog, scope) = (analysis.catalog, CheckedFolders(folders));
     let checked: Vec<&Candidate> =
-        catalog.packages.values().flatten().filter(|it| scope.covers(it)).collect();
+        catalog.packages.values().flatten().filter(|copy| scope.covers(copy)).collect();
     let mut names: Vec<&[u8]> = checked.iter().map(|copy| copy.name()).collect();
     names.dedup();
     let mut findings = of_packages(analysis, &names, scope);
@@ -53,16 +54,18 @@ pub fn doctor(analysis: &Analysis, folders: &[Text]) -> Diagnosis {
     let own_walk = (!folders.is_empty()).then(|| folder_walk::walk(catalog, folders));
     let walk = own_walk.as_ref().unwrap_or_else(|| analysis.hidden.walk());
     let has_commands =
-        |folder: &&ListedFolder| folder.files.iter().any(|it| it == stale::COMMAND_INDEX);
+        |folder: &&ListedFolder| folder.files.iter().any(|file| file == stale::COMMAND_INDEX);
     let libraries: Vec<&ListedFolder> = walk.folders.iter().filter(has_commands).collect();
     findings.extend(
-        libraries
-            .iter()
-            .filter_map(|it| stale::command_index(catalog.files, it, !folders.is_empty())),
+        libraries.iter().filter_map(|library| {
+            stale::command_index(catalog.files, library, !folders.is_empty())
+        }),
     );
 
-    let told: BTreeSet<_> =
-        findings.iter().filter_map(|it| Some(it.because.as_ref()?.place.clone())).collect();
+    let told: BTreeSet<_> = findings
+        .iter()
+        .filter_map(|finding| Some(finding.because.as_ref()?.place.clone()))
+        .collect();
     let is_news = |it: &Finding| {
         it.place.file.as_ref().is_some_and(|file| scope.holds(file.as_bytes()))
             && (it.is_error() || it.cause.is_limit() || !told.contains(&it.place))
@@ -70,12 +73,8 @@ pub fn doctor(analysis: &Analysis, folders: &[Text]) -> Diagnosis {
     findings.extend(of_files(analysis, walk, scope).into_iter().filter(is_news));
     findings.extend(library_path::misspelt(catalog).filter(|_| folders.is_empty()).map(|it| it.0));
 
-    findings.sort_by(|left, right| {
-        (left.severity, &left.place, &left.package).cmp(&(
-            right.severity,
-            &right.place,
-            &right.package,
-        ))
+    findings.sort_by_cached_key(|finding| {
+        (!finding.is_error(), finding.place.clone(), finding.package.clone())
     });
     findings.dedup_by(|next, first| is_same_fault(first, next));
     let findings = merge::merge(findings);
@@ -107,7 +106,7 @@ fn of_packages(analysis: &Analysis, names: &[&[u8]], scope: CheckedFolders) -> V
         own.extend(unmet::unmet_requires(analysis, subject, &|_| true));
         let mut root = (own.iter().position(Finding::is_error).map(|position| start + position))
             .or_else(|| root_of.get(&copy.key()).copied())
-            .or_else(|| member.loads.iter().find_map(|it| root_of.get(&it.key()).copied()));
+            .or_else(|| member.loads.iter().find_map(|copy| root_of.get(&copy.key()).copied()));
         if root.is_none()
             && member.may_clash
             && let Some((clash, also_failing)) = clash(analysis, subject)
@@ -143,27 +142,27 @@ fn clash(analysis: &Analysis, subject: Subject) -> Option<(Finding, Vec<*const C
     }
     let clash = failure::why_it_would_fail(analysis, &simulation, 1)
         .into_iter()
-        .find(|it| it.cause.is_clash())?;
+        .find(|finding| finding.cause.is_clash())?;
     // A circle in which none provides itself first fails wherever it is entered.
     let failed =
         || simulation.nodes.iter().filter(|node| node.failed).filter_map(|node| node.subject.copy);
     let is_closed = matches!(clash.cause, Cause::Cycle { .. })
-        && failed().all(|it| graph::provides_last(catalog, it));
+        && failed().all(|copy| graph::provides_last(catalog, copy));
     let also_failing = failed().filter(|_| is_closed).map(Candidate::key).collect();
     // What the caller happens to have loaded is no fault of the installation.
     let is_fresh = catalog.survey.loaded.values().all(|loaded| loaded.required_by.is_none());
     Some((clash.sure(is_fresh), also_failing))
 }
 
-/// For a plain require, and for each version that has more than one copy.
+/// The copies that a plain require passes over, and those that a duplicate hides.
 fn passed_over(catalog: &Catalog, name: &[u8]) -> Vec<Finding> {
     let any = Request { name: name.to_vec(), requirements: Vec::new(), exact: None };
     let with_duplicates = catalog
         .winners(name)
         .into_iter()
-        .filter(|it| catalog.copies_of(name, it.version()).len() > 1);
+        .filter(|copy| catalog.copies_of(name, copy.version()).len() > 1);
     let exact = with_duplicates
-        .filter_map(|it| Request::exact(name, it.version().as_ref(), Default::default()).ok());
+        .filter_map(|copy| Request::exact(name, copy.version().as_ref(), Default::default()).ok());
     [any]
         .into_iter()
         .chain(exact)
@@ -174,18 +173,19 @@ fn passed_over(catalog: &Catalog, name: &[u8]) -> Vec<Finding> {
 /// The faults that belong to no package which the search has found.
 fn of_files(analysis: &Analysis, walk: &Walk, scope: CheckedFolders) -> Vec<Finding> {
     let (catalog, survey) = (analysis.catalog, analysis.catalog.survey);
-    let is_absent = |it: &&Finding| {
-        it.package.as_ref().is_none_or(|name| catalog.copies(name.as_bytes()).is_empty())
+    let is_absent = |finding: &&Finding| {
+        finding.package.as_ref().is_none_or(|name| catalog.copies(name.as_bytes()).is_empty())
     };
     let mut findings: Vec<Finding> =
         analysis.hidden.guarded().iter().chain(&walk.findings).filter(is_absent).cloned().collect();
-    let hidden: BTreeSet<_> = findings.iter().map(|it| it.package.clone()).collect();
+    let hidden: BTreeSet<_> = findings.iter().map(|finding| finding.package.clone()).collect();
     findings.extend(
         unindexed::in_folders(catalog, &walk.folders)
             .into_iter()
-            .filter(|it| !hidden.contains(&it.package)),
+            .filter(|finding| !hidden.contains(&finding.package)),
     );
-    findings.extend(survey.search.failures.iter().map(|it| indexes::failed_index(catalog, it)));
+    findings
+        .extend(survey.search.failures.iter().map(|index| indexes::failed_index(catalog, index)));
     findings.extend(catalog.misnamed.iter().map(module_names::misnamed));
     findings.extend(module_names::case_clashes(catalog));
     findings.extend(survey.stale_in_cache.iter().map(|index| stale::cached_index(index)));

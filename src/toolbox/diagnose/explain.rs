@@ -11,6 +11,7 @@ use crate::toolbox::catalog::{Candidate, CopyKind, Place};
 use crate::toolbox::simulate::{Overrides, Program};
 use crate::version::Version;
 
+/// The answer of `explain`.
 pub struct Explanation {
     /// A package, or the path of a script.
     pub name: String,
@@ -26,6 +27,7 @@ pub struct Explanation {
     pub findings: Vec<Finding>,
 }
 
+/// A copy that a require could take, and why it does not.
 pub struct Considered {
     pub version: String,
     pub kind: CopyKind,
@@ -60,7 +62,7 @@ pub fn package(analysis: &Analysis, request: &Request) -> Explanation {
 
     let in_use = loaded
         .filter(|_| is_met)
-        .and_then(|it| catalog.winner(name, &Version::parse(&it.version).ok()?));
+        .and_then(|version| catalog.winner(name, &Version::parse(&version.version).ok()?));
     let consider = |copy: &Candidate| Considered {
         version: copy.version().to_string(),
         kind: copy.kind,
@@ -68,16 +70,17 @@ pub fn package(analysis: &Analysis, request: &Request) -> Explanation {
         reason: choice
             .chosen
             .or(in_use)
-            .is_none_or(|it| !it.is(copy))
+            .is_none_or(|taken| !taken.is(copy))
             .then(|| choice.why_not(copy)),
     };
     let mut copies: Vec<&Candidate> = catalog.copies(name).iter().collect();
     copies.sort_by(|left, right| right.version().cmp(left.version()));
-    let version =
-        loaded.map(|it| lossy(&it.version)).or(choice.chosen.map(|it| it.version().to_string()));
+    let version = loaded
+        .map(|package| lossy(&package.version))
+        .or(choice.chosen.map(|copy| copy.version().to_string()));
     Explanation {
         is_script: false,
-        requirements: request.requirements.iter().map(|it| lossy(&it.text())).collect(),
+        requirements: request.requirements.iter().map(|wanted| lossy(&wanted.text())).collect(),
         version: version.filter(|_| is_met),
         loaded: loaded.is_some(),
         candidates: copies.into_iter().map(consider).collect(),
@@ -96,11 +99,9 @@ fn simulated_findings(analysis: &Analysis, program: &Program) -> Vec<Finding> {
     for node in simulation.nodes.iter().skip(start + 1) {
         let stale =
             stale::cached_indexes_of(analysis.catalog, node.subject.name, node.subject.copy);
-        findings.extend(
-            stale
-                .into_iter()
-                .map(|it| if node.optional_require.is_some() { it.sure(false) } else { it }),
-        );
+        findings.extend(stale.into_iter().map(|finding| {
+            if node.optional_require.is_some() { finding.sure(false) } else { finding }
+        }));
     }
     findings.extend(failure::why_it_would_fail(analysis, &simulation, start));
     findings.extend(failure::unread_indexes(analysis, &simulation));
@@ -108,7 +109,7 @@ fn simulated_findings(analysis: &Analysis, program: &Program) -> Vec<Finding> {
 }
 
 fn verdict(name: &[u8], mut findings: Vec<Finding>) -> Explanation {
-    findings.sort_by_key(|finding| finding.severity);
+    findings.sort_by_key(|finding| !finding.is_error());
     for finding in &mut findings {
         finding.package.get_or_insert_with(|| lossy(name));
     }

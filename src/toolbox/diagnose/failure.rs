@@ -1,4 +1,4 @@
-//! The faults that a played program runs into, at any depth.
+//! The faults that a simulated program runs into, at any depth.
 
 use std::collections::HashSet;
 
@@ -32,7 +32,7 @@ pub fn why_it_would_fail(
             .collect();
         let mut settled: HashSet<*const Fact> =
             clashes.iter().map(|(fact, _)| *fact as _).collect();
-        // What the play has seen provided is no longer in doubt, unless this is the package asked about.
+        // What the simulation has seen provided is no longer in doubt, unless this is the package asked about.
         if position != start || node.subject.copy.is_none() {
             let is_met = |edge: &&Edge| {
                 matches!(edge.status, Status::Found | Status::Provided | Status::Cycle)
@@ -68,13 +68,16 @@ fn clash(
     let cause = match edge.status {
         Status::Deadlock => Cause::Cycle { wanted },
         Status::Conflict if catalog.can_satisfy(request) => {
-            let by_caller =
-                catalog.survey.loaded.get(&request.name).and_then(|it| it.required_by.as_deref());
+            let by_caller = catalog
+                .survey
+                .loaded
+                .get(&request.name)
+                .and_then(|loaded| loaded.required_by.as_deref());
             let requirer =
-                edge.target.map(|it| simulation.nodes[simulation.nodes[it].parent].subject);
-            let by = by_caller
-                .map(lossy)
-                .or_else(|| Some(requirer?).filter(|it| it.copy.is_some()).map(|it| it.title()));
+                edge.target.map(|node| simulation.nodes[simulation.nodes[node].parent].subject);
+            let by = by_caller.map(lossy).or_else(|| {
+                Some(requirer?).filter(|copy| copy.copy.is_some()).map(|step| step.title())
+            });
             Cause::Conflict { wanted, have: lossy(edge.version.as_deref()?), by }
         }
         Status::Missing if catalog.can_satisfy(request) => {
@@ -93,10 +96,12 @@ fn clash(
 pub fn unread_indexes(analysis: &Analysis, simulation: &Simulation) -> Vec<Finding> {
     let names = simulation.nodes.iter().filter_map(|node| Some(node.subject.copy?.name()));
     let mut seen = TextSet::default();
-    let is_new = |it: &Finding| seen.insert(it.place.file.clone().unwrap_or_default().into_bytes());
+    let is_new = |finding: &Finding| {
+        seen.insert(finding.place.file.clone().unwrap_or_default().into_bytes())
+    };
     names
         .flat_map(|name| analysis.hidden.failed_indexes(name))
         .filter(is_new)
-        .map(|it| it.sure(false))
+        .map(|finding| finding.sure(false))
         .collect()
 }

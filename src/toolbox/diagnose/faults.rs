@@ -15,6 +15,7 @@ use crate::toolbox::scan::{Action, Certainty, Fact, LoadCall};
 use crate::toolbox::simulate::indirect::{self, IndirectProvides};
 use crate::version::Version;
 
+/// Checks the files of each copy, once.
 pub struct Faults<'c> {
     catalog: &'c Catalog<'c>,
     pub indirect: IndirectProvides,
@@ -43,7 +44,7 @@ impl<'c> Faults<'c> {
     }
 
     pub fn first_error(&self, copy: &Candidate) -> Option<Finding> {
-        self.of(Subject::of(self.catalog, copy)).iter().find(|it| it.is_error()).cloned()
+        self.of(Subject::of(self.catalog, copy)).iter().find(|finding| finding.is_error()).cloned()
     }
 
     fn of_copy(&self, subject: Subject, copy: &Candidate) -> Vec<Finding> {
@@ -51,7 +52,7 @@ impl<'c> Faults<'c> {
             return Vec::new();
         }
         let split = quoting::split_now(self.catalog, copy);
-        let mut findings = split.map_or_else(|| self.load_errors(subject), |it| vec![it]);
+        let mut findings = split.map_or_else(|| self.load_errors(subject), |finding| vec![finding]);
         findings.extend(quoting::late_dir(self.catalog, copy));
         if !findings.iter().any(Finding::is_error) {
             findings.extend(self.wrong_provide(subject, copy));
@@ -62,7 +63,7 @@ impl<'c> Faults<'c> {
     fn load_errors(&self, subject: Subject) -> Vec<Finding> {
         let finding = |(position, fact): (usize, &Fact)| {
             // A file under a condition may be meant for another system.
-            let is_due = fact.certainty <= Certainty::Guarded;
+            let is_due = fact.certainty.is_unconditional();
             let (cause, is_sure) = match &fact.action {
                 Action::Fail(message) => (Cause::Raises(message.as_deref().map(lossy)), true),
                 Action::BadRequire { command, why } => {
@@ -96,7 +97,7 @@ impl<'c> Faults<'c> {
         let may_bring_it = |fact: &Fact| {
             matches!(fact.action, Action::Load(_) | Action::Computed { .. })
                 || indirect::required(catalog, fact)
-                    .is_some_and(|it| self.indirect.is_opaque(catalog, it))
+                    .is_some_and(|other| self.indirect.is_opaque(catalog, other))
         };
         let is_searched =
             matches!(problem, Problem::LibraryNotFound { .. } | Problem::InLibrary { .. });
@@ -114,14 +115,15 @@ impl<'c> Faults<'c> {
             (self.catalog, subject.facts, copy.name(), copy.kind);
         let other_version = |fact: &Fact| match &fact.action {
             Action::Provide { name: given, version } if given == name => (!Version::parse(version)
-                .is_ok_and(|it| it == *copy.version()))
+                .is_ok_and(|given| given == *copy.version()))
             .then(|| lossy(version)),
             _ => None,
         };
         let may_be_right =
             facts.iter().any(|fact| fact.action.may_provide(name) && other_version(fact).is_none());
         let wrong = facts.iter().filter_map(|fact| Some((fact, other_version(fact)?)));
-        if let Some((fact, provided)) = wrong.min_by_key(|(fact, _)| fact.certainty)
+        if let Some((fact, provided)) =
+            wrong.min_by_key(|(fact, _)| fact.certainty != Certainty::Certain)
             && (fact.certainty == Certainty::Certain || !may_be_right)
         {
             let cause =
@@ -132,8 +134,9 @@ impl<'c> Faults<'c> {
             return None;
         }
         let by_others = self.indirect.may_come_with(catalog, facts, name);
-        let is_alias =
-            facts.iter().any(|it| it.at.file.is_none() && matches!(it.action, Action::Require(_)));
+        let is_alias = facts
+            .iter()
+            .any(|fact| fact.at.file.is_none() && matches!(fact.action, Action::Require(_)));
         let instead = facts.iter().find_map(|fact| match &fact.action {
             Action::Provide { name, .. } => Some(lossy(name)),
             _ => None,

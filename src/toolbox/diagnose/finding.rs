@@ -1,16 +1,21 @@
 //! A cause, how sure it is, and whom and where it concerns.
 
+use serde::Serialize;
+
 use super::cause::Cause;
 use crate::text::lossy;
 use crate::toolbox::catalog::{Place, Subject};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+/// How sure a finding is.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
 pub enum Severity {
     /// A require is sure to fail, or a file is sure to be of no use.
     Error,
     Warning,
 }
 
+/// One thing that is wrong, as data.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Finding {
     pub severity: Severity,

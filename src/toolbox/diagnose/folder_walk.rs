@@ -15,6 +15,7 @@ use crate::toolbox::catalog::{Catalog, Place, WrittenOffer, offers_in};
 const MAX_DEPTH: usize = 4;
 const MAX_FOLDERS: usize = 4000;
 
+/// What a walk through the search folders has found.
 #[derive(Default)]
 pub struct Walk {
     pub findings: Vec<Finding>,
@@ -22,6 +23,7 @@ pub struct Walk {
     pub folders: Vec<ListedFolder>,
 }
 
+/// A folder that the search looks into, with the names of its files.
 pub struct ListedFolder {
     pub path: Text,
     pub is_root: bool,
@@ -57,7 +59,8 @@ pub fn walk(catalog: &Catalog, roots: &[Text]) -> Walk {
             }
         }
         if !module_path.contains(&folder) && depth <= 1 {
-            walk.findings.extend(files.iter().filter_map(|it| stray_module(catalog, &folder, it)));
+            walk.findings
+                .extend(files.iter().filter_map(|file| stray_module(catalog, &folder, file)));
         }
         if depth <= 1 {
             files.sort();

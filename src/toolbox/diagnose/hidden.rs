@@ -1,4 +1,4 @@
-//! Where a package may be that the search did not come back with. The installation is gone
+//! Where a package may be that the search did not find. The installation is gone
 //! through once, when the first one is missed, and the results are kept by name.
 
 use std::cell::OnceCell;
@@ -15,6 +15,7 @@ use crate::text::{Text, TextMap, TextSet, lossy, replace};
 use crate::toolbox::catalog::{Catalog, CopyKind, Place, offers_under};
 use crate::version::{Version, satisfies_any};
 
+/// The packages that are on disk, but that the search does not find.
 pub struct HiddenPackages<'c> {
     catalog: &'c Catalog<'c>,
     walk: OnceCell<Walk>,
@@ -68,8 +69,11 @@ impl<'c> HiddenPackages<'c> {
     pub fn causes(&self, request: &Request) -> Vec<Finding> {
         let name = &request.name[..];
         let would_suit = |finding: &Finding| {
-            let version = finding.version.as_ref().map(|it| Version::parse(it.as_bytes()));
-            version.is_none_or(|it| it.is_ok_and(|it| satisfies_any(&it, &request.requirements)))
+            let version =
+                finding.version.as_ref().map(|version| Version::parse(version.as_bytes()));
+            version.is_none_or(|it| {
+                it.is_ok_and(|version| satisfies_any(&version, &request.requirements))
+            })
         };
         let of = |table: &TextMap<Vec<Finding>>| table.get(&key(name)).cloned().unwrap_or_default();
         let searches: [&dyn Fn() -> Vec<Finding>; 3] = [
@@ -120,8 +124,10 @@ impl<'c> HiddenPackages<'c> {
     /// The indexes that fail and are, as far as can be told, this package's.
     pub fn failed_indexes(&self, name: &[u8]) -> Vec<Finding> {
         let (failed, failures) = (self.failed(), &self.catalog.survey.search.failures);
-        let by_folder =
-            failed.unread.iter().filter(|&&it| indexes::is_named_after(&failures[it].file, name));
+        let by_folder = failed
+            .unread
+            .iter()
+            .filter(|&&position| indexes::is_named_after(&failures[position].file, name));
         let positions = failed.by_word.get(name).into_iter().flatten().chain(by_folder);
         positions.map(|&position| failed.findings[position].clone().about(name, None)).collect()
     }
@@ -147,7 +153,7 @@ impl<'c> HiddenPackages<'c> {
             for stray in self.nearby().get(&key(inner)).into_iter().flatten() {
                 if let Cause::OffModulePath { .. } = stray.cause
                     && let Some(folder) =
-                        stray.place.file.as_ref().and_then(|it| root_of(it.as_bytes()))
+                        stray.place.file.as_ref().and_then(|file| root_of(file.as_bytes()))
                 {
                     let (cause, package) = (Cause::OffModulePath { folder }, Some(lossy(name)));
                     findings.push(Finding { cause, package, ..stray.clone() });
@@ -167,8 +173,8 @@ impl<'c> HiddenPackages<'c> {
                     let names: TextSet = match folder.has_index() {
                         true => [stem].into_iter().collect(),
                         false => (unindexed::provided_by(self.catalog, folder, script).into_iter())
-                            .filter_map(|it| {
-                                Some(forms::tail(it.package?.as_bytes()).to_ascii_lowercase())
+                            .filter_map(|finding| {
+                                Some(forms::tail(finding.package?.as_bytes()).to_ascii_lowercase())
                             })
                             .collect(),
                     };
@@ -182,10 +188,10 @@ impl<'c> HiddenPackages<'c> {
         let likely = scripts.get(&forms::tail(name).to_ascii_lowercase()).into_iter().flatten();
         let provided = likely
             .flat_map(|(at, script)| unindexed::provided_by(self.catalog, &folders[*at], script));
-        provided.filter(|it| it.package.as_deref() == Some(&lossy(name))).collect()
+        provided.filter(|finding| finding.package.as_deref() == Some(&lossy(name))).collect()
     }
 
-    /// What might be hiding a package, for all we can see.
+    /// What might hide a package that was not found anywhere.
     pub fn possible_causes(&self, name: &[u8]) -> Vec<Finding> {
         let (catalog, walk) = (self.catalog, self.walk());
         let mut possible_causes =
@@ -195,9 +201,9 @@ impl<'c> HiddenPackages<'c> {
             failures.filter(|(it, _)| it.trouble != IndexTrouble::Error).map(|(_, it)| it.clone()),
         );
         let letters = lossy(name).to_lowercase();
-        let is_shut = |it: &&Finding| {
-            it.cause == Cause::UnreadableFolder
-                && it
+        let is_shut = |finding: &&Finding| {
+            finding.cause == Cause::UnreadableFolder
+                && finding
                     .place
                     .file
                     .as_ref()
@@ -210,14 +216,14 @@ impl<'c> HiddenPackages<'c> {
                 root.files.iter().filter(|file| file.to_ascii_lowercase().starts_with(start));
             let links = named
                 .map(|file| path::child(&root.path, file))
-                .filter(|it| catalog.files.is_missing(it));
+                .filter(|path| catalog.files.is_missing(path));
             possible_causes.extend(
                 links.map(|link| Finding::warning(Cause::DanglingLink, Place::new(&link, 0))),
             );
         }
         let handler = catalog.survey.custom_handler.as_ref();
         possible_causes.extend(
-            handler.map(|it| Finding::warning(Cause::Handler(lossy(it)), Place::default())),
+            handler.map(|script| Finding::warning(Cause::Handler(lossy(script)), Place::default())),
         );
         possible_causes.into_iter().map(|cause| cause.sure(false)).collect()
     }

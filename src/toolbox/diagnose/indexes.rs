@@ -1,4 +1,4 @@
-//! Offers that an index has in it, but that the search did not come back with.
+//! Indexes that hold an offer back, by a guard or by failing.
 
 use std::cell::RefCell;
 
@@ -65,7 +65,7 @@ pub fn guarded(catalog: &Catalog) -> Vec<Finding> {
         GuardEnvironment { catalog, database: RefCell::default(), memory: RefCell::default() };
     let search = &catalog.survey.search;
     let mut findings = Vec::new();
-    let failed: TextSet = search.failures.iter().map(|it| it.file.clone()).collect();
+    let failed: TextSet = search.failures.iter().map(|index| index.file.clone()).collect();
     for index in search.indexes.iter().filter(|&index| !failed.contains(index)) {
         let mut evaluator = Evaluator::new(&environment);
         evaluator.set(b"dir", path::dirname(index).unwrap_or(b"."));
@@ -76,7 +76,7 @@ pub fn guarded(catalog: &Catalog) -> Vec<Finding> {
             }
             let verdicts: Vec<_> = guards
                 .iter()
-                .map(|it| (it, evaluator.peek_condition(index, &it.condition)))
+                .map(|guard| (guard, evaluator.peek_condition(index, &guard.condition)))
                 .collect();
             let shut = verdicts.iter().find(|(guard, truth)| *truth == Some(!guard.must_be));
             if let Some(&(guard, truth)) =

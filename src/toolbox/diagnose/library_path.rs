@@ -15,8 +15,9 @@ pub fn misspelt(catalog: &Catalog) -> Option<(Finding, Vec<Text>)> {
     let (written, slashed) =
         (list::split_owned(value)?, list::split_owned(&path::with_slashes(value))?);
     // Outside braces a list takes the backslashes of a Windows path for escapes.
-    let is_escaped = !written.iter().map(|it| path::with_slashes(it)).eq(slashed.iter().cloned())
-        && !written.iter().all(|it| is_folder(it));
+    let is_escaped =
+        !written.iter().map(|element| path::with_slashes(element)).eq(slashed.iter().cloned())
+            && !written.iter().all(|path| is_folder(path));
     let mut mistake = is_escaped.then_some(Misspelling::Backslashes);
     let (mut meant, mut rest) = (Vec::new(), if is_escaped { &slashed[..] } else { &written[..] });
     while let [first, ..] = rest {
@@ -25,7 +26,7 @@ pub fn misspelt(catalog: &Catalog) -> Option<(Finding, Vec<Text>)> {
             .rev()
             .find(|&count| joined(count).split(|&b| b == LIST_SEPARATOR).all(is_folder));
         let count = spaced
-            .filter(|_| !rest[1..2].iter().chain([first]).all(|it| is_folder(it)))
+            .filter(|_| !rest[1..2].iter().chain([first]).all(|path| is_folder(path)))
             .unwrap_or(1);
         let folder = joined(count);
         if count > 1 {
@@ -39,7 +40,7 @@ pub fn misspelt(catalog: &Catalog) -> Option<(Finding, Vec<Text>)> {
             meant.extend(
                 folder
                     .split(|&b| b == LIST_SEPARATOR)
-                    .filter(|it| !it.is_empty())
+                    .filter(|part| !part.is_empty())
                     .map(<[u8]>::to_vec),
             );
         } else {

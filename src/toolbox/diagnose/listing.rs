@@ -1,21 +1,27 @@
 //! `list`: names, versions, and where each comes from.
 
+use serde::Serialize;
+
 use super::finding::Finding;
 use super::indexes;
 use crate::text::lossy;
 use crate::toolbox::catalog::{Catalog, CopyKind, Place};
 use crate::version::Version;
 
+/// The answer of `list`.
 pub struct PackageList {
     pub packages: Vec<Listed>,
     /// The indexes that could not be read to their end, and may have offered more.
     pub findings: Vec<Finding>,
 }
 
+/// One copy of a package, as `list` shows it.
+#[derive(Serialize)]
 pub struct Listed {
     pub name: String,
     pub version: String,
     pub kind: CopyKind,
+    #[serde(flatten)]
     pub place: Place,
     pub loaded: bool,
     /// Another copy of this version wins.
@@ -30,7 +36,7 @@ pub fn listing(catalog: &Catalog, wanted: &dyn Fn(&[u8]) -> bool) -> PackageList
     names.dedup();
     let mut packages = Vec::new();
     for name in names {
-        let have = loaded.get(name).and_then(|it| Version::parse(&it.version).ok());
+        let have = loaded.get(name).and_then(|have| Version::parse(&have.version).ok());
         if let Some(version) =
             have.as_ref().filter(|version| catalog.winner(name, version).is_none())
         {
@@ -58,11 +64,11 @@ pub fn listing(catalog: &Catalog, wanted: &dyn Fn(&[u8]) -> bool) -> PackageList
         }));
     }
     let may_hide = |file| {
-        indexes::words_of(catalog, file).is_none_or(|words| words.iter().any(|it| wanted(it)))
+        indexes::words_of(catalog, file).is_none_or(|words| words.iter().any(|word| wanted(word)))
     };
-    let failures = catalog.survey.search.failures.iter().filter(|it| may_hide(&it.file));
+    let failures = catalog.survey.search.failures.iter().filter(|index| may_hide(&index.file));
     PackageList {
         packages,
-        findings: failures.map(|it| indexes::failed_index(catalog, it).sure(false)).collect(),
+        findings: failures.map(|index| indexes::failed_index(catalog, index).sure(false)).collect(),
     }
 }

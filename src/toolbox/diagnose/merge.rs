@@ -20,7 +20,7 @@ pub fn merge(findings: Vec<Finding>) -> Vec<Finding> {
         } else {
             Some(wanted.clone())
         };
-        let position = *firsts.entry((finding.severity, lacking)).or_insert(merged.len());
+        let position = *firsts.entry((finding.is_error(), lacking)).or_insert(merged.len());
         let is_new = named.insert((position, finding.package.clone()));
         let Some(first) = merged.get_mut(position) else {
             merged.push(finding);

@@ -20,7 +20,7 @@ pub fn elsewhere(catalog: &Catalog) -> Vec<Finding> {
     let mut findings = Vec::new();
     for prefix in prefixes(files) {
         for folder in ["lib", "lib64", "lib/tcltk", "share/tcltk"]
-            .map(|it| path::child(&prefix, it.as_bytes()))
+            .map(|name| path::child(&prefix, name.as_bytes()))
         {
             if !files.is_missing(&folder) && identity(&folder).is_some_and(|it| seen.insert(it)) {
                 let cause = Cause::OtherPrefix { folder: lossy(&folder) };

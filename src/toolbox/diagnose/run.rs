@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use crate::events::{Asked, Event, Failed, Identity, Line, StepOutcome, Work};
 use crate::os::Ending;
 
+/// One require or one search of a real run.
 pub struct RunStep {
     pub work: Work,
     /// A position among the steps, which come in the order in which they began.
@@ -13,7 +14,7 @@ pub struct RunStep {
     /// Microseconds, from the start of the run.
     pub start: u64,
     pub total: u64,
-    /// Without the steps within it.
+    /// Its time without that of the steps within it.
     pub own: u64,
     /// The version that was chosen, and its file.
     pub load: Option<(String, Option<String>)>,
@@ -31,7 +32,8 @@ impl RunStep {
     }
 
     pub fn is_miss(&self) -> bool {
-        self.load.is_none() && self.failure().is_some_and(|it| it.code == "TCL PACKAGE UNFOUND")
+        self.load.is_none()
+            && self.failure().is_some_and(|error| error.code == "TCL PACKAGE UNFOUND")
     }
 
     /// The one that it got, or else the one that it tried to load.
@@ -56,6 +58,7 @@ impl RunStep {
     }
 }
 
+/// What one interpreter of a real run has done.
 pub struct Interpreter {
     pub identity: Identity,
     pub start: u64,
@@ -77,7 +80,7 @@ impl Interpreter {
             match (event, positions.get(&id).map(|&position| &mut steps[position])) {
                 (Event::Begin { parent, work }, _) => {
                     let parent = parent.and_then(|id| positions.get(&id).copied());
-                    let depth = parent.map_or(0, |it: usize| steps[it].depth + 1);
+                    let depth = parent.map_or(0, |step: usize| steps[step].depth + 1);
                     let total = span.1.saturating_sub(at);
                     positions.insert(id, steps.len());
                     steps.push(RunStep {
@@ -109,27 +112,29 @@ impl Interpreter {
 
     /// The step in which the failure of this one, or its sudden end, arose.
     pub fn origin_of(&self, position: usize) -> usize {
-        std::iter::successors(Some(position), |&it| self.culprit_in(it)).last().unwrap_or(position)
+        std::iter::successors(Some(position), |&step| self.culprit_in(step))
+            .last()
+            .unwrap_or(position)
     }
 
     /// The step right below this one whose failure it passes on.
     fn culprit_in(&self, position: usize) -> Option<usize> {
         let outer = &self.steps[position];
         let within = (position + 1..self.steps.len())
-            .take_while(|&it| self.steps[it].depth > outer.depth)
-            .filter(|&it| self.steps[it].parent == Some(position));
-        within.filter(|&it| outer.passes_on(&self.steps[it])).last()
+            .take_while(|&step| self.steps[step].depth > outer.depth)
+            .filter(|&step| self.steps[step].parent == Some(position));
+        within.filter(|&step| outer.passes_on(&self.steps[step])).last()
     }
 
     /// This step and those that it is within, innermost first.
     fn outwards(&self, position: usize) -> impl Iterator<Item = usize> {
-        std::iter::successors(Some(position), |&it| self.steps[it].parent)
+        std::iter::successors(Some(position), |&step| self.steps[step].parent)
     }
 
     /// The requires that led to this step, outermost first, and the step itself.
     pub fn chain(&self, position: usize) -> Vec<&RunStep> {
-        let steps = self.outwards(position).map(|it| &self.steps[it]);
-        let mut chain: Vec<&RunStep> = steps.filter(|it| it.asked().is_some()).collect();
+        let steps = self.outwards(position).map(|step| &self.steps[step]);
+        let mut chain: Vec<&RunStep> = steps.filter(|step| step.asked().is_some()).collect();
         chain.reverse();
         chain
     }
@@ -141,10 +146,11 @@ impl Interpreter {
             step.failure().is_some() || (step.outcome.is_none() && step.asked().is_some())
         };
         (0..self.steps.len())
-            .filter(move |&it| has_failed(&self.steps[it]) && self.culprit_in(it).is_none())
+            .filter(move |&step| has_failed(&self.steps[step]) && self.culprit_in(step).is_none())
     }
 }
 
+/// A program that has run, with all of its interpreters.
 pub struct RecordedRun {
     pub ending: Ending,
     /// Microseconds.

@@ -9,6 +9,7 @@ use crate::toolbox::catalog::Catalog;
 /// installed one, and a suggestion is not worth a long wait.
 const MAX_COMPARISONS: usize = 300_000;
 
+/// Finds installed names that are close to a missing one.
 #[derive(Default)]
 pub struct Speller {
     comparisons: Cell<usize>,

@@ -33,7 +33,7 @@ pub fn cached_indexes_of(
                 .index(index)
                 .facts
                 .iter()
-                .any(|it| matches!(&it.action, Action::Source(file) if file == origin))
+                .any(|fact| matches!(&fact.action, Action::Source(file) if file == origin))
         };
         copy.offer.origin.as_deref().is_some_and(|origin| origin == index || is_below(origin))
     };
@@ -41,7 +41,7 @@ pub fn cached_indexes_of(
     let is_related = |index: &[u8]| {
         catalog.copies(name).iter().any(|copy| offers(index, copy))
             || indexes::words_of(catalog, index)
-                .map_or_else(|| indexes::is_named_after(index, name), |it| it.contains(name))
+                .map_or_else(|| indexes::is_named_after(index, name), |words| words.contains(name))
     };
     let stale = catalog.survey.stale_in_cache.iter().filter(|index| is_related(index));
     let finding =
@@ -59,7 +59,7 @@ pub fn command_index(files: &dyn Files, folder: &ListedFolder, is_strict: bool) 
     }
     let mut by_file = entries(&text.ok()?)?;
     let indexed: BTreeSet<Text> =
-        by_file.values().flatten().map(|it| unrooted(it).to_vec()).collect();
+        by_file.values().flatten().map(|command| unrooted(command).to_vec()).collect();
     for (script, _) in folder.scripts() {
         by_file.entry(script.clone()).or_default();
     }
@@ -71,13 +71,15 @@ pub fn command_index(files: &dyn Files, folder: &ListedFolder, is_strict: bool) 
         let how = match scan::read_script(files, &file) {
             Err(Unusable::Missing) if !commands.is_empty() => Staleness::FileGone,
             Err(_) => return None,
-            Ok(script) => match commands.iter().find(|it| find(&script, forms::tail(it)).is_none())
+            Ok(script) => match commands
+                .iter()
+                .find(|command| find(&script, forms::tail(command)).is_none())
             {
                 Some(gone) => Staleness::CommandGone(lossy(gone)),
                 None if is_strict && (!commands.is_empty() || changed(&file) > changed(&index)) => {
                     let defined = command_index::defined_commands(&script, &|_| false)?;
                     Staleness::CommandNew(lossy(
-                        defined.iter().find(|it| !indexed.contains(unrooted(it)))?,
+                        defined.iter().find(|command| !indexed.contains(unrooted(command)))?,
                     ))
                 }
                 None => return None,

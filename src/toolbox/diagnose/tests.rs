@@ -9,8 +9,8 @@ fn any_version(name: &str) -> Request {
 }
 
 fn stale(findings: &[Finding]) -> Vec<(Severity, &str)> {
-    let stale = findings.iter().filter(|it| it.cause == Cause::StaleCache);
-    stale.map(|it| (it.severity, it.place.file.as_deref().unwrap())).collect()
+    let stale = findings.iter().filter(|finding| finding.cause == Cause::StaleCache);
+    stale.map(|finding| (finding.severity, finding.place.file.as_deref().unwrap())).collect()
 }
 
 #[test]
@@ -36,7 +36,7 @@ fn a_stale_cache_is_an_error_only_for_the_version_that_would_be_chosen() {
     }
 }
 
-/// `doctor` plays only some packages through, and must miss nothing by that.
+/// `doctor` simulates only some packages, and must miss nothing by that.
 #[test]
 fn doctor_and_explain_agree_with_a_model_of_tcl() {
     let mut faulty = 0;

@@ -78,24 +78,31 @@ fn package_or_script<T>(
 }
 
 pub fn explain(host: &dyn Surveyor, request: &Request) -> Result<Explanation, Fault> {
-    package_or_script(host, request, |it| explain::package(it, request), explain::script)
+    package_or_script(
+        host,
+        request,
+        |analysis| explain::package(analysis, request),
+        explain::script,
+    )
 }
 
-/// For packages alone, with one search for all.
+/// Explains several packages after a single search.
 pub fn explain_each(host: &dyn Surveyor, requests: &[Request]) -> Result<Vec<Explanation>, Fault> {
-    let ask =
-        |analysis: &Analysis| requests.iter().map(|it| explain::package(analysis, it)).collect();
+    let ask = |analysis: &Analysis| {
+        requests.iter().map(|request| explain::package(analysis, request)).collect()
+    };
     inquire(host, &ExtraFolders::default(), ask)
 }
 
 pub fn tree(host: &dyn Surveyor, request: &Request) -> Result<Tree, Fault> {
     let require = Program::require(request);
-    package_or_script(host, request, |it| tree::tree(it, &require), tree::tree)
+    package_or_script(host, request, |analysis| tree::tree(analysis, &require), tree::tree)
 }
 
 pub fn list(host: &dyn Surveyor, pattern: Option<&[u8]>) -> Result<PackageList, Fault> {
-    let matches =
-        |name: &[u8]| pattern.is_none_or(|it| host.affirms(&[b"::tcl::string::match", it, name]));
+    let matches = |name: &[u8]| {
+        pattern.is_none_or(|glob| host.affirms(&[b"::tcl::string::match", glob, name]))
+    };
     inquire(host, &ExtraFolders::default(), |analysis| listing::listing(analysis.catalog, &matches))
 }
 
@@ -118,7 +125,8 @@ pub fn folders_to_examine(host: &dyn Surveyor, folders: &[Text]) -> Result<Extra
         };
         let folder = host.normalize(given).ok_or_else(unusable)?;
         let entries = host.list(&folder).map_err(|_| unusable())?;
-        let is_on_path = own_modules.iter().flatten().any(|it| folder.starts_with(&text![it, "/"]));
+        let is_on_path =
+            own_modules.iter().flatten().any(|root| folder.starts_with(&text![root, "/"]));
         if !is_on_path && entries.iter().any(|(name, _)| name.ends_with(b".tm")) {
             extra.module_path.push(folder.clone());
         }

@@ -12,6 +12,7 @@ use crate::toolbox::catalog::{Catalog, Place};
 use crate::toolbox::scan::{Action, Certainty, Unusable};
 use crate::toolbox::simulate::{Edge, Node, Overrides, Program, Status};
 
+/// The answer of `tree`.
 pub struct Tree {
     /// Whether nothing that is certain is known to fail.
     pub ok: bool,
@@ -22,6 +23,7 @@ pub struct Tree {
     pub findings: Vec<Finding>,
 }
 
+/// A package or a script in a tree.
 pub struct TreeNode {
     pub name: String,
     pub version: Option<String>,
@@ -29,7 +31,8 @@ pub struct TreeNode {
     pub requires: Vec<Dependency>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+/// Whether a require is sure to be made.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Need {
     Certain,
     Optional,
@@ -37,6 +40,18 @@ pub enum Need {
     Unknown,
 }
 
+impl Need {
+    pub fn is_surer_than(self, other: Self) -> bool {
+        match self {
+            Self::Certain => other != Self::Certain,
+            Self::Optional => matches!(other, Self::Deferred | Self::Unknown),
+            Self::Deferred => other == Self::Unknown,
+            Self::Unknown => false,
+        }
+    }
+}
+
+/// One require in a tree, and what comes of it.
 pub struct Dependency {
     /// `None` if it is computed.
     pub name: Option<String>,
@@ -70,7 +85,7 @@ impl Dependency {
         let requirements = edge.request().into_iter().flat_map(|request| &request.requirements);
         Self {
             name: name.map(|name| lossy(name)),
-            requirements: requirements.map(|it| lossy(&it.text())).collect(),
+            requirements: requirements.map(|wanted| lossy(&wanted.text())).collect(),
             need: match edge.fact.certainty {
                 _ if edge.status == Status::Unknown => Need::Unknown,
                 Certainty::Certain => Need::Certain,
@@ -106,7 +121,7 @@ pub fn tree(analysis: &Analysis, program: &Program) -> Tree {
         }
         _ => failure::why_it_would_fail(analysis, &simulation, usize::from(!program.is_script)),
     };
-    findings.retain(|it| it.is_error() && !is_plain_from_tree(it));
+    findings.retain(|finding| finding.is_error() && !is_plain_from_tree(finding));
     findings.extend(failure::unread_indexes(analysis, &simulation));
     let nodes = simulation.nodes.iter().map(|node| tree_node(analysis.catalog, node)).collect();
     Tree { ok: !simulation.fails(), nodes, is_script: program.is_script, findings }
@@ -127,7 +142,7 @@ fn tree_node(catalog: &Catalog, node: &Node) -> TreeNode {
         let key = (new.name.clone(), new.requirements.clone(), new.command.clone().or(file));
         let position = *positions.entry(key).or_insert(requires.len());
         match requires.get_mut(position) {
-            Some(old) if new.need < old.need => *old = new,
+            Some(old) if new.need.is_surer_than(old.need) => *old = new,
             Some(_) => {}
             None => requires.push(new),
         }

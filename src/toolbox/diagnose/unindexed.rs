@@ -6,7 +6,7 @@ use super::folder_walk::ListedFolder;
 use crate::discovery::{INDEX_NAME, path};
 use crate::text::{Text, lossy};
 use crate::toolbox::catalog::{Catalog, Place};
-use crate::toolbox::scan::{self, Action, Certainty, Fact};
+use crate::toolbox::scan::{self, Action, Fact};
 
 impl ListedFolder {
     pub fn has_index(&self) -> bool {
@@ -31,11 +31,11 @@ pub fn provided_by(catalog: &Catalog, folder: &ListedFolder, script: &[u8]) -> V
     }
     let cause = match folder.files.iter().find(|it| it.eq_ignore_ascii_case(INDEX_NAME)) {
         _ if folder.has_index() => Cause::NotInIndex { folder: shown },
-        miscased => Cause::NoIndex { folder: shown, miscased: miscased.map(|it| lossy(it)) },
+        miscased => Cause::NoIndex { folder: shown, miscased: miscased.map(|file| lossy(file)) },
     };
     let finding = |fact: &Fact| {
         let Action::Provide { name, version } = &fact.action else { return None };
-        let is_lost = fact.certainty <= Certainty::Guarded
+        let is_lost = fact.certainty.is_unconditional()
             && fact.at.file.as_deref() == Some(&file)
             && catalog.copies(name).is_empty()
             && !catalog.survey.loaded.contains_key(name);
@@ -45,11 +45,11 @@ pub fn provided_by(catalog: &Catalog, folder: &ListedFolder, script: &[u8]) -> V
     scan::scan_file(catalog.files, &file, &[]).iter().filter_map(finding).collect()
 }
 
-/// The same for all the scripts of the folders that have no index.
+/// What the scripts provide in the folders that have no index.
 pub fn in_folders(catalog: &Catalog, folders: &[ListedFolder]) -> Vec<Finding> {
     let scripts = folders
         .iter()
-        .filter(|it| !it.has_index())
-        .flat_map(|it| it.scripts().map(move |(script, _)| (it, script)));
+        .filter(|folder| !folder.has_index())
+        .flat_map(|folder| folder.scripts().map(move |(script, _)| (folder, script)));
     scripts.flat_map(|(folder, script)| provided_by(catalog, folder, script)).collect()
 }

@@ -87,7 +87,7 @@ pub fn unmet_requires(
     let (mut is_opaque, mut examined) = (false, 0);
     for fact in subject.facts {
         if let Action::Require(request) = &fact.action
-            && fact.certainty <= Certainty::Guarded
+            && fact.certainty.is_unconditional()
             && !provided.contains(&request.name)
             && asked(fact)
             && let Some(why) = why_unmet(analysis, request).into_iter().next()
@@ -98,8 +98,8 @@ pub fn unmet_requires(
             } else {
                 let unexamined: &[&[u8]] =
                     &loaded[std::mem::replace(&mut examined, loaded.len())..];
-                is_opaque =
-                    is_opaque || unexamined.iter().any(|it| indirect.is_opaque(catalog, it));
+                is_opaque = is_opaque
+                    || unexamined.iter().any(|package| indirect.is_opaque(catalog, package));
                 !is_opaque
                     && !indirect.names(catalog, &loaded, &request.name)
                     && !why.cause.is_limit()

@@ -7,6 +7,7 @@ use crate::toolbox::catalog::{Catalog, Place, Subject};
 use crate::toolbox::diagnose::Finding;
 use crate::toolbox::scan::{Fact, Unusable};
 
+/// Why `lock` has no pins to give.
 pub enum LockFailure {
     /// The script or the search fails, or the file cannot be written.
     Host(Fault),
@@ -27,6 +28,7 @@ impl From<Fault> for LockFailure {
     }
 }
 
+/// No set of installed versions lets the program run.
 pub struct Unsolvable {
     pub program: String,
     pub obstacles: Vec<Obstacle>,
@@ -36,11 +38,13 @@ pub struct Unsolvable {
     pub gave_up_after: Option<usize>,
 }
 
+/// One reason why no set of versions works.
 pub enum Obstacle {
     Fault(Box<Finding>),
     NoCommonVersion { name: String, installed: Vec<String> },
 }
 
+/// One require on the way from the program to a conflict.
 pub struct ChainLink {
     pub who: String,
     pub wanted: String,

@@ -9,6 +9,7 @@ use crate::version::Version;
 pub const MAGIC: &str = "rpackage-lock";
 pub const FORMAT: &str = "1";
 
+/// The pins of a lock file, with its comments.
 #[derive(Default)]
 pub struct LockFile {
     pub pins: BTreeMap<Text, Version<'static>>,
@@ -16,6 +17,7 @@ pub struct LockFile {
     comments: BTreeMap<Option<Text>, (Text, Text)>,
 }
 
+/// A flaw in a lock file, and its line.
 #[derive(Debug, PartialEq)]
 pub struct MalformedLock {
     pub line: usize,
@@ -24,6 +26,7 @@ pub struct MalformedLock {
     pub is_ours: bool,
 }
 
+/// What can be wrong with a lock file.
 #[derive(Debug, PartialEq)]
 pub enum Flaw {
     Utf16,
@@ -42,7 +45,7 @@ impl LockFile {
     pub fn parse(contents: &[u8]) -> Result<Self, MalformedLock> {
         if contents.starts_with(b"\xFF\xFE")
             || contents.starts_with(b"\xFE\xFF")
-            || contents.iter().take(2).any(|&it| it == 0)
+            || contents.iter().take(2).any(|&byte| byte == 0)
         {
             return Err(MalformedLock { line: 1, flaw: Flaw::Utf16, is_ours: false });
         }

@@ -12,6 +12,7 @@ use crate::toolbox::catalog::Surveyor;
 use crate::toolbox::diagnose::tools::with_script;
 use crate::toolbox::scan::Files;
 
+/// The arguments of one `lock` command.
 pub struct LockJob {
     script: Text,
     file: Text,
@@ -39,7 +40,8 @@ impl LockJob {
     /// Without a `file`, that of `app.tcl` is `app.lock`.
     pub fn new(script: &[u8], file: Option<&[u8]>, check: bool, update: bool) -> Self {
         let extension = path::tail(script).iter().skip(1).rev().position(|&byte| byte == b'.');
-        let usual = || text![script[..script.len() - extension.map_or(0, |it| it + 1)], ".lock"];
+        let usual =
+            || text![script[..script.len() - extension.map_or(0, |length| length + 1)], ".lock"];
         Self {
             script: script.to_vec(),
             file: file.map_or_else(usual, <[u8]>::to_vec),
@@ -56,7 +58,7 @@ impl LockJob {
         match host.read(&self.file) {
             Err(Unread::Missing) => Ok(None),
             Ok(contents)
-                if self.update && LockFile::parse(&contents).is_err_and(|it| it.is_ours) =>
+                if self.update && LockFile::parse(&contents).is_err_and(|flaw| flaw.is_ours) =>
             {
                 Ok(None)
             }

@@ -1,4 +1,8 @@
 //! Lock files: one consistent set of versions for a script.
+//!
+//! A [`job::LockJob`] reads the old lock file, gets new pins, and returns a [`Locked`] or a
+//! [`LockFailure`]. The pins come from a simulation of the script, or from a real run in
+//! [`observed`]. Only if Tcl's own choices fail is the solver asked, and its answer is simulated too.
 #![forbid(unsafe_code)]
 
 mod failure;

@@ -2,13 +2,17 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use serde::Serialize;
+
 use crate::text::{Text, lossy};
 use crate::toolbox::catalog::Place;
 use crate::toolbox::diagnose::{Dependency, Finding};
 use crate::version::Version;
 
+/// A version for each name.
 pub type Solution = BTreeMap<Text, Version<'static>>;
 
+/// The answer of `lock`.
 #[derive(Default)]
 pub struct Locked {
     pub file: String,
@@ -33,6 +37,7 @@ pub struct Unpinned {
     pub place: Place,
 }
 
+/// Why a package gets no pin.
 pub enum Uncertainty {
     /// This command puts a folder that we do not know on a path.
     UnknownFolder(String),
@@ -44,6 +49,8 @@ pub enum Uncertainty {
     Several(Vec<String>),
 }
 
+/// A pin that is new, gone or different.
+#[derive(Serialize)]
 pub struct Change {
     pub name: String,
     pub from: Option<String>,

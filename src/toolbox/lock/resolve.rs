@@ -11,6 +11,7 @@ use crate::toolbox::scan::Certainty;
 use crate::toolbox::simulate::{Overrides, Program, Simulation, Status};
 use crate::version::Version;
 
+/// The pins for a script, before they are compared with its lock file.
 pub struct Resolution {
     pub pins: Solution,
     /// The part of the report that does not depend on the file.
@@ -49,7 +50,7 @@ pub fn resolve<'c>(
     }
 }
 
-/// Turns a play that works into pins, and plays those once more, since they are fewer.
+/// Turns a simulation that works into pins, and simulates those once more, since they are fewer.
 fn settle<'c>(
     analysis: &Analysis<'c>,
     program: &'c Program,
@@ -88,7 +89,7 @@ fn loaded_versions(catalog: &Catalog, simulation: &Simulation) -> Solution {
     let by_caller = working().flat_map(|node| &node.edges).filter_map(|edge| {
         let name = &edge
             .request()
-            .filter(|it| edge.status == Status::Provided && it.name != b"rpackage")?
+            .filter(|request| edge.status == Status::Provided && request.name != b"rpackage")?
             .name;
         let version = Version::parse(&catalog.survey.loaded.get(name)?.version).ok()?;
         catalog.winner(name, &version).filter(|copy| copy.kind != CopyKind::Program)

@@ -48,6 +48,7 @@ pub struct Conflict<'c> {
     faults: Vec<Finding>,
 }
 
+/// The catalog and a program, as PubGrub sees them.
 pub struct Solver<'s, 'c> {
     analysis: &'s Analysis<'c>,
     catalog: &'c Catalog<'c>,
@@ -125,7 +126,7 @@ impl<'s, 'c> Solver<'s, 'c> {
         *ids.entry(name.to_vec()).or_insert_with(|| {
             let versions: Vec<_> = match self.catalog.survey.loaded.get(name) {
                 Some(loaded) => Version::parse(&loaded.version)
-                    .map(|it| (it.into_owned(), None))
+                    .map(|version| (version.into_owned(), None))
                     .into_iter()
                     .collect(),
                 None => self
@@ -165,8 +166,8 @@ impl<'s, 'c> Solver<'s, 'c> {
         for fact in from.facts {
             match &fact.action {
                 Action::Provide { name, .. }
-                    if fact.certainty <= Certainty::Guarded
-                        && from.copy.is_none_or(|it| it.name() != name) =>
+                    if fact.certainty.is_unconditional()
+                        && from.copy.is_none_or(|copy| copy.name() != name) =>
                 {
                     provided_here.insert(name);
                 }
@@ -295,10 +296,10 @@ impl Conflict<'_> {
         let mut obstacles = Vec::new();
         for (name, requests) in requests {
             let suits_all = |copy: &Candidate| {
-                requests.iter().all(|it| satisfies_any(copy.version(), &it.requirements))
+                requests.iter().all(|request| satisfies_any(copy.version(), &request.requirements))
             };
             if let Some(unmet) =
-                requests.iter().find_map(|it| why_unmet(analysis, it).into_iter().next())
+                requests.iter().find_map(|request| why_unmet(analysis, request).into_iter().next())
             {
                 obstacles.push(Obstacle::Fault(Box::new(unmet)));
             } else if !catalog.survey.loaded.contains_key(name)

@@ -30,7 +30,8 @@ fn the_solver_agrees_with_brute_force() {
             unsolvable += 1;
             continue;
         };
-        let pin = |package| locked.pins.get(&format!("p{package}")).map(|it| it.parse().unwrap());
+        let pin =
+            |package| locked.pins.get(&format!("p{package}")).map(|pinned| pinned.parse().unwrap());
         let pins: Provided = (0..model.packages.len()).map(pin).collect();
         assert_eq!(model.run(&program, &pins).as_ref(), Some(&pins), "{case}");
         match model.run(&program, &[None; 4]) {

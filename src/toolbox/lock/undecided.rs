@@ -7,6 +7,7 @@ use crate::resolver::Request;
 use crate::text::{Text, TextMap, lossy};
 use crate::toolbox::catalog::{Candidate, Catalog, Place};
 use crate::toolbox::scan::{Action, Certainty};
+use crate::toolbox::simulate::walk::{breadth_first, facts_of};
 use crate::toolbox::simulate::{Edge, Node, Simulation, Status};
 use crate::version::satisfies_any;
 
@@ -44,36 +45,39 @@ impl Undecided {
         let mut certain = TextMap::<Vec<&Request>>::default();
         for request in simulation
             .edges()
-            .filter(|it| it.fact.certainty == Certainty::Certain)
+            .filter(|edge| edge.fact.certainty == Certainty::Certain)
             .filter_map(Edge::request)
         {
             certain.entry(request.name.clone()).or_default().push(request);
         }
-        let mut pending = Vec::new();
+        let mut open = Vec::new();
         for node in simulation.nodes.iter().filter(|node| !node.failed) {
             for edge in &node.edges {
                 let name = may_take_another(catalog, simulation, edge, &certain);
-                pending.extend(name.map(|name| (name, place(catalog, node, edge), true)));
+                open.extend(name.map(|name| (name, place(catalog, node, edge))));
             }
         }
         // Another version has other needs, so what any of them requires is open too.
-        let mut seen = BTreeSet::new();
-        while let Some((name, place, is_first)) = pending.pop() {
-            if (is_first && !catalog.copies(name).is_empty()) || catalog.has_several_versions(name)
-            {
-                self.add(name, Uncertainty::Branches, place.clone());
+        let mut walked = BTreeSet::new();
+        for (first, place) in open.into_iter().rev() {
+            if !catalog.copies(first).is_empty() {
+                self.add(first, Uncertainty::Branches, place.clone());
             }
-            if seen.insert(name) && (!is_first || catalog.has_several_versions(name)) {
-                let facts = catalog.copies(name).iter().flat_map(|copy| catalog.facts(copy));
-                pending.extend(facts.filter_map(|fact| match &fact.action {
-                    Action::Require(request) => Some((&request.name[..], place.clone(), false)),
+            breadth_first(catalog.has_several_versions(first).then_some(first), |name| {
+                if catalog.has_several_versions(name) {
+                    self.add(name, Uncertainty::Branches, place.clone());
+                }
+                let is_new = walked.insert(name);
+                let facts = facts_of(catalog, name).take_while(move |_| is_new);
+                facts.filter_map(|fact| match &fact.action {
+                    Action::Require(request) => Some(&request.name[..]),
                     _ => None,
-                }));
-            }
+                })
+            });
         }
     }
 
-    /// By reason, those that `is_left_out`.
+    /// The names for which `is_left_out` holds, grouped by reason.
     pub fn report(mut self, is_left_out: impl Fn(&[u8]) -> bool) -> Vec<Unpinned> {
         let mut by_place = BTreeMap::<Place, Vec<String>>::new();
         for (name, place) in self.names.into_iter().filter(|(name, _)| is_left_out(name)) {
@@ -104,20 +108,21 @@ fn may_take_another<'c>(
         Status::Conflict => {
             let requests = || certain.get(&request.name).into_iter().flatten().chain([&request]);
             let suits_all = |copy: &Candidate| {
-                requests().all(|it| satisfies_any(copy.version(), &it.requirements))
+                requests().all(|request| satisfies_any(copy.version(), &request.requirements))
             };
             let is_optional =
-                edge.target.is_some_and(|it| simulation.nodes[it].optional_require.is_some());
+                edge.target.is_some_and(|node| simulation.nodes[node].optional_require.is_some());
             catalog.copies(&request.name).iter().any(suits_all)
                 || (is_optional && catalog.can_satisfy(request))
         }
         // It finds what an earlier require has loaded, and that one may not be made.
-        Status::Found => {
-            edge.target.and_then(|it| simulation.nodes[it].optional_require).is_some_and(|first| {
+        Status::Found => edge
+            .target
+            .and_then(|node| simulation.nodes[node].optional_require)
+            .is_some_and(|first| {
                 let best = |request| catalog.best(request).map(Candidate::version);
                 best(first) != best(request)
-            })
-        }
+            }),
         _ => false,
     };
     takes_another.then_some(&request.name)

@@ -1,5 +1,5 @@
 //! PubGrub knows nothing of the order of loads, on which cycles and paths depend. So each of its
-//! answers is played through. If the play fails, one of the versions that took part must change,
+//! answers is simulated. If that fails, one of the versions that took part must change,
 //! and each is ruled out in turn.
 
 use std::collections::BTreeSet;
@@ -15,7 +15,7 @@ use crate::toolbox::simulate::{Edge, Overrides, Program, Simulation, Status};
 /// How many answers we try when each turns out to fail.
 const MAX_ATTEMPTS: usize = 500;
 
-/// Plays a program as it would run under these pins.
+/// Simulates a program as it would run under these pins.
 pub fn simulate_pinned<'c>(
     analysis: &Analysis<'c>,
     program: &'c Program,
@@ -56,7 +56,7 @@ pub fn solve<'c>(
         }
         failure.get_or_insert_with(|| failed_simulation(analysis, &simulation));
     }
-    let failure = failure.expect("the first attempt has either ended the search or been played");
+    let failure = failure.expect("the first attempt has either ended the search or been simulated");
     Err(Unsolvable {
         gave_up_after: (tried.len() > MAX_ATTEMPTS).then_some(MAX_ATTEMPTS),
         ..failure
@@ -68,7 +68,7 @@ fn failing_chain<'p, 'c>(simulation: &'p Simulation<'c>) -> Vec<(usize, &'p Edge
     let (mut chain, mut next) = (Vec::new(), Some(0));
     while let Some(node) = next.filter(|_| chain.len() <= simulation.nodes.len())
         && let Some(edge) =
-            simulation.nodes[node].edges.iter().find(|it| it.status.fails() && it.is_sure())
+            simulation.nodes[node].edges.iter().find(|edge| edge.status.fails() && edge.is_sure())
     {
         chain.push((node, edge));
         next = edge.target.filter(|_| edge.status == Status::Broken);

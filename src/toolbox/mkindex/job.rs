@@ -1,5 +1,7 @@
 //! `mkindex` from its arguments to its report.
 
+use serde::Serialize;
+
 use super::package_index::{Note, Sources};
 use crate::discovery::path;
 use crate::resolver::Fault;
@@ -7,19 +9,23 @@ use crate::script::list;
 use crate::text::{Text, lossy, text};
 use crate::toolbox::scan::Workspace;
 
+/// The options of `mkindex`.
 #[derive(Clone, Copy, Default)]
 pub struct Flags {
     pub check: bool,
     pub force: bool,
 }
 
+/// The answer of `mkindex`.
 pub struct Indexes {
     /// One folder's refusal does not stop the others.
     pub folders: Vec<Result<Indexed, Fault>>,
-    /// Those of all the folders.
+    /// The disagreements of all the folders together.
     pub disagreements: Vec<Note>,
 }
 
+/// What `mkindex` has found in one folder.
+#[derive(Serialize)]
 pub struct Indexed {
     pub index: String,
     pub written: bool,
@@ -27,9 +33,12 @@ pub struct Indexed {
     pub unresolved: Vec<Note>,
     pub disagreements: Vec<Note>,
     /// Whether a script could not be read to its end, so that a check is not whole.
+    #[serde(skip)]
     pub has_unread_files: bool,
 }
 
+/// A package, and the files that provide it.
+#[derive(Serialize)]
 pub struct IndexedPackage {
     pub name: String,
     pub version: String,
@@ -51,17 +60,18 @@ pub fn run(
     };
     let is_folder = |word: &[u8]| host.affirms(&[b"::file", b"isdirectory", word]);
     let (more, patterns): (Vec<_>, Vec<_>) =
-        words.iter().cloned().partition(|it| is_folder(it) || is_sibling(it));
+        words.iter().cloned().partition(|path| is_folder(path) || is_sibling(path));
     let mut folders = [vec![folder.to_vec()], more].concat();
-    if folders.len() > 1 && folders.iter().any(|it| is_folder(it)) {
-        folders.retain(|it| is_folder(it) || host.is_missing(it));
+    if folders.len() > 1 && folders.iter().any(|path| is_folder(path)) {
+        folders.retain(|path| is_folder(path) || host.is_missing(path));
     }
     let folders: Vec<_> =
-        folders.iter().map(|it| index_folder(host, it, &patterns, flags)).collect();
+        folders.iter().map(|folder| index_folder(host, folder, &patterns, flags)).collect();
     if let [Err(fault)] = &folders[..] {
         return Err(fault.clone());
     }
-    let disagreements = folders.iter().flatten().flat_map(|it| it.disagreements.clone()).collect();
+    let disagreements =
+        folders.iter().flatten().flat_map(|indexed| indexed.disagreements.clone()).collect();
     Ok(Indexes { folders, disagreements })
 }
 

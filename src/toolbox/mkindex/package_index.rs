@@ -3,6 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
+use serde::Serialize;
+
 use crate::discovery::{INDEX_NAME, path};
 use crate::script::list;
 use crate::text::{Text, contains, find, lossy, replace, text};
@@ -15,7 +17,7 @@ const HEADER: &str = "\
 ";
 
 /// Something about a line of a file. The line is 0 for the whole file.
-#[derive(Clone)]
+#[derive(Clone, Serialize)]
 pub struct Note {
     pub file: String,
     pub line: usize,
@@ -75,9 +77,9 @@ impl<'f> Sources<'f> {
         // A file that another one of the package sources is not sourced a second time.
         for providers in sources.packages.values_mut() {
             let sourced: BTreeSet<Text> =
-                providers.iter().flat_map(|it| it.sourced.clone()).collect();
-            if !providers.iter().all(|it| sourced.contains(&it.file)) {
-                providers.retain(|it| !sourced.contains(&it.file));
+                providers.iter().flat_map(|provider| provider.sourced.clone()).collect();
+            if !providers.iter().all(|index| sourced.contains(&index.file)) {
+                providers.retain(|index| !sourced.contains(&index.file));
             }
         }
         sources
@@ -93,9 +95,9 @@ impl<'f> Sources<'f> {
         let mut note = |line: usize, message: String| {
             self.unresolved.push(Note { file: lossy(&file), line, message })
         };
-        if [".so", ".dll", ".dylib"].iter().any(|it| name.ends_with(it.as_bytes()))
+        if [".so", ".dll", ".dylib"].iter().any(|ending| name.ends_with(ending.as_bytes()))
             || contains(name, ".so.")
-            || self.files.read(&file).is_ok_and(|it| it.starts_with(b"\x7FELF"))
+            || self.files.read(&file).is_ok_and(|contents| contents.starts_with(b"\x7FELF"))
         {
             return note(
                 0,
@@ -140,7 +142,7 @@ impl<'f> Sources<'f> {
                 _ => {}
             }
         }
-        let runs = || facts.iter().filter(|fact| fact.certainty <= Certainty::Guarded);
+        let runs = || facts.iter().filter(|fact| fact.certainty.is_unconditional());
         let is_direct = !provided.is_empty();
         if !is_direct {
             provided.extend(runs().filter_map(|fact| match &fact.action {
@@ -266,7 +268,7 @@ impl<'f> Sources<'f> {
                         note(format!("offers {} {version}, but {problem}", lossy(name)));
                     }
                     let seen = loaded
-                        .filter(|facts| !facts.iter().any(|it| it.action.may_source_unseen()));
+                        .filter(|facts| !facts.iter().any(|fact| fact.action.may_source_unseen()));
                     let files = seen
                         .map(|facts| self.sourced(facts.iter()))
                         .filter(|files| !files.is_empty());

@@ -96,10 +96,9 @@ pub fn words(problem: &Problem) -> (&'static str, String, String) {
             "build it from source on this system, or use a newer system",
         ),
         Problem::UndefinedSymbols(names) => {
-            let fix = match names
-                .iter()
-                .any(|it| it.starts_with("Tcl") || it.starts_with("tcl") || it.starts_with("Tk"))
-            {
+            let fix = match names.iter().any(|name| {
+                name.starts_with("Tcl") || name.starts_with("tcl") || name.starts_with("Tk")
+            }) {
                 true => "build it with the stub libraries of this Tcl, and of Tk if it uses that",
                 false => "link it with the library that defines them, unless the host program does",
             };
@@ -150,14 +149,18 @@ fn no_init(wanted: Option<&str>, found: &[String]) -> (&'static str, String, Str
     let has = match found {
         [] => "has no init function".into(),
         _ => {
-            format!("has {}", some_of(&Vec::from_iter(found.iter().map(|it| format!("{it}_Init")))))
+            format!(
+                "has {}",
+                some_of(&Vec::from_iter(found.iter().map(|prefix| format!("{prefix}_Init"))))
+            )
         }
     };
     let said = match wanted {
         Some(wanted) => format!("{has}, and load looks for {wanted}_Init"),
         None => format!("{has}, and load cannot tell a prefix from its name"),
     };
-    let is_miscased = |it: &&String| wanted.is_some_and(|wanted| it.eq_ignore_ascii_case(wanted));
+    let is_miscased =
+        |other: &&String| wanted.is_some_and(|wanted| other.eq_ignore_ascii_case(wanted));
     let fix = match (found.iter().find(is_miscased), found.first()) {
         (Some(other), _) => format!(
             "rename {other}_Init to {}_Init, or give load that very prefix in Tcl 9",

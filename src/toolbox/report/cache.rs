@@ -1,10 +1,13 @@
 //! The report of `cache`.
 
-use serde_json::{Value, json};
+use serde::Serialize;
+use serde_json::Value;
 
+use super::json::to_value;
 use super::page::{Page, Report, Style, count};
 use crate::discovery::cache::Usage;
 
+/// The answer of `cache`.
 pub struct CacheState {
     pub folder: String,
     pub usage: Usage,
@@ -12,9 +15,22 @@ pub struct CacheState {
     pub objection: Option<String>,
 }
 
+#[derive(Serialize)]
+struct CacheJson<'r> {
+    folder: &'r str,
+    folders: usize,
+    bytes: u64,
+    problem: Option<&'r str>,
+}
+
 impl Report for CacheState {
     fn data(&self) -> Value {
-        json!({ "folder": self.folder, "folders": self.usage.records, "bytes": self.usage.bytes, "problem": self.objection })
+        to_value(CacheJson {
+            folder: &self.folder,
+            folders: self.usage.records,
+            bytes: self.usage.bytes,
+            problem: self.objection.as_deref(),
+        })
     }
 
     fn write(&self, page: &mut Page) {

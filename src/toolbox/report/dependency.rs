@@ -1,7 +1,8 @@
 //! One require, as `tree`, its graph and `lock` show it.
 
-use serde_json::{Value, json};
+use serde::Serialize;
 
+use crate::toolbox::catalog::Place;
 use crate::toolbox::diagnose::{Dependency, Need};
 use crate::toolbox::simulate::Status;
 
@@ -52,24 +53,32 @@ pub fn marks(link: &Dependency) -> String {
     need.into_iter().chain(status).collect::<Vec<_>>().join(", ")
 }
 
-pub fn data(links: &[Dependency]) -> Value {
-    let data = |link: &Dependency| {
-        let status = match link.status {
-            Status::Found => "found",
-            Status::Provided => "provided",
-            Status::Cycle => "cycle",
-            Status::Deadlock => "deadlock",
-            Status::Missing => "missing",
-            Status::Conflict => "conflict",
-            Status::Broken => "broken",
-            Status::Rejected => "rejected",
-            Status::Unknown => "unknown",
-        };
-        json!({
-            "name": link.name, "requirements": link.requirements, "need": need_name(link.need),
-            "status": status, "version": link.version, "node": link.node, "doubtful": link.is_doubtful,
-            "command": command(link), "file": link.place.file, "line": link.place.line,
-        })
-    };
-    links.iter().map(data).collect()
+/// The fields of one require.
+#[derive(Serialize)]
+pub struct RequireJson<'r> {
+    name: Option<&'r str>,
+    requirements: &'r [String],
+    need: &'static str,
+    status: Status,
+    version: Option<&'r str>,
+    node: Option<usize>,
+    doubtful: bool,
+    command: Option<String>,
+    #[serde(flatten)]
+    place: &'r Place,
+}
+
+pub fn fields(links: &[Dependency]) -> Vec<RequireJson<'_>> {
+    let each = links.iter().map(|link| RequireJson {
+        name: link.name.as_deref(),
+        requirements: &link.requirements,
+        need: need_name(link.need),
+        status: link.status,
+        version: link.version.as_deref(),
+        node: link.node,
+        doubtful: link.is_doubtful,
+        command: command(link),
+        place: &link.place,
+    });
+    each.collect()
 }

@@ -1,17 +1,32 @@
 //! The report of `doctor`.
 
-use serde_json::{Value, json};
+use serde::Serialize;
+use serde_json::Value;
 
-use super::finding;
+use super::finding::{self, FindingText};
+use super::json::to_value;
 use super::page::{Page, Report, Style, count};
 use crate::toolbox::diagnose::Diagnosis;
 
+/// The fields of `doctor`.
+#[derive(Serialize)]
+pub struct DiagnosisJson {
+    packages: usize,
+    errors: usize,
+    warnings: usize,
+    findings: Vec<FindingText>,
+}
+
+impl From<&Diagnosis> for DiagnosisJson {
+    fn from(report: &Diagnosis) -> Self {
+        let &Diagnosis { packages, errors, warnings, .. } = report;
+        Self { packages, errors, warnings, findings: finding::texts(&report.findings) }
+    }
+}
+
 impl Report for Diagnosis {
     fn data(&self) -> Value {
-        json!({
-            "packages": self.packages, "errors": self.errors, "warnings": self.warnings,
-            "findings": finding::data(&self.findings),
-        })
+        to_value(DiagnosisJson::from(self))
     }
 
     fn write(&self, page: &mut Page) {

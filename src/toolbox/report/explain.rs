@@ -2,17 +2,24 @@
 
 use std::collections::BTreeSet;
 
-use serde_json::{Value, json};
+use serde::Serialize;
+use serde_json::Value;
 
 use super::causes;
 use super::finding::{self, FindingText};
+use super::json::to_value;
 use super::page::{Page, Report, Style};
-use super::place::kind_name;
+use crate::toolbox::catalog::{CopyKind, Place};
 use crate::toolbox::diagnose::{Cause, Considered, Explanation, Finding};
 
 /// What the files show to be wrong, for a report on a require that has really failed.
 pub fn errors(explanation: &Explanation) -> Vec<FindingText> {
-    explanation.findings.iter().filter(|it| it.is_error()).map(FindingText::from).collect()
+    explanation
+        .findings
+        .iter()
+        .filter(|finding| finding.is_error())
+        .map(FindingText::from)
+        .collect()
 }
 
 /// Whether a warning is about something that may stop the load.
@@ -27,20 +34,52 @@ fn casts_doubt(finding: &Finding) -> bool {
     )
 }
 
+/// The fields of `explain`.
+#[derive(Serialize)]
+pub struct ExplanationJson<'r> {
+    name: &'r str,
+    requirements: &'r [String],
+    pub ok: bool,
+    version: Option<&'r str>,
+    loaded: bool,
+    candidates: Vec<CandidateJson<'r>>,
+    findings: Vec<FindingText>,
+}
+
+#[derive(Serialize)]
+struct CandidateJson<'r> {
+    version: &'r str,
+    kind: CopyKind,
+    #[serde(flatten)]
+    place: &'r Place,
+    chosen: bool,
+    reason: Option<String>,
+}
+
+impl<'r> From<&'r Explanation> for ExplanationJson<'r> {
+    fn from(report: &'r Explanation) -> Self {
+        let candidate = |copy: &'r Considered| CandidateJson {
+            version: &copy.version,
+            kind: copy.kind,
+            place: &copy.place,
+            chosen: copy.reason.is_none(),
+            reason: copy.reason.as_ref().map(causes::reason),
+        };
+        Self {
+            name: &report.name,
+            requirements: &report.requirements,
+            ok: report.ok,
+            version: report.version.as_deref(),
+            loaded: report.loaded,
+            candidates: report.candidates.iter().map(candidate).collect(),
+            findings: finding::texts(&report.findings),
+        }
+    }
+}
+
 impl Report for Explanation {
     fn data(&self) -> Value {
-        let candidate = |it: &Considered| {
-            json!({
-                "version": it.version, "kind": kind_name(it.kind), "file": it.place.file, "line": it.place.line,
-                "chosen": it.reason.is_none(), "reason": it.reason.as_ref().map(causes::reason),
-            })
-        };
-        json!({
-            "name": self.name, "requirements": self.requirements, "ok": self.ok,
-            "version": self.version, "loaded": self.loaded,
-            "candidates": Value::from_iter(self.candidates.iter().map(candidate)),
-            "findings": finding::data(&self.findings),
-        })
+        to_value(ExplanationJson::from(self))
     }
 
     fn write(&self, page: &mut Page) {
@@ -68,10 +107,10 @@ impl Page {
     /// All but the closing verdict, in whose place a real load can put its own.
     pub fn explanation(&mut self, report: &Explanation) {
         let (errors, warnings): (Vec<_>, Vec<_>) =
-            report.findings.iter().partition(|it| it.is_error());
+            report.findings.iter().partition(|finding| finding.is_error());
         self.findings(errors.iter().copied());
         if let Some(version) = &report.version {
-            let verdict = match errors.iter().any(|it| it.cause != Cause::StaleCache) {
+            let verdict = match errors.iter().any(|finding| finding.cause != Cause::StaleCache) {
                 _ if report.loaded => " is already loaded",
                 true => " would be chosen, and fail",
                 false if !report.ok => " would be chosen without the cache",
@@ -80,9 +119,11 @@ impl Page {
                 }
                 false => " would be chosen",
             };
-            let chosen =
-                report.candidates.iter().find(|it| it.reason.is_none() && it.place.file.is_some());
-            let from = chosen.map(|it| format!(", from {}", it.place)).unwrap_or_default();
+            let chosen = report
+                .candidates
+                .iter()
+                .find(|copy| copy.reason.is_none() && copy.place.file.is_some());
+            let from = chosen.map(|copy| format!(", from {}", copy.place)).unwrap_or_default();
             let style = if report.ok { Style::Good } else { Style::Plain };
             self.line(&[
                 (style, &format!("{} {version}", report.name)),
@@ -90,7 +131,7 @@ impl Page {
                 (Style::Plain, &from),
             ]);
         }
-        let warned_of: BTreeSet<_> = warnings.iter().map(|it| &it.place).collect();
+        let warned_of: BTreeSet<_> = warnings.iter().map(|warning| &warning.place).collect();
         for other in report.candidates.iter().filter(|it| !warned_of.contains(&it.place)) {
             if let Some(reason) = &other.reason {
                 let line = format!("  not {}: {}", other.version, causes::reason(reason));

@@ -1,14 +1,14 @@
 //! A finding in words, as every report shows it.
 
-use serde::{Serialize, Serializer};
-use serde_json::{Value, json};
+use serde::Serialize;
 
 use super::causes;
 use super::page::{Page, Style, count, some_of};
 use crate::toolbox::catalog::Place;
 use crate::toolbox::diagnose::{Finding, Severity};
 
-#[derive(Clone)]
+/// A finding in words. These are also its fields in JSON.
+#[derive(Clone, Serialize)]
 pub struct FindingText {
     pub severity: Severity,
     /// A fixed word for programs. `docs/tools.md` lists them.
@@ -16,6 +16,7 @@ pub struct FindingText {
     pub package: Option<String>,
     pub version: Option<String>,
     pub cause: String,
+    #[serde(flatten)]
     pub place: Place,
     pub fix: String,
     pub because: Option<Box<FindingText>>,
@@ -26,7 +27,7 @@ pub struct FindingText {
 impl From<&Finding> for FindingText {
     fn from(finding: &Finding) -> Self {
         let (kind, cause, fix) = causes::words(finding);
-        let because = finding.because.as_deref().map(|it| Box::new(it.into()));
+        let because = finding.because.as_deref().map(|cause| Box::new(cause.into()));
         let Finding { severity, package, version, place, also_needed_by, breaks, .. } =
             finding.clone();
         Self {
@@ -44,26 +45,8 @@ impl From<&Finding> for FindingText {
     }
 }
 
-impl FindingText {
-    pub fn data(&self) -> Value {
-        json!({
-            "severity": if self.severity == Severity::Error { "error" } else { "warning" },
-            "kind": self.kind, "package": self.package, "version": self.version,
-            "cause": self.cause, "file": self.place.file, "line": self.place.line, "fix": self.fix,
-            "because": self.because.as_deref().map(Self::data),
-            "also_needed_by": self.also_needed_by, "breaks": self.breaks,
-        })
-    }
-}
-
-impl Serialize for FindingText {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        self.data().serialize(serializer)
-    }
-}
-
-pub fn data(findings: &[Finding]) -> Value {
-    findings.iter().map(|finding| FindingText::from(finding).data()).collect()
+pub fn texts(findings: &[Finding]) -> Vec<FindingText> {
+    findings.iter().map(FindingText::from).collect()
 }
 
 impl Page {
@@ -76,13 +59,16 @@ impl Page {
         let shown = |place: &Place| place.file.is_some().then(|| place.to_string());
         let details = [
             ("  at:  ", shown(&finding.place)),
-            ("  see: ", finding.because.as_ref().and_then(|it| shown(&it.place))),
+            ("  see: ", finding.because.as_ref().and_then(|cause| shown(&cause.place))),
             ("  fix: ", Some(finding.fix.clone())),
             (
                 "  also needed by: ",
-                Some(some_of(&finding.also_needed_by)).filter(|it| !it.is_empty()),
+                Some(some_of(&finding.also_needed_by)).filter(|names| !names.is_empty()),
             ),
-            ("  breaks: ", finding.breaks.filter(|&it| it > 1).map(|it| count(it, "package"))),
+            (
+                "  breaks: ",
+                finding.breaks.filter(|&broken| broken > 1).map(|broken| count(broken, "package")),
+            ),
         ];
         for (label, detail) in details {
             detail.inspect(|detail| self.line(&[(Style::Faint, label), (Style::Plain, detail)]));
@@ -96,5 +82,5 @@ impl Page {
 
 /// Whether a file was refused for a limit, which makes the exit status 1.
 pub fn any_past_limit(findings: &[Finding]) -> bool {
-    findings.iter().any(|it| it.because.as_deref().unwrap_or(it).cause.is_limit())
+    findings.iter().any(|finding| finding.because.as_deref().unwrap_or(finding).cause.is_limit())
 }

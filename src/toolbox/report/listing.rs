@@ -1,32 +1,35 @@
 //! The report of `list`.
 
-use serde_json::{Value, json};
+use serde::Serialize;
+use serde_json::Value;
 
-use super::finding;
+use super::finding::{self, FindingText};
+use super::json::to_value;
 use super::page::{Page, Report, Style};
-use super::place::kind_name;
 use crate::toolbox::catalog::CopyKind;
 use crate::toolbox::diagnose::{Listed, PackageList};
 
+#[derive(Serialize)]
+struct ListJson<'r> {
+    packages: &'r [Listed],
+    findings: Vec<FindingText>,
+}
+
 impl Report for PackageList {
     fn data(&self) -> Value {
-        let package = |it: &Listed| {
-            json!({
-                "name": it.name, "version": it.version, "kind": kind_name(it.kind),
-                "file": it.place.file, "line": it.place.line, "loaded": it.loaded, "shadowed": it.shadowed,
-            })
-        };
-        json!({
-            "packages": Value::from_iter(self.packages.iter().map(package)),
-            "findings": finding::data(&self.findings),
-        })
+        to_value(ListJson { packages: &self.packages, findings: finding::texts(&self.findings) })
     }
 
     fn write(&self, page: &mut Page) {
         let width = |of: fn(&Listed) -> &String| {
-            self.packages.iter().map(|it| of(it).chars().count()).max().unwrap_or(0).min(40)
+            self.packages
+                .iter()
+                .map(|package| of(package).chars().count())
+                .max()
+                .unwrap_or(0)
+                .min(40)
         };
-        let (names, versions) = (width(|it| &it.name), width(|it| &it.version));
+        let (names, versions) = (width(|package| &package.name), width(|package| &package.version));
         for package in &self.packages {
             let place = match package.place.file {
                 None if package.kind == CopyKind::Program => "this interpreter".into(),

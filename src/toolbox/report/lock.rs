@@ -1,11 +1,16 @@
 //! The report of `lock`.
 
+use std::collections::BTreeMap;
 use std::fmt;
 
-use serde_json::{Value, json};
+use serde::Serialize;
+use serde_json::Value;
 
+use super::dependency::{self, RequireJson};
+use super::finding::{self, FindingText};
+use super::json::to_value;
 use super::page::{Page, Report, Style, count, some_of};
-use super::{dependency, finding};
+use crate::toolbox::catalog::Place;
 use crate::toolbox::diagnose::Dependency;
 use crate::toolbox::lock::{Change, Locked, Uncertainty, Unpinned};
 use crate::toolbox::simulate::Status;
@@ -34,16 +39,44 @@ fn reason(unpinned: &Unpinned) -> String {
     }
 }
 
+#[derive(Serialize)]
+struct LockJson<'r> {
+    file: &'r str,
+    stale: bool,
+    written: bool,
+    pins: &'r BTreeMap<String, String>,
+    changes: &'r [Change],
+    unknown: Vec<RequireJson<'r>>,
+    unmet: Vec<RequireJson<'r>>,
+    unpinned: Vec<UnpinnedJson<'r>>,
+    findings: Vec<FindingText>,
+}
+
+#[derive(Serialize)]
+struct UnpinnedJson<'r> {
+    names: &'r [String],
+    reason: String,
+    #[serde(flatten)]
+    place: &'r Place,
+}
+
 impl Report for Locked {
     fn data(&self) -> Value {
-        let change = |it: &Change| json!({ "name": it.name, "from": it.from, "to": it.to });
-        let unpinned = |it: &Unpinned| json!({ "names": it.names, "reason": reason(it), "file": it.place.file, "line": it.place.line });
-        json!({
-            "file": self.file, "stale": self.stale, "written": self.written, "pins": self.pins,
-            "changes": Value::from_iter(self.changes.iter().map(change)),
-            "unknown": dependency::data(&self.unknown), "unmet": dependency::data(&self.unmet),
-            "unpinned": Value::from_iter(self.unpinned.iter().map(unpinned)),
-            "findings": finding::data(&self.findings),
+        let unpinned = self.unpinned.iter().map(|group| UnpinnedJson {
+            names: &group.names,
+            reason: reason(group),
+            place: &group.place,
+        });
+        to_value(LockJson {
+            file: &self.file,
+            stale: self.stale,
+            written: self.written,
+            pins: &self.pins,
+            changes: &self.changes,
+            unknown: dependency::fields(&self.unknown),
+            unmet: dependency::fields(&self.unmet),
+            unpinned: unpinned.collect(),
+            findings: finding::texts(&self.findings),
         })
     }
 
@@ -70,16 +103,16 @@ impl Report for Locked {
         let is_told = |link: &&Dependency| {
             link.changes_path
                 || link.is_doubtful
-                || self.unpinned.iter().any(|it| it.place == link.place)
+                || self.unpinned.iter().any(|group| group.place == link.place)
         };
-        let failing = self.unmet.iter().filter(|it| it.status != Status::Missing);
+        let failing = self.unmet.iter().filter(|edge| edge.status != Status::Missing);
         for link in self.unknown.iter().chain(failing).filter(|link| !is_told(link)) {
             let is_pinned = link.name.as_ref().is_some_and(|name| self.pins.contains_key(name));
             let label = if is_pinned { "may fail under this lock: " } else { "not pinned: " };
             let text = format!("{} [{}]", dependency::title(link), dependency::marks(link));
             note(label, text, format!(" {}", link.place));
         }
-        if self.unpinned.iter().any(|it| !matches!(it.why, Uncertainty::Several(_)))
+        if self.unpinned.iter().any(|group| !matches!(group.why, Uncertainty::Several(_)))
             || !self.unknown.is_empty()
         {
             page.line(&[

@@ -68,12 +68,15 @@ fn unsolvable(why: &Unsolvable) -> String {
         }
     };
     let causes = Some(abridged(why.obstacles.iter().map(obstacle).collect()).join("; "));
-    let causes =
-        causes.filter(|it| !it.is_empty()).unwrap_or("these requires rule each other out".into());
+    let causes = causes
+        .filter(|text| !text.is_empty())
+        .unwrap_or("these requires rule each other out".into());
     let mut lines =
         vec![format!("no set of installed versions works for {}: {causes}", why.program)];
-    let steps =
-        why.chain.iter().map(|it| format!("{} requires {} ({})", it.who, it.wanted, it.place));
+    let steps = why
+        .chain
+        .iter()
+        .map(|link| format!("{} requires {} ({})", link.who, link.wanted, link.place));
     lines.extend(abridged(steps.collect()));
     lines.extend(
         why.gave_up_after

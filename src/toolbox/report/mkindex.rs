@@ -1,27 +1,36 @@
 //! The report of `mkindex`.
 
-use serde_json::{Value, json};
+use serde::Serialize;
+use serde_json::Value;
 
+use super::json::FaultJson;
+use super::json::to_value;
 use super::page::{Page, Report, Style, count};
-use crate::resolver::Fault;
-use crate::script::list;
 use crate::text::lossy;
-use crate::toolbox::mkindex::job::{Indexed, IndexedPackage, Indexes};
-use crate::toolbox::mkindex::package_index::Note;
+use crate::toolbox::mkindex::job::{Indexed, Indexes};
+
+#[derive(Serialize)]
+struct FoldersJson<'r> {
+    folders: Vec<FolderJson<'r>>,
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+enum FolderJson<'r> {
+    Indexed(&'r Indexed),
+    Refused(FaultJson),
+}
 
 impl Report for Indexes {
     fn data(&self) -> Value {
-        let refusal = |fault: &Fault| {
-            let code = list::split(&fault.code).unwrap_or_default();
-            json!({ "error": lossy(&fault.message), "code": Value::from_iter(code.iter().map(|it| lossy(it))) })
-        };
-        match &self.folders[..] {
-            [Ok(only)] => only.data(),
-            folders => {
-                let each = folders.iter().map(|it| it.as_ref().map_or_else(refusal, Indexed::data));
-                json!({ "folders": Value::from_iter(each) })
-            }
+        if let [Ok(only)] = &self.folders[..] {
+            return only.data();
         }
+        let folders = self.folders.iter().map(|folder| match folder {
+            Ok(indexed) => FolderJson::Indexed(indexed),
+            Err(fault) => FolderJson::Refused(fault.into()),
+        });
+        to_value(FoldersJson { folders: folders.collect() })
     }
 
     fn write(&self, page: &mut Page) {
@@ -47,18 +56,7 @@ impl Report for Indexes {
 
 impl Report for Indexed {
     fn data(&self) -> Value {
-        let package = |it: &IndexedPackage| json!({ "name": it.name, "version": it.version, "files": it.files });
-        let notes = |notes: &[Note]| -> Value {
-            notes
-                .iter()
-                .map(|it| json!({ "file": it.file, "line": it.line, "message": it.message }))
-                .collect()
-        };
-        json!({
-            "index": self.index, "written": self.written,
-            "packages": Value::from_iter(self.packages.iter().map(package)),
-            "unresolved": notes(&self.unresolved), "disagreements": notes(&self.disagreements),
-        })
+        to_value(self)
     }
 
     fn write(&self, page: &mut Page) {

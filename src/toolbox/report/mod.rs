@@ -1,4 +1,7 @@
 //! Words what the tools have found: as text for a terminal, as JSON and as DOT.
+//!
+//! The answer of each tool is a [`Report`], which writes its lines on a [`Page`] and gives its
+//! fields for JSON. Every report shows a finding as a [`FindingText`].
 #![forbid(unsafe_code)]
 
 mod binary;
@@ -27,7 +30,7 @@ pub use cache::CacheState;
 pub use dot::dot;
 pub use explain::errors;
 pub use finding::FindingText;
-pub use json::json;
+pub use json::{FaultJson, json, to_value};
 pub use page::{Page, Report, Style, from_bytes};
 pub use run::{Traced, how_it_ended};
 pub use timeline::timeline;

@@ -21,6 +21,7 @@ pub struct Page {
     pub holds_bytes: bool,
 }
 
+/// What a piece of a line means, which decides its colour.
 #[derive(Clone, Copy)]
 pub enum Style {
     Plain,
@@ -37,8 +38,12 @@ impl Page {
 
     pub fn line(&mut self, pieces: &[(Style, &str)]) {
         for &(style, piece) in pieces.iter().filter(|(_, piece)| !piece.is_empty()) {
-            let escape = |it: char| {
-                if it.is_control() { it.escape_default().collect() } else { it.to_string() }
+            let escape = |character: char| {
+                if character.is_control() {
+                    character.escape_default().collect()
+                } else {
+                    character.to_string()
+                }
             };
             let is_harmless = self.holds_bytes && !from_bytes(piece).contains(char::is_control);
             let piece: String =
@@ -83,10 +88,11 @@ pub fn some_of(names: &[String]) -> String {
 
 /// Reads as UTF-8 each run of characters that stand for bytes, if it is that.
 pub fn from_bytes(text: &str) -> String {
-    let is_high_byte = |it: &char| ('\u{80}'..='\u{ff}').contains(it);
+    let is_high_byte = |character: &char| ('\u{80}'..='\u{ff}').contains(character);
     let characters: Vec<char> = text.chars().collect();
     let repair = |run: &[char]| {
-        let bytes = is_high_byte(&run[0]).then(|| run.iter().map(|&it| it as u8).collect());
+        let bytes =
+            is_high_byte(&run[0]).then(|| run.iter().map(|&character| character as u8).collect());
         bytes
             .and_then(|bytes| String::from_utf8(bytes).ok())
             .unwrap_or_else(|| run.iter().collect())

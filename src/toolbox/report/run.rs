@@ -2,13 +2,15 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use serde_json::{Value, json};
+use serde::Serialize;
+use serde_json::Value;
 
 use super::finding::FindingText;
+use super::json::to_value;
 use super::page::{Page, Report, Style, count, milliseconds};
-use super::step::last_part;
+use super::step::{StepJson, last_part};
 use super::summary::Spent;
-use crate::events::Asked;
+use crate::events::{Asked, Identity};
 use crate::os::Ending;
 use crate::toolbox::diagnose::run::{Interpreter, RecordedRun, RunStep};
 
@@ -17,6 +19,7 @@ pub const NEEDS_DISPLAY: &str = "it needs a display: set DISPLAY, or run under x
 /// What the files show, by the step in which a failure arose.
 type Causes = BTreeMap<usize, Vec<FindingText>>;
 
+/// The answer of `trace`.
 pub struct Traced<'r> {
     pub command: Vec<String>,
     pub run: &'r RecordedRun,
@@ -36,7 +39,7 @@ pub fn how_it_ended(ending: Ending) -> String {
 pub fn labels(run: &RecordedRun) -> Vec<String> {
     let mut earlier = BTreeMap::new();
     let label = |Interpreter { identity, .. }: &Interpreter| {
-        let program = Some(last_part(&identity.program)).filter(|it| !it.is_empty());
+        let program = Some(last_part(&identity.program)).filter(|name| !name.is_empty());
         let mut label = format!("{} (process {}", program.unwrap_or("Tcl"), identity.process);
         if identity.thread > 0 {
             label += &format!(", thread {}", identity.thread);
@@ -56,6 +59,32 @@ fn is_news(step: &RunStep) -> bool {
     step.asked().is_none_or(|asked| asked.name != "Tcl") || step.failure().is_some()
 }
 
+#[derive(Serialize)]
+struct TraceJson<'r> {
+    command: &'r [String],
+    status: Option<i32>,
+    signal: Option<i32>,
+    duration: u64,
+    interpreters: Vec<InterpreterJson<'r>>,
+    advice: Vec<String>,
+}
+
+#[derive(Serialize)]
+struct InterpreterJson<'r> {
+    #[serde(flatten)]
+    identity: &'r Identity,
+    steps: Vec<StepJson<'r>>,
+    failures: Vec<FailureJson<'r>>,
+    fallbacks: &'r [String],
+}
+
+#[derive(Serialize)]
+struct FailureJson<'r> {
+    step: usize,
+    caught: bool,
+    findings: &'r [FindingText],
+}
+
 impl Traced<'_> {
     /// A failure that comes again is told once.
     fn write_failures(&self, page: &mut Page, interpreter: &Interpreter, causes: &Causes) {
@@ -65,7 +94,7 @@ impl Traced<'_> {
             let is_caught = self.run.went_on_after(interpreter, position);
             let Some(failed) = step.failure() else {
                 let chain: Vec<_> =
-                    interpreter.chain(position).iter().map(|it| it.title()).collect();
+                    interpreter.chain(position).iter().map(|step| step.title()).collect();
                 page.line(&[(Style::Bad, "ended in: "), (Style::Plain, &chain.join(" -> "))]);
                 continue;
             };
@@ -86,16 +115,22 @@ impl Traced<'_> {
         }
     }
 
-    fn data_of(&self, interpreter: &Interpreter, causes: &Causes) -> Value {
-        let failure = |(&step, findings)| {
-            let caught = self.run.went_on_after(interpreter, step);
-            json!({ "step": step, "caught": caught, "findings": findings })
-        };
-        let mut data = json!(interpreter.identity);
-        data["steps"] = interpreter.steps.iter().map(RunStep::data).collect();
-        data["failures"] = causes.iter().map(failure).collect();
-        data["fallbacks"] = json!(interpreter.fallbacks);
-        data
+    fn interpreter_fields<'r>(
+        &self,
+        interpreter: &'r Interpreter,
+        causes: &'r Causes,
+    ) -> InterpreterJson<'r> {
+        let failures = causes.iter().map(|(&step, findings)| FailureJson {
+            step,
+            caught: self.run.went_on_after(interpreter, step),
+            findings,
+        });
+        InterpreterJson {
+            identity: &interpreter.identity,
+            steps: interpreter.steps.iter().map(RunStep::fields).collect(),
+            failures: failures.collect(),
+            fallbacks: &interpreter.fallbacks,
+        }
     }
 }
 
@@ -123,11 +158,15 @@ impl Report for Traced<'_> {
             Ending::OutOfTime => (None, None),
         };
         let interpreters = self.run.interpreters.iter().zip(&self.causes);
-        let interpreters = interpreters.map(|(it, causes)| self.data_of(it, causes));
-        json!({
-            "command": self.command, "status": status, "signal": signal,
-            "duration": self.run.duration, "interpreters": Value::from_iter(interpreters),
-            "advice": Spent::of(self.run).advice(self.run),
+        let interpreters =
+            interpreters.map(|(interpreter, causes)| self.interpreter_fields(interpreter, causes));
+        to_value(TraceJson {
+            command: &self.command,
+            status,
+            signal,
+            duration: self.run.duration,
+            interpreters: interpreters.collect(),
+            advice: Spent::of(self.run).advice(self.run),
         })
     }
 

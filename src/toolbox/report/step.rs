@@ -1,6 +1,6 @@
 //! One require or search of a real run.
 
-use serde_json::{Value, json};
+use serde::Serialize;
 
 use super::page::{Page, Style, count, milliseconds};
 use crate::events::{Asked, Cost, StepOutcome, Work};
@@ -9,6 +9,36 @@ use crate::toolbox::diagnose::run::RunStep;
 /// The width of the bar of a step that took all the time.
 const BAR: usize = 10;
 const MAX_INDENT: usize = 40;
+
+/// The fields of one step.
+#[derive(Serialize)]
+pub struct StepJson<'r> {
+    #[serde(flatten)]
+    work: WorkJson<'r>,
+    kind: &'static str,
+    parent: Option<usize>,
+    depth: usize,
+    start: u64,
+    total: u64,
+    own: u64,
+    finished: bool,
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+enum WorkJson<'r> {
+    Require {
+        name: &'r str,
+        requirements: &'r [String],
+        version: Option<&'r str>,
+        from: Option<&'r str>,
+        file: Option<&'r str>,
+        line: Option<usize>,
+        from_c: bool,
+        error: Option<&'r str>,
+    },
+    Search(Cost),
+}
 
 impl Asked {
     /// An exact version, which is recorded as a range, is shown as one version.
@@ -84,24 +114,32 @@ impl RunStep {
         if self.asked().is_some() { "require" } else { "search" }
     }
 
-    pub(super) fn data(&self) -> Value {
-        let mut data = match (&self.work, &self.outcome) {
-            (Work::Require(asked), _) => json!({
-                "name": asked.name, "requirements": asked.requirements, "version": self.version(),
-                "from": self.file(), "file": asked.file, "line": asked.line, "from_c": asked.from_c,
-                "error": self.failure().map(|failed| &failed.message),
-            }),
-            (Work::Search, Some(StepOutcome::Searched(cost))) => json!(cost),
-            (Work::Search, _) => json!(Cost::default()),
+    pub(super) fn fields(&self) -> StepJson<'_> {
+        let work = match (&self.work, &self.outcome) {
+            (Work::Require(asked), _) => WorkJson::Require {
+                name: &asked.name,
+                requirements: &asked.requirements,
+                version: self.version(),
+                from: self.file(),
+                file: asked.file.as_deref(),
+                line: asked.line,
+                from_c: asked.from_c,
+                error: self.failure().map(|failed| &failed.message[..]),
+            },
+            (Work::Search, Some(StepOutcome::Searched(cost))) => WorkJson::Search(*cost),
+            (Work::Search, _) => WorkJson::Search(Cost::default()),
         };
-        data["kind"] = self.kind().into();
-        data["parent"] = self.parent.into();
-        data["depth"] = self.depth.into();
-        data["start"] = self.start.into();
-        data["total"] = self.total.into();
-        data["own"] = self.own.into();
-        data["finished"] = self.outcome.is_some().into();
-        data
+        let &Self { parent, depth, start, total, own, .. } = self;
+        StepJson {
+            work,
+            kind: self.kind(),
+            parent,
+            depth,
+            start,
+            total,
+            own,
+            finished: self.outcome.is_some(),
+        }
     }
 }
 

@@ -21,7 +21,7 @@ impl Spent {
         let mut spent = Self::default();
         for interpreter in &run.interpreters {
             for step in &interpreter.steps {
-                spent.add(step, step.parent.map(|it| &interpreter.steps[it]));
+                spent.add(step, step.parent.map(|step| &interpreter.steps[step]));
             }
         }
         spent
@@ -37,7 +37,7 @@ impl Spent {
         if let Some(StepOutcome::Searched(cost)) = step.outcome {
             self.is_cached |= cost.cached_folders > 0;
         }
-        if let Some(asked) = parent.filter(|it| it.is_miss()).and_then(RunStep::asked) {
+        if let Some(asked) = parent.filter(|step| step.is_miss()).and_then(RunStep::asked) {
             self.on_misses += step.own;
             self.missed.push(asked.name.clone());
         }
@@ -75,7 +75,7 @@ impl Spent {
     }
 
     fn on_searching(&self, run: &RecordedRun) -> Option<String> {
-        let fallbacks = || run.interpreters.iter().flat_map(|it| &it.fallbacks);
+        let fallbacks = || run.interpreters.iter().flat_map(|interpreter| &interpreter.fallbacks);
         if fallbacks().any(|reason| reason.contains("-bypass")) {
             return Some("-bypass would let rpackage do the searches.".into());
         }
@@ -93,7 +93,7 @@ impl Spent {
     }
 
     fn on_loading(&self, run: &RecordedRun) -> Option<String> {
-        let steps = run.interpreters.iter().flat_map(|it| &it.steps);
+        let steps = run.interpreters.iter().flat_map(|interpreter| &interpreter.steps);
         let slowest = steps.filter(|step| step.load.is_some()).max_by_key(|step| step.own)?;
         self.matters(slowest.own).then(|| {
             let (title, time) = (slowest.title(), milliseconds(slowest.own));

@@ -1,29 +1,75 @@
 //! A run in the Trace Event format, with one track for each interpreter.
 
-use serde_json::{Value, json};
+use serde::Serialize;
+use serde_json::Value;
 
+use super::json::to_value;
 use super::run::labels;
 use crate::events::Asked;
 use crate::toolbox::diagnose::run::RecordedRun;
 
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct TimelineJson<'r> {
+    trace_events: Vec<TimelineEvent<'r>>,
+    display_time_unit: &'static str,
+}
+
+#[derive(Serialize)]
+#[serde(tag = "ph")]
+enum TimelineEvent<'r> {
+    #[serde(rename = "M")]
+    Track { name: &'static str, pid: u32, tid: usize, args: TrackName },
+    #[serde(rename = "X")]
+    Span {
+        name: String,
+        cat: &'static str,
+        pid: u32,
+        tid: usize,
+        ts: u64,
+        dur: u64,
+        args: SpanDetails<'r>,
+    },
+}
+
+#[derive(Serialize)]
+struct TrackName {
+    name: String,
+}
+
+#[derive(Serialize)]
+struct SpanDetails<'r> {
+    from: Option<&'r str>,
+    asked: Option<String>,
+    error: Option<&'r str>,
+}
+
 pub fn timeline(run: &RecordedRun) -> Value {
     let mut events = Vec::new();
-    for ((interpreter, label), track) in run.interpreters.iter().zip(labels(run)).zip(1..) {
-        let process = interpreter.identity.process;
-        events.push(json!({
-            "ph": "M", "name": "thread_name", "pid": process, "tid": track,
-            "args": { "name": label },
-        }));
-        events.extend(interpreter.steps.iter().map(|step| {
-            json!({
-                "ph": "X", "name": step.title(), "cat": step.kind(), "pid": process, "tid": track,
-                "ts": step.start, "dur": step.total,
-                "args": {
-                    "from": step.file(), "asked": step.asked().and_then(Asked::place),
-                    "error": step.failure().map(|failed| &failed.message),
-                },
-            })
-        }));
+    for ((interpreter, name), tid) in run.interpreters.iter().zip(labels(run)).zip(1..) {
+        let pid = interpreter.identity.process;
+        events.push(TimelineEvent::Track {
+            name: "thread_name",
+            pid,
+            tid,
+            args: TrackName { name },
+        });
+        for step in &interpreter.steps {
+            let args = SpanDetails {
+                from: step.file(),
+                asked: step.asked().and_then(Asked::place),
+                error: step.failure().map(|failed| &failed.message[..]),
+            };
+            events.push(TimelineEvent::Span {
+                name: step.title(),
+                cat: step.kind(),
+                pid,
+                tid,
+                ts: step.start,
+                dur: step.total,
+                args,
+            });
+        }
     }
-    json!({ "traceEvents": events, "displayTimeUnit": "ms" })
+    to_value(TimelineJson { trace_events: events, display_time_unit: "ms" })
 }

@@ -2,27 +2,48 @@
 
 use std::collections::HashMap;
 
-use serde_json::{Value, json};
+use serde::Serialize;
+use serde_json::Value;
 
+use super::dependency::{self, RequireJson};
+use super::finding::{self, FindingText};
+use super::json::to_value;
 use super::page::{Page, Report, Style};
-use super::{dependency, finding};
+use crate::toolbox::catalog::Place;
 use crate::toolbox::diagnose::{Dependency, Need, Tree, TreeNode};
 use crate::toolbox::simulate::Status;
 
 /// Past this depth a tree stops moving to the right, or its text would grow quadratically.
 const MAX_INDENT: usize = 60;
 
+#[derive(Serialize)]
+struct TreeJson<'r> {
+    ok: bool,
+    nodes: Vec<NodeJson<'r>>,
+    findings: Vec<FindingText>,
+}
+
+#[derive(Serialize)]
+struct NodeJson<'r> {
+    name: &'r str,
+    version: Option<&'r str>,
+    #[serde(flatten)]
+    place: &'r Place,
+    requires: Vec<RequireJson<'r>>,
+}
+
 impl Report for Tree {
     fn data(&self) -> Value {
-        let node = |it: &TreeNode| {
-            json!({
-                "name": it.name, "version": it.version, "file": it.place.file, "line": it.place.line,
-                "requires": dependency::data(&it.requires),
-            })
-        };
-        json!({
-            "ok": self.ok, "nodes": Value::from_iter(self.nodes.iter().map(node)),
-            "findings": finding::data(&self.findings),
+        let nodes = self.nodes.iter().map(|node| NodeJson {
+            name: &node.name,
+            version: node.version.as_deref(),
+            place: &node.place,
+            requires: dependency::fields(&node.requires),
+        });
+        to_value(TreeJson {
+            ok: self.ok,
+            nodes: nodes.collect(),
+            findings: finding::texts(&self.findings),
         })
     }
 
@@ -34,7 +55,7 @@ impl Report for Tree {
             page.line(&[(Style::Plain, &root.name), (Style::Faint, note)]);
         }
         let mut pending: Vec<_> =
-            top.into_iter().rev().map(|it| (it, usize::from(self.is_script))).collect();
+            top.into_iter().rev().map(|link| (link, usize::from(self.is_script))).collect();
         while let Some((link, depth)) = pending.pop() {
             let node = link.node.filter(|_| matches!(link.status, Status::Found | Status::Broken));
             let children = node.map_or(&[][..], |node| &self.nodes[node].requires);
@@ -42,7 +63,7 @@ impl Report for Tree {
             write_link(page, link, depth, repeated && !children.iter().all(is_tcl));
             if let Some(node) = node.filter(|_| !repeated) {
                 pending.extend(
-                    worth_a_line(&self.nodes[node]).into_iter().rev().map(|it| (it, depth + 1)),
+                    worth_a_line(&self.nodes[node]).into_iter().rev().map(|link| (link, depth + 1)),
                 );
             }
         }
@@ -67,7 +88,7 @@ fn worth_a_line(node: &TreeNode) -> Vec<&Dependency> {
         let key = (dependency::title(link), link.status.fails());
         let position = *positions.entry(key).or_insert(links.len());
         match links.get_mut(position) {
-            Some(earlier) if link.need < earlier.need => *earlier = link,
+            Some(earlier) if link.need.is_surer_than(earlier.need) => *earlier = link,
             Some(_) => {}
             None => links.push(link),
         }

@@ -4,9 +4,12 @@ use std::collections::BTreeSet;
 use std::time::Duration;
 
 use serde::Serialize;
-use serde_json::{Value, json};
+use serde_json::Value;
 
+use super::doctor::DiagnosisJson;
+use super::explain::ExplanationJson;
 use super::finding::FindingText;
+use super::json::to_value;
 use super::page::{Page, Report, Style, count, milliseconds, some_of};
 use super::run::NEEDS_DISPLAY;
 use crate::events::StepOutcome;
@@ -19,7 +22,7 @@ use crate::toolbox::diagnose::{Diagnosis, Explanation, Finding};
 /// How much of an error message, and of what a load has printed, is shown.
 const LINES_SHOWN: usize = 5;
 
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
 enum Verdict {
     #[default]
@@ -29,6 +32,20 @@ enum Verdict {
     Exit,
     Error,
     Display,
+}
+
+impl Verdict {
+    /// Where it stands in a report, which has the gravest first.
+    fn rank(self) -> u8 {
+        match self {
+            Self::Crash => 0,
+            Self::Hang => 1,
+            Self::Exit => 2,
+            Self::Error => 3,
+            Self::Display => 4,
+            Self::Loaded => 5,
+        }
+    }
 }
 
 /// How one real load went.
@@ -72,7 +89,9 @@ impl Trial {
             output: lines[lines.len().saturating_sub(LINES_SHOWN)..].join("\n"),
             ..Self::default()
         };
-        if let Some(interpreter) = run.interpreters.first().filter(|it| !it.steps.is_empty()) {
+        if let Some(interpreter) =
+            run.interpreters.first().filter(|interpreter| !interpreter.steps.is_empty())
+        {
             trial.follow(interpreter);
             if !matches!(trial.result, Verdict::Loaded | Verdict::Display) {
                 trial.findings = causes(interpreter, interpreter.origin_of(0));
@@ -123,9 +142,9 @@ impl Trial {
     }
 
     /// What the loads that fail for one reason have in common.
-    fn root(&self) -> (Verdict, Option<(String, &str)>) {
+    fn root(&self) -> (u8, Option<(String, &str)>) {
         let origin = self.chain.last().cloned().unwrap_or_else(|| self.title());
-        (self.result, (self.result != Verdict::Display).then_some((origin, &self.message)))
+        (self.result.rank(), (self.result != Verdict::Display).then_some((origin, &self.message)))
     }
 
     fn write(&self, page: &mut Page) {
@@ -156,17 +175,24 @@ impl Trial {
     }
 }
 
+/// The answer of `explain -try`.
 pub struct TriedOne {
     pub read: Explanation,
     pub trial: Trial,
 }
 
+#[derive(Serialize)]
+struct TriedOneJson<'r> {
+    #[serde(flatten)]
+    read: ExplanationJson<'r>,
+    trial: &'r Trial,
+}
+
 impl Report for TriedOne {
     fn data(&self) -> Value {
-        let mut data = self.read.data();
-        data["ok"] = self.is_fine().into();
-        data["trial"] = json!(self.trial);
-        data
+        let mut read = ExplanationJson::from(&self.read);
+        read.ok = self.is_fine();
+        to_value(TriedOneJson { read, trial: &self.trial })
     }
 
     fn write(&self, page: &mut Page) {
@@ -178,6 +204,7 @@ impl Report for TriedOne {
     }
 }
 
+/// The answer of `doctor -try`.
 pub struct TriedAll {
     pub read: Diagnosis,
     pub trials: Vec<Trial>,
@@ -190,18 +217,26 @@ impl TriedAll {
 
     /// What the files show of packages whose real failure is not told anyway.
     fn other_findings(&self) -> Vec<&Finding> {
-        let told: BTreeSet<_> = self.failed().map(|it| (Some(&it.package), &it.version)).collect();
-        let is_other = |it: &&Finding| !told.contains(&(it.package.as_ref(), &it.version));
+        let told: BTreeSet<_> =
+            self.failed().map(|finding| (Some(&finding.package), &finding.version)).collect();
+        let is_other =
+            |finding: &&Finding| !told.contains(&(finding.package.as_ref(), &finding.version));
         self.read.findings.iter().filter(is_other).collect()
     }
 }
 
+#[derive(Serialize)]
+struct TriedAllJson<'r> {
+    #[serde(flatten)]
+    read: DiagnosisJson,
+    failed: usize,
+    trials: &'r [Trial],
+}
+
 impl Report for TriedAll {
     fn data(&self) -> Value {
-        let mut data = self.read.data();
-        data["failed"] = self.failed().count().into();
-        data["trials"] = json!(self.trials);
-        data
+        let (read, failed) = ((&self.read).into(), self.failed().count());
+        to_value(TriedAllJson { read, failed, trials: &self.trials })
     }
 
     /// Loads that fail for one reason are told once, by the shortest way there.
@@ -213,14 +248,15 @@ impl Report for TriedAll {
         failed.sort_by_cached_key(|trial| (trial.root(), trial.chain.len()));
         for group in failed.chunk_by(|one, next| one.root() == next.root()) {
             group[0].write(page);
-            let others: Vec<String> = group[1..].iter().map(|it| it.package.clone()).collect();
+            let others: Vec<String> =
+                group[1..].iter().map(|finding| finding.package.clone()).collect();
             if !others.is_empty() {
                 page.detail("also", &some_of(&others));
             }
         }
         let others = self.other_findings();
         page.findings(others.iter().copied());
-        let besides = match others.iter().filter(|it| it.is_error()).count() {
+        let besides = match others.iter().filter(|finding| finding.is_error()).count() {
             _ if others.is_empty() => String::new(),
             errors => format!(
                 "; besides, the files show {} and {}",

@@ -16,7 +16,7 @@ use crate::text::text;
 /// Past this much work no more calls are followed, since their number can double at each level.
 const MAX_WORK_IN_CALLS: usize = crate::script::MAX_WORK / 4;
 
-/// The same for the bytes of bodies that are not known to matter.
+/// How many bytes we read of procedures that are not known to matter.
 const MAX_TRIED: usize = 256 << 10;
 
 impl Scanner<'_> {
@@ -39,7 +39,7 @@ impl Scanner<'_> {
         {
             let (parameters, at) = (parameters.into_owned(), origin.locate(body));
             let procedure = ScannedProc { name, parameters, body: body.to_vec(), at };
-            self.procedures.define(procedure, self.certainty <= Certainty::Guarded);
+            self.procedures.define(procedure, self.certainty.is_unconditional());
         }
     }
 
@@ -58,7 +58,8 @@ impl Scanner<'_> {
         }
         let is_counted =
             !command.words.iter().any(|word| word.expand) || !arguments.contains(&None);
-        let arguments: Vec<Value> = arguments.iter().map(|it| it.map(<[u8]>::to_vec)).collect();
+        let arguments: Vec<Value> =
+            arguments.iter().map(|argument| argument.map(<[u8]>::to_vec)).collect();
         let before = self.facts.len();
         self.calls.push((Rc::clone(&procedure), self.variables.scope.clone()));
         self.in_new_frame(forms::qualifiers(&procedure.name).to_vec(), |this| {
@@ -93,7 +94,7 @@ impl Scanner<'_> {
         (!is_recursive).then(|| Rc::clone(procedure))
     }
 
-    /// For a call that is not followed: it may set any variable that it names.
+    /// Forgets each variable that a procedure names, since a call that is not followed may set it.
     fn doubt_mentioned(&mut self, procedure: &ScannedProc) {
         let namespace = forms::qualifiers(&procedure.name);
         for word in procedure.body.split(|byte| b" \t\r\n;{}[]".contains(byte)) {

@@ -84,7 +84,7 @@ impl Scanner<'_> {
         values
     }
 
-    /// For words that may name variables which the command sets.
+    /// Forgets the variables that these words name, since the command may set them.
     pub(super) fn plain_arguments(&mut self, words: &[Word], origin: &ScriptText) {
         for name in self.values(words, origin).iter().flatten() {
             self.variables.doubt(name);
@@ -173,7 +173,7 @@ impl Scanner<'_> {
         self.file(&file, encoding, &origin.locate(command.source));
         // Where a relative name leads depends on the folder that the program is then in.
         if let Some(Action::Unusable { why: Unusable::Missing, .. }) =
-            self.facts.get(before).map(|it| &it.action)
+            self.facts.get(before).map(|fact| &fact.action)
             && !is_absolute(&file)
             && !self.in_load_script()
         {

@@ -41,7 +41,7 @@ impl Scanner<'_> {
                 let mut exit = self.each_body(leading, origin);
                 // Patterns and bodies in turn read well enough as the words of commands.
                 while let Ok(Some(line)) = parser.next_command() {
-                    exit = exit.max(self.each_body(line.words, origin));
+                    exit = exit.or(self.each_body(line.words, origin));
                 }
                 exit
             }
@@ -103,7 +103,7 @@ impl Scanner<'_> {
 
     fn with_certainty<T>(&mut self, at_best: Certainty, scan: impl FnOnce(&mut Self) -> T) -> T {
         let outer = self.certainty;
-        self.certainty = outer.max(at_best);
+        self.certainty = outer.at_best(at_best);
         let value = scan(self);
         self.certainty = outer;
         value
@@ -201,13 +201,13 @@ impl Scanner<'_> {
         }
     }
 
-    /// For commands of which any braced word may be a script that may run.
+    /// Scans each braced word that parses as a script, as one that may not run.
     fn each_body(&mut self, words: &[Word], origin: &ScriptText) -> Exit {
         let mut exit = Exit::None;
         for word in words {
             match word.form {
                 Form::Braced(body) if is_script(body) => {
-                    exit = exit.max(self.maybe(|this| this.script(body, origin)));
+                    exit = exit.or(self.maybe(|this| this.script(body, origin)));
                 }
                 Form::Braced(_) => {}
                 _ => self.plain_arguments(&[*word], origin),
@@ -234,7 +234,7 @@ impl Scanner<'_> {
         let Some(body) = body.body() else { return Exit::None };
         // What an `eval` is given from a table is known only round by round.
         let calls = || body.split(u8::is_ascii_whitespace).any(|word| self.callee(word).is_some());
-        let is_short = values.as_ref().is_some_and(|it| it.len() <= MAX_ROUNDS_OF_CALLS);
+        let is_short = values.as_ref().is_some_and(|values| values.len() <= MAX_ROUNDS_OF_CALLS);
         let is_worth_it = may_matter(body) || contains(body, "eval ") || (is_short && calls());
         let Some(values) = values.filter(|_| !names.is_empty() && is_worth_it) else {
             names.iter().for_each(|name| self.variables.set(name, None));
@@ -246,8 +246,8 @@ impl Scanner<'_> {
                 self.variables.set(name, Some(round.get(position).cloned().unwrap_or_default()));
             }
             let at_best = if exit == Exit::None { Certainty::Certain } else { Certainty::Optional };
-            exit = exit.max(self.with_certainty(at_best, |this| this.script(body, origin)));
-            if exit >= Exit::LeavesLoop || self.exhausted {
+            exit = exit.or(self.with_certainty(at_best, |this| this.script(body, origin)));
+            if exit.is_sure() || self.exhausted {
                 break;
             }
         }
@@ -268,7 +268,7 @@ impl Scanner<'_> {
             let body = branch.body.body().unwrap_or_default();
             let Some(condition) = condition.filter(|_| !constant) else {
                 let scan = |this: &mut Self| this.script(body, origin);
-                exit = exit.max(if open { self.maybe(scan) } else { scan(self) });
+                exit = exit.or(if open { self.maybe(scan) } else { scan(self) });
                 break;
             };
             let at_best = if open { Certainty::Optional } else { Certainty::Certain };
@@ -285,7 +285,7 @@ impl Scanner<'_> {
             }
             self.guards.pop();
             self.guards.push(guard);
-            (exit, open) = (exit.max(branch_exit), true);
+            (exit, open) = (exit.or(branch_exit), true);
         }
         self.guards.truncate(outer);
         self.guards.extend(after);
@@ -329,11 +329,5 @@ impl Scanner<'_> {
             this.script(body, if in_place { origin } else { &fixed })
         });
         Exit::None
-    }
-}
-
-impl Exit {
-    fn out_of_loop(self) -> Self {
-        if let Self::MayLeaveLoop | Self::LeavesLoop = self { Self::None } else { self }
     }
 }

@@ -7,8 +7,8 @@ use crate::resolver::Request;
 use crate::text::Text;
 use crate::version::Malformed;
 
-/// Whether a command runs when its script does. Later variants are less sure.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+/// Whether a command runs when its script does.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Certainty {
     Certain,
     /// Unless an earlier `return` under a condition ends the script.
@@ -19,6 +19,24 @@ pub enum Certainty {
     Deferred,
 }
 
+impl Certainty {
+    /// Whether it stands under no condition, and in no body.
+    pub fn is_unconditional(self) -> bool {
+        matches!(self, Self::Certain | Self::Guarded)
+    }
+
+    /// The less sure of the two.
+    pub fn at_best(self, other: Self) -> Self {
+        match (self, other) {
+            (Self::Deferred, _) | (_, Self::Deferred) => Self::Deferred,
+            (Self::Optional, _) | (_, Self::Optional) => Self::Optional,
+            (Self::Guarded, _) | (_, Self::Guarded) => Self::Guarded,
+            (Self::Certain, Self::Certain) => Self::Certain,
+        }
+    }
+}
+
+/// The line on which a command starts.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Location {
     /// `None` in a script that is no file, such as a load script.
@@ -34,6 +52,7 @@ pub struct Guard {
     pub at: Location,
 }
 
+/// One command that concerns packages.
 #[derive(Debug, Clone)]
 pub struct Fact {
     pub action: Action,
@@ -41,6 +60,7 @@ pub struct Fact {
     pub at: Location,
 }
 
+/// What a command does.
 #[derive(Debug, Clone)]
 pub enum Action {
     Require(Request),
@@ -78,10 +98,11 @@ pub enum Action {
     },
 }
 
+/// The arguments of a `load`.
 #[derive(Debug, Clone)]
 pub struct LoadCall {
     pub file: Text,
-    /// Of the init function. Empty if Tcl is to guess it, and `None` if it is computed.
+    /// The prefix of the init function. Empty if Tcl is to guess it, and `None` if it is computed.
     pub prefix: Option<Text>,
     /// With `-lazy`, a function need not exist until it is called.
     pub is_lazy: bool,
@@ -97,6 +118,7 @@ pub struct PathChange {
     pub command: Text,
 }
 
+/// One part of the new value of a path.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum PathEntry {
     /// All that the path held before.
@@ -151,6 +173,7 @@ impl Action {
     }
 }
 
+/// What a command with computed words does.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Verb {
     Require,

@@ -15,7 +15,7 @@ impl<T: Read + Seek> Ranges for T {}
 pub trait Files {
     fn read(&self, path: &[u8]) -> Result<Text, Unread>;
 
-    /// For a binary, which may be of any size.
+    /// Opens a binary, which may be too large to read whole.
     fn open(&self, path: &[u8]) -> Result<Box<dyn Ranges>, Unread> {
         match self.read(path) {
             Err(Unread::TooLarge) => {

@@ -1,4 +1,4 @@
-//! What a piece of text looks like, where only running would tell what it is.
+//! Guesses from the text of a word, where only running it would tell whether it is a script.
 
 use std::ops::ControlFlow;
 
@@ -17,7 +17,7 @@ pub fn may_matter(body: &[u8]) -> bool {
 pub fn may_provide(script: &[u8]) -> bool {
     memchr::memmem::find_iter(script, b"pro").any(|at| {
         let length = script[at..].iter().take_while(|byte| byte.is_ascii_alphanumeric()).count();
-        let line = || &script[memchr::memrchr(b'\n', &script[..at]).map_or(0, |it| it + 1)..];
+        let line = || &script[memchr::memrchr(b'\n', &script[..at]).map_or(0, |end| end + 1)..];
         b"provide".starts_with(&script[at..at + length])
             && !line().trim_ascii_start().starts_with(b"#")
     })

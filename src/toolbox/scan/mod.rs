@@ -1,8 +1,11 @@
 //! Reads a package's files without running them: what a script would do to packages, and whether
 //! a binary could be loaded.
 //!
-//! Values are followed through plain variables and a few pure commands. Whatever else is
-//! computed is reported as computed, never guessed.
+//! A scan starts from a file or a script, and returns a [`Fact`] for each command that concerns
+//! packages: its [`Action`], the [`Certainty`] that it runs, and its [`Location`]. Values are
+//! followed through plain variables and a few pure commands. Whatever else is computed is reported
+//! as computed, never guessed. The disk is reached only through [`Files`]. [`binary`] checks the
+//! file of a [`LoadCall`].
 #![forbid(unsafe_code)]
 
 pub mod binary;
@@ -19,6 +22,8 @@ mod procedures;
 mod scanner;
 mod source;
 mod start;
+#[cfg(test)]
+mod tests;
 mod values;
 mod variables;
 

@@ -48,7 +48,7 @@ impl Scanner<'_> {
                 }
             }
             (b"namespace", [Some(b"import" | b"path"), names @ ..])
-                if runs_now && names.iter().flatten().any(|it| contains(it, "tcl::tm")) =>
+                if runs_now && names.iter().flatten().any(|name| contains(name, "tcl::tm")) =>
             {
                 let target = vec![Some("::tcl::tm::path".into())];
                 self.aliases.insert(self.variables.qualify(b"path"), target);

@@ -8,6 +8,7 @@ use super::fact::Location;
 use crate::script::{Command, join_continued_lines};
 use crate::text::{Text, offset_of};
 
+/// The text of a script, which can tell the line of any slice of it.
 pub struct ScriptText<'t> {
     text: &'t [u8],
     file: Option<Rc<[u8]>>,
@@ -26,7 +27,7 @@ impl<'t> ScriptText<'t> {
         Self { text, file: at.file, is_whole_file: false, cursor: Cell::new((at.line, 0)) }
     }
 
-    /// For a computed script: all of it is put down to the command that runs it.
+    /// The text of a computed script. All of its commands get the line of the one that runs it.
     pub fn fixed(at: Location) -> Self {
         Self::starting(at, b"")
     }

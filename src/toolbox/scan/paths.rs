@@ -57,7 +57,10 @@ impl Scanner<'_> {
         origin: &ScriptText,
     ) -> bool {
         let added = |this: &Self, folders: &[Option<&[u8]>]| {
-            [PathEntry::Kept].into_iter().chain(folders.iter().map(|it| this.entry(*it))).collect()
+            [PathEntry::Kept]
+                .into_iter()
+                .chain(folders.iter().map(|folder| this.entry(*folder)))
+                .collect()
         };
         let (of_modules, entries) = match (name, words) {
             (b"cd", _) => {
@@ -79,8 +82,8 @@ impl Scanner<'_> {
             (b"starkit::autoextend", [_]) => (false, added(self, words)),
             (b"starkit::startup", []) => {
                 let script = self.pure(b"info", &[Some(b"script")]);
-                let top =
-                    script.and_then(|it| self.files.normalize(&self.resolve(path::dirname(&it)?)?));
+                let top = script
+                    .and_then(|file| self.files.normalize(&self.resolve(path::dirname(&file)?)?));
                 self.variables.set(b"::starkit::topdir", top.clone());
                 (false, added(self, &[top.map(|top| path::child(&top, b"lib")).as_deref()]))
             }
@@ -102,7 +105,7 @@ impl Scanner<'_> {
     }
 
     fn change_folder(&mut self, folder: Option<&[u8]>, command: &Command, origin: &ScriptText) {
-        let folder = folder.and_then(|it| self.files.normalize(&self.resolve(it)?));
+        let folder = folder.and_then(|name| self.files.normalize(&self.resolve(name)?));
         self.variables.set(WORKING_FOLDER, folder);
         // A relative folder on the path now means another one.
         if self.has_relative_folder && self.certainty != Certainty::Deferred {
@@ -129,7 +132,7 @@ impl Scanner<'_> {
             if let PathEntry::Folder(folder) = entry {
                 self.has_relative_folder |=
                     !is_absolute(folder) && self.certainty != Certainty::Deferred;
-                let normal = self.resolve(folder).and_then(|it| self.files.normalize(&it));
+                let normal = self.resolve(folder).and_then(|path| self.files.normalize(&path));
                 *entry = normal.map_or(PathEntry::Unknown, PathEntry::Folder);
             }
         }
@@ -155,7 +158,8 @@ fn only_spares_work(condition: &[u8], command: &Command) -> bool {
     let is_in_command = |folder: &[u8]| find(command.source, folder.trim_ascii()).is_some();
     let tests: [&[u8]; 3] = [b"[file isdirectory ", b"[file isdir ", b"[file exists "];
     let tested = tests.iter().find_map(|test| condition.strip_prefix(*test)?.strip_suffix(b"]"));
-    let is_absent = [" ni ", "< 0", "<0", "== -1", "==-1"].iter().any(|it| contains(condition, it));
+    let is_absent =
+        [" ni ", "< 0", "<0", "== -1", "==-1"].iter().any(|sign| contains(condition, sign));
     let is_one_test = !contains(condition, "&&") && !contains(condition, "||");
     is_one_test
         && (tested.is_some_and(is_in_command) || (is_absent && contains(condition, "auto_path")))

@@ -7,14 +7,16 @@ use super::heuristics::names_a_path;
 use crate::script::forms;
 use crate::text::{Text, TextMap, find};
 
+/// A procedure whose calls can be followed.
 pub struct ScannedProc {
-    /// In full, with its namespace.
+    /// The fully qualified name.
     pub name: Text,
     pub parameters: Text,
     pub body: Text,
     pub at: Location,
 }
 
+/// The procedures that a scan has met.
 #[derive(Default)]
 pub struct Procedures {
     /// `None` where a condition decides between definitions.
@@ -33,7 +35,7 @@ impl Procedures {
         while let Some(name) = pending.pop() {
             if !self.path_setters.contains(&name) {
                 let callers =
-                    self.by_name.values().flatten().filter(|it| mentions(&it.body, &name));
+                    self.by_name.values().flatten().filter(|caller| mentions(&caller.body, &name));
                 pending.extend(callers.map(|caller| forms::tail(&caller.name).to_vec()));
                 self.path_setters.push(name);
             }

@@ -17,13 +17,34 @@ use crate::script::{Limit, MAX_DEPTH, MAX_WORK, Parser, SyntaxError};
 use crate::text::{Text, TextMap};
 
 /// How control leaves a script.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Exit {
     None,
     MayLeaveLoop,
     MayReturn,
     LeavesLoop,
     Returns,
+}
+
+impl Exit {
+    /// Whether the commands that follow are sure not to run.
+    pub fn is_sure(self) -> bool {
+        matches!(self, Self::LeavesLoop | Self::Returns)
+    }
+
+    /// How control leaves two scripts taken together.
+    pub fn or(self, other: Self) -> Self {
+        let strongest_first =
+            [Self::Returns, Self::LeavesLoop, Self::MayReturn, Self::MayLeaveLoop];
+        strongest_first
+            .into_iter()
+            .find(|&exit| exit == self || exit == other)
+            .unwrap_or(Self::None)
+    }
+
+    pub fn out_of_loop(self) -> Self {
+        if let Self::MayLeaveLoop | Self::LeavesLoop = self { Self::None } else { self }
+    }
 }
 
 /// A script that is not run where it stands.
@@ -33,6 +54,7 @@ pub struct DeferredScript {
     pub is_guess: bool,
 }
 
+/// Goes through a script command by command, and collects its facts.
 pub struct Scanner<'f> {
     pub files: &'f dyn Files,
     /// A program starts in our folder and environment. A package is loaded who knows where.
@@ -40,7 +62,7 @@ pub struct Scanner<'f> {
     pub facts: Vec<Fact>,
     pub variables: KnownVariables,
     pub procedures: Procedures,
-    /// Those that the index has defined, when a load script is scanned.
+    /// The procedures that the index has defined, when a load script is scanned.
     pub helpers: Option<&'f Procedures>,
     /// The procedures being followed, each with the scope of its caller, innermost last.
     pub calls: Vec<(Rc<ScannedProc>, VariableScope)>,
@@ -109,9 +131,10 @@ impl<'f> Scanner<'f> {
         };
         let is_deferred = |fact: &Fact| fact.certainty == Certainty::Deferred;
         let followed: HashSet<_> =
-            self.facts.iter().filter(|it| !is_deferred(it)).filter_map(site).collect();
-        self.facts
-            .retain(|it| !is_deferred(it) || site(it).is_none_or(|site| !followed.contains(&site)));
+            self.facts.iter().filter(|fact| !is_deferred(fact)).filter_map(site).collect();
+        self.facts.retain(|fact| {
+            !is_deferred(fact) || site(fact).is_none_or(|site| !followed.contains(&site))
+        });
         (self.facts, self.procedures)
     }
 
@@ -170,13 +193,13 @@ impl<'f> Scanner<'f> {
         let outer = (self.certainty, self.guards.len());
         self.depth += 1;
         let (mut arena, mut rest, mut exit) = (Bump::new(), script, Exit::None);
-        while exit < Exit::LeavesLoop && !self.exhausted {
+        while !exit.is_sure() && !self.exhausted {
             arena.reset();
             let mut parser = Parser::new(rest, &arena);
             let parsed = parser.next_command();
             rest = &rest[rest.len() - parser.rest().len()..];
             match parsed {
-                Ok(Some(command)) => exit = exit.max(self.command(&command, origin).1),
+                Ok(Some(command)) => exit = exit.or(self.command(&command, origin).1),
                 Ok(None) => break,
                 // What only looks like a body need not be a script.
                 Err(SyntaxError::Malformed(_)) if self.certainty == Certainty::Deferred => break,
@@ -186,7 +209,7 @@ impl<'f> Scanner<'f> {
                 }
             }
             if exit != Exit::None {
-                self.certainty = self.certainty.max(Certainty::Guarded);
+                self.certainty = self.certainty.at_best(Certainty::Guarded);
             }
         }
         self.depth -= 1;

@@ -11,6 +11,7 @@ pub const MARK: &[u8] = b"\xEF\xBB\xBF";
 /// What a space often becomes in code that is copied from a web page.
 pub const NO_BREAK_SPACE: &str = "\u{a0}";
 
+/// Why a file cannot be sourced or loaded.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Unusable {
     Missing,
@@ -60,7 +61,7 @@ impl fmt::Display for Unusable {
 pub enum SourceEncoding<'a> {
     /// Whichever makes sense of it.
     Lenient,
-    /// That of a plain `source`.
+    /// The encoding that a plain `source` uses.
     Default,
     Named(&'a [u8]),
 }

@@ -12,7 +12,7 @@ pub fn scan_script(files: &dyn Files, script: &[u8]) -> Vec<Fact> {
     scan_load_script(files, script, None)
 }
 
-/// The same, for one that may call the procedures that its index has defined.
+/// The facts of a load script, which may call the procedures that its index has defined.
 pub fn scan_load_script(
     files: &dyn Files,
     script: &[u8],

@@ -91,7 +91,7 @@ impl Scanner<'_> {
             (b"pwd", []) => self
                 .resolve(b".")
                 .filter(|_| self.is_program)
-                .and_then(|it| self.files.normalize(&it)),
+                .and_then(|folder| self.files.normalize(&folder)),
             (b"file", &[b"join", ref parts @ ..]) => path::join(parts).or_else(ask_tcl),
             (b"file", &[b"dirname", name]) => {
                 path::dirname(name).and_then(path::tidy).or_else(ask_tcl)

@@ -15,6 +15,7 @@ pub struct VariableScope {
     pub frame: Option<usize>,
 }
 
+/// The variables that a scan has met.
 #[derive(Default)]
 pub struct KnownVariables {
     /// By full name. The locals of a procedure have a prefix that no namespace has.
@@ -39,7 +40,7 @@ impl KnownVariables {
 
     pub fn full_name(&self, name: &[u8]) -> Text {
         let (array, key) =
-            name.split_at(forms::array_element(name).map_or(name.len(), |it| it.0.len()));
+            name.split_at(forms::array_element(name).map_or(name.len(), |element| element.0.len()));
         let own = self.local(array).unwrap_or_else(|| self.qualify(array));
         if let Some(linked) = self.links.get(&own) {
             return text![self.links.get(linked).unwrap_or(linked), key];
@@ -88,14 +89,14 @@ impl KnownVariables {
         self.log.push((key, before));
     }
 
-    /// For a word that some command might take as the name of a variable to change.
+    /// Forgets the value of a variable that some command may have changed.
     pub fn doubt(&mut self, name: &[u8]) {
         if name.len() < 200 && self.is_set(name) {
             self.set(name, None);
         }
     }
 
-    /// For a name of which only the start is known. Returns how many it has looked at.
+    /// Forgets each variable whose name starts like this. Returns how many it has looked at.
     pub fn doubt_starting(&mut self, start: &[u8]) -> usize {
         let (name, key) = start.split_at(memchr::memchr(b'(', start).unwrap_or(start.len()));
         let start = text![self.full_name(name), key];

@@ -1,19 +1,21 @@
 //! Who requires whom in a whole installation, and from where a load can first run into a cycle or
-//! a conflict. To play every package through would take quadratic time, so only those are played.
+//! a conflict. To simulate every package would take quadratic time, so only those are simulated.
 
 use std::collections::HashMap;
 
 use fixedbitset::FixedBitSet;
 use petgraph::algo::kosaraju_scc;
-use petgraph::graph::{DiGraph, NodeIndex};
+use petgraph::graph::DiGraph;
 
 use super::selector::Selector;
+use super::walk::breadth_first;
 use crate::resolver::Request;
 use crate::text::{TextMap, TextSet};
 use crate::toolbox::catalog::{Candidate, Catalog};
 use crate::toolbox::scan::{Certainty, Fact};
 use crate::version::satisfies_any;
 
+/// A copy in the graph of an installation.
 pub struct GraphMember<'c> {
     pub copy: &'c Candidate,
     /// What it is sure to load, in order.
@@ -22,7 +24,8 @@ pub struct GraphMember<'c> {
     pub may_clash: bool,
 }
 
-/// The contested requests that a load may make, and those that it is sure to.
+/// The requests that a load may make and those that it is sure to make, among those for packages
+/// whose version is in dispute.
 #[derive(Clone, Default)]
 struct Reached {
     may: FixedBitSet,
@@ -41,8 +44,8 @@ pub fn bottom_up<'c>(catalog: &'c Catalog, names: &[&'c [u8]]) -> Vec<GraphMembe
         for copy in group.iter().flat_map(|&node| catalog.winners(graph[node])) {
             let (mut member, own) = examine(catalog, copy, &contested, &reached);
             // In a circle it can meet itself while it is still loading.
-            member.may_clash |=
-                is_circle && early_requires(catalog, copy).any(|it| names.contains(&it.name));
+            member.may_clash |= is_circle
+                && early_requires(catalog, copy).any(|request| names.contains(&request.name));
             members.push(member);
             of_group.union_with(&own.may);
             reached.insert(copy.key(), own);
@@ -68,7 +71,8 @@ fn examine<'c>(
         (GraphMember { copy, loads: Vec::new(), may_clash: false }, Reached::default());
     for (fact, request) in requires(catalog, copy) {
         let chosen = Selector::new(catalog).select(request);
-        let mut below = chosen.and_then(|it| reached.get(&it.key())).cloned().unwrap_or_default();
+        let mut below =
+            chosen.and_then(|copy| reached.get(&copy.key())).cloned().unwrap_or_default();
         if let Some(&number) = contested.get(&request.wording()) {
             below.may.grow_and_insert(number);
             below.must.grow_and_insert(number);
@@ -98,7 +102,7 @@ fn requires<'c>(
     requires.filter(|(_, request)| !catalog.survey.loaded.contains_key(&request.name))
 }
 
-/// Those that it makes before it may have provided itself.
+/// The requires that a copy makes before it may have provided itself.
 fn early_requires<'c>(
     catalog: &'c Catalog,
     copy: &'c Candidate,
@@ -109,7 +113,7 @@ fn early_requires<'c>(
     let early = catalog.facts(copy).iter().take_while(move |fact| !provides(fact));
     early
         .filter_map(Fact::immediate_require)
-        .filter(|it| !catalog.survey.loaded.contains_key(&it.name))
+        .filter(|request| !catalog.survey.loaded.contains_key(&request.name))
 }
 
 fn by_name<'c>(catalog: &'c Catalog, names: &[&'c [u8]]) -> DiGraph<&'c [u8], ()> {
@@ -118,17 +122,16 @@ fn by_name<'c>(catalog: &'c Catalog, names: &[&'c [u8]]) -> DiGraph<&'c [u8], ()
         *nodes.entry(name).or_insert_with(|| graph.add_node(name))
     };
     names.iter().for_each(|name| _ = node_of(&mut graph, name));
-    let mut next = 0;
-    while next < graph.node_count() {
-        let from = NodeIndex::new(next);
-        for copy in catalog.winners(graph[from]) {
-            for (_, request) in requires(catalog, copy) {
-                let to = node_of(&mut graph, &request.name);
-                graph.add_edge(from, to, ());
-            }
+    breadth_first(names.iter().copied(), |name| {
+        let copies = catalog.winners(name).into_iter();
+        let requests = copies.flat_map(|copy| requires(catalog, copy));
+        let required: Vec<&[u8]> = requests.map(|(_, request)| &request.name[..]).collect();
+        for other in &required {
+            let (from, to) = (node_of(&mut graph, name), node_of(&mut graph, other));
+            graph.add_edge(from, to, ());
         }
-        next += 1;
-    }
+        required
+    });
     graph
 }
 
@@ -142,11 +145,16 @@ fn contested_requests(catalog: &Catalog, graph: &DiGraph<&[u8], ()>) -> TextMap<
             && catalog
                 .copies(&request.name)
                 .iter()
-                .any(|it| !satisfies_any(it.version(), &request.requirements))
+                .any(|copy| !satisfies_any(copy.version(), &request.requirements))
     };
-    let names: TextSet = requests.iter().filter(is_choosy).map(|it| it.name.clone()).collect();
+    let names: TextSet =
+        requests.iter().filter(is_choosy).map(|request| request.name.clone()).collect();
     let mut numbers = TextMap::default();
-    for wording in requests.iter().filter(|it| names.contains(&it.name)).map(|it| it.wording()) {
+    for wording in requests
+        .iter()
+        .filter(|request| names.contains(&request.name))
+        .map(|wanted| wanted.wording())
+    {
         let next = numbers.len();
         numbers.entry(wording).or_insert(next);
     }

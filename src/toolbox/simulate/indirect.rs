@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 
+use super::walk::{breadth_first, facts_of};
 use crate::text::{TextMap, TextSet};
 use crate::toolbox::catalog::Catalog;
 use crate::toolbox::scan::{Action, Certainty, Fact, Verb};
@@ -18,7 +19,7 @@ pub struct IndirectProvides {
 /// Whether any package at all may turn up through this.
 pub fn is_opaque(fact: &Fact) -> bool {
     match &fact.action {
-        Action::Computed { verb: Verb::Require, .. } => fact.certainty < Certainty::Deferred,
+        Action::Computed { verb: Verb::Require, .. } => fact.certainty != Certainty::Deferred,
         Action::Computed { verb: Verb::Provide, name, .. } => name.is_none(),
         Action::Computed { .. } | Action::Path(_) | Action::Load(_) => true,
         other => other.may_source_unseen(),
@@ -43,32 +44,29 @@ pub fn required<'f>(catalog: &Catalog, fact: &'f Fact) -> Option<&'f [u8]> {
     }
 }
 
-fn facts_of<'c>(catalog: &'c Catalog, name: &[u8]) -> impl Iterator<Item = &'c Fact> + use<'c> {
-    catalog.copies(name).iter().flat_map(|copy| catalog.facts(copy))
-}
-
 impl IndirectProvides {
     /// Whether anything at all may turn up when `name` is loaded.
     pub fn is_opaque(&self, catalog: &Catalog, name: &[u8]) -> bool {
         let mut is_opaque_name = self.is_opaque.borrow_mut();
-        let (mut pending, mut opaque) = (vec![name], Vec::new());
-        let mut users = TextMap::<Vec<&[u8]>>::default();
-        while let Some(package) = pending.pop() {
+        let (mut opaque, mut users) = (Vec::new(), TextMap::<Vec<&[u8]>>::default());
+        breadth_first([name], |package| {
             if let Some(&known) = is_opaque_name.get(package) {
                 opaque.extend(known.then_some(package));
-                continue;
+                return Vec::new();
             }
             is_opaque_name.insert(package.to_vec(), false);
+            let mut next = Vec::new();
             for fact in facts_of(catalog, package) {
                 opaque.extend(is_opaque(fact).then_some(package));
-                let extra = provided_name(fact).filter(|it| *it != package);
+                let extra = provided_name(fact).filter(|other| *other != package);
                 self.extras.borrow_mut().extend(extra.map(<[u8]>::to_vec));
                 if let Some(other) = required(catalog, fact) {
                     users.entry(other.to_vec()).or_default().push(package);
-                    pending.push(other);
+                    next.push(other);
                 }
             }
-        }
+            next
+        });
         while let Some(package) = opaque.pop() {
             is_opaque_name.insert(package.to_vec(), true);
             opaque.extend(users.remove(package).unwrap_or_default());
@@ -82,16 +80,13 @@ impl IndirectProvides {
         if !self.extras.borrow().contains(wanted) {
             return false;
         }
-        let (mut seen, mut pending) = (TextSet::default(), loaded.to_vec());
-        while let Some(package) = pending.pop() {
-            if package != wanted && seen.insert(package.to_vec()) {
-                if facts_of(catalog, package).any(|fact| provided_name(fact) == Some(wanted)) {
-                    return true;
-                }
-                pending.extend(facts_of(catalog, package).filter_map(|it| required(catalog, it)));
-            }
-        }
-        false
+        let mut is_named = false;
+        breadth_first(loaded.iter().copied(), |package| {
+            let facts = || facts_of(catalog, package).filter(move |_| package != wanted);
+            is_named |= facts().any(|fact| provided_name(fact) == Some(wanted));
+            facts().filter_map(|fact| required(catalog, fact)).collect::<Vec<_>>()
+        });
+        is_named
     }
 
     /// Whether the packages that `facts` require may supply `wanted`, for all we know.

@@ -10,6 +10,7 @@ pub mod indirect;
 mod program;
 mod selector;
 mod simulation;
+pub mod walk;
 
 pub use program::Program;
 pub use selector::Selector;

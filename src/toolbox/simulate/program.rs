@@ -8,6 +8,7 @@ use crate::toolbox::catalog::{ExtraFolders, Subject};
 use crate::toolbox::scan::{self, Action, Certainty, Fact, Files, Location};
 use crate::version::Version;
 
+/// The facts of a script, or of a single require.
 pub struct Program {
     pub title: Text,
     pub facts: Vec<Fact>,
@@ -38,8 +39,8 @@ impl Program {
             });
             let mut seen = TextSet::default();
             changes
-                .flat_map(|it| it.folders())
-                .filter(|it| seen.insert(it.to_vec()))
+                .flat_map(|change| change.folders())
+                .filter(|folder| seen.insert(folder.to_vec()))
                 .cloned()
                 .collect::<Vec<_>>()
         };

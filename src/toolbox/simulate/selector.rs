@@ -21,6 +21,7 @@ struct FolderRank<'c> {
     doubt: PathDoubt<'c>,
 }
 
+/// Picks the copy for each require, by what Tcl would have found at that point.
 pub struct Selector<'c> {
     catalog: &'c Catalog<'c>,
     path: Vec<(Root, PathDoubt<'c>)>,
@@ -59,7 +60,7 @@ impl<'c> Selector<'c> {
         }
     }
 
-    /// For a change that the program makes. The survey has covered its folders.
+    /// Applies a change that the program makes to a path. The survey has covered its folders.
     pub fn follow(&mut self, change: &PathChange, fact: &'c Fact) {
         self.note_unknown(change.of_modules, !change.is_followed(), fact);
         let doubt = (!change.is_sure).then_some(fact);
@@ -90,7 +91,7 @@ impl<'c> Selector<'c> {
         self.has_new_path = true;
     }
 
-    /// For a change that a package makes. The survey has not been in its folders.
+    /// Notes a change that a package makes to a path. The survey has not searched its folders.
     pub fn note_package_change(&mut self, change: &'c PathChange, fact: &'c Fact) {
         let is_addition = change.is_followed() && change.entries.contains(&PathEntry::Kept);
         self.note_unknown(change.of_modules, !is_addition, fact);
@@ -101,7 +102,7 @@ impl<'c> Selector<'c> {
             } else if !catalog.survey.search.folders.contains(folder) {
                 for offer in offers_under(catalog, folder) {
                     if Version::parse(&offer.version)
-                        .is_ok_and(|it| catalog.winner(&offer.name, &it).is_none())
+                        .is_ok_and(|version| catalog.winner(&offer.name, &version).is_none())
                     {
                         self.offered_elsewhere.insert(offer.name, fact);
                     }
@@ -158,7 +159,7 @@ impl<'c> Selector<'c> {
     /// Why Tcl might take something other than `chosen`, which `select` has just given.
     pub fn doubt(&mut self, request: &Request, chosen: Option<&Candidate>) -> PathDoubt<'c> {
         let is_rival = |copy: &Candidate| {
-            chosen.is_some_and(|it| it.version() != copy.version())
+            chosen.is_some_and(|other| other.version() != copy.version())
                 && satisfies_any(copy.version(), &request.requirements)
         };
         let fork = self.catalog.copies(&request.name).iter().any(is_rival).then(|| {
@@ -179,7 +180,7 @@ impl<'c> Selector<'c> {
             self.catalog
                 .files
                 .list(&folder)
-                .is_ok_and(|all| all.iter().any(|it| it.0.starts_with(&start)))
+                .is_ok_and(|all| all.iter().any(|entry| entry.0.starts_with(&start)))
         };
         self.modules_elsewhere.iter().find(|(root, _)| has_it(root)).map(|(_, fact)| *fact)
     }
@@ -188,7 +189,7 @@ impl<'c> Selector<'c> {
         copy.known || self.folder_rank(copy).is_some()
     }
 
-    /// That of the folder through which Tcl has come upon this copy, if it has.
+    /// The rank of the folder in which Tcl has found this copy, if it has found it yet.
     fn folder_rank(&self, copy: &Candidate) -> Option<FolderRank<'c>> {
         let roots = self
             .catalog
@@ -197,11 +198,14 @@ impl<'c> Selector<'c> {
         let folder_rank = |root: &Root| match copy.kind {
             CopyKind::Module => {
                 let roots_then = self.module_lookups.get(forms::qualifiers(copy.name()))?;
-                self.module_roots.get(root).filter(|it| it.rank < *roots_then).copied()
+                self.module_roots.get(root).filter(|folder| folder.rank < *roots_then).copied()
             }
             CopyKind::Index | CopyKind::Program => self.searched.get(root).copied(),
         };
-        roots.iter().filter_map(folder_rank).min_by_key(|it| (it.doubt.is_some(), it.rank))
+        roots
+            .iter()
+            .filter_map(folder_rank)
+            .min_by_key(|folder| (folder.doubt.is_some(), folder.rank))
     }
 
     fn among_known(&self, request: &Request) -> Option<&'c Candidate> {

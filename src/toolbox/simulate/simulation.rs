@@ -1,6 +1,8 @@
-//! Plays a program's requires through as stock Tcl would, on what the files say.
+//! Simulates a program's requires as stock Tcl would, on what the files say.
 
 use std::collections::{BTreeMap, VecDeque};
+
+use serde::Serialize;
 
 use super::program::Program;
 use super::selector::{PathDoubt, Selector};
@@ -13,7 +15,9 @@ use crate::version::{Version, satisfies_any};
 /// What Tk's binary provides or offers besides itself. No script of its package shows that.
 const COMES_WITH_TK: [&[u8]; 5] = [b"Tk", b"tk", b"Ttk", b"ttk", b"tile"];
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+/// What comes of a require.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
 pub enum Status {
     Found,
     /// By the interpreter, or along with something else.
@@ -37,6 +41,7 @@ impl Status {
     }
 }
 
+/// A require, or another command that decides what is loaded.
 pub struct Edge<'c> {
     pub fact: &'c Fact,
     pub status: Status,
@@ -62,6 +67,7 @@ impl<'c> Edge<'c> {
     }
 }
 
+/// A package that is loaded, or the program.
 pub struct Node<'c> {
     pub subject: Subject<'c>,
     pub edges: Vec<Edge<'c>>,
@@ -84,6 +90,7 @@ pub struct Overrides {
     pub binding: bool,
 }
 
+/// The graph of a program's requires, made by taking them in Tcl's order.
 pub struct Simulation<'c> {
     catalog: &'c Catalog<'c>,
     selector: Selector<'c>,
@@ -96,7 +103,7 @@ pub struct Simulation<'c> {
     deferred: VecDeque<(usize, &'c Fact)>,
 }
 
-/// What a play needs only while it runs.
+/// What a simulation needs only while it runs.
 #[derive(Clone, Copy)]
 struct Rules<'r> {
     is_broken: &'r dyn Fn(&Candidate) -> bool,
@@ -158,7 +165,7 @@ impl<'c> Simulation<'c> {
         self.nodes.len() - 1
     }
 
-    /// With a stack of its own, since requires can nest thousands deep.
+    /// Loads a node and all that it requires. It keeps a stack of its own, since requires can nest thousands deep.
     fn load(&mut self, first: usize, rules: Rules) {
         let mut stack = vec![(first, self.nodes[first].subject.facts.iter())];
         while let Some((node, facts)) = stack.last_mut() {
@@ -190,7 +197,7 @@ impl<'c> Simulation<'c> {
         match &fact.action {
             Action::Require(_) if runs_now => return self.require(node, fact, rules),
             Action::Require(_) => self.deferred.push_back((node, fact)),
-            Action::Provide { name, version } if fact.certainty <= Certainty::Guarded => {
+            Action::Provide { name, version } if fact.certainty.is_unconditional() => {
                 self.provided.entry(name.clone()).or_insert_with(|| Some(version.clone()));
             }
             Action::Offer { name, .. } if self.catalog.copies(name).is_empty() => {
@@ -236,7 +243,7 @@ impl<'c> Simulation<'c> {
     fn settle_last_edge(&mut self, node: usize) {
         let Some(edge) = self.nodes[node].edges.last() else { return };
         let broken =
-            edge.status == Status::Found && edge.target.is_some_and(|it| self.nodes[it].failed);
+            edge.status == Status::Found && edge.target.is_some_and(|node| self.nodes[node].failed);
         let node = &mut self.nodes[node];
         let Some(edge) = node.edges.last_mut() else { return };
         if broken {
@@ -262,9 +269,9 @@ impl<'c> Simulation<'c> {
 
     fn already_there(&self, fact: &'c Fact, request: &Request) -> Option<Edge<'c>> {
         let target = self.by_name.get(&request.name).copied();
-        let is_loading = target.is_some_and(|it| self.nodes[it].loading);
+        let is_loading = target.is_some_and(|node| self.nodes[node].loading);
         let suits = |it: &[u8]| {
-            Version::parse(it).is_ok_and(|it| satisfies_any(&it, &request.requirements))
+            Version::parse(it).is_ok_and(|version| satisfies_any(&version, &request.requirements))
         };
         let provided = self.provided.get(&request.name);
         let status = match provided {
@@ -275,7 +282,7 @@ impl<'c> Simulation<'c> {
             None if is_loading => Status::Deadlock,
             None => return None,
         };
-        let doubt = target.and_then(|it| self.nodes[it].doubt);
+        let doubt = target.and_then(|node| self.nodes[node].doubt);
         Some(Edge { fact, status, target, version: provided.cloned().flatten(), doubt })
     }
 

@@ -79,12 +79,14 @@ fn parse<Elf: FileHeader<Endian = Endianness>>(data: BinaryData) -> Result<Image
     let mapped = || segments.iter().filter(|segment| segment.p_type(endian) == elf::PT_LOAD);
     let length = data.len().map_err(|()| Problem::Damaged)?;
     if mapped()
-        .map(|it| it.file_range(endian))
+        .map(|segment| segment.file_range(endian))
         .any(|(offset, size)| offset.saturating_add(size) > length)
     {
         return Err(Problem::Damaged);
     }
-    let Some(dynamic) = segments.iter().find_map(|it| it.dynamic(endian, data).transpose()) else {
+    let Some(dynamic) =
+        segments.iter().find_map(|segment| segment.dynamic(endian, data).transpose())
+    else {
         return Err(if is_program {
             Problem::NotALibrary(Content::Program)
         } else {
@@ -92,16 +94,17 @@ fn parse<Elf: FileHeader<Endian = Endianness>>(data: BinaryData) -> Result<Image
         });
     };
     let entries = dynamic?.iter().take_while(|entry| entry.tag(endian) != elf::DT_NULL);
-    let values =
-        |tag| entries.clone().filter(move |it| it.tag(endian) == tag).map(|it| it.val(endian));
+    let values = |tag| {
+        entries.clone().filter(move |entry| entry.tag(endian) == tag).map(|entry| entry.val(endian))
+    };
     let strings =
         values(elf::DT_STRTAB).zip(values(elf::DT_STRSZ)).next().and_then(|(address, size)| {
             let offset = mapped().find_map(|segment| {
                 let (start, length) = segment.file_range(endian);
                 address
                     .checked_sub(segment.p_vaddr(endian).into())
-                    .filter(|&it| it < length)
-                    .map(|it| start + it)
+                    .filter(|&within| within < length)
+                    .map(|within| start + within)
             });
             data.read_bytes_at(offset?, size).ok()
         });

@@ -8,6 +8,7 @@ use crate::toolbox::scan::files::Ranges;
 /// A file of which only the parts that are asked for are read.
 pub type BinaryData<'d> = &'d ReadCache<Box<dyn Ranges>>;
 
+/// A shared library or a program, as its headers describe it.
 #[derive(Default)]
 pub struct Image {
     pub is_program: bool,
@@ -21,10 +22,11 @@ pub struct Image {
     pub symbols: Option<Symbols>,
 }
 
+/// The dynamic symbols of a binary.
 #[derive(Default)]
 pub struct Symbols {
     pub defined: TextSet,
-    /// Without the weak ones.
+    /// The symbols that it needs from others, but for the weak ones.
     pub undefined: Vec<Text>,
     pub versions: TextSet,
     /// Each library, and a version of its symbols that it must have.

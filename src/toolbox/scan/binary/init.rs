@@ -23,7 +23,7 @@ fn title_case(word: &[u8]) -> Text {
 /// The prefixes of the init functions among these symbols.
 pub fn prefixes(symbols: &TextSet) -> Vec<String> {
     let mut found: Vec<_> =
-        symbols.iter().filter_map(|it| it.strip_suffix(b"_Init")).map(lossy).collect();
+        symbols.iter().filter_map(|symbol| symbol.strip_suffix(b"_Init")).map(lossy).collect();
     found.sort();
     found
 }

@@ -15,6 +15,7 @@ use crate::toolbox::scan::fact::LoadCall;
 use crate::toolbox::scan::files::{Files, is_absolute};
 use crate::toolbox::scan::source::Unusable;
 
+/// Why a `load` would fail.
 pub struct LoadFailure {
     pub problem: Problem,
     /// False where a host, or a way of the loader that we do not know, may put it right.
@@ -30,6 +31,7 @@ impl From<Problem> for LoadFailure {
 
 type Opened = Result<Rc<Image>, Problem>;
 
+/// A model of the system's loader, in the process of the running Tcl.
 pub struct Loader<'f> {
     files: &'f dyn Files,
     platform: Platform,
@@ -154,7 +156,7 @@ impl<'f> Loader<'f> {
             _ => {
                 let meant = home
                     .map(|home| path::child(home, name))
-                    .filter(|it| !self.files.is_missing(it));
+                    .filter(|path| !self.files.is_missing(path));
                 let problem =
                     meant.map_or(MISSING, |meant| Problem::BareName { meant: lossy(&meant) });
                 // Where a relative path leads depends on the folder that the program is then in.
@@ -222,7 +224,7 @@ impl<'f> Loader<'f> {
         let beside = chain.iter().filter_map(|(file, _)| path::dirname(file));
         let likely = beside.chain([&b"/usr/local/lib"[..], b"/usr/local/lib64"]);
         let unsearched =
-            likely.map(|folder| path::child(folder, name)).find(|it| self.image(it).is_ok());
+            likely.map(|folder| path::child(folder, name)).find(|file| self.image(file).is_ok());
         // A run path may have `$LIB` or `$PLATFORM`, whose values only the loader knows.
         let has_token =
             self.search().candidates(name, &chain).iter().any(|file| file.contains(&b'$'));
@@ -236,18 +238,16 @@ impl<'f> Loader<'f> {
     }
 
     fn check_versions(&self, process: &Process, first: usize) -> Result<(), Problem> {
-        let needs = process.members[first..].iter().filter_map(|it| it.image.symbols.as_ref());
+        let needs =
+            process.members[first..].iter().filter_map(|member| member.image.symbols.as_ref());
         for (name, version) in needs.flat_map(|symbols| &symbols.versions_needed) {
             let Some(library) = process.by_name.get(name).map(|&it| &process.members[it]) else {
                 continue;
             };
             // A library that has no versions at all passes for any.
-            if library
-                .image
-                .symbols
-                .as_ref()
-                .is_some_and(|it| !it.versions.is_empty() && !it.versions.contains(version))
-            {
+            if library.image.symbols.as_ref().is_some_and(|symbols| {
+                !symbols.versions.is_empty() && !symbols.versions.contains(version)
+            }) {
                 return Err(Problem::LibraryTooOld {
                     file: lossy(&library.file),
                     version: lossy(version),
@@ -259,7 +259,7 @@ impl<'f> Loader<'f> {
 
     fn check_init(&self, process: &Process, first: usize, load: &LoadCall) -> Result<(), Problem> {
         let (Some(given), Some(all)) =
-            (load.prefix.as_ref().filter(|it| it.is_ascii()), process.symbols(first))
+            (load.prefix.as_ref().filter(|prefix| prefix.is_ascii()), process.symbols(first))
         else {
             return Ok(());
         };
@@ -268,10 +268,9 @@ impl<'f> Loader<'f> {
         let prefix = init::prefix(&load.file, given, self.files.is_tcl_8());
         let is_defined =
             |name: Text| searched.iter().any(|symbols| symbols.defined.contains(&name));
-        if prefix
-            .as_ref()
-            .is_some_and(|it| is_defined(text![it, "_Init"]) || is_defined(text!["_", it, "_Init"]))
-        {
+        if prefix.as_ref().is_some_and(|stem| {
+            is_defined(text![stem, "_Init"]) || is_defined(text!["_", stem, "_Init"])
+        }) {
             return Ok(());
         }
         Err(Problem::NoInit {
@@ -286,8 +285,8 @@ fn check_symbols(process: &Process, first: usize) -> Result<(), LoadFailure> {
     let Some(all) = process.symbols(0) else { return Ok(()) };
     let wanted = all[first..].iter().flat_map(|symbols| &symbols.undefined);
     let mut names: Vec<_> = wanted
-        .filter(|name| !all.iter().any(|it| it.defined.contains(*name)))
-        .map(|it| lossy(it))
+        .filter(|name| !all.iter().any(|symbols| symbols.defined.contains(*name)))
+        .map(|name| lossy(name))
         .collect();
     names.sort();
     names.dedup();

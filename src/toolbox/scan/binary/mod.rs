@@ -1,4 +1,7 @@
 //! Whether `load` would take a binary library, from its headers and those of all that it needs.
+//!
+//! Each file is read into an `Image`, which is the same for ELF and PE. The [`Loader`] finds the
+//! images that a library needs where the system would, and stops at the first [`Problem`].
 
 mod elf;
 mod image;

@@ -2,6 +2,7 @@
 
 use crate::toolbox::scan::files::Files;
 
+/// An operating system, as far as its binaries differ.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum System {
     Linux,
@@ -25,6 +26,7 @@ pub enum Processor {
     Other,
 }
 
+/// What the running Tcl runs on.
 #[derive(Clone, Copy)]
 pub struct Platform {
     pub system: System,

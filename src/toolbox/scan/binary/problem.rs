@@ -3,6 +3,7 @@
 use super::platform::{Platform, Processor, System};
 use crate::toolbox::scan::source::Unusable;
 
+/// What is wrong with a binary.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Problem {
     Unusable(Unusable),

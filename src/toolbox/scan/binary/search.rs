@@ -6,6 +6,7 @@ use crate::discovery::path;
 use crate::text::{Text, TextMap, contains, replace};
 use crate::toolbox::scan::files::Files;
 
+/// The folders and the cache that the loader searches.
 pub struct LibrarySearch {
     system: System,
     /// `LD_LIBRARY_PATH`. On Windows, the folders from the system's to those of `PATH`.
