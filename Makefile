@@ -6,7 +6,9 @@ TCLSH ?= tclsh
 CARGO ?= cargo
 CARGO_TARGET_DIR ?= target
 BUILD ?= build
-export CARGO_TARGET_DIR TCL_CONFIG TCL_SYSROOT PREFIX DESTDIR
+# Not TCL_CONFIG or TCL_SYSROOT. Make passes those on when they are set, and Cargo would rebuild
+# for an empty one, which it tells from one that is unset.
+export CARGO_TARGET_DIR PREFIX DESTDIR
 
 RELEASE := $(CARGO_TARGET_DIR)/release
 SUFFIX := $(if $(filter Darwin,$(shell uname -s)),.dylib,.so)
@@ -114,4 +116,4 @@ $(BUILD)/venv/bin/tclint:
 fuzz: ## fuzz each parser for SECONDS_EACH
 	tools/fuzz $(SECONDS_EACH)
 
-include c-tests/rules.mk tools/ports.mk tools/dist.mk
+include c-tests/rules.mk tools/ports.mk tools/releases.mk tools/dist.mk

@@ -21,3 +21,6 @@ pub const SOURCES_UTF8: bool = IS_9;
 pub const RECORDS_FILES: bool = IS_9;
 /// A variable that a namespace lacks is looked for among the global ones.
 pub const FALLS_BACK_TO_GLOBALS: bool = !IS_9;
+/// From this patch level on, a require runs its scripts on the non-recursive engine. They are then
+/// compiled, which shows in a traceback, and they can yield.
+pub const FIRST_NONRECURSIVE_REQUIRE: i32 = if IS_9 { 0 } else { 9 };

@@ -140,6 +140,11 @@ int rpkg_call(Tcl_Interp *interp, Tcl_Obj *const *words, size_t count, int globa
     return Tcl_EvalObjv(interp, (Tcl_Size)count, words, flags);
 }
 
+/* Command by command, at the global level, and with the C stack busy. */
+int rpkg_eval_directly(Tcl_Interp *interp, Tcl_Obj *script) {
+    return Tcl_EvalEx(interp, Tcl_GetString(script), -1, TCL_EVAL_GLOBAL);
+}
+
 /* With no `command`, the first word names it. */
 int rpkg_schedule_call(Tcl_Interp *interp, Tcl_Command command, Tcl_Obj *const *words,
                        size_t count) {
@@ -237,6 +242,13 @@ Tcl_Obj *rpkg_dict_get(Tcl_Obj *dict, Tcl_Obj *key) {
     Tcl_Obj *value = NULL;
     Tcl_DictObjGet(NULL, dict, key, &value);
     return owned(value);
+}
+
+/* The last number of the running Tcl's version. */
+int rpkg_patch_level(void) {
+    int level = 0;
+    Tcl_GetVersion(NULL, NULL, &level, NULL);
+    return level;
 }
 
 /* Some address within Tcl's own code. */

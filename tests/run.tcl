@@ -4,8 +4,7 @@
 #
 # RPACKAGE_LIBRARY names the library to test. RPACKAGE_WRAPPER is put before each process, as for
 # valgrind. RPACKAGE_JOBS is how many run at once. RPACKAGE_ASSUME is `slow` or `cached`, to have
-# every search read ahead or go through a cache. With RPACKAGE_RETRY=1, for an emulator, a file that
-# fails runs once more, alone, and both reports are shown.
+# every search read ahead or go through a cache.
 
 proc setting {name default} {
     expr {[info exists ::env($name)] ? $::env($name) : $default}
@@ -70,13 +69,8 @@ proc main {arguments} {
     lassign {} ::tallies ::failures
     # One more than the cores of a small machine, since some files mostly wait.
     runAll $files $options [setting RPACKAGE_JOBS 3]
-    set again [expr {[setting RPACKAGE_RETRY 0] ? [dict keys $::failures] : ""}]
-    runAll $again $options 1
     foreach {file report} $::failures {
         puts $report
-    }
-    foreach file $again {
-        puts "RUN TWICE: $file failed the first time"
     }
     lassign {0 0 0} passed skipped failed
     foreach tally [dict values $::tallies] {

@@ -31,7 +31,7 @@ $(WINDOWS)/%.exe: c-tests/%.c c-tests/check.h windows
 
 test-windows: $(WINDOWS)/stubbed.dll $(WINDOWS_PROGRAMS:%=$(WINDOWS)/%.exe) dist-windows ## the conformance and C tests and the zip, under Wine
 	c-tests/run-windows $(WINDOWS) $(WINDOWS_RELEASE) $(WINDOWS_PROGRAMS)
-	RPACKAGE_RETRY=1 $(call conform,$(WINDOWS_TCLSH),$(WINDOWS_RELEASE)/rpackage.dll,$<,tests/windows)
+	$(call conform,$(WINDOWS_TCLSH),$(WINDOWS_RELEASE)/rpackage.dll,$<,tests/windows)
 	@tools/install-packages unzip
 	RPACKAGE_WINDOWS=$(WINDOWS) $(TCLSH) tests/run.tcl tests/distribution/windows
 

@@ -3,7 +3,7 @@
 use crate::discovery::index::Evaluator;
 use crate::discovery::path;
 use crate::os::Unread;
-use crate::script::list;
+use crate::script::{EOF_CHAR, list};
 use crate::text::{Text, text};
 
 pub const NAME: &[u8] = b"tclIndex";
@@ -23,7 +23,12 @@ pub const READ_WITH: &[(&str, &[&str])] = &[
 
 /// The elements of `auto_index` that the index in `folder` sets, if that is all that it does.
 /// `source` is the command for an entry of the older format.
-pub fn read(evaluator: &mut Evaluator, folder: &[u8], source: &str) -> Option<Vec<(Text, Text)>> {
+pub fn read(
+    evaluator: &mut Evaluator,
+    folder: &[u8],
+    source: &str,
+    stops_at_eof_char: bool,
+) -> Option<Vec<(Text, Text)>> {
     let file = path::join(&[folder, NAME])?;
     let contents = match evaluator.reading.read_once(&file)? {
         Err(Unread::Missing | Unread::BrokenLink) if !path::climbs(&file) => {
@@ -31,6 +36,9 @@ pub fn read(evaluator: &mut Evaluator, folder: &[u8], source: &str) -> Option<Ve
         }
         contents => contents.ok()?,
     };
+    if !stops_at_eof_char && contents.contains(&EOF_CHAR) {
+        return None;
+    }
     let text = evaluator.reading.encodings()?.index.read_text(&contents)?;
     let (header, body) = split_header(&text);
     match format(header)? {

@@ -2,49 +2,60 @@
 
 use std::ops::Range;
 
+/// Gives `visit` the kind and the addresses of each segment of each loaded object, with the
+/// object's position. The program is at 0.
+#[cfg(any(target_os = "linux", target_os = "freebsd"))]
+fn for_each_segment<F: FnMut(usize, u32, Range<usize>)>(visit: F) {
+    use libc::{c_int, c_void};
+
+    unsafe extern "C" fn visit_object<F: FnMut(usize, u32, Range<usize>)>(
+        info: *mut libc::dl_phdr_info,
+        _: usize,
+        state: *mut c_void,
+    ) -> c_int {
+        // SAFETY: the loader passes a valid description, with `dlpi_phnum` headers, and `state`
+        // is the variable below.
+        let (base, headers, (position, visit)) = unsafe {
+            let info = &*info;
+            let headers = std::slice::from_raw_parts(info.dlpi_phdr, info.dlpi_phnum.into());
+            (info.dlpi_addr, headers, &mut *state.cast::<(usize, F)>())
+        };
+        for header in headers {
+            let start = base.wrapping_add(header.p_vaddr) as usize;
+            visit(*position, header.p_type, start..start.wrapping_add(header.p_memsz as usize));
+        }
+        *position += 1;
+        0
+    }
+
+    let mut state = (0_usize, visit);
+    // SAFETY: `visit_object` has the signature that the loader expects, and `state` outlives the call.
+    unsafe { libc::dl_iterate_phdr(Some(visit_object::<F>), (&raw mut state).cast()) };
+}
+
 /// The segment of a shared library that holds `address`. `None` if that is in the program itself.
 #[cfg(any(target_os = "linux", target_os = "freebsd"))]
 pub fn library_around(address: usize) -> Option<Range<usize>> {
-    use libc::{c_int, c_void};
-
-    struct Quest {
-        address: usize,
-        is_program: bool,
-        found: Option<Range<usize>>,
-    }
-
-    unsafe extern "C" fn visit(
-        info: *mut libc::dl_phdr_info,
-        _: usize,
-        quest: *mut c_void,
-    ) -> c_int {
-        // SAFETY: the loader passes a valid description, with `dlpi_phnum` headers, and `quest`
-        // is the variable below.
-        let (info, headers, quest) = unsafe {
-            let info = &*info;
-            (
-                info,
-                std::slice::from_raw_parts(info.dlpi_phdr, info.dlpi_phnum.into()),
-                &mut *quest.cast::<Quest>(),
-            )
-        };
-        // The program comes first.
-        if std::mem::take(&mut quest.is_program) {
-            return 0;
+    let mut found = None;
+    for_each_segment(|object, kind, addresses| {
+        if object > 0 && kind == libc::PT_LOAD && addresses.contains(&address) {
+            found = Some(addresses);
         }
-        let loaded = headers.iter().filter(|header| header.p_type == libc::PT_LOAD);
-        let mut segments = loaded.map(|header| {
-            let start = info.dlpi_addr.wrapping_add(header.p_vaddr) as usize;
-            start..start.wrapping_add(header.p_memsz as usize)
-        });
-        quest.found = segments.find(|segment| segment.contains(&quest.address));
-        quest.found.is_some().into()
-    }
+    });
+    found
+}
 
-    let mut quest = Quest { address, is_program: true, found: None };
-    // SAFETY: `visit` has the signature that the loader expects, and `quest` outlives the call.
-    unsafe { libc::dl_iterate_phdr(Some(visit), (&raw mut quest).cast()) };
-    quest.found
+/// How much thread-local data the process has. glibc takes it out of the stack of each new thread.
+#[cfg(unix)]
+pub fn thread_local_bytes() -> usize {
+    let total = std::cell::Cell::new(0);
+    #[cfg(target_os = "linux")]
+    for_each_segment(|_, kind, addresses| {
+        if kind == libc::PT_TLS {
+            total.set(total.get() + addresses.len());
+        }
+    });
+    total.get()
 }
 
 /// The code of the DLL that holds `address`. `None` if that is in the program itself.

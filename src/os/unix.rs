@@ -11,6 +11,7 @@ use std::thread::{self, JoinHandle};
 use std::{env, io, ptr};
 
 use super::files::{DRAFT_PREFIX, Stamp};
+use super::loader::thread_local_bytes;
 use crate::text::Text;
 
 pub const IS_WINDOWS: bool = false;
@@ -138,6 +139,9 @@ pub fn user_cache_folder() -> Option<Text> {
     Some(path_text(&folder.join("rpackage")))
 }
 
+/// Far more than our own code needs, because a preloaded library may wrap any call that we make.
+const STACK_BYTES: usize = 1 << 20;
+
 /// A thread that takes none of the host's signals.
 pub fn spawn_thread(work: impl FnOnce() + Send + 'static) -> Option<JoinHandle<()>> {
     let (mut all, mut before) = (MaybeUninit::uninit(), MaybeUninit::uninit());
@@ -150,7 +154,7 @@ pub fn spawn_thread(work: impl FnOnce() + Send + 'static) -> Option<JoinHandle<(
     if !blocked {
         return None;
     }
-    let thread = thread::Builder::new().stack_size(256 << 10).spawn(work);
+    let thread = thread::Builder::new().stack_size(STACK_BYTES + thread_local_bytes()).spawn(work);
     // SAFETY: the call above has filled `before`.
     unsafe { libc::pthread_sigmask(libc::SIG_SETMASK, before.as_ptr(), ptr::null_mut()) };
     thread.ok()

@@ -35,6 +35,12 @@ pub trait Host: Registry {
         None
     }
 
+    /// Whether a require is done once the unknown handler has provided the package. Since Tcl 8.6.9
+    /// it goes on to load an offer, if there is one.
+    fn stops_if_handler_provides(&self) -> bool {
+        false
+    }
+
     /// If a cache gave this offer and the disk no longer would: the files whose offers must go.
     fn stale_origins(&self, offer: &Offer) -> Option<Vec<Rc<[u8]>>>;
 
@@ -86,7 +92,8 @@ pub async fn locate(host: &impl Host, request: &Request) -> Result<Option<Rc<Off
             error: (outcome != Outcome::ERROR).then(|| Box::new(Error::HandlerCode(outcome.0))),
             phase: Some(Phase::Handler),
         })?;
-        offer = choose(host, request, narrowed)?;
+        let is_done = host.stops_if_handler_provides() && host.provided(&request.name).is_some();
+        offer = if is_done { None } else { choose(host, request, narrowed)? };
     }
     let Some(pin) = pin.filter(|_| offer.is_none()) else { return Ok(offer) };
     match host.provided(&request.name) {

@@ -6,6 +6,9 @@ use std::borrow::Cow;
 use crate::release::SPLITS_CHARACTERS;
 use crate::text::{Text, replace};
 
+/// Ctrl-Z, at which `source` stops reading.
+pub const EOF_CHAR: u8 = 0x1A;
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Encoding {
     Utf8,
@@ -63,10 +66,10 @@ impl Encoding {
 
     /// What a channel reads from a script file: up to a `^Z`, with every line end a newline.
     pub fn read_text(self, contents: &[u8]) -> Option<Cow<'_, [u8]>> {
-        if memchr::memchr3(0, 0x1A, b'\r', contents).is_none() && contents.is_ascii() {
+        if memchr::memchr3(0, EOF_CHAR, b'\r', contents).is_none() && contents.is_ascii() {
             return Some(contents.into());
         }
-        let end = memchr::memchr(0x1A, contents).unwrap_or(contents.len());
+        let end = memchr::memchr(EOF_CHAR, contents).unwrap_or(contents.len());
         let text = self.decode(&contents[..end])?;
         if memchr::memchr(b'\r', &text).is_none() {
             return Some(text);

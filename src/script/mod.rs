@@ -12,7 +12,7 @@ mod syntax;
 
 pub use crate::os::MAX_BYTES;
 pub use braces::closing_brace;
-pub use encoding::Encoding;
+pub use encoding::{EOF_CHAR, Encoding};
 pub use escape::{join_continued_lines, unescape};
 pub use limits::{Limit, MAX_DEPTH, MAX_WORK, SyntaxError};
 pub use parse::{Parser, skip_to_command};

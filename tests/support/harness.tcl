@@ -7,7 +7,8 @@ set constraints {}
 
 # Tcl's own `test`, with the constraints of each `needs` around it.
 proc test {name description args} {
-    uplevel 1 [list tcltest::test $name $description -constraints $::constraints {*}$args]
+    set constraints [concat $::constraints [releaseConstraints $name]]
+    uplevel 1 [list tcltest::test $name $description -constraints $constraints {*}$args]
 }
 
 # Put before a command that runs tests. Where the system lacks this, they are skipped and counted.
@@ -42,6 +43,7 @@ close [file tempfile root rpackage-test]
 file delete $root
 set root [file normalize $root]
 
+source [file join $support releases.tcl]
 source [file join $support helpers.tcl]
 set helpers [get [file join $support helpers.tcl]]
 
@@ -151,7 +153,7 @@ proc agreed {script args} {
 
 # A conformance test. The pattern guards against a script that fails alike on both sides.
 proc same {name description script pattern args} {
-    test $name $description -body [list agreed $script {*}$args] -match glob -result $pattern
+    test $name $description -body [list agreed $script {*}$args] -match glob -result [releasePattern $name $pattern]
 }
 
 # A test of something that stock Tcl does not have.

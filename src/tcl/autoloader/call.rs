@@ -27,7 +27,7 @@ impl Call {
             &self.packages,
             &self.memory,
             stands_in_for,
-            self.stock.ways().names_utf8,
+            self.stock.variant.names_utf8,
         )
     }
 

@@ -27,11 +27,12 @@ pub async fn auto_load_index(call: &Call) -> Flow<Obj> {
     // An index may change `auto_path`, and the rest are then taken from its new value.
     for position in (0..folders.len()).rev() {
         let folder = folders.get(position).cloned().unwrap_or_else(|| Obj::new(""));
-        interp.set_variable("dir", &folder)?;
+
         if call.read_in_rust(&mut evaluator, folder.bytes()).is_some() {
             continue;
         }
         evaluator.yield_to_host();
+        interp.set_variable("dir", &folder)?;
         frame.touch();
         match call.read_through_tcl(&frame, folder.bytes()).await {
             Ok(()) | Err(Outcome::CONTINUE) => {}
@@ -53,7 +54,13 @@ impl Call {
     /// `None` if the index is not an ordinary one.
     fn read_in_rust(&self, evaluator: &mut Evaluator, folder: &[u8]) -> Option<()> {
         self.tcl.builtins.replaced("", tcl_index::READ_WITH).is_none().then_some(())?;
-        let entries = tcl_index::read(evaluator, folder, self.stock.ways().sourcing.command())?;
+        let variant = self.stock.variant;
+        let entries = tcl_index::read(
+            evaluator,
+            folder,
+            variant.source_command.words(),
+            variant.stops_at_eof_char,
+        )?;
         self.interp.quietly(|| store_command_index(self.interp, "auto_index", &entries)).ok()
     }
 
@@ -80,7 +87,10 @@ impl Call {
         file: &[u8],
         channel: &Obj,
     ) -> Flow {
-        let mut settings = words!["fconfigure", channel, "-eofchar", "\x1A"].to_vec();
+        let mut settings = words!["fconfigure", channel].to_vec();
+        if self.stock.variant.stops_at_eof_char {
+            settings.extend(words!["-eofchar", "\x1A"]);
+        }
         if frame.reads_utf8 {
             settings.extend(words!["-encoding", "utf-8"]);
         }
@@ -98,7 +108,7 @@ impl Call {
             match entry {
                 Ok([name, file]) => {
                     let script = text![
-                        self.stock.ways().sourcing.command(),
+                        self.stock.variant.source_command.words(),
                         " ",
                         join(frame, folder, &file)
                     ];

@@ -19,7 +19,8 @@ pub async fn auto_load(call: &Call) -> Flow<Obj> {
     let namespace = Some(call.argument("namespace")).filter(|it| !it.is_empty());
     let mut names =
         call.qualify(&command, namespace.unwrap_or_else(|| call.callers_namespace())).await?;
-    if call.stock.ways().repeats_name || !names.iter().any(|name| name.bytes() == command.bytes()) {
+    if call.stock.variant.repeats_name || !names.iter().any(|name| name.bytes() == command.bytes())
+    {
         names.push(command);
     }
     let found = call.load_any(&names, 0).await?
@@ -68,14 +69,14 @@ impl Call {
     }
 
     fn entry_command(&self) -> String {
-        format!("namespace {} :: ", self.stock.ways().entry_verb)
+        format!("namespace {} :: ", self.stock.variant.entry_subcommand)
     }
 
     async fn run_entry(&self, name: &Obj) -> Outcome {
         match self.interp.element(&Obj::new("auto_index"), Some(name)) {
             Some(script) => {
                 self.interp
-                    .invoke(&words!["namespace", self.stock.ways().entry_verb, "::", script])
+                    .invoke(&words!["namespace", self.stock.variant.entry_subcommand, "::", script])
                     .await
             }
             None => self.interp.invoke(&words!["set", text!["auto_index(", name, ")"]]).await,
@@ -100,7 +101,7 @@ impl Call {
     }
 
     fn blame_entry(&self, outcome: Outcome, pass: usize) -> Outcome {
-        let (body, entries) = (&self.stock.body, self.stock.commands(&self.entry_command()));
+        let (body, entries) = (self.stock.body(), self.stock.commands(&self.entry_command()));
         let loops = self.stock.commands("foreach name ");
         // Where both passes share one loop body, it is not compiled inline and has its own frame.
         if let (Outcome::ERROR, [entry], [first, _]) = (outcome, &entries[..], &loops[..]) {

@@ -4,18 +4,19 @@ use bumpalo::Bump;
 
 use super::call::Call;
 use crate::autoload::command_index;
-use crate::script::{Encoding, Parser, list};
+use crate::script::{EOF_CHAR, Encoding, Parser, list};
 use crate::tcl::ffi::{Flow, Obj, words};
-use crate::tcl::host::{Disk, Origin};
+use crate::tcl::host::{Disk, Origin, origin};
 use crate::text::{Text, replace};
 
-const fn parser(name: &'static str) -> Origin {
-    Origin { name, file: "auto.tcl" }
-}
-
-const READER: Origin = parser("auto_mkindex_parser::mkindex");
-const WRITER: Origin = parser("auto_mkindex_parser::indexEntry");
-const NAMER: Origin = parser("auto_mkindex_parser::fullname");
+const PARSER: [Origin; 6] = [
+    origin::PARSER_INIT,
+    origin::PARSER_COMMAND,
+    origin::PARSER_READER,
+    origin::PARSER_WRITER,
+    origin::PARSER_NAMER,
+    origin::PARSER_HOOKS,
+];
 
 pub async fn auto_mkindex(call: &Call) -> Flow<Obj> {
     let before = call.run("pwd", &words!["pwd"]).await?;
@@ -50,13 +51,14 @@ impl Call {
             if !std::mem::replace(parser_started, true) {
                 self.run("auto_mkindex_parser::init", &words!["auto_mkindex_parser::init"]).await?;
             }
-            index.extend(self.run(READER.name, &words![READER.name, file]).await?.bytes());
+            let reader = origin::PARSER_READER.name;
+            index.extend(self.run(reader, &words![reader, file]).await?.bytes());
         }
-        if self.stock.ways().writes_returns {
+        if self.stock.variant.writes_returns {
             index = replace(&index, b"\n", b"\r\n");
         }
         let disk = Disk(self.interp);
-        let encoding = self.stock.ways().names_utf8.then_some("utf-8");
+        let encoding = self.stock.variant.names_utf8.then_some("utf-8");
         let written =
             disk.encode(&index, encoding).and_then(|bytes| disk.replace(b"tclIndex", &bytes));
         written.map_err(|outcome| self.blame("open \"tclIndex\"", outcome))
@@ -66,7 +68,7 @@ impl Call {
     fn header(&self) -> Text {
         let arena = Bump::new();
         let line = |site: std::ops::Range<usize>| {
-            let command = Parser::new(&self.stock.body[site], &arena).next_command().ok()??;
+            let command = Parser::new(&self.stock.body()[site], &arena).next_command().ok()??;
             Some(command.words.get(2)?.literal()?.into_owned())
         };
         self.stock.commands("append index \"").into_iter().filter_map(line).flatten().collect()
@@ -74,34 +76,21 @@ impl Call {
 
     /// False if the program has taught Tcl's parser more commands, or changed it.
     fn parser_is_stock(&self) -> bool {
-        let library = &self.tcl.library;
-        let changed =
-            |origin: &Origin| self.command_exists(&origin.command()) && !library.is_stock(*origin);
-        let hooks = self
-            .interp
-            .variable("::auto_mkindex_parser::initCommands")
-            .and_then(|it| it.elements());
-        let stock_hooks = || {
-            let script = library.script("auto.tcl");
-            let text = script.as_ref().map_or(&[][..], |it| &it.text);
-            let starts: [&[u8]; 2] =
-                [b"auto_mkindex_parser::command ", b"auto_mkindex_parser::hook "];
-            text.split(|&byte| byte == b'\n')
-                .filter(|line| starts.iter().any(|it| line.starts_with(it)))
-                .count()
-        };
-        hooks.is_none_or(|hooks| hooks.len() == stock_hooks())
-            && ![READER, WRITER, NAMER].iter().any(changed)
+        PARSER.iter().all(|&part| self.tcl.library.stock(part).is_some())
             // With this package the stock parser also reads compiled files.
             && self.interp.query(&words!["package", "require", "tbcload"]).is_none()
     }
 
     /// `None` leaves the file to Tcl's parser.
     fn entries(&self, file: &[u8]) -> Option<Text> {
-        let says_utf8 = |origin| Some(self.tcl.library.stock(origin)?.ways().names_utf8);
+        let variant = |origin| Some(self.tcl.library.last_stock(origin)?.variant);
+        let (reader, writer) = (variant(origin::PARSER_READER)?, variant(origin::PARSER_WRITER)?);
         let encoding =
-            if says_utf8(READER)? { "utf-8".into() } else { self.interp.system_encoding() };
+            if reader.names_utf8 { "utf-8".into() } else { self.interp.system_encoding() };
         let contents = Disk(self.interp).read(file).ok()?;
+        if !reader.stops_at_eof_char && contents.contains(&EOF_CHAR) {
+            return None;
+        }
         let script = Encoding::named(&encoding)?.read_text(&contents)?;
         let is_builtin = |name: &[u8]| {
             let name = Obj::new(name);
@@ -109,7 +98,7 @@ impl Call {
                 && self.interp.query(&words!["::tcl::info::body", name]).is_none()
         };
         let names = command_index::defined_commands(&script, &is_builtin)?;
-        let source = if says_utf8(WRITER)? { "source -encoding utf-8" } else { "source" };
+        let source = if writer.names_utf8 { "source -encoding utf-8" } else { "source" };
         let components = list::join(&self.ask(&words!["file", "split", file]).texts()?);
         let entries = names.iter().map(|name| command_index::entry(name, source, &components));
         Some(entries.collect::<Vec<_>>().concat())

@@ -7,9 +7,9 @@ use std::rc::Rc;
 use super::call::Call;
 use super::{index, load, mkindex, tools, unknown};
 use crate::discovery::Memory;
-use crate::os;
+
 use crate::tcl::ffi::{Flow, Obj, later, words};
-use crate::tcl::host::{Origin, Tcl, internal, is_known_windows_execok};
+use crate::tcl::host::{Origin, Tcl, internal, origin};
 use crate::tcl::package::Packages;
 use crate::text::{Text, text};
 
@@ -23,9 +23,9 @@ struct Procedure {
 }
 
 macro_rules! procedure {
-    ($module:ident::$name:ident, $file:literal, $links:literal) => {
+    ($module:ident::$name:ident, $origin:ident, $links:literal) => {
         Procedure {
-            origin: Origin { name: stringify!($name), file: $file },
+            origin: origin::$origin,
             links: $links,
             body: |call| Box::pin($module::$name(call)),
         }
@@ -33,15 +33,15 @@ macro_rules! procedure {
 }
 
 static PROCEDURES: [Procedure; 9] = [
-    procedure!(unknown::unknown, "init.tcl", ""),
-    procedure!(load::auto_load, "init.tcl", "global auto_index; "),
-    procedure!(index::auto_load_index, "init.tcl", "global auto_index auto_path; "),
-    procedure!(load::auto_qualify, "init.tcl", ""),
-    procedure!(load::auto_import, "init.tcl", "global auto_index; "),
-    procedure!(tools::auto_execok, "init.tcl", "global auto_execs env; "),
-    procedure!(tools::auto_reset, "auto.tcl", ""),
-    procedure!(mkindex::auto_mkindex, "auto.tcl", ""),
-    procedure!(tools::parray, "parray.tcl", ""),
+    procedure!(unknown::unknown, UNKNOWN, ""),
+    procedure!(load::auto_load, AUTO_LOAD, "global auto_index; "),
+    procedure!(index::auto_load_index, AUTO_LOAD_INDEX, "global auto_index auto_path; "),
+    procedure!(load::auto_qualify, AUTO_QUALIFY, ""),
+    procedure!(load::auto_import, AUTO_IMPORT, "global auto_index; "),
+    procedure!(tools::auto_execok, AUTO_EXECOK, "global auto_execs env; "),
+    procedure!(tools::auto_reset, AUTO_RESET, ""),
+    procedure!(mkindex::auto_mkindex, AUTO_MKINDEX, ""),
+    procedure!(tools::parray, PARRAY, ""),
 ];
 
 impl Procedure {
@@ -51,19 +51,13 @@ impl Procedure {
 
     /// Gives it our body or the stock one.
     fn redefine(&self, tcl: &Tcl, ours: bool) {
-        let Some(stock) = tcl.library.stock(self.origin) else { return };
-        if os::IS_WINDOWS
-            && self.origin.name == "auto_execok"
-            && !is_known_windows_execok(&stock.body)
-        {
-            return;
-        }
-        let body = if ours { self.our_body() } else { stock.body.to_vec() };
+        let Some(stock) = tcl.library.last_stock(self.origin) else { return };
+        let body = if ours { self.our_body() } else { stock.body().to_vec() };
         let watched = self.origin.name == "auto_load";
         if watched {
             tcl.watch_autoloader("remove");
         }
-        tcl.library.redefine(self.origin, &stock, &body);
+        tcl.library.redefine(&self.origin.command(), &body);
         if watched {
             tcl.watch_autoloader("add");
         }
@@ -101,13 +95,19 @@ impl Autoloader {
 
     pub fn define_internals(&self) {
         for procedure in PROCEDURES.iter().filter(|_| self.is_on()) {
-            let Some(stock) = self.tcl.library.stock(procedure.origin) else { continue };
             let (tcl, packages, memory) =
                 (Rc::clone(&self.tcl), Rc::clone(&self.packages), Rc::clone(&self.memory));
-            let call = Rc::new(Call { interp: tcl.interp, tcl, packages, memory, stock });
             self.tcl.interp.create_command(internal(procedure.origin.name), move |_| {
-                let call = Rc::clone(&call);
-                call.interp.refuse_if_safe(procedure.origin.name)?;
+                let interp = tcl.interp;
+                interp.refuse_if_safe(procedure.origin.name)?;
+                let Some(stock) = tcl.library.last_stock(procedure.origin) else {
+                    return Err(
+                        interp.raise("Tcl has not defined this procedure", &["RPACKAGE", "USAGE"])
+                    );
+                };
+                let (tcl, packages, memory) =
+                    (Rc::clone(&tcl), Rc::clone(&packages), Rc::clone(&memory));
+                let call = Call { interp, tcl, packages, memory, stock };
                 later(async move {
                     (procedure.body)(&call).await.map(|result| call.interp.set_result(&result))
                 })
@@ -117,8 +117,9 @@ impl Autoloader {
 
     /// Puts ours in place of each procedure that is the stock one.
     fn refresh(&self) {
-        let stock =
-            PROCEDURES.iter().filter(|it| self.is_on() && self.tcl.library.is_stock(it.origin));
+        let stock = PROCEDURES
+            .iter()
+            .filter(|it| self.is_on() && self.tcl.library.stock(it.origin).is_some());
         stock.for_each(|procedure| procedure.redefine(&self.tcl, true));
     }
 
@@ -139,8 +140,10 @@ fn restore_renamed(tcl: &Tcl) {
     for command in interp.all_commands() {
         let Some(body) = interp.query(&words!["::tcl::info::body", command]) else { continue };
         let procedure = PROCEDURES.iter().find(|procedure| procedure.our_body() == body.bytes());
-        if let Some(stock) = procedure.and_then(|procedure| tcl.library.stock(procedure.origin)) {
-            interp.query_core(&words!["::proc", command, stock.parameters, stock.body]);
+        if let Some(stock) =
+            procedure.and_then(|procedure| tcl.library.last_stock(procedure.origin))
+        {
+            tcl.library.set_body(&command, stock.body());
         }
     }
 }

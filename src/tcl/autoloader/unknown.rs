@@ -79,7 +79,7 @@ impl Call {
             return interp.set_options(&interp.options(outcome).raised_by(1));
         }
         if let Some(site) = self.site(RERUN) {
-            interp.log_command(&self.stock.body, site);
+            interp.log_command(self.stock.body(), site);
         }
         if interp.is_unwinding() {
             return interp.pass_on(outcome);

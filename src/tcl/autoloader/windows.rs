@@ -30,7 +30,7 @@ pub async fn command(call: &Call, name: &Obj) -> Flow<Option<Obj>> {
 
 /// Whether it is a command of cmd.exe, by the running Tcl's own list.
 fn is_built_in(call: &Call, name: &Obj) -> bool {
-    let listed = call.site("list ").and_then(|site| list::split_owned(&call.stock.body[site]));
+    let listed = call.site("list ").and_then(|site| list::split_owned(&call.stock.body()[site]));
     let name = call.ask(&words!["::tcl::string::tolower", name]);
     listed.iter().flatten().skip(1).any(|it| it == name.bytes())
 }

@@ -4,6 +4,7 @@
 mod boot;
 mod children;
 mod configure;
+mod learn;
 mod setup;
 mod status;
 mod survey;

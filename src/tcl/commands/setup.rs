@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::{boot, children, configure, status, tools};
+use super::{boot, children, configure, learn, status, tools};
 use crate::capi::Rpkg_Resolver;
 use crate::discovery::Assumption;
 use crate::tcl::ffi::{Choices, Flow, Interp, Obj, Reply};
@@ -27,10 +27,11 @@ const TRUSTED: [(&str, Handler); 6] = [
 ];
 const INTERNAL_ANYWHERE: [(&str, Handler); 1] =
     [("created", |parts, words| children::created(parts, words, install, configure::pass_on))];
-const INTERNAL_TRUSTED: [(&str, Handler); 5] = [
+const INTERNAL_TRUSTED: [(&str, Handler); 6] = [
     ("adopt", boot::adopt),
     ("assume", assume),
     ("exiting", boot::exiting),
+    ("learn", learn::learn),
     ("main", tools::main),
     ("resign", resign),
 ];

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use crate::tcl::ffi::{Obj, Reply, words};
-use crate::tcl::host::Disk;
+use crate::tcl::host::{Disk, Unrecognized, origin};
 use crate::tcl::parts::Parts;
 
 pub fn status(parts: &Rc<Parts>, words: &[Obj]) -> Reply {
@@ -18,9 +18,19 @@ pub fn status(parts: &Rc<Parts>, words: &[Obj]) -> Reply {
     let cache = words!["used", u8::from(is_used).to_string(), "folder", folder, "reason", reason];
     let (fallback, record) =
         (parts.search.fallback().unwrap_or_default(), parts.search.record.borrow());
-    let left = record.left_to_tcl.iter().map(|(file, (line, reason))| {
+    let row = |file: &[u8], line: usize, reason: &str| {
         Obj::list(&words!["file", file, "line", line.to_string(), "reason", reason])
+    };
+    let indexes = record.left_to_tcl.iter().map(|(file, (line, reason))| row(file, *line, reason));
+    let procedures = origin::ALL.iter().filter_map(|&origin| {
+        let Unrecognized { procedure, file, line } = parts.tcl.library.unrecognized(origin)?;
+        Some(row(
+            &file,
+            line,
+            &format!("defines {procedure} with commands that rpackage does not know"),
+        ))
     });
+    let left = indexes.chain(procedures);
     let fields = [
         words!["searches", record.searches.to_string()],
         words!["evaluated", record.evaluated.to_string()],

@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use crate::events::SearchLog;
 use crate::os::Unread;
+use crate::release::SOURCES_UTF8;
 use crate::resolver::{Fault, Outcome};
 use crate::tcl::ffi::{Flow, Interp, Obj, words};
 use crate::tcl::host::Disk;
@@ -86,13 +87,14 @@ fn survey(parts: &Parts, extra: &ExtraFolders) -> Flow<Survey> {
         search.folders.iter().flat_map(|it| cache.stale_indexes(it, *encoding))
     });
     let stale_in_cache = stale.collect();
-    let module_handler = parts.tcl.library.stock(MODULES.origin);
+    let module_handler = parts.tcl.library.last_stock(MODULES.origin);
     let library_path = interp.variable("::env(TCLLIBPATH)").map(|value| value.to_text());
     let (database, handler) = (packages.database.borrow(), packages.handler.borrow());
     Ok(Survey {
         search,
         module_path,
-        modules_name_encoding: module_handler.is_some_and(|stock| stock.ways().names_utf8),
+        modules_name_encoding: module_handler
+            .map_or(!SOURCES_UTF8, |stock| stock.variant.names_utf8),
         stale_in_cache,
         library_path,
         loaded: loaded.into_iter().collect(),

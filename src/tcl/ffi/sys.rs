@@ -81,6 +81,7 @@ unsafe extern "C" {
 
     pub fn rpkg_call(interp: InterpPtr, words: *const ObjPtr, count: usize, global: c_int)
     -> c_int;
+    pub fn rpkg_eval_directly(interp: InterpPtr, script: ObjPtr) -> c_int;
     pub fn rpkg_schedule_call(
         interp: InterpPtr,
         command: Option<Token>,
@@ -123,6 +124,7 @@ unsafe extern "C" {
     ) -> c_int;
     pub fn rpkg_find_command(interp: InterpPtr, name: ObjPtr, found: &mut Command) -> c_int;
     pub fn rpkg_ensemble_map(interp: InterpPtr, name: ObjPtr) -> Option<ObjPtr>;
+    pub fn rpkg_patch_level() -> c_int;
     pub fn rpkg_tcl_address() -> usize;
 
     pub fn rpkg_create_interp() -> InterpPtr;

@@ -14,20 +14,21 @@ use libc::{c_int, c_void};
 use super::sys::{self, InterpPtr, ObjPtr, Token};
 use super::{Flow, Handle, Interp, Obj};
 use crate::guard::{PANIC_CODE, guard};
+use crate::release::FIRST_NONRECURSIVE_REQUIRE;
 use crate::resolver::Outcome;
 
 pub type Task = Pin<Box<dyn Future<Output = Flow>>>;
 
 /// The suspended task owns what these point to.
 #[derive(Clone, Copy)]
-enum Step {
+enum Evaluation {
     Script { script: ObjPtr, global: bool },
     Call { command: Option<Token>, words: *const ObjPtr, count: usize },
 }
 
 thread_local! {
     // Each is filled just before control passes to its reader, so nested tasks never meet here.
-    static STEP: Cell<Option<Step>> = const { Cell::new(None) };
+    static EVALUATION: Cell<Option<Evaluation>> = const { Cell::new(None) };
     static OUTCOME: Cell<Outcome> = const { Cell::new(Outcome::OK) };
 }
 
@@ -35,24 +36,38 @@ impl Interp {
     /// Evaluates a script in the current frame.
     pub async fn eval(self, script: impl AsRef<[u8]>) -> Outcome {
         let script = Obj::new(script);
-        take(Step::Script { script: script.0, global: false }).await
+        take(Evaluation::Script { script: script.0, global: false }).await
     }
 
-    pub async fn eval_global(self, script: impl AsRef<[u8]>) -> Outcome {
+    pub fn has_recursive_require(self) -> bool {
+        // SAFETY: `self` shows that the stubs are set up.
+        unsafe { sys::rpkg_patch_level() < FIRST_NONRECURSIVE_REQUIRE }
+    }
+
+    /// Evaluates a load script or an unknown handler as this Tcl's `package require` does.
+    pub async fn eval_for_require(self, script: impl AsRef<[u8]>) -> Outcome {
         let script = Obj::new(script);
-        take(Step::Script { script: script.0, global: true }).await
+        if self.has_recursive_require() {
+            // SAFETY: the interpreter and the value are live.
+            return Outcome(unsafe { sys::rpkg_eval_directly(self.0, script.0) });
+        }
+        take(Evaluation::Script { script: script.0, global: true }).await
     }
 
     /// Runs one command. It adds nothing to `errorInfo`.
     pub async fn invoke(self, words: &[Obj]) -> Outcome {
-        take(Step::Call { command: None, words: words.as_ptr().cast(), count: words.len() }).await
+        take(Evaluation::Call { command: None, words: words.as_ptr().cast(), count: words.len() })
+            .await
     }
 
     /// The same for a command that may have no name. `None` if it is gone.
     pub async fn invoke_handle(self, command: &Handle, words: &[Obj]) -> Option<Outcome> {
         // No script runs between here and the call, so the token stays live.
         let command = Some(command.token()?);
-        Some(take(Step::Call { command, words: words.as_ptr().cast(), count: words.len() }).await)
+        Some(
+            take(Evaluation::Call { command, words: words.as_ptr().cast(), count: words.len() })
+                .await,
+        )
     }
 
     pub(super) fn finish(self, body: impl FnOnce() -> Flow<Option<Task>>) -> c_int {
@@ -68,16 +83,16 @@ impl Interp {
         if let Poll::Ready(flow) = (*task).as_mut().poll(&mut Context::from_waker(Waker::noop())) {
             return flow.err().unwrap_or(Outcome::OK).0;
         }
-        let step = STEP.take().expect("a task suspends only to take a step");
+        let step = EVALUATION.take().expect("a task suspends only to take a step");
         // SAFETY: we are within an NRE command or callback. Tcl runs `resume` exactly once,
         // whatever happens to the step, and until then the task keeps the step's values live.
         unsafe {
             sys::rpkg_schedule_callback(self.0, resume, Box::into_raw(task).cast());
             match step {
-                Step::Script { script, global } => {
+                Evaluation::Script { script, global } => {
                     sys::rpkg_schedule_script(self.0, script, global.into())
                 }
-                Step::Call { command, words, count } => {
+                Evaluation::Call { command, words, count } => {
                     sys::rpkg_schedule_call(self.0, command, words, count)
                 }
             }
@@ -85,12 +100,12 @@ impl Interp {
     }
 }
 
-async fn take(step: Step) -> Outcome {
+async fn take(step: Evaluation) -> Outcome {
     let mut step = Some(step);
     poll_fn(|_| match step.take() {
         None => Poll::Ready(OUTCOME.get()),
         step => {
-            STEP.set(step);
+            EVALUATION.set(step);
             Poll::Pending
         }
     })

@@ -1,146 +1,173 @@
-//! The running Tcl's script library, read to know whether a procedure is still the stock one.
+//! The running Tcl's script library: its files, and which of its procedures Rust knows.
 
-use std::borrow::Cow;
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use bumpalo::Bump;
-use bytes::Bytes;
-
 use super::commands::{internal, is_traced};
 use super::disk::Disk;
+use super::origin::{self, Origin};
+use super::recognition::{Definition, Table};
 use super::stock::Stock;
 use crate::discovery::path;
-use crate::script::{Command, Encoding, Parser, forms};
+use crate::script::{Encoding, forms, join_continued_lines};
 use crate::tcl::ffi::{Interp, Obj, words};
-use crate::text::{Text, contains};
+use crate::text::{Text, find, line_of, text};
 
-/// Where a procedure comes from.
-#[derive(Clone, Copy)]
-pub struct Origin {
-    /// Without the leading `::`.
-    pub name: &'static str,
-    pub file: &'static str,
-}
-
-impl Origin {
-    pub fn command(self) -> Obj {
-        Obj::new(["::", self.name].concat())
+/// Gives a procedure's parameters with their defaults, which only a variable can receive.
+const PARAMETERS: &str = "{command} {
+    ::lmap name [::tcl::info::args $command] {
+        ::if {[::tcl::info::default $command $name value]} {::list $name $value} else {::list $name}
     }
-}
+}";
 
 /// One file of the library.
-pub struct Script {
+pub struct LibraryFile {
     pub path: Text,
-    pub text: Bytes,
-    procedures: Vec<(Bytes, Rc<Stock>)>,
+    pub text: Text,
+}
+
+/// A procedure that the library itself defines with commands that Rust does not know.
+#[derive(Clone, PartialEq)]
+pub struct Unrecognized {
+    pub procedure: &'static str,
+    pub file: Text,
+    /// 0 if it is not known.
+    pub line: usize,
+}
+
+/// What has been seen under the name of one procedure.
+struct Seen {
+    name: &'static str,
+    /// The last definition that was recognized.
+    stock: Option<Rc<Stock>>,
+    /// The last body that was not.
+    other_body: Option<Obj>,
 }
 
 pub struct Library {
     interp: Interp,
-    read: RefCell<Vec<(&'static str, Rc<Script>)>>,
+    seen: RefCell<Vec<Seen>>,
 }
 
 impl Library {
     pub(super) fn new(interp: Interp) -> Self {
-        Self { interp, read: RefCell::default() }
+        Self { interp, seen: RefCell::default() }
     }
 
-    pub fn script(&self, file: &'static str) -> Option<Rc<Script>> {
-        if let Some((_, script)) = self.read.borrow().iter().find(|(name, _)| *name == file) {
-            return Some(Rc::clone(script));
-        }
+    pub fn file(&self, name: &str) -> Option<LibraryFile> {
         let library = self.interp.quietly(|| self.interp.variable("::tcl_library"));
         let path =
-            path::child(library.filter(|_| !self.interp.is_safe())?.bytes(), file.as_bytes());
-        let contents = Bytes::from(Disk(self.interp).read(&path).ok()?);
-        let text = share(&contents, Encoding::Utf8.read_script(&contents)?);
-        let mut procedures = Vec::new();
-        find_procedures(&text, &text, &mut procedures);
-        let script = Rc::new(Script { path, text, procedures });
-        self.read.borrow_mut().push((file, Rc::clone(&script)));
-        Some(script)
+            path::child(library.filter(|_| !self.interp.is_safe())?.bytes(), name.as_bytes());
+        let contents = Disk(self.interp).read(&path).ok()?;
+        Some(LibraryFile { text: Encoding::Utf8.read_script(&contents)?.into_owned(), path })
     }
 
-    /// `None` if the library cannot be read or has no such procedure.
-    pub fn stock(&self, origin: Origin) -> Option<Rc<Stock>> {
-        let script = self.script(origin.file)?;
-        let (_, stock) =
-            script.procedures.iter().find(|(name, _)| name == origin.name.as_bytes())?;
-        Some(Rc::clone(stock))
-    }
-
-    /// The body that the procedure has now.
-    pub fn body(&self, origin: Origin) -> Option<Obj> {
+    /// The body that the procedure has now. The parser's hooks are scripts in a variable, and
+    /// count as one body.
+    fn body(&self, origin: Origin) -> Option<Obj> {
         let command = origin.command();
+        if origin.name == origin::PARSER_HOOKS.name {
+            let hooks = self.interp.quietly(|| self.interp.variable(command))?;
+            return Some(Obj::new(hooks.texts()?.join(&b'\n')));
+        }
         self.interp.command(&command)?;
-        self.interp.query(&[Obj::new("::tcl::info::body"), command])
+        self.interp.query_core(&[Obj::new("::tcl::info::body"), command])
+    }
+
+    fn parameter_names(&self, origin: Origin) -> Obj {
+        let names = self.interp.query_core(&[Obj::new("::tcl::info::args"), origin.command()]);
+        names.unwrap_or_else(|| Obj::new(""))
     }
 
     pub fn has_body(&self, origin: Origin, body: &[u8]) -> bool {
         self.body(origin).is_some_and(|present| present.bytes() == body)
     }
 
-    pub fn is_stock(&self, origin: Origin) -> bool {
-        let Some(body) = self.body(origin) else { return false };
-        self.stock(origin).is_some_and(|stock| stock.body == body.bytes())
+    /// The procedure that has this name now, if Rust accounts for every command in it.
+    pub fn stock(&self, origin: Origin) -> Option<Rc<Stock>> {
+        let (body, parameters) = (self.body(origin)?, self.parameter_names(origin));
+        let mut all = self.seen.borrow_mut();
+        let position = all.iter().position(|seen| seen.name == origin.name).unwrap_or_else(|| {
+            all.push(Seen { name: origin.name, stock: None, other_body: None });
+            all.len() - 1
+        });
+        let seen = &mut all[position];
+        let is_same = |stock: &&Rc<Stock>| {
+            stock.body() == body.bytes() && stock.parameters.bytes() == parameters.bytes()
+        };
+        if let Some(stock) = seen.stock.as_ref().filter(is_same) {
+            return Some(Rc::clone(stock));
+        }
+        let is_ours = body.bytes().ends_with(&internal(origin.name));
+        if is_ours || seen.other_body.as_ref().is_some_and(|other| other.bytes() == body.bytes()) {
+            return None;
+        }
+        let definition =
+            Definition { name: origin.name, parameters: parameters.bytes(), body: body.bytes() };
+        let Some(variant) = Table::BUILT_IN.recognize(definition) else {
+            seen.other_body = Some(body);
+            return None;
+        };
+        seen.stock = Some(Rc::new(Stock::new(parameters, body, variant)));
+        seen.stock.clone()
     }
 
-    /// Whether it is the stock procedure, or ours that does the same.
-    pub fn acts_as_stock(&self, origin: Origin) -> bool {
-        self.is_stock(origin)
-            || self.body(origin).is_some_and(|it| it.bytes().ends_with(&internal(origin.name)))
+    /// The last definition of this name that was recognized, whatever has replaced it since.
+    pub fn last_stock(&self, origin: Origin) -> Option<Rc<Stock>> {
+        self.seen.borrow().iter().find(|seen| seen.name == origin.name)?.stock.clone()
     }
 
-    /// Gives the procedure another body, unless that would lose a trace.
-    pub fn redefine(&self, origin: Origin, stock: &Stock, body: &[u8]) {
-        let command = origin.command();
-        let traced = |kind: &str| is_traced(self.interp, kind, &command);
-        if !traced("execution") && !traced("command") {
-            self.interp.query_core(&words!["::proc", command, stock.parameters, body]);
+    /// The stock procedure, if this name has it or has ours that does the same.
+    pub fn in_effect(&self, origin: Origin) -> Option<Rc<Stock>> {
+        let is_ours = || Some(self.body(origin)?.bytes().ends_with(&internal(origin.name)));
+        self.stock(origin).or_else(|| self.last_stock(origin).filter(|_| is_ours() == Some(true)))
+    }
+
+    /// Where the library defines this procedure, if it does so in a way that Rust does not know.
+    /// `None` too for a procedure that the program has defined.
+    pub fn unrecognized(&self, origin: Origin) -> Option<Unrecognized> {
+        let body = self.body(origin).filter(|_| self.in_effect(origin).is_none())?;
+        [origin.file, "init.tcl"].into_iter().find_map(|name| {
+            let LibraryFile { path, text } = self.file(name)?;
+            let (joined, own) = (join_continued_lines(&text), text!["{", body, "}"]);
+            // A short body, such as an empty one, stands in any file.
+            let follows_name = |at: usize| {
+                let line = joined[..at].rsplit(|&byte| byte == b'\n').next().unwrap_or_default();
+                line.starts_with(b"proc ")
+                    && find(line, forms::tail(origin.name.as_bytes())).is_some()
+            };
+            memchr::memmem::find_iter(&joined, &own).find(|&at| follows_name(at))?;
+            let start = |colons: &str| find(&text, &text!["proc ", colons, origin.name, " "]);
+            let line =
+                start("").or_else(|| start("::")).map_or(0, |at| line_of(&text, &text[at..]));
+            Some(Unrecognized { procedure: origin.name, file: path, line })
+        })
+    }
+
+    /// [`Table::learn`] for the procedure that has this name now.
+    pub fn learn(
+        &self,
+        origin: Origin,
+        table: &str,
+        release: &str,
+    ) -> Option<(Vec<String>, String)> {
+        let (body, parameters) = (self.body(origin)?, self.parameter_names(origin));
+        let definition =
+            Definition { name: origin.name, parameters: parameters.bytes(), body: body.bytes() };
+        Table(table).learn(definition, release)
+    }
+
+    /// Gives a procedure another body, unless that would lose a trace.
+    pub fn redefine(&self, command: &Obj, body: &[u8]) {
+        let is_traced = |kind: &str| is_traced(self.interp, kind, command);
+        if !is_traced("execution") && !is_traced("command") {
+            self.set_body(command, body);
         }
     }
-}
 
-/// A copy would cost every start some new pages.
-fn share(whole: &Bytes, part: Cow<[u8]>) -> Bytes {
-    match part {
-        Cow::Borrowed(part) => whole.slice_ref(part),
-        Cow::Owned(text) => text.into(),
-    }
-}
-
-/// `script` is a part of `file`.
-fn find_procedures(file: &Bytes, script: &[u8], found: &mut Vec<(Bytes, Rc<Stock>)>) {
-    let arena = Bump::new();
-    let mut parser = Parser::new(script, &arena);
-    while let Ok(Some(command)) = parser.next_command() {
-        match (command.name(), command.arguments()) {
-            (b"proc", [name, parameters, body]) => {
-                if let (Some(name), Some(parameters), Some(body)) =
-                    (name.body(), parameters.literal(), body.literal())
-                {
-                    let stock = Stock::new(share(file, parameters), share(file, body));
-                    found.push((
-                        file.slice_ref(name.strip_prefix(b"::").unwrap_or(name)),
-                        Rc::new(stock),
-                    ));
-                }
-            }
-            (b"if", _) => {
-                find_procedures(file, branch_for_this_system(&command).unwrap_or_default(), found)
-            }
-            _ => {}
+    pub fn set_body(&self, command: &Obj, body: &[u8]) {
+        if let Some(parameters) = self.interp.query_core(&words!["::apply", PARAMETERS, command]) {
+            self.interp.query_core(&words!["::proc", command, parameters, body]);
         }
     }
-}
-
-/// Of an `if` that defines a procedure once for Windows and once for the rest.
-fn branch_for_this_system<'a>(command: &Command<'a>) -> Option<&'a [u8]> {
-    let branches = forms::branches(command.arguments(), |word, keyword| word.is(keyword))?;
-    let [windows, other] = &branches[..] else { return None };
-    contains(windows.condition?.source, "windows")
-        .then_some(if crate::os::IS_WINDOWS { windows } else { other })?
-        .body
-        .body()
 }

@@ -1,18 +1,27 @@
 //! What the running Tcl is like.
+//!
+//! [`Tcl`] is the one value that the other parts hold. Its `builtins` tell whether a command is
+//! still Tcl's own C function. Its `library` tells whether a procedure, named by an [`Origin`], is
+//! one that Rust knows in full, and then gives it as a [`Stock`] with the [`Variant`] that this
+//! release has. [`Disk`] reads and writes whole files as this interpreter would.
+
 #![forbid(unsafe_code)]
 
 mod builtins;
 mod commands;
 mod disk;
 mod library;
+pub mod origin;
+mod recognition;
 mod running;
 mod stock;
-mod ways;
+mod variant;
 
 pub use builtins::Commands;
 pub use commands::{CALLBACKS, INTERNAL, frame, internal, is_traced, traces};
 pub use disk::Disk;
-pub use library::Origin;
+pub use library::Unrecognized;
+pub use origin::Origin;
 pub use running::Tcl;
 pub use stock::Stock;
-pub use ways::{Sourcing, Ways, has_known_module_defaults, is_known_windows_execok};
+pub use variant::{SourceCommand, Variant};

@@ -177,7 +177,15 @@ fn require(packages: &Rc<Packages>, words: &[Obj]) -> Reply {
     {
         return packages.interp.reply(&version);
     }
-    resolve(packages, parse_request(packages, words)?, false)
+    let mut request = parse_request(packages, words)?;
+    // Programs such as tkcon require each name in `info loaded`, which has our prefix for `load`.
+    if request.name == b"Rpackage"
+        && packages.provided(&request.name).is_none()
+        && packages.database.borrow().offers(&request.name).is_empty()
+    {
+        request.name.make_ascii_lowercase();
+    }
+    resolve(packages, request, false)
 }
 
 fn resolve(packages: &Rc<Packages>, request: Request, from_c: bool) -> Reply {

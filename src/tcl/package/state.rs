@@ -142,7 +142,7 @@ impl Packages {
             return refused;
         }
         let Some(callback) = &offer.callback else {
-            return self.interp.eval_global(&offer.script).await;
+            return self.interp.eval_for_require(&offer.script).await;
         };
         self.interp.conclude(callback(&offer.name, offer.version.as_ref()))
     }
@@ -256,6 +256,10 @@ impl Host for Packages {
         self.table.retract(name);
     }
 
+    fn stops_if_handler_provides(&self) -> bool {
+        self.interp.has_recursive_require()
+    }
+
     fn foreign_load(&self, name: &[u8]) -> Option<Version<'static>> {
         self.table.inherited_load(name)
     }
@@ -297,7 +301,8 @@ impl Host for Packages {
         if script == STOCK_HANDLER.as_bytes() {
             arguments = dialect.stock_arguments(arguments);
         }
-        let outcome = self.interp.eval_global(request.handler_script(script, &arguments)).await;
+        let outcome =
+            self.interp.eval_for_require(request.handler_script(script, &arguments)).await;
         if let Some((recorder, step, before)) = recording {
             recorder.end(step, StepOutcome::Searched(cost().since(before)));
         }

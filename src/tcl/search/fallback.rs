@@ -6,12 +6,9 @@ use super::bypass::BYPASSED;
 use crate::release::RECORDS_FILES;
 use crate::script::Encoding;
 use crate::tcl::ffi::Obj;
-use crate::tcl::host::{Commands, Origin, Tcl, is_traced};
+use crate::tcl::host::{Commands, Origin, Tcl, Unrecognized, is_traced, origin};
 use crate::tcl::package::Packages;
 use crate::text::{Text, lossy, text};
-
-/// Tcl 9 sources indexes through this.
-const SOURCE_HELPER: Origin = Origin { name: "tcl::Pkg::source", file: "init.tcl" };
 
 /// Tools that watch a program load its code do so by tracing these.
 const WATCHED: [(&str, &str); 5] = [
@@ -28,7 +25,7 @@ pub enum Fallback {
     Replaced(String),
     Traced(String),
     Encoding(Text),
-    NoLibrary,
+    Unrecognized(Unrecognized),
 }
 
 impl Fallback {
@@ -55,10 +52,18 @@ impl Fallback {
         {
             return Err(Self::Traced(name.into()));
         }
-        if RECORDS_FILES && !tcl.library.is_stock(SOURCE_HELPER) {
-            return Err(Self::Replaced(SOURCE_HELPER.name.into()));
+        // Tcl 9 sources indexes through this.
+        if RECORDS_FILES && tcl.library.stock(origin::SOURCE_HELPER).is_none() {
+            return Err(Self::Replaced(origin::SOURCE_HELPER.name.into()));
         }
         Encoding::named(&encoding).ok_or(Self::Encoding(encoding))
+    }
+
+    /// Who has given this procedure a body that Rust does not know. To find out reads a file.
+    pub fn of_procedure(tcl: &Tcl, origin: Origin) -> Self {
+        tcl.library
+            .unrecognized(origin)
+            .map_or_else(|| Self::Replaced(origin.name.into()), Self::Unrecognized)
     }
 }
 
@@ -70,19 +75,33 @@ impl fmt::Display for Fallback {
                 false => otherwise,
             };
         match self {
-            Self::Safe => formatter.write_str("the interpreter is safe; only a trusted one may reach the disk through rpackage"),
+            Self::Safe => formatter.write_str(
+                "the interpreter is safe; only a trusted one may reach the disk through rpackage",
+            ),
             Self::Replaced(name) => {
-                write!(formatter, "the program has replaced {name}; {}", remedy(name, "rpackage would search if it were Tcl's own"))
+                write!(
+                    formatter,
+                    "the program has replaced {name}; {}",
+                    remedy(name, "rpackage would search if it were Tcl's own")
+                )
             }
             Self::Traced(name) => {
-                write!(formatter, "the program traces {name}; {}", remedy(name, "rpackage would search without that trace"))
+                write!(
+                    formatter,
+                    "the program traces {name}; {}",
+                    remedy(name, "rpackage would search without that trace")
+                )
             }
             Self::Encoding(name) => write!(
                 formatter,
                 "the system encoding, {}, changes ASCII; rpackage would search under a locale such as C.UTF-8",
                 lossy(name)
             ),
-            Self::NoLibrary => formatter.write_str("Tcl's script library cannot be read; rpackage would search if tcl_library named it"),
+            Self::Unrecognized(Unrecognized { procedure, file, .. }) => write!(
+                formatter,
+                "{procedure} in {} has commands that rpackage does not know; it would search with a release of Tcl that it has learned",
+                lossy(file)
+            ),
         }
     }
 }

@@ -11,7 +11,7 @@ use crate::events::{IndexFailure, IndexTrouble, SearchLog};
 use crate::os::IS_WINDOWS;
 use crate::resolver::Outcome;
 use crate::tcl::ffi::{Flow, Interp, Obj, words};
-use crate::tcl::host::{Sourcing, Stock, Ways};
+use crate::tcl::host::{SourceCommand, Stock, Variant};
 use crate::text::{Text, contains, lossy, text};
 
 pub async fn search(search: &Search, stock: &Stock, encodings: Encodings) -> Flow {
@@ -61,7 +61,7 @@ impl Searcher<'_> {
         {
             self.interp.quietly(|| self.interp.set_variable("file", listed).unwrap_or_default());
         }
-        self.interp.eval(text![self.stock.ways().sourcing.command(), " $file"]).await
+        self.interp.eval(text![self.stock.variant.source_command.words(), " $file"]).await
     }
 
     fn leave_to_tcl(&self, file: &[u8], line: usize, reason: String) {
@@ -89,7 +89,11 @@ impl Searcher<'_> {
         };
         // In Tcl 9 an index has a procedure to get out of as well.
         match use_up_a_level(outcome) {
-            outcome if !(is_index && self.stock.ways().sourcing == Sourcing::Helper) => outcome,
+            outcome
+                if !(is_index && self.stock.variant.source_command == SourceCommand::Helper) =>
+            {
+                outcome
+            }
             Outcome::BREAK => out_of_loop("break"),
             Outcome::CONTINUE => out_of_loop("continue"),
             outcome => use_up_a_level(outcome),
@@ -103,13 +107,10 @@ impl Searcher<'_> {
         }
         let message = interp.result();
         let options = interp.options(Outcome::ERROR);
-        let trouble = match options.get("-errorcode").and_then(Obj::elements).as_deref() {
-            Some([kind, name, ..]) if kind.is("POSIX") && name.is("EACCES") => {
-                IndexTrouble::Unreadable
-            }
-            Some([kind, name, ..]) if kind.is("RPACKAGE") && name.is("NOTRUN") => {
-                IndexTrouble::Requires
-            }
+        let code = options.get("-errorcode").and_then(Obj::elements).unwrap_or_default();
+        let trouble = match &code[..] {
+            [kind, name, ..] if kind.is("POSIX") && name.is("EACCES") => IndexTrouble::Unreadable,
+            [kind, name, ..] if kind.is("RPACKAGE") && name.is("NOTRUN") => IndexTrouble::Requires,
             _ => IndexTrouble::Error,
         };
         let denied = trouble == IndexTrouble::Unreadable;
@@ -121,8 +122,16 @@ impl Searcher<'_> {
             log.failures.push(IndexFailure { file, line, message: message.to_text(), trouble });
         });
         interp.reset_result();
+        let variant = self.stock.variant;
+        let has_conflict_code = code
+            .iter()
+            .take(3)
+            .map(Obj::bytes)
+            .eq(Variant::CONFLICT_CODE.split(' ').map(str::as_bytes));
         if denied
-            || (self.stock.ways().hides_conflicts && contains(message.bytes(), Ways::CONFLICT))
+            || (variant.hides_conflict_code && has_conflict_code)
+            || (variant.hides_conflict_message
+                && contains(message.bytes(), Variant::CONFLICT_MESSAGE))
         {
             return Outcome::CONTINUE;
         }

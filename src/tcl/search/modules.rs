@@ -47,7 +47,7 @@ fn register(search: &Search, stock: &Stock, name: &[u8], requirements: &[Text]) 
         packages,
         found,
         &request,
-        stock.ways().names_utf8,
+        stock.variant.names_utf8,
         packages.current_origin().as_ref(),
     ))
 }

@@ -19,17 +19,14 @@ use crate::os;
 use crate::release::{MAJOR, RECORDS_FILES};
 use crate::script::{Command, Form, Parser, Part, list};
 use crate::tcl::ffi::{Interp, Obj, words};
-use crate::tcl::host::{Commands, Origin, Sourcing, Tcl, has_known_module_defaults, is_traced};
+use crate::tcl::host::{Commands, Origin, SourceCommand, Tcl, Variant, is_traced, origin};
 use crate::tcl::package::Packages;
 use crate::text::{Text, text};
 
-const fn in_init(name: &'static str) -> Origin {
-    Origin { name, file: "init.tcl" }
-}
-
-const INDEX_READER: Origin = in_init("auto_load_index");
 const AUTOLOADER: [Origin; 4] =
-    [in_init("unknown"), in_init("auto_load"), in_init("auto_qualify"), INDEX_READER];
+    [origin::UNKNOWN, origin::AUTO_LOAD, origin::AUTO_QUALIFY, origin::AUTO_LOAD_INDEX];
+const MODULE_PATH_SETUP: [Origin; 3] =
+    [origin::MODULE_ADD, origin::MODULE_ROOTS, origin::MODULE_DEFAULTS];
 const AUTOLOADER_COMMANDS: [Commands; 2] = [tcl_index::READ_WITH, &[("uplevel", &[])]];
 
 const MODULE_PATH: &str = "::tcl::tm::paths";
@@ -41,23 +38,23 @@ pub fn preload(
     procedure: &Procedure,
 ) -> Option<()> {
     let (interp, origin) = (tcl.interp, procedure.origin);
-    let reader = tcl.library.stock(INDEX_READER).filter(|_| autoloads_as_stock(tcl))?;
+    let reader =
+        tcl.library.in_effect(origin::AUTO_LOAD_INDEX).filter(|_| autoloads_as_stock(tcl))?;
     let frame =
-        Frame::new(tcl, packages, memory, STANDS_IN_FOR, reader.ways().names_utf8).ahead_of("");
+        Frame::new(tcl, packages, memory, STANDS_IN_FOR, reader.variant.names_utf8).ahead_of("");
     let mut evaluator = Evaluator::new(&frame);
     evaluator.reading.encodings()?;
 
     let key = if procedure.namespace.is_empty() { Obj::new(origin.name) } else { origin.command() };
     let entry = || interp.element(&Obj::new("::auto_index"), Some(&key));
-    let entry = entry().or_else(|| {
-        read_indexes(interp, &mut evaluator, reader.ways().sourcing).and_then(|()| entry())
-    })?;
-    let script = tcl.library.script(origin.file)?;
-    let is_entry = |sourcing: &Sourcing| {
-        (*sourcing == Sourcing::Helper) == RECORDS_FILES
-            && entry.bytes() == text![sourcing.command(), " ", list::join(&[&script.path])]
+    let entry = entry()
+        .or_else(|| read_indexes(interp, &mut evaluator, reader.variant).and_then(|()| entry()))?;
+    let script = tcl.library.file(origin.file)?;
+    let is_entry = |sourcing: &SourceCommand| {
+        (*sourcing == SourceCommand::Helper) == RECORDS_FILES
+            && entry.bytes() == text![sourcing.words(), " ", list::join(&[&script.path])]
     };
-    Sourcing::ALL.iter().find(|it| is_entry(it))?;
+    SourceCommand::ALL.iter().find(|it| is_entry(it))?;
 
     let arena = Bump::new();
     let (mut parser, mut commands) = (Parser::new(&script.text, &arena), Vec::new());
@@ -84,18 +81,23 @@ fn autoloads_as_stock(tcl: &Tcl) -> bool {
         && AUTOLOADER_COMMANDS.iter().all(|it| tcl.builtins.replaced("", it).is_none())
         && AUTOLOADER
             .iter()
-            .all(|&it| tcl.library.acts_as_stock(it) && !tcl.is_watched(&it.command()))
+            .all(|&it| tcl.library.in_effect(it).is_some() && !tcl.is_watched(&it.command()))
 }
 
 /// What `auto_load_index` does.
-fn read_indexes(interp: Interp, evaluator: &mut Evaluator, sourcing: Sourcing) -> Option<()> {
+fn read_indexes(interp: Interp, evaluator: &mut Evaluator, reader: Variant) -> Option<()> {
     let search_path = interp.variable("::auto_path")?;
     if interp.variable(LAST_PATH).is_some_and(|last| last.bytes() == search_path.bytes()) {
         return None;
     }
     let (mut folders, mut entries) = (search_path.texts()?, Vec::new());
     while let Some(folder) = folders.pop() {
-        entries.extend(tcl_index::read(evaluator, &folder, sourcing.command())?);
+        entries.extend(tcl_index::read(
+            evaluator,
+            &folder,
+            reader.source_command.words(),
+            reader.stops_at_eof_char,
+        )?);
         if evaluator.reading.disk.is_slow() {
             let files = folders.iter().filter_map(|folder| path::join(&[folder, tcl_index::NAME]));
             files.for_each(|file| _ = evaluator.reading.defers(&file, None));
@@ -123,14 +125,12 @@ fn set_up_module_path(tcl: &Tcl, frame: &Frame, words: &[Cow<[u8]>]) -> Option<(
     if **keyword != *b"if" || **condition != *b"![interp issafe]" {
         return None;
     }
-    let stock = |name| tcl.library.stock(Origin { name, file: "tm.tcl" });
-    let (add, roots, defaults) =
-        (stock("tcl::tm::add")?, stock("tcl::tm::roots")?, stock("tcl::tm::Defaults")?);
+
     let arena = Bump::new();
     let mut parser = Parser::new(body, &arena);
     let call = literals(&parser.next_command().ok()??)?;
     if parser.next_command().ok()?.is_some()
-        || !has_known_module_defaults([&add.body, &roots.body, &defaults.body])
+        || MODULE_PATH_SETUP.iter().any(|&procedure| tcl.library.stock(procedure).is_none())
     {
         return None;
     }

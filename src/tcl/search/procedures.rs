@@ -1,11 +1,12 @@
 //! The two procedures, and which commands are still those.
 
 use std::cell::RefCell;
+use std::rc::Rc;
 
 use crate::discovery::index::STANDS_IN_FOR;
-use crate::script::{forms, list};
+use crate::script::forms;
 use crate::tcl::ffi::{Handle, Obj, words};
-use crate::tcl::host::{Commands, Origin, Tcl, internal, is_traced, traces};
+use crate::tcl::host::{Commands, Origin, Stock, Tcl, internal, is_traced, origin, traces};
 use crate::text::{Text, text};
 
 pub struct Procedure {
@@ -28,7 +29,7 @@ impl Procedure {
 }
 
 pub static MODULES: Procedure = Procedure {
-    origin: Origin { name: "tcl::tm::UnknownHandler", file: "tm.tcl" },
+    origin: origin::MODULE_SEARCH,
     namespace: "::tcl::tm",
     stands_in_for: &[
         ("file", &["dirname", "exists", "join", "split"]),
@@ -40,19 +41,23 @@ pub static MODULES: Procedure = Procedure {
     ],
 };
 
-pub static INDEXES: Procedure = Procedure {
-    origin: Origin { name: "tclPkgUnknown", file: "package.tcl" },
-    namespace: "",
-    stands_in_for: STANDS_IN_FOR,
-};
+pub static INDEXES: Procedure =
+    Procedure { origin: origin::INDEX_SEARCH, namespace: "", stands_in_for: STANDS_IN_FOR };
 
 pub static BOTH: [&Procedure; 2] = [&MODULES, &INDEXES];
 
-/// The commands that Tcl's library defined as one of the two. Each has our `enter` trace.
+/// A command that Tcl's library defined as one of the two. It has our `enter` trace.
 ///
 /// A procedure cannot be edited, only replaced, so one that still exists is still stock.
+#[derive(Clone)]
+pub struct Original {
+    pub procedure: &'static Procedure,
+    pub handle: Handle,
+    pub stock: Rc<Stock>,
+}
+
 #[derive(Default)]
-pub struct Originals(RefCell<Vec<(&'static Procedure, Handle)>>);
+pub struct Originals(RefCell<Vec<Original>>);
 
 pub fn edit_trace(tcl: &Tcl, action: &str, command: &Obj) {
     tcl.interp.query_core(&words![
@@ -70,43 +75,36 @@ impl Originals {
     pub fn refresh(&self, tcl: &Tcl) {
         for procedure in BOTH {
             let command = procedure.origin.command();
-            let has_stock_parameters = || {
-                let names = tcl
-                    .interp
-                    .query(&words!["::tcl::info::args", command])
-                    .and_then(|it| it.texts());
-                names
-                    == tcl
-                        .library
-                        .stock(procedure.origin)
-                        .and_then(|it| list::split_owned(&it.parameters))
-            };
-            if !self.0.borrow().iter().any(|(_, handle)| handle.is_found_as(&command))
-                && tcl.library.is_stock(procedure.origin)
-                && has_stock_parameters()
+            if !self.0.borrow().iter().any(|original| original.handle.is_found_as(&command))
+                && let Some(stock) = tcl.library.stock(procedure.origin)
             {
                 edit_trace(tcl, "add", &command);
                 let mut originals = self.0.borrow_mut();
-                originals.retain(|(_, handle)| handle.exists());
-                originals.extend(tcl.interp.follow(&command).map(|handle| (procedure, handle)));
+                originals.retain(|original| original.handle.exists());
+                originals.extend(tcl.interp.follow(&command).map(|handle| Original {
+                    procedure,
+                    handle,
+                    stock,
+                }));
             }
         }
     }
 
     /// Which of the two this name calls, in the current frame.
-    pub fn named(&self, name: &Obj) -> Option<(&'static Procedure, Handle)> {
-        self.0.borrow().iter().find(|(_, handle)| handle.is_named(name)).cloned()
+    pub fn named(&self, name: &Obj) -> Option<Original> {
+        self.0.borrow().iter().find(|original| original.handle.is_named(name)).cloned()
     }
 
     pub fn has_usable(&self, procedure: &Procedure) -> bool {
-        let is_usable = |(kind, handle): &(&Procedure, Handle)| {
-            std::ptr::eq(*kind, procedure) && procedure.name_at_home(handle).is_some()
+        let is_usable = |original: &Original| {
+            std::ptr::eq(original.procedure, procedure)
+                && procedure.name_at_home(&original.handle).is_some()
         };
         self.0.borrow().iter().any(is_usable)
     }
 
     pub fn release(&self, tcl: &Tcl) {
-        for name in self.0.take().iter().filter_map(|(_, handle)| handle.name()) {
+        for name in self.0.take().iter().filter_map(|original| original.handle.name()) {
             edit_trace(tcl, "remove", &name);
         }
     }

@@ -8,7 +8,7 @@
 
 use std::rc::Rc;
 
-use super::procedures::{self, INDEXES, Procedure};
+use super::procedures::{self, INDEXES, Original, Procedure};
 use super::state::{Call, Errand, Search};
 use super::{indexes, modules};
 use crate::discovery::Environment;
@@ -31,11 +31,12 @@ impl Search {
     /// `None` lets Tcl's procedure run.
     fn enter(&self, words: &[Obj]) -> Option<()> {
         let continues = self.continues.take();
-        let (procedure, original) = self.originals.named(words.first()?)?;
+        let Original { procedure, handle: original, stock } =
+            self.originals.named(words.first()?)?;
         let name = procedure
             .name_at_home(&original)
             .filter(|name| !procedures::is_watched(&self.tcl, name))?;
-        let stock = self.tcl.library.stock(procedure.origin)?;
+
         let engaged = self.bypass.engage();
         let errand = if std::ptr::eq(procedure, &INDEXES) {
             let encodings =

@@ -14,7 +14,7 @@ use crate::events::Cost;
 use crate::os;
 use crate::resolver::Offer;
 use crate::tcl::ffi::{Handle, Obj, words};
-use crate::tcl::host::{Stock, Tcl};
+use crate::tcl::host::{Stock, Tcl, origin};
 use crate::tcl::package::{Finder, Packages, STOCK_HANDLER};
 
 /// A call of a search procedure that a stand-in is about to take.
@@ -99,7 +99,7 @@ impl Search {
             &self.packages,
             &self.memory,
             procedure.stands_in_for,
-            stock.ways().names_utf8,
+            stock.variant.names_utf8,
         )
     }
 
@@ -124,18 +124,21 @@ impl Search {
             let (command, name) = (procedure.origin.command(), procedure.origin.name.to_string());
             match Fallback::check(tcl, &self.packages, procedure.namespace, procedure.stands_in_for)
             {
+                Err(Fallback::Replaced(name)) if name == origin::SOURCE_HELPER.name => {
+                    Some(Fallback::of_procedure(tcl, origin::SOURCE_HELPER))
+                }
                 Err(cause) => Some(cause),
                 Ok(_) if tcl.interp.command(&command).is_none() => None,
-                Ok(_) if tcl.library.stock(procedure.origin).is_none() => Some(Fallback::NoLibrary),
+
                 Ok(_) if procedures::is_watched(tcl, &command) => Some(Fallback::Traced(name)),
                 // A wrapper reaches us through the original, whatever it has named that.
                 Ok(_)
                     if self.originals.has_usable(procedure)
-                        || tcl.library.is_stock(procedure.origin) =>
+                        || tcl.library.stock(procedure.origin).is_some() =>
                 {
                     None
                 }
-                Ok(_) => Some(Fallback::Replaced(name)),
+                Ok(_) => Some(Fallback::of_procedure(tcl, procedure.origin)),
             }
         })
     }

@@ -1,0 +1,12 @@
+//! Whether Rust accounts for every command of a library procedure.
+//!
+//! [`outline`] turns a body into its commands, without comments or layout. `digests.txt` holds a
+//! digest of each command of each release that Rust has been compared with. A body is recognized if
+//! it is one of those, or differs from one only by [`changes`] that another release has made too.
+//! [`Table`] answers that, and words the lines that teach it a new release.
+
+mod changes;
+mod outline;
+mod table;
+
+pub use table::{Definition, Table};

@@ -1,0 +1,130 @@
+//! The digests of the releases that Rust has been compared with.
+
+use std::fmt::Write;
+
+use super::{changes, outline};
+use crate::tcl::host::variant::Variant;
+use crate::text::{Text, contains, lossy, text};
+
+/// Far more than any procedure of the library has. It bounds the comparison, which is quadratic.
+const MAX_LINES: usize = 500;
+
+/// A procedure as an interpreter has it.
+#[derive(Clone, Copy)]
+pub struct Definition<'a> {
+    pub name: &'a str,
+    /// The list of their names.
+    pub parameters: &'a [u8],
+    pub body: &'a [u8],
+}
+
+/// The text of `digests.txt`, which says what its lines mean.
+#[derive(Clone, Copy)]
+pub struct Table<'a>(pub &'a str);
+
+/// The same in every build and on every machine.
+fn digest(pieces: &[&[u8]]) -> u64 {
+    let mix = |hash: u64, word: u64| {
+        let product = u128::from(hash ^ word) * 0x9E37_79B9_7F4A_7C15;
+        (product >> 64) as u64 ^ product as u64
+    };
+    pieces.iter().fold(1, |hash, piece| {
+        let (words, rest) = piece.as_chunks();
+        let words = words.iter().map(|word| u64::from_le_bytes(*word));
+        words
+            .chain(rest.iter().map(|&byte| byte.into()))
+            .chain([piece.len() as u64])
+            .fold(hash, mix)
+    })
+}
+
+fn line_digests(lines: &[Text]) -> Vec<u32> {
+    lines.iter().map(|line| digest(&[line]) as u32).collect()
+}
+
+impl Definition<'_> {
+    fn text_entry(self) -> String {
+        format!("exact {} {:016x} ", self.name, digest(&[self.parameters, self.body]))
+    }
+
+    /// The parameters count as a first line.
+    fn lines(self) -> Option<Vec<Text>> {
+        let body = outline::lines(self.body).filter(|lines| lines.len() <= MAX_LINES)?;
+        Some([vec![text!["parameters: ", self.parameters]], body].concat())
+    }
+}
+
+impl Table<'_> {
+    pub const BUILT_IN: Table<'static> = Table(include_str!("digests.txt"));
+
+    fn versions(self, name: &str) -> Vec<Vec<u32>> {
+        let start = format!("lines {name} ");
+        let entries = self.0.lines().filter_map(|entry| entry.strip_prefix(&start));
+        let parse = |word: &str| u32::from_str_radix(word, 16).ok();
+        entries.filter_map(|entry| entry.split(' ').skip(1).map(parse).collect()).collect()
+    }
+
+    fn has_text(self, definition: Definition) -> bool {
+        contains(self.0.as_bytes(), &definition.text_entry())
+    }
+
+    /// What the procedure does, if Rust accounts for all of it.
+    pub fn recognize(self, definition: Definition) -> Option<Variant> {
+        if self.has_text(definition) {
+            return Some(Variant::of(definition.body));
+        }
+        let (lines, known) = (definition.lines()?, self.versions(definition.name));
+        let digests = line_digests(&lines);
+        // A program's own procedure is told by this alone.
+        let is_known = |digest: &u32| known.iter().any(|version| version.contains(digest));
+        (digests.iter().all(is_known) && changes::unexplained(&known, &digests).is_empty())
+            .then(|| Variant::of(&lines.join(&b'\n')))
+    }
+
+    /// The entries that this table lacks for the procedure, and a listing of what is new in it.
+    pub fn learn(self, definition: Definition, release: &str) -> Option<(Vec<String>, String)> {
+        let (lines, known) = (definition.lines()?, self.versions(definition.name));
+        let (digests, mut entries, mut news) = (line_digests(&lines), Vec::new(), String::new());
+        for (removed, inserted) in changes::unexplained(&known, &digests) {
+            let before = lossy(&lines[inserted.start.saturating_sub(1)]);
+            _ = writeln!(news, "  after `{before}`, in place of {removed} known lines:");
+            lines[inserted].iter().for_each(|line| _ = writeln!(news, "  + {}", lossy(line)));
+        }
+        if !known.contains(&digests) {
+            let words = String::from_iter(digests.iter().map(|digest| format!(" {digest:x}")));
+            entries.push(format!("lines {} {release}{words}", definition.name));
+        }
+        // The short cut reads the variant from the text as it is, so no comment may mislead it.
+        let is_plain = Variant::of(definition.body) == Variant::of(&lines.join(&b'\n'));
+        if is_plain && !self.has_text(definition) {
+            entries.push(definition.text_entry() + release);
+        }
+        Some((entries, news))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn definition(body: &str) -> Definition<'_> {
+        Definition { name: "p", parameters: b"file", body: body.as_bytes() }
+    }
+
+    #[test]
+    fn what_has_been_learned_is_recognized_in_any_layout() {
+        let (entries, news) = Table("").learn(definition("source $file; done"), "1").unwrap();
+        assert!(news.contains("+ source $file"));
+        let entries = entries.join("\n");
+        assert!(!entries.contains("source"), "the table holds digests, not text");
+
+        let table = Table(&entries);
+        let commented = table.recognize(definition("# not -encoding utf-8\nsource  $file\ndone"));
+        assert!(commented.is_some_and(|variant| !variant.names_utf8));
+        assert!(table.recognize(definition("source $file; done; more")).is_none());
+        assert!(
+            table.recognize(Definition { name: "q", ..definition("source $file; done") }).is_none()
+        );
+        assert_eq!(table.learn(definition("source $file; done"), "2"), Some(Default::default()));
+    }
+}
