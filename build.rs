@@ -61,6 +61,7 @@ fn build_against(tcl: &Tcl) -> Result<(), String> {
 
     name_library(tcl, &out_dir);
     link_for_quick_load();
+    build_preload(&out_dir)?;
     name_evaluator(tcl).map_err(|error| format!("can't read the sources: {error}"))
 }
 
@@ -103,6 +104,27 @@ fn name_library(tcl: &Tcl, out_dir: &Path) {
         let _ =
             process::Command::new("ln").args(["-s", built]).arg(profile_dir.join(name)).output();
     }
+}
+
+/// Puts the library that `rpackage exec` preloads beside the main one. Other systems do without.
+fn build_preload(out_dir: &Path) -> Result<(), String> {
+    println!("cargo::rerun-if-changed=tcl-ext/preload.c");
+    let is_linux = env::var("CARGO_CFG_TARGET_OS").is_ok_and(|name| name == "linux");
+    let Some(profile_dir) = out_dir.ancestors().nth(3).filter(|_| is_linux) else { return Ok(()) };
+    let link = |name: &str, inputs: &[&str]| {
+        let mut compiler = cc::Build::new().opt_level(2).debug(false).get_compiler().to_command();
+        compiler.args(["-shared", "-nostdlib", "-fvisibility=hidden", "-fno-stack-protector"]);
+        compiler.args(["-U_FORTIFY_SOURCE", "-fno-strict-aliasing", "-s"]);
+        compiler.args(["-fno-delete-null-pointer-checks", "-o"]).arg(out_dir.join(name));
+        compiler.args(inputs).status().is_ok_and(|status| status.success())
+            && fs::rename(out_dir.join(name), profile_dir.join(name)).is_ok()
+    };
+    // An empty one keeps the loader of a 32-bit program quiet, if this compiler can make it.
+    if env::var("TARGET").is_ok_and(|name| name == "x86_64-unknown-linux-gnu") {
+        link("rpackage-preload-32.so", &["-m32", "-x", "c", "/dev/null"]);
+    }
+    let is_built = link("rpackage-preload.so", &["tcl-ext/preload.c"]);
+    is_built.then_some(()).ok_or("can't build tcl-ext/preload.c".into())
 }
 
 /// Only with GCC and the default linker, where both steps are known to work.

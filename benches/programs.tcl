@@ -87,7 +87,7 @@ proc bench::launchers {} {
     set rpackage [list $tclsh [file join $::measure::checkout tcl-ext rpackage]]
     set ::env(RPACKAGE_LIBRARY) $::measure::library
     set variables [concat {*}[lmap line [split [exec {*}$rpackage env -shell modulefile] \n] {
-        list [join [lrange $line 1 2] =]
+        list [join [lrange $line end-1 end] =]
     }]]
     set empty [write empty.tcl {}]
     set child [write child.tcl {puts [lindex [time {interp delete [interp create]} 50] 0]}]

@@ -269,6 +269,8 @@ Tcl_Interp *rpkg_child(Tcl_Interp *interp, Tcl_Obj *path) {
 /* Tcl 9's Tcl_Init resets the system encoding, which is the whole process's. */
 int rpkg_load_library(Tcl_Interp *interp) {
     Tcl_Encoding before = Tcl_GetEncoding(NULL, NULL);
+    /* Under `rpackage exec`, this keeps the preloaded library out of an interpreter of our own. */
+    Tcl_UnsetVar2(interp, "tclDefaultLibrary", NULL, TCL_GLOBAL_ONLY);
     int code = Tcl_Init(interp);
 
     if (strcmp(Tcl_GetEncodingName(before), Tcl_GetEncodingName(NULL)) != 0) {

@@ -31,6 +31,7 @@ const LAYERS: &[&str] = &[
     "toolbox::simulate",
     "toolbox::diagnose",
     "toolbox::lock",
+    "toolbox::startup",
     "toolbox::report",
     "toolbox::cli",
     "tcl::commands",
@@ -106,7 +107,7 @@ fn read_sources(folder: &Path, module: &[String], sources: &mut BTreeMap<Name, S
         };
         if path.is_dir() {
             read_sources(&path, &name, sources);
-        } else {
+        } else if path.extension().is_some_and(|extension| extension == "rs") {
             let mut source =
                 Source { text: fs::read_to_string(&path).unwrap(), ..Source::default() };
             source.visit_file(&syn::parse_file(&source.text.clone()).unwrap());

@@ -27,6 +27,7 @@ uninstall: ## remove what install wrote
 # The same code, bound to the symbols of glibc 2.17 instead of this machine's.
 $(BUILD)/old-glibc/librpackage.so: $(RPACKAGE_LIBRARY) $(BUILD)/librpackage.a
 	@mkdir -p $(@D)
+	@cp $(RELEASE)/rpackage-preload*.so $(@D)
 	@echo '{ global: $(EXPORTS:%=%;) local: *; };' >$(@D)/exports
 	tools/zig $(BUILD)/zig $$(uname -m)-linux-gnu.2.17 -shared -O2 -s -o $@ $(BUILD)/rpackage.o \
 		-Wl,--gc-sections,-z,defs,--version-script=$(@D)/exports -lunwind \

@@ -17,7 +17,11 @@ proc main {action prefix destination shared static} {
     set files [files $action $prefix $shared $static]
     if {$action eq "uninstall"} {
         if {![file exists $destination$prefix/lib/pkgconfig/$::otherName.pc]} {
-            set files [dict merge $files [commonFiles $prefix]]
+            set files [dict merge $files [commonFiles $prefix [file dirname $shared]]]
+            # The build may be gone by now, and with it the knowledge of what it had.
+            foreach name [glob -nocomplain -tails -directory $destination$prefix/lib/rpackage preload*.so rpackage] {
+                dict set files $prefix/lib/rpackage/$name {}
+            }
         }
         foreach path [dict keys $files] {
             file delete -- $destination$path
@@ -28,7 +32,7 @@ proc main {action prefix destination shared static} {
         refreshLinker $prefix $destination
         return
     }
-    install [dict merge $files [commonFiles $prefix]] $destination
+    install [dict merge $files [commonFiles $prefix [file dirname $shared]]] $destination
     refreshLinker $prefix $destination
     set modules [moduleFolder $prefix]
     if {$modules in [tcl::tm::path list]} {

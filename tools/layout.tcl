@@ -88,14 +88,35 @@ proc files {action prefix shared static} {
         $modules/rpackage-$::version.tm [list write 0644 $module]
 }
 
-# What the builds for both versions of Tcl have in common.
-proc commonFiles {prefix} {
-    dict create \
+proc bootFiles {folder} {
+    concat {*}[lmap name [glob -tails -directory $::checkout/tcl-ext/boot *] {
+        list $folder/$name [list copy 0644 tcl-ext/boot/$name]
+    }]
+}
+
+# Only Linux has the preload library. On x86-64, the loader picks a file by what it calls the processor.
+proc preloadFiles {folder built} {
+    set files {}
+    foreach {source name links} {
+        rpackage-preload.so preload.so {}
+        rpackage-preload-32.so preloadi686.so
+        {i586 preloadi686.so x86_64 preload.so haswell preload.so xeon_phi preload.so}
+    } {
+        if {[file exists [file join $::checkout $built $source]]} {
+            dict set files $folder/$name [list copy 0644 $built/$source]
+            dict for {platform target} $links {
+                dict set files $folder/preload$platform.so [list link $target]
+            }
+        }
+    }
+    return $files
+}
+
+# What the builds for both versions of Tcl have in common. `built` is the folder of the shared library.
+proc commonFiles {prefix built} {
+    dict create {*}[bootFiles $prefix/lib/rpackage] {*}[preloadFiles $prefix/lib/rpackage $built] \
         $prefix/bin/rpackage {copy 0755 tcl-ext/rpackage} \
         $prefix/include/rpackage.h {copy 0644 include/rpackage.h} \
-        $prefix/lib/rpackage/init.tcl {copy 0644 tcl-ext/boot/init.tcl} \
-        $prefix/lib/rpackage/library.tcl {copy 0644 tcl-ext/boot/library.tcl} \
-        $prefix/lib/rpackage/without.tcl {copy 0644 tcl-ext/boot/without.tcl} \
         $prefix/share/bash-completion/completions/rpackage {copy 0644 tcl-ext/completions/rpackage.bash} \
         $prefix/share/fish/vendor_completions.d/rpackage.fish {copy 0644 tcl-ext/completions/rpackage.fish} \
         $prefix/share/zsh/site-functions/_rpackage {copy 0644 tcl-ext/completions/rpackage.zsh} \

@@ -30,8 +30,8 @@ proc manual {folder} {
 
 proc tarball {shared static} {
     set top rpackage-$::version-tcl[info tclversion]-[exec uname -m]
-    install [dict merge [files relocatable /$top $shared $static] [commonFiles /$top] \
-        [manual /$top/share/doc/rpackage]] .
+    install [dict merge [files relocatable /$top $shared $static] \
+        [commonFiles /$top [file dirname $shared]] [manual /$top/share/doc/rpackage]] .
     set isGnu [string match *GNU* [exec tar --version]]
     exec tar {*}[expr {$isGnu ? "--owner=0 --group=0" : "--uid 0 --gid 0"}] -czf $top.tar.gz $top
     return $top.tar.gz
@@ -43,7 +43,7 @@ proc deb {shared static} {
         exit
     }
     set architecture [exec dpkg --print-architecture]
-    install [dict merge [files install /usr $shared $static] [commonFiles /usr] \
+    install [dict merge [files install /usr $shared $static] [commonFiles /usr [file dirname $shared]] \
         [manual /usr/share/doc/rpackage] {/usr/share/doc/rpackage/copyright {copy 0644 LICENSE}}] root
     exec gzip -9n {*}[glob root/usr/share/man/*/*]
     # The packages for both versions of Tcl have the program and the manual, so they conflict.
@@ -75,10 +75,10 @@ proc zip {dll import} {
         /rpackage/[file tail $import] [list copy 0644 $import] \
         /rpackage/rpackage.h {copy 0644 include/rpackage.h} \
         /rpackage/doc/LICENSE {copy 0644 LICENSE}]
-    foreach source {rpackage rpackage.cmd boot/init.tcl boot/library.tcl boot/without.tcl} {
+    foreach source {rpackage rpackage.cmd} {
         dict set files /rpackage/[file tail $source] [list copy 0755 tcl-ext/$source]
     }
-    install [dict merge $files [manual /rpackage/doc]] .
+    install [dict merge $files [bootFiles /rpackage] [manual /rpackage/doc]] .
     set package rpackage-$::version-tcl8.6-windows-x86_64.zip
     exec zip -qrX $package tcl8 rpackage
     return $package

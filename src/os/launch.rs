@@ -3,11 +3,12 @@
 
 use std::fs::{self, File};
 use std::io::{self, Write};
+use std::path::PathBuf;
 use std::process::{Command, Stdio};
-use std::thread;
 use std::time::{Duration, Instant};
+use std::{env, thread};
 
-use super::system::{IS_WINDOWS, path_text, to_path, to_word};
+use super::system::{IS_WINDOWS, is_executable, path_text, to_path, to_word};
 use crate::text::Text;
 
 #[derive(Clone)]
@@ -34,6 +35,34 @@ impl Launch {
         command.stdout(output.try_clone()?).stderr(output);
         Ok(command)
     }
+}
+
+/// The file that the system would run for a command of this name.
+pub fn find_program(name: &[u8]) -> Option<Text> {
+    let name = to_path(name);
+    let folders = match name.components().count() {
+        1 => env::split_paths(&env::var_os("PATH")?).collect(),
+        _ => vec![PathBuf::new()],
+    };
+    let spellings = |file: PathBuf| {
+        let mut with_suffix = file.clone().into_os_string();
+        with_suffix.push(env::consts::EXE_SUFFIX);
+        [with_suffix.into(), file]
+    };
+    let files = folders.into_iter().flat_map(|folder| spellings(folder.join(&name)));
+    files.filter(|file| file.is_file()).map(|file| path_text(&file)).find(|it| is_executable(it))
+}
+
+/// As `file normalize` does it: absolute, and through every link but a last one.
+pub fn normalize(path: &[u8]) -> Text {
+    let whole = std::path::absolute(to_path(path)).unwrap_or_else(|_| to_path(path).into());
+    let resolved = match (whole.parent(), whole.file_name()) {
+        // Windows resolves to a spelling that Tcl does not use.
+        _ if IS_WINDOWS => None,
+        (Some(folder), Some(name)) => fs::canonicalize(folder).ok().map(|it| it.join(name)),
+        _ => fs::canonicalize(&whole).ok(),
+    };
+    path_text(&resolved.unwrap_or_else(|| whole.components().collect()))
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -3,6 +3,9 @@
 #[cfg(windows)]
 #[path = "windows_access.rs"]
 mod access;
+#[cfg(unix)]
+#[path = "unix_attributes.rs"]
+mod attributes;
 mod environment;
 mod files;
 mod launch;
@@ -14,6 +17,9 @@ mod process;
 #[cfg_attr(any(not(target_os = "linux"), feature = "portable"), path = "portable.rs")]
 mod reader;
 mod replace;
+#[cfg(unix)]
+#[path = "unix_signals.rs"]
+mod signals;
 #[cfg_attr(unix, path = "unix.rs")]
 #[cfg_attr(windows, path = "windows.rs")]
 mod system;
@@ -25,13 +31,14 @@ pub use environment::{last_arguments, lib_beside_program, say, variable, wants_c
 pub use files::{
     DRAFT_PREFIX, Fetched, Kind, MAX_BYTES, Stamp, Unread, entries, microseconds, reason, unix_time,
 };
-pub use launch::{Ending, Launch, Scratch, append_to};
+pub use launch::{Ending, Launch, Scratch, append_to, find_program, normalize};
 pub use loader::library_around;
-pub use process::{Confined, Interruption, end_like, replace_process, run_in_foreground};
+pub use process::{Confined, Supervisor, end_like, replace_process, run_in_foreground};
 pub use reader::Reader;
 pub use replace::{publish, replace_file};
 pub use system::{
-    IS_WINDOWS, NAME_ENCODING, errno_of, identity, is_executable, spawn_thread, user_cache_folder,
+    IS_WINDOWS, NAME_ENCODING, errno_of, identity, is_executable, is_writable, spawn_thread,
+    user_cache_folder,
 };
 pub use whole::{
     Stored, absolute, files_in, is_file, is_folder, is_guarded, list, make_folders,

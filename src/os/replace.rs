@@ -2,7 +2,7 @@
 #![forbid(unsafe_code)]
 
 use std::fs::{self, File};
-use std::io::{self, Write};
+use std::io::{self, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use super::system::{self, to_path};
@@ -10,7 +10,8 @@ use super::system::{self, to_path};
 /// Past this many links in a row, opening the path gives the system's own error.
 const MAX_LINKS: usize = 64;
 
-/// Leaves what a plain write would: the same links, owner and permissions. It respects those too.
+/// Leaves what a plain write would: the same links, owner, permissions, access list and
+/// extended attributes. It respects those too.
 pub fn replace_file(path: &[u8], contents: &[u8]) -> io::Result<()> {
     let given = to_path(path);
     let open = || File::options().write(true).open(&given);
@@ -24,7 +25,14 @@ pub fn replace_file(path: &[u8], contents: &[u8]) -> io::Result<()> {
         Err(error) => return Err(error),
     };
     let path = behind_links(&given)?;
-    let mut draft = system::draft_in(path.parent().unwrap_or(&path), 0o666)?;
+    let is_closed = |error: &io::Error| {
+        matches!(error.kind(), io::ErrorKind::PermissionDenied | io::ErrorKind::ReadOnlyFilesystem)
+    };
+    let mut draft = match system::draft_in(path.parent().unwrap_or(&path), 0o666) {
+        // As for a file that is mounted into a container's read-only folder.
+        Err(error) if old.is_some() && is_closed(&error) => return overwrite(open()?, contents),
+        draft => draft?,
+    };
     let can_stand_in = old.map_or(Ok(true), |old| system::take_after(draft.as_file(), &old))?;
     draft.as_file_mut().write_all(contents)?;
     draft.as_file().sync_all()?;
@@ -34,10 +42,20 @@ pub fn replace_file(path: &[u8], contents: &[u8]) -> io::Result<()> {
             renamed => return renamed.map(drop).map_err(|failed| failed.error),
         }
     }
-    // The draft has shown that there is room, and this gives that room back.
     drop(draft);
-    let mut file = open()?;
-    file.write_all(contents)?;
+    overwrite(open()?, contents)
+}
+
+/// For a file that no other can take the place of. It grows first, so that a full disk leaves it
+/// as it was.
+fn overwrite(mut file: File, contents: &[u8]) -> io::Result<()> {
+    let old_length = file.seek(SeekFrom::End(0))?;
+    let (start, growth) = contents.split_at(contents.len().min(old_length as usize));
+    if let Err(error) = file.write_all(growth).and_then(|()| file.sync_all()) {
+        return file.set_len(old_length).and(Err(error));
+    }
+    file.rewind()?;
+    file.write_all(start)?;
     file.set_len(contents.len() as u64)?;
     file.sync_all()
 }

@@ -97,6 +97,12 @@ pub fn is_executable(path: &[u8]) -> bool {
     CString::new(path).is_ok_and(|path| unsafe { libc::access(path.as_ptr(), libc::X_OK) } == 0)
 }
 
+/// Whether the user may write to `path`, by the same test as `file writable`.
+pub fn is_writable(path: &[u8]) -> bool {
+    // SAFETY: `path` ends with a NUL and outlives the call.
+    CString::new(path).is_ok_and(|path| unsafe { libc::access(path.as_ptr(), libc::W_OK) } == 0)
+}
+
 pub fn make_guarded_folders(path: &Path) -> io::Result<()> {
     fs::DirBuilder::new().recursive(true).mode(0o755).create(path)
 }
@@ -114,18 +120,19 @@ pub fn keep_private(folder: &mut tempfile::Builder) {
 }
 
 /// Makes a draft what a plain write would have left of the old file. False if that cannot be:
-/// it has other names, or an owner that we cannot give a file to.
+/// it has other names, or an owner or an attribute that we cannot give a file.
 pub fn take_after(draft: &File, old: &File) -> io::Result<bool> {
-    let (new, old) = (draft.metadata()?, old.metadata()?);
-    let owned = (new.uid(), new.gid()) == (old.uid(), old.gid())
-        || std::os::unix::fs::fchown(draft, Some(old.uid()), Some(old.gid())).is_ok();
-    draft.set_permissions(old.permissions())?;
-    Ok(owned && old.nlink() == 1)
+    let (new, status) = (draft.metadata()?, old.metadata()?);
+    let owned = (new.uid(), new.gid()) == (status.uid(), status.gid())
+        || std::os::unix::fs::fchown(draft, Some(status.uid()), Some(status.gid())).is_ok();
+    let has_attributes = super::attributes::copy(old, draft);
+    draft.set_permissions(status.permissions())?;
+    Ok(owned && has_attributes && status.nlink() == 1)
 }
 
-/// A file that is open can be renamed over.
-pub fn is_in_use(_error: &io::Error) -> bool {
-    false
+/// Whether a rename failed because the old file is a mount point.
+pub fn is_in_use(error: &io::Error) -> bool {
+    matches!(error.raw_os_error(), Some(libc::EBUSY | libc::EXDEV))
 }
 
 pub fn errno_of(error: &io::Error) -> Option<i32> {

@@ -5,80 +5,90 @@ use std::fs;
 use std::io;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::process::{Child, ExitStatus};
-use std::sync::atomic::{AtomicI32, Ordering::SeqCst};
 use std::time::{Duration, Instant};
 
-use libc::{c_int, c_void};
+use libc::c_int;
 
 use super::launch::{Ending, Launch};
-
-const STOPPING: [c_int; 4] = [libc::SIGINT, libc::SIGQUIT, libc::SIGTERM, libc::SIGHUP];
-
-/// The last of those signals that came, and the process to pass them on to.
-static RECEIVED: AtomicI32 = AtomicI32::new(0);
-static FOREGROUND: AtomicI32 = AtomicI32::new(0);
+use super::signals::{DeferredSignals, Relay, parent_of};
 
 /// Returns only if it fails, here. Tcl ignores SIGPIPE, and `std` gives the program the default back.
 pub fn replace_process(launch: &Launch) -> io::Result<i32> {
     Err(launch.command().exec())
 }
 
-/// While this lives, the signals that would stop us are noted instead.
-pub struct Interruption(Vec<(c_int, libc::sigaction)>);
-
-impl Interruption {
-    pub fn defer() -> Self {
-        extern "C" fn note(signal: c_int, info: *mut libc::siginfo_t, _: *mut c_void) {
-            RECEIVED.store(signal, SeqCst);
-            // SAFETY: the kernel passes a valid description, and `kill` may be called in a handler.
-            unsafe {
-                // What a terminal sends has no sender, and has reached the child as well.
-                if let child @ 1.. = FOREGROUND.load(SeqCst)
-                    && (*info).si_pid() != 0
-                {
-                    libc::kill(child, signal);
-                }
-            }
-        }
-        // SAFETY: zeroes are a valid `sigaction`, and `note` has the signature for SA_SIGINFO.
-        let catch = |signal: c_int| unsafe {
-            let (mut ours, mut before): (libc::sigaction, libc::sigaction) = std::mem::zeroed();
-            (ours.sa_sigaction, ours.sa_flags) =
-                (note as *const () as usize, libc::SA_SIGINFO | libc::SA_RESTART);
-            libc::sigaction(signal, std::ptr::null(), &mut before);
-            // A child must go on ignoring what we were told to ignore.
-            (before.sa_sigaction != libc::SIG_IGN
-                && libc::sigaction(signal, &ours, std::ptr::null_mut()) == 0)
-                .then_some((signal, before))
-        };
-        Self(STOPPING.into_iter().filter_map(catch).collect())
-    }
-
-    pub fn received(&self) -> Option<Ending> {
-        Some(RECEIVED.load(SeqCst)).filter(|&signal| signal != 0).map(by_signal)
-    }
-}
-
-impl Drop for Interruption {
-    fn drop(&mut self) {
-        for (signal, before) in &self.0 {
-            // SAFETY: it is what the kernel gave us.
-            unsafe { libc::sigaction(*signal, before, std::ptr::null_mut()) };
-        }
-    }
-}
-
-/// Runs a program on our streams, and outlives a Ctrl-C that ends it.
+/// Runs a program on our streams, and outlives any signal that it gets.
 pub fn run_in_foreground(launch: &Launch) -> io::Result<Ending> {
-    let _deferred = Interruption::defer();
-    let mut command = launch.command();
-    // SAFETY: it does nothing. It makes `std` use `execvp`, which runs a script that has no `#!`.
-    unsafe { command.pre_exec(|| Ok(())) };
+    let (relay, signals, mut command) = (Relay::new()?, DeferredSignals::new(), launch.command());
+    signals.undo_in(&mut command);
     let mut child = command.spawn()?;
-    FOREGROUND.store(child.id() as i32, SeqCst);
-    let status = child.wait();
-    FOREGROUND.store(0, SeqCst);
-    status.map(ending_of)
+    relay.during(child.id() as i32, || child.wait()).map(ending_of)
+}
+
+/// Looks after [`Confined`] programs. While it lives, a signal that would end us is noted
+/// instead. When it is dropped, all that they have left behind is killed.
+pub struct Supervisor(DeferredSignals);
+
+impl Supervisor {
+    pub fn new() -> io::Result<Self> {
+        #[cfg(target_os = "linux")]
+        adopt_only_our_orphans()?;
+        Ok(Self(DeferredSignals::new()))
+    }
+
+    pub fn interruption(&self) -> Option<Ending> {
+        self.0.last().map(by_signal)
+    }
+}
+
+impl Drop for Supervisor {
+    /// Only Linux gives us the daemons that have left the group of a confined program.
+    fn drop(&mut self) {
+        let us = std::process::id() as i32;
+        let child_of_ours = |entry: fs::DirEntry| {
+            let process = entry.file_name().to_str()?.parse().ok()?;
+            (parent_of(process)? == us).then_some(process)
+        };
+        // SAFETY: neither call is given a pointer. The process is our child, so its number is its own.
+        let end = |&stray: &i32| unsafe {
+            libc::kill(stray, libc::SIGKILL) == 0
+                && libc::waitpid(stray, std::ptr::null_mut(), 0) == stray
+        };
+        // The children of each come to us in turn.
+        let end_all = || {
+            let processes = fs::read_dir("/proc").into_iter().flatten().flatten();
+            let strays: Vec<i32> = processes.filter_map(child_of_ours).collect();
+            strays.into_iter().filter(end).count()
+        };
+        while cfg!(target_os = "linux") && end_all() > 0 {}
+    }
+}
+
+/// Makes sure that every child that we will have comes from a program that we start. A shell that
+/// becomes us leaves us its pipelines and background jobs. We then go on in a new process, and
+/// the old one only waits for that.
+#[cfg(target_os = "linux")]
+fn adopt_only_our_orphans() -> io::Result<()> {
+    let signals = DeferredSignals::new();
+    // SAFETY: each pointer is to a variable that outlives the call. No thread of ours runs now,
+    // and Tcl makes its own ready for a fork.
+    unsafe {
+        let flags = libc::WEXITED | libc::WNOHANG | libc::WNOWAIT;
+        if libc::waitid(libc::P_ALL, 0, &mut std::mem::zeroed(), flags) == 0 {
+            let (relay, mut status) = (Relay::new()?, 0);
+            match libc::fork() {
+                -1 => return Err(io::Error::last_os_error()),
+                0 => libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL as libc::c_ulong),
+                worker => {
+                    relay.during(worker, || libc::waitpid(worker, &mut status, 0));
+                    drop(signals);
+                    libc::_exit(end_like(ending_of(ExitStatus::from_raw(status))))
+                }
+            };
+        }
+        libc::prctl(libc::PR_SET_CHILD_SUBREAPER, 1 as libc::c_ulong);
+    }
+    Ok(())
 }
 
 /// Dies of the same signal, or else returns the exit status to end with.
@@ -137,7 +147,6 @@ impl Confined {
         output: &[u8],
         limit: Duration,
     ) -> io::Result<Self> {
-        adopt_orphans();
         let mut command = launch.unattended(folder, output)?;
         // SAFETY: these are plain system calls, which may be made between `fork` and `exec`.
         unsafe {
@@ -157,35 +166,6 @@ impl Confined {
         let ended = self.child.try_wait().ok().flatten().map(ending_of);
         ended.or((Instant::now() > self.deadline).then_some(Ending::OutOfTime))
     }
-
-    /// Kills what has left the group of a confined program. None may be running.
-    pub fn kill_strays() {
-        let us = std::process::id().to_string();
-        let child_of_ours = |entry: fs::DirEntry| {
-            let status = fs::read(entry.path().join("stat")).ok()?;
-            // The state and the parent follow the name, which may hold anything.
-            let parent =
-                status.rsplit(|&byte| byte == b')').next()?.split(|&byte| byte == b' ').nth(2)?;
-            entry.file_name().to_str()?.parse::<i32>().ok().filter(|_| parent == us.as_bytes())
-        };
-        // SAFETY: neither call is given a pointer. The process is our child, so its number is its own.
-        let end = |&stray: &i32| unsafe {
-            libc::kill(stray, libc::SIGKILL) == 0
-                && libc::waitpid(stray, std::ptr::null_mut(), 0) == stray
-        };
-        // The children of each come to us in turn.
-        loop {
-            let strays: Vec<i32> = fs::read_dir("/proc")
-                .into_iter()
-                .flatten()
-                .flatten()
-                .filter_map(child_of_ours)
-                .collect();
-            if strays.into_iter().filter(end).count() == 0 {
-                return;
-            }
-        }
-    }
 }
 
 impl Drop for Confined {
@@ -193,14 +173,5 @@ impl Drop for Confined {
         // SAFETY: takes no pointer. The child leads a group of its own.
         unsafe { libc::kill(-(self.child.id() as i32), libc::SIGKILL) };
         drop(self.child.wait());
-    }
-}
-
-/// Has a daemon that a child leaves become our child, where the system can do that.
-fn adopt_orphans() {
-    #[cfg(target_os = "linux")]
-    // SAFETY: takes no pointer.
-    unsafe {
-        libc::prctl(libc::PR_SET_CHILD_SUBREAPER, 1 as libc::c_ulong);
     }
 }

@@ -131,6 +131,11 @@ pub fn is_executable(path: &[u8]) -> bool {
     to_path(path).exists()
 }
 
+/// As far as the file's own marks tell.
+pub fn is_writable(path: &[u8]) -> bool {
+    fs::metadata(to_path(path)).is_ok_and(|it| it.is_dir() || !it.permissions().readonly())
+}
+
 pub fn make_guarded_folders(path: &Path) -> io::Result<()> {
     let private = Private::new()?;
     let missing: Vec<&Path> = path.ancestors().take_while(|it| !it.is_dir()).collect();

@@ -29,8 +29,8 @@ pub fn replace_process(launch: &Launch) -> io::Result<i32> {
     run_in_foreground(launch).map(end_like)
 }
 
-/// While this lives, a Ctrl-C is noted instead of ending us.
-pub struct Interruption(());
+/// Looks after [`Confined`] programs. While it lives, a Ctrl-C is noted instead of ending us.
+pub struct Supervisor(());
 
 extern "system" fn note(event: u32) -> BOOL {
     let is_keyboard = matches!(event, CTRL_C_EVENT | CTRL_BREAK_EVENT);
@@ -38,28 +38,28 @@ extern "system" fn note(event: u32) -> BOOL {
     is_keyboard.into()
 }
 
-impl Interruption {
-    pub fn defer() -> Self {
+impl Supervisor {
+    pub fn new() -> io::Result<Self> {
         // SAFETY: `note` has the signature of a handler.
         unsafe { SetConsoleCtrlHandler(Some(note), 1) };
-        Self(())
+        Ok(Self(()))
     }
 
-    pub fn received(&self) -> Option<Ending> {
+    pub fn interruption(&self) -> Option<Ending> {
         IS_INTERRUPTED.load(SeqCst).then(|| by_status(status::STATUS_CONTROL_C_EXIT))
     }
 }
 
-impl Drop for Interruption {
+impl Drop for Supervisor {
     fn drop(&mut self) {
-        // SAFETY: it is the handler that `defer` added.
+        // SAFETY: it is the handler that `new` added.
         unsafe { SetConsoleCtrlHandler(Some(note), 0) };
     }
 }
 
 /// Runs a program on our streams, and outlives a Ctrl-C that ends it.
 pub fn run_in_foreground(launch: &Launch) -> io::Result<Ending> {
-    let _deferred = Interruption::defer();
+    let _supervisor = Supervisor::new()?;
     launch.command().status().map(ending_of)
 }
 
@@ -121,9 +121,6 @@ impl Confined {
         let ended = self.child.try_wait().ok().flatten().map(ending_of);
         ended.or((Instant::now() > self.deadline).then_some(Ending::OutOfTime))
     }
-
-    /// No process can leave its job.
-    pub fn kill_strays() {}
 }
 
 impl Drop for Confined {

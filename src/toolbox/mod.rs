@@ -13,3 +13,4 @@ pub mod mkindex;
 pub mod report;
 pub mod scan;
 pub mod simulate;
+pub mod startup;

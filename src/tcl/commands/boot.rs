@@ -38,9 +38,15 @@ pub fn greet(parts: &Parts) -> Flow {
         .map_or(Ok(()), |folder| configure::use_cache(parts, &folder))
 }
 
-/// What `rpackage exec` and its kin ask for. Their `init.tcl` calls this.
+/// What `rpackage exec` and its kin ask for. `enter.tcl` calls this, once for each route that the
+/// environment holds.
 pub fn adopt(parts: &Rc<Parts>, _: &[Obj]) -> Reply {
+    const ADOPTED: &str = "adopted";
     let interp = parts.interp;
+    if interp.attachment::<()>(ADOPTED).is_some() {
+        return Ok(None);
+    }
+    interp.attach(ADOPTED, Rc::new(()));
     if let Some(mut folders) = setting(interp, PATH).and_then(|path| path.elements()) {
         folders.extend(
             interp.variable("::auto_path").and_then(|it| it.elements()).unwrap_or_default(),

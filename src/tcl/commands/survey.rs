@@ -51,7 +51,7 @@ impl Surveyor for ToolHost<'_> {
     }
 }
 
-impl cli::Host for ToolHost<'_> {
+impl cli::Tclsh for ToolHost<'_> {
     fn encode_name(&self, name: &[u8]) -> Text {
         Disk(self.0.interp).encode_name(name)
     }

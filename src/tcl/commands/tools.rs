@@ -4,11 +4,12 @@ use std::rc::Rc;
 
 use super::survey::ToolHost;
 use super::values;
+use crate::os;
 use crate::resolver::{Fault, Request};
 use crate::tcl::ffi::{Choices, Flow, Obj, Reply};
 use crate::tcl::parts::Parts;
 use crate::text::Text;
-use crate::toolbox::cli::{self, Installation};
+use crate::toolbox::cli::{self, Installation, Tclsh};
 use crate::toolbox::diagnose::tools;
 use crate::toolbox::lock::job::{self, LockJob};
 use crate::toolbox::mkindex::job::{self as mkindex, Flags};
@@ -102,8 +103,9 @@ pub fn main(parts: &Rc<Parts>, words: &[Obj]) -> Reply {
     let [_, boot, builds, arguments @ ..] = words else {
         return Err(parts.interp.wrong_arguments(&words[..1], c"boot builds ?arg ...?"));
     };
-    let builds = builds.texts().unwrap_or_default();
-    let builds = builds.chunks_exact(2).map(|pair| (pair[0].clone(), pair[1].clone())).collect();
-    let installation = Installation { boot: boot.to_text(), builds };
-    parts.interp.reply(&Obj::integer(cli::main(&ToolHost(parts), &installation, &texts(arguments))))
+    let (tclsh, builds) = (ToolHost(parts), builds.texts().unwrap_or_default());
+    let native = |path: &[u8]| os::absolute(&tclsh.encode_name(path));
+    let builds = builds.chunks_exact(2).map(|pair| (pair[0].clone(), native(&pair[1]))).collect();
+    let installation = Installation { boot: native(boot.bytes()), builds };
+    parts.interp.reply(&Obj::integer(cli::main_in_tclsh(&tclsh, &installation, &texts(arguments))))
 }

@@ -1,10 +1,10 @@
 //! The completions for bash, zsh and fish.
 
-use super::table::{COMMANDS, COMMON, Command, Flag, Kind, RUN};
+use super::table::{COMMANDS, COMMON, Flag, RUN, Subcommand, ValueKind};
 
 const NOTICE: &str = "# Written by `make generated` from src/toolbox/cli/table.rs.";
 
-fn flags_of(command: &Command) -> impl Iterator<Item = &Flag> {
+fn flags_of(command: &Subcommand) -> impl Iterator<Item = &Flag> {
     let common: &'static [Flag] = &COMMON;
     command.flags.iter().chain(common)
 }
@@ -14,7 +14,7 @@ fn names() -> String {
 }
 
 /// Each flag that takes a value, once.
-fn valued() -> Vec<(&'static str, Kind)> {
+fn valued() -> Vec<(&'static str, ValueKind)> {
     let all =
         COMMANDS.iter().flat_map(flags_of).filter_map(|flag| Some((flag.name, flag.value?.1)));
     let mut valued: Vec<_> = all.collect();
@@ -28,12 +28,12 @@ fn quoted(text: &str) -> String {
 }
 
 pub fn bash() -> String {
-    let compgen = |kind: Kind| match kind {
-        Kind::Word => "-W ''".into(),
-        Kind::File => "-f".into(),
-        Kind::Folder => "-d".into(),
-        Kind::Program => "-c".into(),
-        Kind::Choice(choices) => format!("-W '{}'", choices.join(" ")),
+    let compgen = |kind: ValueKind| match kind {
+        ValueKind::Word => "-W ''".into(),
+        ValueKind::File => "-f".into(),
+        ValueKind::Folder => "-d".into(),
+        ValueKind::Program => "-c".into(),
+        ValueKind::Choice(choices) => format!("-W '{}'", choices.join(" ")),
     };
     let spellings = |flags: &mut dyn Iterator<Item = &Flag>| {
         flags.map(|it| format!("-{}", it.name)).collect::<Vec<_>>().join(" ")
@@ -45,7 +45,7 @@ pub fn bash() -> String {
         })
         .collect();
     let commands = COMMANDS.iter().map(|it| {
-        let next = if it.hands_on { "(-f)" } else { "()" };
+        let next = if it.ends_options { "(-f)" } else { "()" };
         format!(
             "            {}) flags='{}' operand=({}) rest={next} ;;\n",
             it.name,
@@ -92,17 +92,17 @@ complete -o filenames -F _rpackage rpackage
 }
 
 pub fn zsh() -> String {
-    let action = |kind: Kind| match kind {
-        Kind::Word => "()".into(),
-        Kind::File => "_files".into(),
-        Kind::Folder => "_files -/".into(),
-        Kind::Program => "_normal".into(),
-        Kind::Choice(choices) => format!("({})", choices.join(" ")),
+    let action = |kind: ValueKind| match kind {
+        ValueKind::Word => "()".into(),
+        ValueKind::File => "_files".into(),
+        ValueKind::Folder => "_files -/".into(),
+        ValueKind::Program => "_normal".into(),
+        ValueKind::Choice(choices) => format!("({})", choices.join(" ")),
     };
     let specification = |flag: &Flag| {
         let value = match flag.value {
             Some((name, kind)) => format!(":{name}:{}", action(kind)),
-            None if flag.name == RUN.name => format!(":*:::program:{}", action(Kind::Program)),
+            None if flag.name == RUN.name => format!(":*:::program:{}", action(ValueKind::Program)),
             None => String::new(),
         };
         format!(
@@ -116,7 +116,7 @@ pub fn zsh() -> String {
         .collect();
     let commands = COMMANDS.iter().map(|it| {
         let flags: String = flags_of(it).map(specification).collect();
-        let colons = if it.takes == Kind::Program { ":::" } else { ":" };
+        let colons = if it.takes == ValueKind::Program { ":::" } else { ":" };
         format!(
             "{})\n    _arguments{flags} \\\n        '*{colons}argument:{}'\n    ;;\n",
             it.name,
@@ -145,12 +145,12 @@ esac
 }
 
 pub fn fish() -> String {
-    let arguments = |kind: Kind| match kind {
-        Kind::Word => "-f".into(),
-        Kind::File => "-F".into(),
-        Kind::Folder => "-f -a '(__fish_complete_directories)'".into(),
-        Kind::Program => "-f -a '(__fish_complete_command)'".into(),
-        Kind::Choice(choices) => format!("-f -a '{}'", choices.join(" ")),
+    let arguments = |kind: ValueKind| match kind {
+        ValueKind::Word => "-f".into(),
+        ValueKind::File => "-F".into(),
+        ValueKind::Folder => "-f -a '(__fish_complete_directories)'".into(),
+        ValueKind::Program => "-f -a '(__fish_complete_command)'".into(),
+        ValueKind::Choice(choices) => format!("-f -a '{}'", choices.join(" ")),
     };
     // Completes where the words so far match `pattern`.
     let line = |pattern: &str, what: &str| {
@@ -186,12 +186,12 @@ end
     );
     text += &line("", "-f -a help -d 'say more about a command'");
     text.extend(COMMON.iter().map(|flag| line("", &option(flag))));
-    for command @ Command { name, takes, .. } in &COMMANDS {
+    for command @ Subcommand { name, takes, .. } in &COMMANDS {
         text += &line("|help", &format!("-f -a {name} -d {}", quoted(command.summary)));
         // What follows the program is the program's, and fish offers files there.
-        let ours = if command.hands_on { name.to_string() } else { format!("{name}( .*)?") };
+        let ours = if command.ends_options { name.to_string() } else { format!("{name}( .*)?") };
         text += &line(&ours, &arguments(*takes));
         text.extend(flags_of(command).map(|flag| line(&ours, &option(flag))));
     }
-    text + &line(&format!(".* --?{}", RUN.name), &arguments(Kind::Program))
+    text + &line(&format!(".* --?{}", RUN.name), &arguments(ValueKind::Program))
 }

@@ -1,15 +1,18 @@
 //! The program's output.
 
-use std::io::{IsTerminal, stderr, stdout};
+use std::io::{IsTerminal, Write, stderr, stdout};
 
 use serde_json::Value;
 
-use super::host::{FAULT, FINE, Host, Stop};
+use super::plain_files::{PlainFiles, posix_fault};
+use super::stop::{FAULT, FINE, Stop};
+use super::tclsh::Tclsh;
 use crate::os;
 use crate::resolver::Fault;
 use crate::script::list;
 use crate::text::{lossy, text};
 use crate::toolbox::report::{self, FaultJson, Page, Report, Style, from_bytes};
+use crate::toolbox::scan::Workspace;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Stream {
@@ -17,8 +20,12 @@ pub enum Stream {
     Error,
 }
 
-pub struct Console<'h> {
-    pub host: &'h dyn Host,
+const CANNOT_WRITE: &str = "can't write the output: ";
+
+/// Where reports and errors go.
+pub struct Console<'t> {
+    /// A tool writes through its Tcl, in the system's encoding. With none, the output is UTF-8.
+    pub tclsh: Option<&'t dyn Tclsh>,
     pub json: bool,
 }
 
@@ -40,7 +47,7 @@ impl Console<'_> {
 
     fn page(&self, colour: bool) -> Page {
         let mut page = Page::new(colour);
-        page.holds_bytes = self.has_no_locale();
+        page.holds_bytes = self.may_hold_bytes();
         page
     }
 
@@ -59,26 +66,22 @@ impl Console<'_> {
                 _ => {}
             }
         }
-        if self.has_no_locale() {
+        if self.may_hold_bytes() {
             repair_all(&mut data);
         }
         report::json(&data)
     }
 
-    /// Tcl then takes each byte of a name for a character.
-    fn has_no_locale(&self) -> bool {
-        self.host.query(&[b"::encoding", b"system"]).is_some_and(|name| name == b"iso8859-1")
+    /// With no locale, Tcl takes each byte of a name for a character. Any Tcl that a traced
+    /// program has may have run so.
+    fn may_hold_bytes(&self) -> bool {
+        let encoding = |tclsh: &dyn Tclsh| tclsh.query(&[b"::encoding", b"system"]);
+        self.tclsh.is_none_or(|tclsh| encoding(tclsh).is_some_and(|name| name == b"iso8859-1"))
     }
 
     /// The same text under any locale.
     pub fn unicode(&self, text: &str) -> String {
-        if self.has_no_locale() { from_bytes(text) } else { text.into() }
-    }
-
-    pub fn print_utf8(&self, text: &str) -> Result<(), Stop> {
-        let text = self.unicode(text);
-        self.host.query(&[b"::fconfigure", b"stdout", b"-encoding", b"utf-8"]);
-        self.print(Stream::Out, &text)
+        if self.may_hold_bytes() { from_bytes(text) } else { text.into() }
     }
 
     /// Writes a file in UTF-8. Our own streams are added to, since a program has written there too.
@@ -86,33 +89,22 @@ impl Console<'_> {
         match file {
             b"/dev/stdout" | b"/dev/fd/1" => self.print(Stream::Out, text),
             b"/dev/stderr" | b"/dev/fd/2" => self.print(Stream::Error, text),
-            _ => Ok(self.host.replace(file, self.unicode(text).as_bytes())?),
+            _ => Ok(PlainFiles.replace(file, self.unicode(text).as_bytes())?),
         }
     }
 
-    /// Bytes that are in the system's encoding already.
-    pub fn print_native(&self, bytes: &[u8]) -> Result<(), Stop> {
-        self.host.query(&[b"::fconfigure", b"stdout", b"-encoding", b"iso8859-1"]);
-        self.print(Stream::Out, &bytes.iter().map(|&byte| char::from(byte)).collect::<String>())
+    /// Writes to standard output, whatever the locale.
+    pub fn print_bytes(&self, bytes: &[u8]) -> Result<(), Stop> {
+        forgive_closed_pipe(write(stdout(), bytes))
     }
 
     pub fn print(&self, stream: Stream, text: &str) -> Result<(), Stop> {
-        let channel: &[u8] = if stream == Stream::Out { b"stdout" } else { b"stderr" };
-        self.host.query(&[b"::fconfigure", channel, b"-profile", b"replace"]);
-        let written = self.host.call(&[b"::puts", b"-nonewline", channel, text.as_bytes()]);
-        match written.and_then(|_| self.host.call(&[b"::flush", channel])) {
-            // A reader that has gone away, such as `head`, has what it wants.
-            Err(fault) if !fault.code.starts_with(b"POSIX EPIPE") => {
-                let cause = list::split_owned(&fault.code)
-                    .and_then(|mut it| it.pop().filter(|_| it.len() == 2));
-                Err(Fault {
-                    message: text!["can't write the output: ", cause.unwrap_or(fault.message)],
-                    ..fault
-                }
-                .into())
-            }
-            _ => Ok(()),
-        }
+        forgive_closed_pipe(match (self.tclsh, stream) {
+            (Some(tclsh), Stream::Out) => write_through(tclsh, b"stdout", text),
+            (Some(tclsh), Stream::Error) => write_through(tclsh, b"stderr", text),
+            (None, Stream::Out) => write(stdout(), self.unicode(text).as_bytes()),
+            (None, Stream::Error) => write(stderr(), self.unicode(text).as_bytes()),
+        })
     }
 
     /// Rewrites one line of a terminal. An empty one clears it.
@@ -126,12 +118,8 @@ impl Console<'_> {
     pub fn complain(&self, fault: &Fault) {
         let message = lossy(&fault.message);
         if self.json {
-            let is_about_output = message.starts_with("can't write the output");
-            if !is_about_output
-                && self
-                    .print(Stream::Out, &self.to_json(report::to_value(FaultJson::from(fault))))
-                    .is_ok()
-            {
+            let report = self.to_json(report::to_value(FaultJson::from(fault)));
+            if self.print(Stream::Out, &report).is_ok() {
                 return;
             }
         }
@@ -143,5 +131,30 @@ impl Console<'_> {
             ]);
         }
         drop(self.print(Stream::Error, &page.text));
+    }
+}
+
+fn write(mut stream: impl Write, bytes: &[u8]) -> Result<(), Fault> {
+    let written = stream.write_all(bytes).and_then(|()| stream.flush());
+    written.map_err(|error| posix_fault(CANNOT_WRITE.as_bytes(), &error))
+}
+
+fn write_through(tclsh: &dyn Tclsh, channel: &[u8], text: &str) -> Result<(), Fault> {
+    tclsh.query(&[b"::fconfigure", channel, b"-profile", b"replace"]);
+    let written = tclsh.call(&[b"::puts", b"-nonewline", channel, text.as_bytes()]);
+    written.and_then(|_| tclsh.call(&[b"::flush", channel])).map(drop).map_err(|fault| {
+        let reason = match list::split_owned(&fault.code).as_deref() {
+            Some([_, _, reason]) => reason.clone(),
+            _ => fault.message,
+        };
+        Fault { message: text![CANNOT_WRITE, reason], code: fault.code }
+    })
+}
+
+/// A reader that has gone away, such as `head`, has what it wants.
+fn forgive_closed_pipe(written: Result<(), Fault>) -> Result<(), Stop> {
+    match written {
+        Err(fault) if !fault.code.starts_with(b"POSIX EPIPE") => Err(fault.into()),
+        _ => Ok(()),
     }
 }

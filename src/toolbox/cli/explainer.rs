@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 
-use super::host::Host;
+use super::tclsh::Tclsh;
 use crate::discovery::path;
 use crate::events::RequireContext;
 use crate::os::Unread;
@@ -21,12 +21,12 @@ use crate::version::Version;
 type Listings = RefCell<TextMap<Result<Vec<(Text, bool)>, Unread>>>;
 
 pub struct Explainer<'h> {
-    host: &'h dyn Host,
+    host: &'h dyn Tclsh,
     listings: Listings,
 }
 
 impl<'h> Explainer<'h> {
-    pub fn new(host: &'h dyn Host) -> Self {
+    pub fn new(host: &'h dyn Tclsh) -> Self {
         Self { host, listings: Listings::default() }
     }
 
@@ -99,7 +99,7 @@ fn errors(host: &dyn Surveyor, requests: &[Request]) -> Vec<Vec<FindingText>> {
 
 /// Our interpreter, with the packages that another had.
 struct Elsewhere<'a> {
-    host: &'a dyn Host,
+    host: &'a dyn Tclsh,
     context: &'a RequireContext,
     listings: &'a Listings,
 }

@@ -1,11 +1,11 @@
 //! The help of the program.
 
-use super::table::{COMMANDS, COMMON, Command, EXIT_STATUS, Flag};
+use super::table::{COMMANDS, COMMON, EXIT_STATUS, Flag, Subcommand};
 
 const WIDTH: usize = 80;
 
 impl Flag {
-    /// With its value.
+    /// As the help shows it, such as `-lock FILE`.
     pub fn spelling(&self) -> String {
         self.value.map_or(format!("-{}", self.name), |(value, _)| format!("-{} {value}", self.name))
     }
@@ -37,7 +37,7 @@ fn flag_list<'f>(flags: impl Iterator<Item = &'f Flag> + Clone) -> String {
         .collect()
 }
 
-pub fn usage(command: Option<&Command>) -> String {
+pub fn usage(command: Option<&Subcommand>) -> String {
     let Some(command) = command else {
         return "usage: rpackage ?OPTION ...? COMMAND ?ARG ...?\n".into();
     };
@@ -53,15 +53,15 @@ pub fn usage(command: Option<&Command>) -> String {
 }
 
 /// Follows the message about a wrong use.
-pub fn reminder(command: Option<&Command>) -> String {
+pub fn reminder(command: Option<&Subcommand>) -> String {
     match command {
         Some(known) => format!("{}`rpackage help {}` says more.\n", usage(command), known.name),
         None => format!("{}`rpackage --help` lists the commands.\n", usage(None)),
     }
 }
 
-pub fn of(command: Option<&Command>) -> String {
-    let Some(Command { name, summary, details, flags, .. }) = command else {
+pub fn of(command: Option<&Subcommand>) -> String {
+    let Some(Subcommand { name, summary, details, flags, .. }) = command else {
         let commands: String = COMMANDS
             .iter()
             .map(|it| wrapped(&format!("  {:8} ", it.name), it.summary.split(' ')))

@@ -6,7 +6,7 @@ use std::{env, fs};
 use super::completions;
 use super::table::{COMMANDS, COMMON, EXIT_STATUS, Flag};
 
-const ENVIRONMENT: [(&str, &str); 5] = [
+const ENVIRONMENT: [(&str, &str); 6] = [
     ("RPACKAGE_CACHE", "The folder of the search cache, or auto for the user's."),
     (
         "RPACKAGE_VERBOSE",
@@ -14,8 +14,12 @@ const ENVIRONMENT: [(&str, &str); 5] = [
     ),
     ("RPACKAGE_LIBRARY", "The shared library to load, in place of the installed one."),
     (
+        "LD_PRELOAD, TCLLIBPATH",
+        "exec, trace, lock -run and env add a part of rpackage to one of these.",
+    ),
+    (
         "TCL_LIBRARY",
-        "exec and env name a folder of rpackage here, and keep any earlier value in RPACKAGE_TCL_LIBRARY.",
+        "run and -try name a folder of rpackage here, and keep any earlier value in RPACKAGE_TCL_LIBRARY.",
     ),
     ("NO_COLOR", "If it is not empty, there is no colour on a terminal either."),
 ];

@@ -1,12 +1,12 @@
 //! From words to a command, its flags and its operands.
 
-use super::table::{self, COMMANDS, COMMON, Command, Flag, Kind, RUN};
+use super::table::{self, COMMANDS, COMMON, Flag, RUN, Subcommand, ValueKind};
 use crate::text::{Text, lossy};
 
-/// As far as it was understood, even if there is a `problem`.
+/// A command, its flags and its operands, as far as they were understood, even if there is a `problem`.
 #[derive(Default)]
-pub struct Invocation {
-    pub command: Option<&'static Command>,
+pub struct CommandLine {
+    pub command: Option<&'static Subcommand>,
     flags: Vec<(&'static str, Text)>,
     pub operands: Vec<Text>,
     pub problem: Option<String>,
@@ -24,7 +24,7 @@ fn as_flag(word: &[u8]) -> Option<(String, Option<&[u8]>)> {
 fn suggestion<'n>(given: &str, lead: &str, names: impl Iterator<Item = &'n str>) -> String {
     let distance =
         |name: &str| if name.starts_with(given) { 0 } else { strsim::osa_distance(given, name) };
-    // One other letter makes another word of a short one, as of zsh and csh.
+    // A short name with another first letter is no slip: zsh is not a misspelt csh.
     let near = names
         .filter(|name| given.len() > 3 || name.get(..1) == given.get(..1))
         .map(|name| (distance(name), name))
@@ -37,14 +37,14 @@ pub fn no_such_command(given: &str) -> String {
     format!("unknown command {given:?}{}", suggestion(given, "", COMMANDS.iter().map(|it| it.name)))
 }
 
-impl Invocation {
+impl CommandLine {
     pub fn parse(words: &[Text]) -> Self {
-        let mut invocation = Self::default();
-        invocation.problem = invocation.read(words).err();
-        invocation
+        let mut line = Self::default();
+        line.problem = line.read(words).err();
+        line
     }
 
-    /// Before the command is known, those of any.
+    /// The flags of the command, or those of every command while it is not yet known.
     fn possible_flags(&self) -> impl Iterator<Item = &'static Flag> {
         let commands = self.command.map_or(&COMMANDS[..], std::slice::from_ref);
         let common: &'static [Flag] = &COMMON;
@@ -54,7 +54,7 @@ impl Invocation {
     fn read(&mut self, words: &[Text]) -> Result<(), String> {
         let mut words = words.iter();
         while let Some(word) = words.next() {
-            let hands_on = self.command.is_some_and(|it| it.hands_on || self.has(RUN.name));
+            let ends_options = self.command.is_some_and(|it| it.ends_options || self.has(RUN.name));
             match as_flag(word) {
                 _ if word == b"--" && self.command.is_some() => break,
                 Some((name, value)) => self.read_flag(word, &name, value, &mut words)?,
@@ -69,7 +69,7 @@ impl Invocation {
                 }
                 None => {
                     self.operands.push(word.clone());
-                    if hands_on {
+                    if ends_options {
                         break;
                     }
                 }
@@ -108,7 +108,7 @@ impl Invocation {
                 value.ok_or_else(|| format!("-{name} needs a value: -{name} {what}"))?
             }
         };
-        if let Some((_, Kind::Choice(choices))) = flag.value {
+        if let Some((_, ValueKind::Choice(choices))) = flag.value {
             choose(&format!("-{name}"), value, choices)?;
         }
         self.flags.push((flag.name, value.to_vec()));
@@ -116,12 +116,12 @@ impl Invocation {
     }
 
     pub fn has(&self, name: &str) -> bool {
-        self.value(name).is_some()
+        self.values(name).next().is_some()
     }
 
     /// The last that was given.
-    pub fn value(&self, name: &str) -> Option<&[u8]> {
-        self.values(name).last()
+    pub fn value(&self, name: &str) -> Option<Text> {
+        self.values(name).last().map(<[u8]>::to_vec)
     }
 
     pub fn values(&self, name: &str) -> impl Iterator<Item = &[u8]> {

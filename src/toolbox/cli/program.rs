@@ -1,136 +1,89 @@
 //! From the command line to the exit status.
 
+use super::arguments::{Action, LaunchAction};
 use super::console::{Console, Stream};
-use super::help;
-use super::host::{FAULT, FINE, Host, Installation, Stop, WRONG_USE, wrong};
-use super::launch::Task;
-use super::parse::Invocation;
-use crate::resolver::{Dialect, Fault, Request};
-use crate::text::{Text, lossy, text};
-use crate::toolbox::diagnose::tools;
+use super::installation::Installation;
+use super::launch::Launcher;
+use super::parse::CommandLine;
+use super::plain_files::PlainFiles;
+use super::routes::Settings;
+use super::stop::{FINE, Stop, WRONG_USE, wrong};
+use super::tclsh::Tclsh;
+use super::{help, tools};
+use crate::os;
+use crate::resolver::Fault;
+use crate::text::{Text, lossy};
 use crate::toolbox::lock::job;
-use crate::toolbox::mkindex::job as mkindex;
-use crate::toolbox::report::{self, Report};
 
-pub fn main(host: &dyn Host, installation: &Installation, arguments: &[Text]) -> i32 {
-    let given = Invocation::parse(arguments);
-    let console = Console { host, json: given.has("json") };
-    match start(&console, installation, &given) {
+/// The program, in the interpreter that has sourced `bin/rpackage`. `words` are Tcl's strings.
+pub fn main_in_tclsh(tclsh: &dyn Tclsh, installation: &Installation, words: &[Text]) -> i32 {
+    let (line, native) =
+        (CommandLine::parse(words), CommandLine::parse(&native_words(tclsh, words)));
+    let (settings, json) = (native.settings(), native.has("json"));
+    let Ok(Action::Tool(tool)) = line.action() else {
+        let console = Console { tclsh: None, json };
+        let launcher = Launcher { console: &console, installation, settings: &settings };
+        return finish(&console, &native, without_tools(&launcher, &native, tclsh));
+    };
+    let console = Console { tclsh: Some(tclsh), json };
+    let launcher = Launcher { console: &console, installation, settings: &settings };
+    let settings = line.settings();
+    let is_folder = |folder: &[u8]| tclsh.affirms(&[b"::file", b"isdirectory", folder]);
+    let outcome = check_folders(&settings, is_folder)
+        .and_then(|()| tools::run(tclsh, &launcher, &settings, tool));
+    finish(&console, &line, outcome)
+}
+
+/// The end of our command line. Tcl's strings may not hold all that is in it.
+fn native_words(tclsh: &dyn Tclsh, words: &[Text]) -> Vec<Text> {
+    let agree =
+        |raw: &Vec<Text>| raw.iter().zip(words).all(|(raw, word)| raw == word || !word.is_ascii());
+    let raw = os::last_arguments(words.len()).filter(agree);
+    raw.unwrap_or_else(|| words.iter().map(|word| tclsh.encode_name(word)).collect())
+}
+
+fn without_tools(launcher: &Launcher, line: &CommandLine, tclsh: &dyn Tclsh) -> Result<i32, Stop> {
+    let action = match line.action().map_err(Stop::WrongUse)? {
+        Action::Print(text) => return launcher.console.print(Stream::Out, &text).map(|()| FINE),
+        Action::Launch(action) => action,
+        Action::Tool(_) => unreachable!("the same words name the same command"),
+    };
+    check_folders(launcher.settings, os::is_folder)?;
+    if let Some(file) = &launcher.settings.lock {
+        job::pins(&PlainFiles, file)?;
+    }
+    match action {
+        LaunchAction::Exec { program } => launcher.exec(program),
+        LaunchAction::Env { shell } => launcher.env(shell),
+        LaunchAction::Run { tclsh_arguments } => launcher.run(tclsh.executable()?, tclsh_arguments),
+        LaunchAction::Trace { program, report, timeline } => {
+            launcher.trace(tclsh, program, report.as_deref(), timeline.as_deref())
+        }
+        LaunchAction::LockRun { program, job, only_checks } => {
+            launcher.lock_run(program, &job, only_checks)
+        }
+    }
+}
+
+fn check_folders(settings: &Settings, is_folder: impl Fn(&[u8]) -> bool) -> Result<(), Stop> {
+    match settings.path.iter().find(|folder| !is_folder(folder)) {
+        Some(folder) => wrong(format!("-path {}: no such folder", lossy(folder))),
+        None => Ok(()),
+    }
+}
+
+/// Says why a command has stopped, if it has, and gives the exit status.
+fn finish(console: &Console, line: &CommandLine, outcome: Result<i32, Stop>) -> i32 {
+    match outcome {
         Ok(status) => status,
         Err(Stop::WrongUse(problem)) => {
             console.complain(&Fault::new(problem, &["RPACKAGE", "USAGE"]));
-            drop(console.print(Stream::Error, &help::reminder(given.command)));
+            drop(console.print(Stream::Error, &help::reminder(line.command)));
             WRONG_USE
         }
         Err(Stop::Failed(fault, status)) => {
             console.complain(&fault);
             status
         }
-    }
-}
-
-fn start(console: &Console, installation: &Installation, given: &Invocation) -> Result<i32, Stop> {
-    let (host, say) = (console.host, |text: &str| console.print(Stream::Out, text).map(|()| FINE));
-    let command = match (&given.problem, given.command) {
-        (Some(problem), _) => return wrong(problem),
-        _ if given.has("version") => {
-            return say(concat!("rpackage ", env!("CARGO_PKG_VERSION"), "\n"));
-        }
-        _ if given.has("help") => return say(&help::of(given.command)),
-        (None, None) => return wrong("no command given"),
-        (None, Some(command)) => command,
-    };
-    if given.has("timeout") && !given.has("try") {
-        return wrong("-timeout needs -try");
-    }
-    let mut folders = Vec::new();
-    for folder in given.values("path") {
-        if host.call(&[b"::file", b"isdirectory", folder])? != b"1" {
-            return wrong(format!("-path {}: no such folder", lossy(folder)));
-        }
-        folders.push(host.call(&[b"::file", b"normalize", folder])?);
-    }
-    host.search_first(&folders)?;
-    if let Some(folder) = given.value("cache") {
-        host.call(&[b"::rpackage::configure", b"-cache", folder])?;
-    }
-    let task = Task { host, console, installation, given, folders };
-    match command.name {
-        "explain" if given.has("try") => task.try_request(&task.request()?),
-        "explain" => console.show(&tools::explain(host, &task.request()?)?),
-        "doctor" if given.has("try") => task.try_all(),
-        "doctor" => console.show(&tools::doctor(host, &given.operands)?),
-        "list" => task.list(),
-        "tree" => task.tree(),
-        "trace" => task.trace(),
-        "exec" => task.exec(),
-        "env" => task.env(),
-        "run" => task.run(),
-        "lock" if given.has("run") => task.lock_run(),
-        "lock" => task.lock(),
-        "mkindex" => task.mkindex(),
-        "cache" => task.cache(),
-        other => unreachable!("the table has no command {other}"),
-    }
-}
-
-impl Task<'_> {
-    fn request(&self) -> Result<Request, Stop> {
-        let exact = self.given.has("exact").then(|| text!["-exact"]);
-        let words: Vec<Text> =
-            exact.into_iter().chain(self.given.operands.iter().cloned()).collect();
-        match Request::from_words(&words, Dialect::Stock) {
-            Some(request) => {
-                request.or_else(|malformed| wrong(lossy(&Fault::from(malformed).message)))
-            }
-            None if self.given.has("exact") => wrong("-exact needs a package and one version"),
-            None => wrong("expected a package or a script"),
-        }
-    }
-
-    fn list(&self) -> Result<i32, Stop> {
-        let pattern = match &self.given.operands[..] {
-            [_, extra, ..] => {
-                return wrong(format!(
-                    "expected one pattern, but there is also {:?}",
-                    lossy(extra)
-                ));
-            }
-            pattern => pattern.first().map(Vec::as_slice),
-        };
-        let listing = tools::list(self.host, pattern)?;
-        if listing.packages.is_empty() && !self.console.json {
-            self.console.print(
-                Stream::Error,
-                &format!("no package matches {}\n", lossy(pattern.unwrap_or(b"*"))),
-            )?;
-        }
-        self.console.show(&listing)
-    }
-
-    fn tree(&self) -> Result<i32, Stop> {
-        let tree = tools::tree(self.host, &self.request()?)?;
-        if !self.given.has("dot") {
-            return self.console.show(&tree);
-        }
-        self.console
-            .print_utf8(&report::dot(&tree))
-            .map(|()| if tree.is_fine() { FINE } else { FAULT })
-    }
-
-    fn lock(&self) -> Result<i32, Stop> {
-        let [script] = &self.given.operands[..] else {
-            return wrong("expected one script, or -run and a program");
-        };
-        self.console.show(&job::run(self.host, &self.lock_job(script))?)
-    }
-
-    fn mkindex(&self) -> Result<i32, Stop> {
-        let [folder, more @ ..] = &self.given.operands[..] else {
-            return wrong("expected a folder");
-        };
-        let flags =
-            mkindex::Flags { check: self.given.has("check"), force: self.given.has("force") };
-        self.console.show(&mkindex::run(self.host, folder, more, flags)?)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use super::host::Stop;
+use super::stop::Stop;
 use crate::discovery::path;
 use crate::os::{self, Ending, Scratch};
 use crate::resolver::Fault;

@@ -1,7 +1,8 @@
 //! The commands and flags. Parsing, help, the manual page and the completions all come from here.
 
+/// What a value or an operand is, which decides how a shell completes it.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Kind {
+pub enum ValueKind {
     Word,
     File,
     Folder,
@@ -9,20 +10,22 @@ pub enum Kind {
     Choice(&'static [&'static str]),
 }
 
+/// An option of the program.
 pub struct Flag {
     pub name: &'static str,
     /// What its value is called, and what it is.
-    pub value: Option<(&'static str, Kind)>,
+    pub value: Option<(&'static str, ValueKind)>,
     pub help: &'static str,
 }
 
-pub struct Command {
+/// A command of the program, such as `explain`.
+pub struct Subcommand {
     pub name: &'static str,
     pub operands: &'static str,
     #[cfg_attr(not(test), expect(dead_code, reason = "the tests write the completions"))]
-    pub takes: Kind,
-    /// Its first operand ends our options, and the rest are that one's.
-    pub hands_on: bool,
+    pub takes: ValueKind,
+    /// Whether the words after its first operand belong to that program or script, and not to us.
+    pub ends_options: bool,
     pub flags: &'static [Flag],
     pub summary: &'static str,
     pub details: &'static str,
@@ -32,24 +35,29 @@ const fn switch(name: &'static str, help: &'static str) -> Flag {
     Flag { name, value: None, help }
 }
 
-const fn with(name: &'static str, value: &'static str, kind: Kind, help: &'static str) -> Flag {
+const fn with(
+    name: &'static str,
+    value: &'static str,
+    kind: ValueKind,
+    help: &'static str,
+) -> Flag {
     Flag { name, value: Some((value, kind)), help }
 }
 
 pub const SHELLS: &[&str] = &["sh", "csh", "fish", "cmd", "modulefile"];
 pub const CACHE_ACTIONS: &[&str] = &["status", "fill", "clear"];
 
-/// Those that every command takes.
+/// The flags that every command takes.
 pub const COMMON: [Flag; 4] = [
     switch("json", "write the report as JSON"),
-    with("path", "DIR", Kind::Folder, "search DIR first; may be repeated"),
+    with("path", "DIR", ValueKind::Folder, "search DIR first; may be repeated"),
     switch("help", "show this help"),
     switch("version", "show the version of rpackage"),
 ];
 
-const LOCK: Flag = with("lock", "FILE", Kind::File, "take the versions that FILE pins");
+const LOCK: Flag = with("lock", "FILE", ValueKind::File, "take the versions that FILE pins");
 const CACHE: Flag =
-    with("cache", "DIR", Kind::Folder, "use the cache in DIR, or with auto the user's");
+    with("cache", "DIR", ValueKind::Folder, "use the cache in DIR, or with auto the user's");
 const AUTOLOAD: Flag = switch("autoload", "use rpackage's autoloader too");
 const BYPASS: Flag =
     switch("bypass", "search with Tcl's own source, glob and file, even if they are wrapped");
@@ -59,62 +67,62 @@ const EXACT: Flag = switch("exact", "ask for exactly this version");
 const TRY: Flag =
     switch("try", "load for real, in a process of its own; this runs the packages' code");
 const TIMEOUT: Flag =
-    with("timeout", "SECONDS", Kind::Word, "the time that -try gives each load (default 10)");
+    with("timeout", "SECONDS", ValueKind::Word, "the time that -try gives each load (default 10)");
 
 pub const EXIT_STATUS: &str = "The exit status is 0 if all is fine, 1 for a fault or a package not found, and 2 for wrong use. \
     run, exec and trace end as their program does.";
 
-pub static COMMANDS: [Command; 11] = [
-    Command {
+pub static COMMANDS: [Subcommand; 11] = [
+    Subcommand {
         name: "explain",
         operands: "NAME|SCRIPT ?REQUIREMENT ...?",
-        takes: Kind::File,
-        hands_on: false,
+        takes: ValueKind::File,
+        ends_options: false,
         flags: &[EXACT, TRY, TIMEOUT, CACHE],
         summary: "which version a require takes, from where, and why it would fail",
         details: "The arguments are those of `package require`, or a script. A fault comes with its cause, its file and \
             line, and a fix. Reading files cannot show that a load works, but -try can.",
     },
-    Command {
+    Subcommand {
         name: "doctor",
         operands: "?DIR ...?",
-        takes: Kind::Folder,
-        hands_on: false,
+        takes: ValueKind::Folder,
+        ends_options: false,
         flags: &[TRY, TIMEOUT, CACHE],
         summary: "every fault in the installation, or in those folders",
         details: "An error is sure to make a load fail. A warning may, or is only a surprise. Only errors make the exit \
             status 1. With -try it loads every package, on all cores.",
     },
-    Command {
+    Subcommand {
         name: "list",
         operands: "?PATTERN?",
-        takes: Kind::Word,
-        hands_on: false,
+        takes: ValueKind::Word,
+        ends_options: false,
         flags: &[],
         summary: "names, versions, and where each comes from",
         details: "PATTERN is as for `string match`, such as 'struct::*'.",
     },
-    Command {
+    Subcommand {
         name: "tree",
         operands: "NAME|SCRIPT ?REQUIREMENT ...?",
-        takes: Kind::File,
-        hands_on: false,
+        takes: ValueKind::File,
+        ends_options: false,
         flags: &[EXACT, switch("dot", "write a graph for Graphviz")],
         summary: "dependencies, with optional ones and cycles marked",
         details: "A require is [optional] under catch, try or a condition, [deferred] in the body of a procedure, and \
             [unknown] if it is computed when it runs.",
     },
-    Command {
+    Subcommand {
         name: "trace",
         operands: "PROGRAM ?ARG ...?",
-        takes: Kind::Program,
-        hands_on: true,
+        takes: ValueKind::Program,
+        ends_options: true,
         flags: &[
-            with("o", "FILE", Kind::File, "write the report to FILE"),
+            with("o", "FILE", ValueKind::File, "write the report to FILE"),
             with(
                 "timeline",
                 "FILE",
-                Kind::File,
+                ValueKind::File,
                 "also write Trace Event JSON, which Perfetto opens",
             ),
             LOCK,
@@ -126,27 +134,27 @@ pub static COMMANDS: [Command; 11] = [
         details: "Runs the program as exec does, and reports on standard error when it ends. The program's output and \
             exit status are its own.",
     },
-    Command {
+    Subcommand {
         name: "exec",
         operands: "PROGRAM ?ARG ...?",
-        takes: Kind::Program,
-        hands_on: true,
+        takes: ValueKind::Program,
+        ends_options: true,
         flags: &[LOCK, CACHE, AUTOLOAD, BYPASS],
         summary: "any program, with rpackage in each of its Tcl interpreters",
         details: "That includes child interpreters, threads, and the processes that the program starts. A Tcl that \
             rpackage cannot enter runs as ever, unless there is a lock. With RPACKAGE_VERBOSE=1 each interpreter says \
             which it is.",
     },
-    Command {
+    Subcommand {
         name: "env",
         operands: "",
-        takes: Kind::Word,
-        hands_on: false,
+        takes: ValueKind::Word,
+        ends_options: false,
         flags: &[
             with(
                 "shell",
                 "SHELL",
-                Kind::Choice(SHELLS),
+                ValueKind::Choice(SHELLS),
                 "sh, csh, fish, cmd or modulefile; by default sh, and cmd on Windows",
             ),
             LOCK,
@@ -157,13 +165,13 @@ pub static COMMANDS: [Command; 11] = [
         summary: "the variables that do for every program what exec does for one",
         details: "For a profile or a modulefile: eval \"$(rpackage env -cache auto)\"",
     },
-    Command {
+    Subcommand {
         name: "run",
         operands: "?SCRIPT? ?ARG ...?",
-        takes: Kind::File,
-        hands_on: true,
+        takes: ValueKind::File,
+        ends_options: true,
         flags: &[
-            with("encoding", "NAME", Kind::Word, "the encoding of SCRIPT"),
+            with("encoding", "NAME", ValueKind::Word, "the encoding of SCRIPT"),
             LOCK,
             CACHE,
             AUTOLOAD,
@@ -173,26 +181,26 @@ pub static COMMANDS: [Command; 11] = [
         details: "Without a script it reads standard input, or prompts. If a script dies of a failed require, the cause \
             follows Tcl's traceback.",
     },
-    Command {
+    Subcommand {
         name: "lock",
         operands: "SCRIPT|-run PROGRAM ?ARG ...?",
-        takes: Kind::File,
-        hands_on: false,
+        takes: ValueKind::File,
+        ends_options: false,
         flags: &[
             switch("check", "write nothing, and fail if the file is stale"),
             switch("update", "choose every version anew"),
-            with("o", "FILE", Kind::File, "use FILE as the lock file"),
+            with("o", "FILE", ValueKind::File, "use FILE as the lock file"),
             RUN,
         ],
         summary: "pin one set of versions that go together",
         details: "Writes app.lock for app.tcl, and keeps the pins that still fit. With -run it keeps all other pins, so \
             several runs add up; a run that fails writes nothing.",
     },
-    Command {
+    Subcommand {
         name: "mkindex",
         operands: "DIR ?DIR|PATTERN ...?",
-        takes: Kind::Folder,
-        hands_on: false,
+        takes: ValueKind::Folder,
+        ends_options: false,
         flags: &[
             switch("check", "write nothing, and fail if the index disagrees with the sources"),
             switch("force", "overwrite an index that was written by hand"),
@@ -201,11 +209,11 @@ pub static COMMANDS: [Command; 11] = [
         details: "The patterns default to scripts and shared libraries. What cannot be worked out is named and left \
             out, and the exit status is then 1.",
     },
-    Command {
+    Subcommand {
         name: "cache",
         operands: "status|fill|clear ?DIR?",
-        takes: Kind::Choice(CACHE_ACTIONS),
-        hands_on: false,
+        takes: ValueKind::Choice(CACHE_ACTIONS),
+        ends_options: false,
         flags: &[CACHE],
         summary: "show, fill or empty the search cache",
         details: "The cache is that in DIR, or in RPACKAGE_CACHE, or else the user's. It fills itself; fill is for one \
@@ -213,6 +221,6 @@ pub static COMMANDS: [Command; 11] = [
     },
 ];
 
-pub fn command(name: &str) -> Option<&'static Command> {
+pub fn command(name: &str) -> Option<&'static Subcommand> {
     COMMANDS.iter().find(|command| command.name == name)
 }

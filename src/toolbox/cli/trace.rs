@@ -2,9 +2,11 @@
 
 use super::console::Stream;
 use super::explainer::Explainer;
-use super::host::{Stop, wrong};
-use super::launch::Task;
+use super::launch::{Launcher, not_started};
+use super::plain_files::PlainFiles;
 use super::recording::Recording;
+use super::stop::{Stop, wrong};
+use super::tclsh::Tclsh;
 use super::variables::TRACE;
 use crate::discovery::path;
 use crate::os::{self, Ending};
@@ -15,54 +17,55 @@ use crate::toolbox::lock::job::LockJob;
 use crate::toolbox::lock::observed;
 use crate::toolbox::report::{self, Traced};
 
-impl Task<'_> {
-    fn record(&self) -> Result<RecordedRun, Stop> {
-        let (mut launch, recording) = (self.launch()?, Recording::new()?);
-        launch.environment.push((TRACE.into(), recording.scratch.path()));
+/// A long run must not be lost to a slip in the name of a file that is written after it.
+fn check_destination(file: &[u8]) -> Result<(), Fault> {
+    let whole = os::absolute(file);
+    let folder = path::dirname(&whole).unwrap_or(b"/");
+    let (problem, code) = if os::is_folder(file) {
+        ("it is a folder", "EISDIR")
+    } else if !os::is_folder(folder) {
+        ("no such folder", "ENOENT")
+    } else if !os::is_writable(if os::stamp(file).is_ok() { file } else { folder }) {
+        ("permission denied", "EACCES")
+    } else {
+        return Ok(());
+    };
+    Err(Fault::new(text!["can't write ", file, ": ", problem], &["POSIX", code]))
+}
+
+impl Launcher<'_> {
+    fn record(&self, program: Vec<Text>) -> Result<RecordedRun, Stop> {
+        let (mut environment, recording) = (self.environment_for(&program[0]), Recording::new()?);
+        environment.set(TRACE, &recording.scratch.path());
+        let launch = environment.around(program);
         let ending =
-            os::run_in_foreground(&launch).map_err(|error| self.not_started(&launch, &error))?;
+            os::run_in_foreground(&launch).map_err(|error| not_started(&launch, &error))?;
         Ok(recording.finish(ending))
     }
 
-    /// A long run must not be lost to a slip in the name of a file that is written after it.
-    fn check_destination(&self, file: &[u8]) -> Result<(), Stop> {
-        let is = |what: &[u8], path: &[u8]| self.host.affirms(&[b"::file", what, path]);
-        let folder = self.host.call(&[b"::file", b"dirname", file])?;
-        let (problem, code) = if is(b"isdirectory", file) {
-            ("it is a folder", "EISDIR")
-        } else if !is(b"isdirectory", &folder) {
-            ("no such folder", "ENOENT")
-        } else if !is(b"writable", if is(b"exists", file) { file } else { &folder }) {
-            ("permission denied", "EACCES")
-        } else {
-            return Ok(());
-        };
-        Err(Fault::new(text!["can't write ", file, ": ", problem], &["POSIX", code]).into())
-    }
-
-    pub fn trace(&self) -> Result<i32, Stop> {
-        let (report_file, timeline_file) = (self.given.value("o"), self.given.value("timeline"));
-        if report_file.is_some() && report_file == timeline_file {
-            return wrong("-o and -timeline need a file each");
-        }
+    pub fn trace(
+        &self,
+        tclsh: &dyn Tclsh,
+        program: Vec<Text>,
+        report_file: Option<&[u8]>,
+        timeline_file: Option<&[u8]>,
+    ) -> Result<i32, Stop> {
         for file in report_file.into_iter().chain(timeline_file) {
-            let is_same = |word: &Text| self.host.normalize(word) == self.host.normalize(file);
-            if self.host.affirms(&[b"::file", b"isfile", file])
-                && self.given.operands.iter().any(is_same)
-            {
+            let is_same = |word: &Text| os::normalize(word) == os::normalize(file);
+            if os::is_file(file) && program.iter().any(is_same) {
+                let file = lossy(file);
                 return wrong(format!(
-                    "the report would overwrite {}, which the program is given",
-                    lossy(file)
+                    "the report would overwrite {file}, which the program is given"
                 ));
             }
-            self.check_destination(file)?;
+            check_destination(file)?;
         }
-        let (run, explainer) = (self.record()?, Explainer::new(self.host));
+        let command = program.iter().map(|word| lossy(word)).collect();
+        let (run, explainer) = (self.record(program)?, Explainer::new(tclsh));
         let causes = run.interpreters.iter().map(|it| explainer.causes(it)).collect();
-        let command = self.given.operands.iter().map(|word| lossy(word)).collect();
         let traced = Traced { command, causes, run: &run };
         let saved =
-            report_file.map(|it| self.console.save(it, &self.console.render(&traced, false)));
+            report_file.map(|file| self.console.save(file, &self.console.render(&traced, false)));
         // The run cannot be had again, so a report that could not be saved is shown.
         if !matches!(saved, Some(Ok(()))) {
             let report = self.console.render(&traced, os::wants_colour(&std::io::stderr()));
@@ -75,34 +78,25 @@ impl Task<'_> {
         Ok(os::end_like(run.ending))
     }
 
-    pub fn lock_run(&self) -> Result<i32, Stop> {
-        // The file is named after the first script on the command line, or else the program.
-        let operands = &self.given.operands;
-        let script = operands.iter().map(Vec::as_slice).find(|word| word.ends_with(b".tcl"));
-        let subject = script.or(operands.first().map(|program| path::tail(program)));
-        let job = self.lock_job(subject.unwrap_or_default());
-        observed::check_file(self.host, &job)?;
-        if !self.given.has("check") {
-            self.check_destination(job.file())?;
+    pub fn lock_run(
+        &self,
+        program: Vec<Text>,
+        job: &LockJob,
+        only_checks: bool,
+    ) -> Result<i32, Stop> {
+        observed::check_file(&PlainFiles, job)?;
+        if !only_checks {
+            check_destination(job.file())?;
         }
-        let run = self.record()?;
+        let run = self.record(program)?;
         let problem = match run.ending {
             Ending::Exit(0) if run.interpreters.is_empty() => {
                 "no Tcl interpreter with rpackage ran".into()
             }
-            Ending::Exit(0) => return self.console.show(&observed::pin(self.host, &job, &run)?),
+            Ending::Exit(0) => return self.console.show(&observed::pin(&PlainFiles, job, &run)?),
             ending => format!("the program {}", report::how_it_ended(ending)),
         };
         let message = format!("{problem}, so nothing is pinned");
         Err(Fault::new(message, &["RPACKAGE", "LOCK", "RUN"]).into())
-    }
-
-    pub fn lock_job(&self, script: &[u8]) -> LockJob {
-        LockJob::new(
-            script,
-            self.given.value("o"),
-            self.given.has("check"),
-            self.given.has("update"),
-        )
     }
 }

@@ -6,12 +6,14 @@ use std::thread;
 use std::time::Duration;
 
 use super::explainer::Explainer;
-use super::host::{Stop, wrong};
-use super::launch::Task;
+use super::launch::{Launcher, not_started};
+use super::plain_files::posix_fault;
 use super::recording::{Recording, no_scratch};
+use super::stop::{Stop, wrong};
+use super::tclsh::Tclsh;
 use super::variables::{CACHE, TRACE};
 use crate::discovery::path;
-use crate::os::{self, Confined, Interruption};
+use crate::os::{self, Confined, Supervisor};
 use crate::resolver::{Dialect, Request};
 use crate::script::list;
 use crate::text::{Text, lossy, text};
@@ -20,18 +22,17 @@ use crate::toolbox::diagnose::{Listed, tools};
 use crate::toolbox::report::{Trial, TriedAll, TriedOne};
 use crate::version::Requirement;
 
-const DEFAULT_SECONDS: f64 = 10.0;
-/// In bytes.
+/// How many bytes of what a load prints are shown.
 const OUTPUT_KEPT: u64 = 1000;
 
-/// A load under way. The process goes before its folder does.
+/// A load under way. The fields are dropped in order, so the process ends before its folder goes.
 struct Attempt {
     process: Confined,
     recording: Recording,
     position: usize,
 }
 
-/// A load that hangs may have printed without end.
+/// The end of a file, since a load that hangs may have printed a great deal.
 fn end_of(file: &[u8]) -> io::Result<Text> {
     let (mut file, mut end) = (os::open_for_ranges(file)?, Text::new());
     file.seek(SeekFrom::Start(file.metadata()?.len().saturating_sub(OUTPUT_KEPT)))?;
@@ -39,26 +40,22 @@ fn end_of(file: &[u8]) -> io::Result<Text> {
     Ok(end)
 }
 
-impl Task<'_> {
-    fn time_limit(&self) -> Result<Duration, Stop> {
-        let given = self.given.value("timeout").map(lossy);
-        let seconds = given.as_ref().map_or(Some(DEFAULT_SECONDS), |it| it.parse().ok());
-        match seconds.filter(|it| (0.001..=1e6).contains(it)) {
-            Some(seconds) => Ok(Duration::from_secs_f64(seconds)),
-            None => wrong(format!(
-                "-timeout takes a number of seconds, not {:?}",
-                given.unwrap_or_default()
-            )),
-        }
-    }
+/// Real loads, each in a new process of the Tcl that runs the tool.
+pub struct Trials<'a> {
+    pub tclsh: &'a dyn Tclsh,
+    pub launcher: &'a Launcher<'a>,
+    /// The time that each load gets.
+    pub limit: Duration,
+}
 
+impl Trials<'_> {
     /// Gives a script our paths, which must hold in another working folder.
     fn preamble(&self) -> Text {
-        self.host.query(&[b"::tcl::tm::path", b"list"]);
+        self.tclsh.query(&[b"::tcl::tm::path", b"list"]);
         let absolute = |variable: &str| {
-            let folders = self.host.list_in(variable).into_iter();
+            let folders = self.tclsh.list_in(variable).into_iter();
             let folders = folders.map(|it| {
-                if path::is_absolute(&it) { it } else { self.host.normalize(&it).unwrap_or(it) }
+                if path::is_absolute(&it) { it } else { self.tclsh.normalize(&it).unwrap_or(it) }
             });
             list::escape_to_ascii(&list::join(&folders.collect::<Vec<_>>()))
         };
@@ -71,13 +68,7 @@ impl Task<'_> {
         ]
     }
 
-    fn begin(
-        &self,
-        preamble: &[u8],
-        request: &Request,
-        limit: Duration,
-        position: usize,
-    ) -> Result<Attempt, Stop> {
+    fn begin(&self, preamble: &[u8], request: &Request, position: usize) -> Result<Attempt, Stop> {
         let recording = Recording::new()?;
         let [script, work, output] = ["try.tcl", "work", "output"]
             .map(|it| path::child(&recording.scratch.path(), it.as_bytes()));
@@ -87,12 +78,10 @@ impl Task<'_> {
         let text =
             text![preamble, "catch ", list::escape_to_ascii(&list::join(&words)), "\nexit\n"];
         os::make_folders(&work).and_then(|()| os::append_to(&script, &text)).map_err(no_scratch)?;
-        let launch = self.launch_tclsh(
-            vec![script],
-            vec![(TRACE.into(), recording.scratch.path()), (CACHE.into(), Text::new())],
-        )?;
-        let process = Confined::start(&launch, &work, &output, limit)
-            .map_err(|error| self.not_started(&launch, &error))?;
+        let variables = [(TRACE, &recording.scratch.path()[..]), (CACHE, b"")];
+        let launch = self.launcher.tclsh(vec![self.tclsh.executable()?, script], &variables);
+        let process = Confined::start(&launch, &work, &output, self.limit)
+            .map_err(|error| not_started(&launch, &error))?;
         Ok(Attempt { process, recording, position })
     }
 
@@ -100,24 +89,23 @@ impl Task<'_> {
     fn load_each(
         &self,
         requests: &[Request],
-        limit: Duration,
-        interruption: &Interruption,
+        supervisor: &Supervisor,
     ) -> Result<Vec<(RecordedRun, Text)>, Stop> {
         let (width, preamble) =
             (thread::available_parallelism().map_or(1, NonZero::get), self.preamble());
         let (mut waiting, mut running, mut done) =
             (requests.iter().enumerate(), Vec::new(), Vec::new());
-        while done.len() < requests.len() && interruption.received().is_none() {
+        while done.len() < requests.len() && supervisor.interruption().is_none() {
             for (position, request) in waiting.by_ref().take(width - running.len()) {
                 if requests.len() > 1 {
-                    self.console.progress(&format!(
+                    self.launcher.console.progress(&format!(
                         "loading {} of {}: {}",
                         position + 1,
                         requests.len(),
                         lossy(&request.name)
                     ));
                 }
-                running.push(self.begin(&preamble, request, limit, position)?);
+                running.push(self.begin(&preamble, request, position)?);
             }
             let ended = running
                 .iter_mut()
@@ -130,7 +118,7 @@ impl Task<'_> {
             let Attempt { process, recording, position } = running.swap_remove(at);
             drop(process);
             let output = end_of(&path::child(&recording.scratch.path(), b"output"));
-            let output = self.host.decode_name(&output.unwrap_or_default());
+            let output = self.tclsh.decode_name(&output.unwrap_or_default());
             done.push((position, (recording.finish(ending), output)));
         }
         done.sort_by_key(|(position, _)| *position);
@@ -138,40 +126,41 @@ impl Task<'_> {
     }
 
     fn try_each(&self, requests: &[Request]) -> Result<Vec<Trial>, Stop> {
-        let (limit, interruption) = (self.time_limit()?, Interruption::defer());
-        let runs = self.load_each(requests, limit, &interruption);
-        Confined::kill_strays();
-        self.console.progress("");
-        interruption.received().map(os::end_like);
-        drop(interruption);
-        let explainer = Explainer::new(self.host);
+        let supervisor =
+            Supervisor::new().map_err(|error| posix_fault(b"can't start a process: ", &error))?;
+        let runs = self.load_each(requests, &supervisor);
+        let interruption = supervisor.interruption();
+        drop(supervisor);
+        self.launcher.console.progress("");
+        interruption.map(os::end_like);
+        let explainer = Explainer::new(self.tclsh);
         let judge = |(request, (run, output)): (&Request, (RecordedRun, Text))| {
-            Trial::new(request, &run, &lossy(&output), limit, |interpreter, at| {
+            Trial::new(request, &run, &lossy(&output), self.limit, |interpreter, at| {
                 explainer.cause_in_trial(interpreter, at).unwrap_or_default()
             })
         };
         Ok(requests.iter().zip(runs?).map(judge).collect())
     }
 
-    pub fn try_request(&self, request: &Request) -> Result<i32, Stop> {
-        let read = tools::explain(self.host, request)?;
+    pub fn explain(&self, request: &Request) -> Result<TriedOne, Stop> {
+        let read = tools::explain(self.tclsh, request)?;
         if read.is_script {
             let advice = format!("to run a script, use: rpackage trace tclsh {}", read.name);
             return wrong(format!("-try loads a package; {advice}"));
         }
         let trial = self.try_each(std::slice::from_ref(request))?.remove(0);
-        self.console.show(&TriedOne { read, trial })
+        Ok(TriedOne { read, trial })
     }
 
-    pub fn try_all(&self) -> Result<i32, Stop> {
-        let read = tools::doctor(self.host, &self.given.operands)?;
-        let extra = tools::folders_to_examine(self.host, &self.given.operands)?;
-        self.host.search_first(&extra.search_path)?;
+    pub fn doctor(&self, folders: &[Text]) -> Result<TriedAll, Stop> {
+        let read = tools::doctor(self.tclsh, folders)?;
+        let extra = tools::folders_to_examine(self.tclsh, folders)?;
+        self.tclsh.search_first(&extra.search_path)?;
         for folder in &extra.module_path {
-            self.host.query(&[b"::tcl::tm::path", b"add", folder]);
+            self.tclsh.query(&[b"::tcl::tm::path", b"add", folder]);
         }
         let trials = self.try_each(&self.versions_in(&extra.search_path)?)?;
-        self.console.show(&TriedAll { read, trials })
+        Ok(TriedAll { read, trials })
     }
 
     /// A require for each version that these folders offer, or with none, that any does.
@@ -185,6 +174,6 @@ impl Task<'_> {
             let request = Request::exact(it.name.as_bytes(), it.version.as_bytes(), Dialect::Stock);
             request.ok().filter(|_| is_wanted)
         };
-        Ok(tools::list(self.host, None)?.packages.into_iter().filter_map(request).collect())
+        Ok(tools::list(self.tclsh, None)?.packages.into_iter().filter_map(request).collect())
     }
 }

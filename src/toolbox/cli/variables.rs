@@ -1,11 +1,19 @@
 //! The environment variables by which the program instructs the interpreters that it starts.
 //! `tcl-ext/boot` reads some too.
 
+/// The loader's own list of libraries for every process.
+pub const LD_PRELOAD: &str = "LD_PRELOAD";
+/// Our entry in that list, which the preload library puts back if a wrapper overwrites it.
+pub const PRELOAD: &str = "RPACKAGE_PRELOAD";
+/// The folder in which the preload library finds its script.
+pub const BOOT: &str = "RPACKAGE_BOOT";
+/// Tcl's own list of folders to search, which leads the autoloader to our `tclIndex`.
+pub const TCLLIBPATH: &str = "TCLLIBPATH";
 /// Tcl's own, which leads `Tcl_Init` to our `init.tcl`.
 pub const TCL_LIBRARY: &str = "TCL_LIBRARY";
-/// What the user had in that.
+/// What the user had in `TCL_LIBRARY`.
 pub const OWN_LIBRARY: &str = "RPACKAGE_TCL_LIBRARY";
-/// With a version of Tcl such as `8_6`: the build for it.
+/// Followed by a version of Tcl such as `8_6`, it names our library for that version.
 pub const BUILD: &str = "RPACKAGE_BUILD_";
 
 pub const AUTOLOAD: &str = "RPACKAGE_AUTOLOAD";

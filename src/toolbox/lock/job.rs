@@ -10,7 +10,7 @@ use crate::resolver::Pins;
 use crate::text::{Text, lossy, text};
 use crate::toolbox::catalog::Surveyor;
 use crate::toolbox::diagnose::tools::with_script;
-use crate::toolbox::scan::Files;
+use crate::toolbox::scan::{Files, Workspace};
 
 /// The arguments of one `lock` command.
 pub struct LockJob {
@@ -54,7 +54,7 @@ impl LockJob {
         &self.file
     }
 
-    pub(super) fn existing(&self, host: &dyn Surveyor) -> Result<Option<LockFile>, LockFailure> {
+    pub(super) fn existing(&self, host: &dyn Files) -> Result<Option<LockFile>, LockFailure> {
         match host.read(&self.file) {
             Err(Unread::Missing) => Ok(None),
             Ok(contents)
@@ -74,7 +74,7 @@ impl LockJob {
     /// Writes the pins, if they are new and that is wanted.
     pub(super) fn finish(
         &self,
-        host: &dyn Surveyor,
+        host: &dyn Workspace,
         existing: Option<LockFile>,
         pins: Solution,
         notes: Locked,

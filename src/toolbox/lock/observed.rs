@@ -6,12 +6,13 @@ use super::failure::LockFailure;
 use super::job::LockJob;
 use super::outcome::{Locked, Uncertainty, Unpinned};
 use crate::events::StepOutcome;
-use crate::toolbox::catalog::{Place, Surveyor};
+use crate::toolbox::catalog::Place;
 use crate::toolbox::diagnose::run::RecordedRun;
+use crate::toolbox::scan::Workspace;
 use crate::version::Version;
 
 /// Fails on a file that could not be added to, before a run is spent on it.
-pub fn check_file(host: &dyn Surveyor, job: &LockJob) -> Result<(), LockFailure> {
+pub fn check_file(host: &dyn Workspace, job: &LockJob) -> Result<(), LockFailure> {
     job.existing(host).map(drop)
 }
 
@@ -31,7 +32,7 @@ fn versions_in(run: &RecordedRun) -> BTreeMap<&str, BTreeSet<Version<'_>>> {
 }
 
 /// Other pins stay. A package of which the run had several versions can have none.
-pub fn pin(host: &dyn Surveyor, job: &LockJob, run: &RecordedRun) -> Result<Locked, LockFailure> {
+pub fn pin(host: &dyn Workspace, job: &LockJob, run: &RecordedRun) -> Result<Locked, LockFailure> {
     let existing = job.existing(host)?;
     let (mut pins, mut notes) = (job.kept(existing.as_ref()), Locked::default());
     for (name, mut versions) in versions_in(run) {

@@ -1,0 +1,12 @@
+# Loads rpackage and gives it the settings in the environment. Every way in ends here, in the frame
+# of a procedure, with `boot` set to this folder. An interpreter may come by more than one.
+
+if {[info exists ::auto_path] && [string first $boot $::auto_path] >= 0 && ![catch {llength $::auto_path}]} {
+    set ::auto_path [lsearch -all -inline -not -exact $::auto_path $boot]
+}
+set hadError [info exists ::errorInfo]
+set problem "there is no build for Tcl [info tclversion]"
+if {![info exists ::env([set build RPACKAGE_BUILD_[string map {. _} [info tclversion]]])]
+    || [catch {load $::env($build) Rpackage; ::rpackage::internal::adopt} problem]} {
+    source $boot/without.tcl
+}
