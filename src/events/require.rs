@@ -18,10 +18,40 @@ pub struct Line {
 #[derive(Serialize, Deserialize)]
 pub enum Event {
     Start(Identity),
-    Begin { parent: Option<usize>, work: Work },
-    Load { version: String, from: Option<String> },
+    Begin {
+        parent: Option<usize>,
+        work: Work,
+        /// The coroutine that it runs in. Empty if there is none.
+        coroutine: String,
+    },
+    Load {
+        version: String,
+        from: Option<String>,
+    },
     End(StepOutcome),
-    Fallback(String),
+    Fallback(FallbackNote),
+    /// The interpreter's paths, when they have changed.
+    Paths(Paths),
+    /// `exit` was called. With a traceback, that is because the script has died of an error.
+    Exit {
+        traceback: Option<String>,
+    },
+}
+
+/// Why Tcl has searched by itself.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct FallbackNote {
+    pub reason: String,
+    /// The command of Tcl's that the program has replaced, if that is the reason.
+    pub replaced: Option<String>,
+    pub can_bypass: bool,
+}
+
+/// `auto_path` and the module path, each as a Tcl list.
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Paths {
+    pub search_path: String,
+    pub module_path: String,
 }
 
 /// Which interpreter has written a file.
@@ -86,6 +116,8 @@ pub struct Failed {
     pub code: String,
     pub traceback: String,
     pub context: RequireContext,
+    /// The variable that was not found, if there is a global one of that name.
+    pub global: Option<String>,
 }
 
 impl Failed {
@@ -117,4 +149,12 @@ pub struct RequireContext {
 pub fn innermost_file(traceback: &str) -> Option<(&str, usize)> {
     let (file, rest) = traceback.split_once("\n    (file \"")?.1.split_once("\" line ")?;
     Some((file, rest.split(')').next()?.parse().ok()?)).filter(|_| !file.ends_with("..."))
+}
+
+/// Whether a traceback has this message. A script may have put words of its own around it, but
+/// a longer name is another message.
+pub fn tells_of(traceback: &str, message: &str) -> bool {
+    let mut rests =
+        traceback.match_indices(message).map(|(start, _)| &traceback[start + message.len()..]);
+    rests.any(|rest| !rest.starts_with(char::is_alphanumeric))
 }

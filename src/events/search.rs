@@ -12,8 +12,8 @@ pub struct SearchLog {
     pub indexes: Vec<Text>,
     /// In order, with those that a later one replaced.
     pub offers: Vec<Rc<Offer>>,
-    /// What was provided when it ended, which an index can add to.
-    pub provided: Vec<Text>,
+    /// The name and version of each package that was provided when it ended. An index can add to them.
+    pub provided: Vec<(Text, Text)>,
     pub failures: Vec<IndexFailure>,
 }
 

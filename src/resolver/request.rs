@@ -47,7 +47,7 @@ impl Dialect {
     }
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct Request {
     pub name: Text,
     pub requirements: Vec<Requirement<'static>>,

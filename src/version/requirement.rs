@@ -4,7 +4,7 @@ use super::{Malformed, Version};
 use crate::release::HAS_BUILD_INFORMATION;
 use crate::text::{Text, text};
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq)]
 pub enum Requirement<'a> {
     /// `min`: at least this, with the same major version.
     SameMajor(Version<'a>),

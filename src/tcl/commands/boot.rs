@@ -4,11 +4,12 @@ use std::rc::Rc;
 
 use super::configure;
 use super::survey::ToolHost;
+use crate::events::tells_of;
 use crate::os;
 use crate::tcl::ffi::{Flow, Interp, Obj, Reply, words};
 use crate::tcl::host::{Disk, internal};
 use crate::tcl::parts::Parts;
-use crate::text::{contains, find, lossy, text};
+use crate::text::{contains, lossy, text};
 use crate::toolbox::cli::variables::{
     AUTOLOAD, BYPASS, CACHE, EXPLAIN, LOCK, ONCE, PATH, TRACE, VERBOSE,
 };
@@ -61,7 +62,7 @@ pub fn adopt(parts: &Rc<Parts>, _: &[Obj]) -> Reply {
     if let Some(folder) = os::variable(TRACE).filter(|folder| !folder.is_empty()) {
         parts.packages.record_in(&folder);
     }
-    if setting(interp, EXPLAIN).is_some() {
+    if setting(interp, EXPLAIN).is_some() || parts.packages.recorder.get().is_some() {
         watch_exit(interp, "add");
     }
     for change in setting(interp, ONCE).and_then(|changes| changes.elements()).unwrap_or_default() {
@@ -88,22 +89,28 @@ pub fn watch_exit(interp: Interp, action: &str) {
 
 pub fn exiting(parts: &Rc<Parts>, _: &[Obj]) -> Reply {
     let interp = parts.interp;
-    if let Some(cause) = interp.quietly(|| cause_of_death(parts)) {
+    let traceback = interp.quietly(|| fatal_traceback(parts));
+    if let Some(recorder) = parts.packages.recorder.get() {
+        recorder.exit(traceback);
+    } else if let Some(cause) = interp.quietly(|| cause_of_death(parts, &traceback?)) {
         interp.query(&words!["::puts", "-nonewline", "stderr", text!["\n", cause]]);
     }
     Ok(None)
 }
 
-/// What the files show, if the script has died of a failed require.
-fn cause_of_death(parts: &Parts) -> Option<String> {
-    let failure = parts.packages.last_failure.take()?;
+/// The traceback of the error that the script has died of, if it has.
+fn fatal_traceback(parts: &Parts) -> Option<String> {
     let traceback = parts.interp.variable("::errorInfo")?.to_text();
     let last_line = traceback.rsplit(|&byte| byte == b'\n').next()?;
     // A script that calls `exit` itself is still being sourced.
     let has_died = parts.packages.table.script_file().is_empty() && contains(last_line, "(file \"");
-    // The script may have put words of its own around the message, but a longer name is another.
-    let end = find(&traceback, &failure.message)? + failure.message.len();
-    if !has_died || traceback.get(end).is_some_and(u8::is_ascii_alphanumeric) {
+    has_died.then(|| lossy(&traceback))
+}
+
+/// What the files show, if the script has died of a failed require.
+fn cause_of_death(parts: &Parts, traceback: &str) -> Option<String> {
+    let failure = parts.packages.last_failure.take()?;
+    if !tells_of(traceback, &lossy(&failure.message)) {
         return None;
     }
     let mut page = Page::new(os::wants_colour(&std::io::stderr()));

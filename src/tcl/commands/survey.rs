@@ -138,7 +138,10 @@ fn search_in_scratch(
         scratch.call(&words!["::tclPkgUnknown", "", "0-"])?;
         let log = search.record.borrow_mut().log.take().unwrap_or_default();
         let offers = packages.database.borrow_mut().journal.take().unwrap_or_default();
-        let provided = packages.table.stock(&words!["names"]).texts().unwrap_or_default();
+        let names = packages.table.stock(&words!["names"]).texts().unwrap_or_default();
+        let with_version =
+            |name: Text| Some((name.clone(), packages.table.version(&name)?.to_text()));
+        let provided = names.into_iter().filter_map(with_version).collect();
         Ok(SearchLog { offers, provided, ..log })
     };
     search().map_err(|_: Outcome| {

@@ -5,13 +5,13 @@ use std::collections::HashSet;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use crate::discovery::path;
-use crate::events::{Asked, Event, Identity, Line, StepOutcome, Work};
+use crate::events::{Asked, Event, FallbackNote, Identity, Line, Paths, StepOutcome, Work};
 use crate::os;
 use crate::resolver::{Offer, Request};
 use crate::script::list;
 use crate::tcl::ffi::{Interp, Obj, words};
 use crate::tcl::host::{Disk, frame};
-use crate::text::{Text, lossy};
+use crate::text::{Text, lossy, replace, text};
 
 /// Appends the events of one interpreter to a file of its own.
 pub struct Recorder {
@@ -21,11 +21,20 @@ pub struct Recorder {
     /// After a fork, the child begins one of its own.
     file: RefCell<Text>,
     next: Cell<usize>,
-    /// The steps under way, innermost last, each with its package if it is a require.
-    open: RefCell<Vec<(usize, Option<Text>)>>,
+    /// The steps under way, innermost last.
+    open: RefCell<Vec<OpenStep>>,
+    /// As they were last recorded.
+    paths: RefCell<Paths>,
     /// The requires of what was already there, each with the step that made it.
     repeats: RefCell<HashSet<(Option<usize>, Text)>>,
     unwritten: RefCell<Text>,
+}
+
+struct OpenStep {
+    id: usize,
+    /// Its package, if it is a require.
+    name: Option<Text>,
+    coroutine: String,
 }
 
 fn thread_number() -> usize {
@@ -34,11 +43,11 @@ fn thread_number() -> usize {
     NUMBER.with(|number| *number)
 }
 
-/// The last file that the load script names, or else the one that made the offer.
+/// The first file that the load script names, or else the one that made the offer.
 fn file_of(disk: Disk, offer: &Offer) -> Option<String> {
-    let words = list::split_owned(&offer.script).unwrap_or_default();
+    let words = list::split_owned(&replace(&offer.script, b";", b"\n")).unwrap_or_default();
     let paths = words.iter().filter(|word| word.contains(&b'/'));
-    let named = paths.map(|it| disk.encode_name(it)).rfind(|it| os::is_file(it));
+    let named = paths.map(|it| disk.encode_name(it)).find(|file| os::is_file(file));
     let absolute = named.map(|file| disk.decode_name(&os::absolute(&file)));
     absolute.as_deref().or(offer.origin.as_deref()).map(lossy)
 }
@@ -50,9 +59,10 @@ impl Recorder {
         };
         let (program, tcl) = (ask("::tcl::info::nameofexecutable"), ask("::tcl::info::patchlevel"));
         let identity = Identity { process: 0, thread: thread_number(), program, tcl }.into();
-        let (file, next, open, repeats, unwritten) = Default::default();
+        let (file, next, open, paths, repeats, unwritten) = Default::default();
         let folder = folder.to_vec();
-        let recorder = Self { interp, folder, identity, file, next, open, repeats, unwritten };
+        let recorder =
+            Self { interp, folder, identity, file, next, open, paths, repeats, unwritten };
         recorder.flush();
         recorder
     }
@@ -83,19 +93,32 @@ impl Recorder {
         drop(os::append_to(&self.file.borrow(), &self.unwritten.take()));
     }
 
-    fn innermost(&self) -> Option<usize> {
-        self.open.borrow().last().map(|(id, _)| *id)
+    fn coroutine(&self) -> String {
+        let name = self.interp.query(&words!["::tcl::info::coroutine"]);
+        name.map(|name| lossy(name.bytes())).unwrap_or_default()
+    }
+
+    /// A step in another coroutine may only be suspended, so it is no parent.
+    fn innermost(&self, coroutine: &str) -> Option<usize> {
+        self.open.borrow().iter().rfind(|step| step.coroutine == coroutine).map(|step| step.id)
     }
 
     /// A procedure may require the same package a million times.
     pub fn is_repeat(&self, name: &[u8]) -> bool {
-        !self.repeats.borrow_mut().insert((self.innermost(), name.to_vec()))
+        !self
+            .repeats
+            .borrow_mut()
+            .insert((self.open.borrow().last().map(|step| step.id), name.to_vec()))
     }
 
     fn begin(&self, work: Work, name: Option<Text>) -> usize {
         let id = self.next.replace(self.next.get() + 1);
-        self.note(id, Event::Begin { parent: self.innermost(), work });
-        self.open.borrow_mut().push((id, name));
+        let coroutine = self.coroutine();
+        self.note(
+            id,
+            Event::Begin { parent: self.innermost(&coroutine), work, coroutine: coroutine.clone() },
+        );
+        self.open.borrow_mut().push(OpenStep { id, name, coroutine });
         id
     }
 
@@ -123,6 +146,7 @@ impl Recorder {
     }
 
     pub fn begin_search(&self) -> usize {
+        self.note_paths();
         let id = self.begin(Work::Search, None);
         self.flush();
         id
@@ -133,9 +157,8 @@ impl Recorder {
         self.open
             .borrow()
             .iter()
-            .rev()
-            .find(|(_, name)| name.as_deref() == Some(package))
-            .map(|(id, _)| *id)
+            .rfind(|step| step.name.as_deref() == Some(package))
+            .map(|step| step.id)
     }
 
     pub fn load(&self, offer: &Offer) {
@@ -147,7 +170,7 @@ impl Recorder {
     }
 
     pub fn end(&self, id: usize, outcome: StepOutcome) {
-        self.open.borrow_mut().retain(|(open, _)| *open != id);
+        self.open.borrow_mut().retain(|step| step.id != id);
         let is_search = matches!(outcome, StepOutcome::Searched(_));
         self.note(id, Event::End(outcome));
         // A load or the end of the require follows at once.
@@ -156,7 +179,33 @@ impl Recorder {
         }
     }
 
-    pub fn fallback(&self, reason: String) {
-        self.note(0, Event::Fallback(reason));
+    pub fn fallback(&self, note: FallbackNote) {
+        self.note(0, Event::Fallback(note));
+    }
+
+    fn note_paths(&self) {
+        let value = |name: &str| {
+            self.interp.variable(name).map(|value| lossy(value.bytes())).unwrap_or_default()
+        };
+        let now = self.interp.quietly(|| Paths {
+            search_path: value("::auto_path"),
+            module_path: value("::tcl::tm::paths"),
+        });
+        if self.paths.replace(now.clone()) != now {
+            self.note(0, Event::Paths(now));
+        }
+    }
+
+    pub fn exit(&self, traceback: Option<String>) {
+        self.note_paths();
+        self.note(0, Event::Exit { traceback });
+        self.flush();
+    }
+
+    /// The variable that an error code says was not found, if a global one has its name.
+    pub fn global_named_in(&self, code: &str) -> Option<String> {
+        let name = code.strip_prefix("TCL LOOKUP VARNAME ").filter(|name| !name.contains("::"))?;
+        let exists = self.interp.query(&words!["::tcl::info::exists", text!["::", name]])?;
+        exists.is("1").then(|| name.into())
     }
 }

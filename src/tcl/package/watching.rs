@@ -35,6 +35,7 @@ impl Packages {
                 let (code, traceback) = (detail("-errorcode"), detail("-errorinfo"));
                 let context = self.interp.quietly(|| self.context(&request.name));
                 StepOutcome::Failed(Box::new(Failed {
+                    global: recorder.global_named_in(&code),
                     message: lossy(message.bytes()),
                     code,
                     traceback,

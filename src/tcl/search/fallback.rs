@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::bypass::BYPASSED;
+use crate::events::FallbackNote;
 use crate::release::RECORDS_FILES;
 use crate::script::Encoding;
 use crate::tcl::ffi::Obj;
@@ -29,6 +30,13 @@ pub enum Fallback {
 }
 
 impl Fallback {
+    /// What a traced run records of it.
+    pub fn note(&self) -> FallbackNote {
+        let can_bypass = matches!(self, Self::Replaced(name) | Self::Traced(name) if BYPASSED.contains(&name.as_str()));
+        let replaced = if let Self::Replaced(name) = self { Some(name.clone()) } else { None };
+        FallbackNote { reason: self.to_string(), replaced, can_bypass }
+    }
+
     /// The system's encoding, if Rust may do the work of these commands for code in `namespace`.
     pub fn check(
         tcl: &Tcl,

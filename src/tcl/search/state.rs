@@ -150,7 +150,7 @@ impl Search {
             if self.is_verbose.get() {
                 os::say(&format!("Tcl searches by itself: {cause}"));
             }
-            self.packages.recorder.get().inspect(|recorder| recorder.fallback(cause.to_string()));
+            self.packages.recorder.get().inspect(|recorder| recorder.fallback(cause.note()));
             self.announced.borrow_mut().push(cause);
         }
     }

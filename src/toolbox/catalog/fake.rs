@@ -68,15 +68,8 @@ impl Surveyor for FakeHost {
     fn survey(&self, _: &ExtraFolders) -> Result<Survey, Fault> {
         Ok(Survey {
             search: SearchLog { offers: self.offers.clone(), ..SearchLog::default() },
-            module_path: Vec::new(),
-            modules_name_encoding: false,
             stale_in_cache: self.stale_in_cache.clone(),
-            library_path: None,
-            loaded: BTreeMap::new(),
-            known: Vec::new(),
-            preference: Default::default(),
-            pins: None,
-            custom_handler: None,
+            ..Survey::default()
         })
     }
 }

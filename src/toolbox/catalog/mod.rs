@@ -5,8 +5,10 @@
 //! they are first asked about. A [`Subject`] is anything that has been scanned: a candidate, or a
 //! program. No package's code is run.
 
+mod distributions;
 #[cfg(test)]
 pub mod fake;
+mod ownership;
 mod packages;
 mod place;
 mod search_roots;
@@ -14,9 +16,11 @@ mod subject;
 mod survey;
 mod written_offers;
 
+pub use distributions::{Distribution, distributions_of, spelt_like};
+pub use ownership::is_managed;
 pub use packages::{Candidate, Catalog, MisnamedModule};
 pub use place::{CopyKind, Place};
 pub use search_roots::{Root, SearchRoots};
 pub use subject::Subject;
 pub use survey::{ExtraFolders, Loaded, Survey, Surveyor};
-pub use written_offers::{WrittenOffer, offers_in, offers_under};
+pub use written_offers::{WrittenOffer, indexes_under, offers_in, offers_under};

@@ -11,7 +11,8 @@ use super::survey::Survey;
 use crate::discovery::modules::{Misnamed, Module};
 use crate::discovery::path;
 use crate::resolver::{Offer, Request, select};
-use crate::text::{Text, TextMap, contains, lossy, text};
+use crate::script::list;
+use crate::text::{Text, TextMap, contains, find, lossy, text};
 use crate::toolbox::scan::{self, Action, Fact, Files, Procedures};
 use crate::version::{Version, satisfies_any};
 
@@ -25,12 +26,20 @@ pub struct Candidate {
     pub offer: Rc<Offer>,
     /// The caller has it in its database already, and would not search for it.
     pub known: bool,
+    /// Its index provides it outright, so that any search loads it.
+    pub comes_with_search: bool,
     facts: OnceCell<Vec<Fact>>,
 }
 
 impl Candidate {
     fn new(kind: CopyKind, offer: Rc<Offer>) -> Self {
-        Self { kind, offer, known: kind == CopyKind::Program, facts: OnceCell::new() }
+        Self {
+            kind,
+            offer,
+            known: kind == CopyKind::Program,
+            comes_with_search: false,
+            facts: OnceCell::new(),
+        }
     }
 
     pub fn name(&self) -> &[u8] {
@@ -87,7 +96,8 @@ type OfferPositions = BTreeMap<(Text, Text), Vec<usize>>;
 fn offer_positions(facts: &[Fact], index: &[u8]) -> OfferPositions {
     let mut positions = OfferPositions::new();
     for (position, fact) in facts.iter().enumerate() {
-        if let Action::Offer { name, version, .. } = &fact.action
+        if let Action::Offer { name, version, .. } | Action::Provide { name, version } =
+            &fact.action
             && fact.at.file.as_deref() == Some(index)
         {
             positions.entry((name.clone(), version.clone())).or_default().push(position);
@@ -112,6 +122,7 @@ impl<'a> Catalog<'a> {
         for offer in &survey.search.offers {
             catalog.add(CopyKind::Index, Rc::clone(offer));
         }
+        catalog.add_provided_by_indexes();
         for copies in catalog.packages.values_mut() {
             copies.sort_by(|left, right| left.version().cmp(right.version()));
             // One file can be read twice, as when its parent sources it. The later turn counts.
@@ -130,6 +141,30 @@ impl<'a> Catalog<'a> {
 
     fn add(&mut self, kind: CopyKind, offer: Rc<Offer>) {
         self.packages.entry(offer.name.to_vec()).or_default().push(Candidate::new(kind, offer));
+    }
+
+    /// An index may provide a package itself. That counts as an offer whose script does the same.
+    fn add_provided_by_indexes(&mut self) {
+        let survey = self.survey;
+        for (name, written) in &survey.search.provided {
+            let Ok(version) = Version::parse(written) else { continue };
+            if survey.loaded.contains_key(name)
+                || self.copies(name).iter().any(|copy| *copy.version() == version)
+            {
+                continue;
+            }
+            let provides = |index: &&Text| {
+                self.files.read(index).is_ok_and(|text| find(&text, name).is_some())
+                    && self.index(index).facts.iter().any(|fact| fact.action.may_provide(name))
+            };
+            let origin = survey.search.indexes.iter().find(provides).map(|index| index[..].into());
+            let script = list::join(&[&b"package"[..], b"provide", name, written]);
+            let copy = Candidate::new(CopyKind::Index, Offer::new(name, version, &script, origin));
+            self.packages
+                .entry(name.clone())
+                .or_default()
+                .push(Candidate { comes_with_search: true, ..copy });
+        }
     }
 
     /// False if this offer of the caller's is none of those on disk.

@@ -22,6 +22,7 @@ pub struct ExtraFolders {
 }
 
 /// The result of one search, with the state of the interpreter that it was made for.
+#[derive(Default)]
 pub struct Survey {
     pub search: SearchLog,
     pub module_path: Vec<Text>,

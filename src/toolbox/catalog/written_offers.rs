@@ -26,11 +26,17 @@ pub fn offers_in(catalog: &Catalog, index: &[u8]) -> Vec<WrittenOffer> {
     offers.collect()
 }
 
+/// The places where a search of `folder` looks for an index.
+pub fn indexes_under(catalog: &Catalog, folder: &[u8]) -> Vec<Text> {
+    let entries = catalog.files.list(folder).unwrap_or_default();
+    let children = entries
+        .iter()
+        .filter(|(_, is_folder)| *is_folder)
+        .map(|(name, _)| path::child(folder, name));
+    children.chain([folder.to_vec()]).map(|folder| path::child(&folder, INDEX_NAME)).collect()
+}
+
 /// What a search of `folder` would come upon.
 pub fn offers_under(catalog: &Catalog, folder: &[u8]) -> Vec<WrittenOffer> {
-    let entries = catalog.files.list(folder).unwrap_or_default();
-    let children =
-        entries.iter().filter(|(_, is_folder)| *is_folder).map(|(it, _)| path::child(folder, it));
-    let folders = children.chain([folder.to_vec()]);
-    folders.flat_map(|folder| offers_in(catalog, &path::child(&folder, INDEX_NAME))).collect()
+    indexes_under(catalog, folder).iter().flat_map(|index| offers_in(catalog, index)).collect()
 }

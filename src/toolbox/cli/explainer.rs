@@ -7,13 +7,13 @@ use super::tclsh::Tclsh;
 use crate::discovery::path;
 use crate::events::RequireContext;
 use crate::os::Unread;
-use crate::resolver::{Fault, Offer, Request};
+use crate::resolver::{Fault, Offer};
 use crate::text::{Text, TextMap};
 use crate::toolbox::catalog::{ExtraFolders, Loaded, Survey, Surveyor};
-use crate::toolbox::diagnose::run::Interpreter;
-use crate::toolbox::diagnose::tools;
+use crate::toolbox::diagnose::run::{Fate, Interpreter, RecordedRun};
+use crate::toolbox::diagnose::{Finding, run_causes, tools};
 use crate::toolbox::lock::job;
-use crate::toolbox::report::{self, FindingText};
+use crate::toolbox::report::FindingText;
 use crate::toolbox::scan::{Files, Workspace};
 use crate::version::Version;
 
@@ -30,52 +30,60 @@ impl<'h> Explainer<'h> {
         Self { host, listings: Listings::default() }
     }
 
-    /// By the step in which each failure arose. Of a step that never ended, the paths are unknown.
-    pub fn causes(&self, interpreter: &Interpreter) -> BTreeMap<usize, Vec<FindingText>> {
-        let mut causes: BTreeMap<_, _> =
-            interpreter.root_failures().map(|position| (position, Vec::new())).collect();
+    /// By the step in which each failure arose. A search is spent only on a failure that may have
+    /// ended the program, and a require that was caught gets no fix.
+    pub fn causes(
+        &self,
+        run: &RecordedRun,
+        interpreter: &Interpreter,
+        command: &[String],
+    ) -> BTreeMap<usize, Vec<FindingText>> {
         // Indexes answer for the Tcl that reads them.
         let release = self.host.query(&[b"::tcl::info::tclversion"]).unwrap_or_default();
-        if !interpreter.identity.tcl.as_bytes().starts_with(&release) {
-            return causes;
-        }
-        let mut alike = BTreeMap::<&RequireContext, BTreeMap<_, Vec<usize>>>::new();
-        for &position in causes.keys() {
-            let step = &interpreter.steps[position];
-            if let Some((asked, failed)) = step.asked().zip(step.failure()) {
-                let words = (&asked.name, &asked.requirements);
-                alike.entry(&failed.context).or_default().entry(words).or_default().push(position);
+        let is_our_tcl = interpreter.identity.tcl.as_bytes().starts_with(&release);
+        let recursion = run_causes::start_of_recursion(interpreter);
+        let causes = |position| {
+            let (fate, is_recursion) =
+                (run.fate(interpreter, position), recursion == Some(position));
+            let mut findings =
+                match run_causes::not_inherited(self.host, run, interpreter, position) {
+                    Some(finding) => vec![finding],
+                    None if is_our_tcl
+                        && (is_recursion || matches!(fate, Fate::Fatal | Fate::CaughtLast)) =>
+                    {
+                        self.explain(interpreter, position, command)
+                    }
+                    None => Vec::new(),
+                };
+            if fate.is_caught() && !is_recursion {
+                findings.iter_mut().for_each(Finding::drop_fix);
             }
-        }
-        for (context, failures) in alike {
-            let (requests, positions): (Vec<_>, Vec<_>) = (failures.into_iter())
-                .filter_map(|((name, wanted), it)| {
-                    Some((Request::new(name.as_bytes(), wanted).ok()?, it))
-                })
-                .unzip();
-            for (errors, positions) in self.within(context, &requests).into_iter().zip(positions) {
-                causes.extend(positions.into_iter().map(|position| (position, errors.clone())));
-            }
-        }
-        causes
+            (position, findings.iter().map(FindingText::from).collect())
+        };
+        interpreter.root_failures().chain(recursion).map(causes).collect()
     }
 
-    /// For an interpreter that has our own paths, even if this step never ended.
-    pub fn cause_in_trial(
+    pub fn cause_in_trial(&self, interpreter: &Interpreter, position: usize) -> Vec<FindingText> {
+        self.explain(interpreter, position, &[]).iter().map(FindingText::from).collect()
+    }
+
+    /// A step that never ended has recorded no paths, so it is judged by ours.
+    fn explain(
         &self,
         interpreter: &Interpreter,
         position: usize,
-    ) -> Option<Vec<FindingText>> {
-        let step = &interpreter.steps[position];
-        let asked = step.asked()?;
-        let request = [Request::new(asked.name.as_bytes(), &asked.requirements).ok()?];
-        match step.failure() {
-            Some(failed) => self.within(&failed.context, &request).pop(),
-            None => errors(self.host, &request).pop(),
+        command: &[String],
+    ) -> Vec<Finding> {
+        let explain = |host: &dyn Surveyor| {
+            tools::explain_step(host, interpreter, position, command).unwrap_or_default()
+        };
+        match interpreter.steps[position].failure() {
+            Some(failed) => self.within(&failed.context, explain),
+            None => explain(self.host),
         }
     }
 
-    fn within(&self, context: &RequireContext, requests: &[Request]) -> Vec<Vec<FindingText>> {
+    fn within<T>(&self, context: &RequireContext, work: impl FnOnce(&dyn Surveyor) -> T) -> T {
         let (host, listings) = (self.host, &self.listings);
         let ask = |words: &[&[u8]]| host.query(words).unwrap_or_default();
         let move_to = |folder: &[u8], search_path: &[u8], module_path: &[u8]| {
@@ -87,14 +95,10 @@ impl<'h> Explainer<'h> {
         let module_path = ask(&[b"::tcl::tm::path", b"list"]);
         let its_modules = context.module_path.as_ref().map_or(&module_path[..], String::as_bytes);
         move_to(context.folder.as_bytes(), context.search_path.as_bytes(), its_modules);
-        let errors = errors(&Elsewhere { host, context, listings }, requests);
+        let result = work(&Elsewhere { host, context, listings });
         move_to(&folder, &search_path, &module_path);
-        errors
+        result
     }
-}
-
-fn errors(host: &dyn Surveyor, requests: &[Request]) -> Vec<Vec<FindingText>> {
-    tools::explain_each(host, requests).unwrap_or_default().iter().map(report::errors).collect()
 }
 
 /// Our interpreter, with the packages that another had.

@@ -37,6 +37,6 @@ impl Recording {
         let mut interpreters: Vec<_> =
             contents.filter_map(|events| Interpreter::read(&events, span)).collect();
         interpreters.sort_by_key(|interpreter| interpreter.start);
-        RecordedRun { ending, duration: span.1.saturating_sub(span.0), interpreters }
+        RecordedRun::new(ending, span.1.saturating_sub(span.0), interpreters)
     }
 }

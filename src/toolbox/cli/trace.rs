@@ -60,9 +60,10 @@ impl Launcher<'_> {
             }
             check_destination(file)?;
         }
-        let command = program.iter().map(|word| lossy(word)).collect();
+        let command: Vec<_> = program.iter().map(|word| lossy(word)).collect();
         let (run, explainer) = (self.record(program)?, Explainer::new(tclsh));
-        let causes = run.interpreters.iter().map(|it| explainer.causes(it)).collect();
+        let causes =
+            run.interpreters.iter().map(|one| explainer.causes(&run, one, &command)).collect();
         let traced = Traced { command, causes, run: &run };
         let saved =
             report_file.map(|file| self.console.save(file, &self.console.render(&traced, false)));

@@ -136,7 +136,7 @@ impl Trials<'_> {
         let explainer = Explainer::new(self.tclsh);
         let judge = |(request, (run, output)): (&Request, (RecordedRun, Text))| {
             Trial::new(request, &run, &lossy(&output), self.limit, |interpreter, at| {
-                explainer.cause_in_trial(interpreter, at).unwrap_or_default()
+                explainer.cause_in_trial(interpreter, at)
             })
         };
         Ok(requests.iter().zip(runs?).map(judge).collect())

@@ -1,9 +1,11 @@
 //! One question about one installation, with all that has been worked out for it so far.
 
+use super::advice;
 use super::faults::Faults;
+use super::finding::Finding;
 use super::hidden::HiddenPackages;
 use super::spelling::Speller;
-use crate::toolbox::catalog::Catalog;
+use crate::toolbox::catalog::{Catalog, Place};
 use crate::toolbox::simulate::{Overrides, Program, Simulation};
 
 /// A catalog, and the checks that keep their results for as long as one report takes.
@@ -24,9 +26,22 @@ impl<'c> Analysis<'c> {
         }
     }
 
-    pub fn simulate(&self, program: &'c Program, overrides: &Overrides) -> Simulation<'c> {
+    pub fn simulate<'p>(&self, program: &'p Program, overrides: &Overrides) -> Simulation<'p>
+    where
+        'c: 'p,
+    {
         Simulation::run(self.catalog, program, overrides, &|copy| {
             self.faults.first_error(copy).is_some()
         })
+    }
+
+    /// Gives each finding its fix. That reads files, so it is done last, for what is reported.
+    pub fn with_fixes(&self, findings: Vec<Finding>) -> Vec<Finding> {
+        self.with_fixes_for(findings, None)
+    }
+
+    /// `site` is where the require that was asked about is written.
+    pub fn with_fixes_for(&self, findings: Vec<Finding>, site: Option<&Place>) -> Vec<Finding> {
+        findings.into_iter().map(|finding| advice::with_fix(self.catalog, finding, site)).collect()
     }
 }

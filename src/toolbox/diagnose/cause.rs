@@ -1,6 +1,7 @@
-//! Each thing that can be wrong, with the facts that its cause and its fix are worded from.
+//! Each thing that can be wrong, with the facts that its words and its fix are made from.
 //! The package and the place are those of the finding.
 
+use crate::resolver::Request;
 use crate::toolbox::catalog::{CopyKind, Place};
 use crate::toolbox::scan::Unusable;
 use crate::toolbox::scan::binary::Problem;
@@ -14,6 +15,8 @@ pub enum Cause {
         has_space: bool,
     },
     LateDir,
+    /// A path starts with `~`.
+    Tilde(String),
     Raises(Option<String>),
     BadRequire {
         command: String,
@@ -44,32 +47,46 @@ pub enum Cause {
     },
     Cycle {
         wanted: String,
+        /// The copy that is still loading, by name and version.
+        loading: (String, String),
     },
     Conflict {
         wanted: String,
         have: String,
         by: Option<String>,
+        /// The name and an installed version that suit every require of it.
+        suits_all: Option<(String, String)>,
+    },
+    /// It provides another package, which is there in another version by then.
+    SecondProvider {
+        name: String,
+        version: String,
+        have: String,
     },
     PassedOver(Reason),
 
     // Why a require finds nothing that suits it.
     AlreadyLoaded {
-        wanted: String,
+        request: Request,
         have: String,
         by: Option<String>,
         open_ended: Option<OpenEnded>,
     },
     OtherVersions {
-        wanted: String,
+        request: Request,
         installed: Vec<String>,
         open_ended: Option<OpenEnded>,
     },
     NotInstalled {
-        wanted: String,
+        request: Request,
+        /// The installed names of which this one is likely a slip.
         near: Vec<String>,
     },
     /// The script has its folder on the path, but not at this point.
-    OffPath,
+    OffPath {
+        /// The folder, and whether it is one of modules.
+        folder: Option<(String, CopyKind)>,
+    },
     Pinned {
         pin: String,
         suits: bool,
@@ -96,6 +113,8 @@ pub enum Cause {
     StaleCommandIndex {
         file: String,
         how: Staleness,
+        /// Whether `auto_mkindex` would keep every entry that still holds.
+        can_rebuild: bool,
     },
 
     // In where things lie.
@@ -133,6 +152,23 @@ pub enum Cause {
         value: String,
         meant: String,
     },
+
+    // What only a real run shows.
+    /// Another interpreter of the run has this folder on its path.
+    NotInherited {
+        folder: String,
+        kind: CopyKind,
+    },
+    /// An index requires what is absent, so that each search starts another.
+    EndlessSearch {
+        absent: Vec<(String, Place)>,
+    },
+    /// The program has replaced `source`, and the index that has the package gave nothing.
+    ReplacedSource {
+        command: Vec<String>,
+    },
+    /// A global variable is named without `::` in a namespace.
+    BareGlobal(String),
 }
 
 /// Why a copy is not the one that a require takes.
@@ -214,6 +250,6 @@ impl Cause {
     }
 
     pub fn is_clash(&self) -> bool {
-        matches!(self, Self::Cycle { .. } | Self::Conflict { .. })
+        matches!(self, Self::Cycle { .. } | Self::Conflict { .. } | Self::SecondProvider { .. })
     }
 }

@@ -13,7 +13,7 @@ use super::{
 use crate::discovery::path;
 use crate::resolver::Request;
 use crate::text::Text;
-use crate::toolbox::catalog::{Candidate, Catalog, CopyKind, Subject};
+use crate::toolbox::catalog::{Candidate, Catalog, CopyKind, Subject, is_managed};
 use crate::toolbox::simulate::{Overrides, Program, graph};
 
 /// The answer of `doctor`.
@@ -56,8 +56,11 @@ pub fn doctor(analysis: &Analysis, folders: &[Text]) -> Diagnosis {
     let has_commands =
         |folder: &&ListedFolder| folder.files.iter().any(|file| file == stale::COMMAND_INDEX);
     let libraries: Vec<&ListedFolder> = walk.folders.iter().filter(has_commands).collect();
+    // What Tcl or a package manager has left stale is neither the user's fault nor theirs to mend.
+    let is_wanted =
+        |library: &&&ListedFolder| !folders.is_empty() || !is_managed(catalog.files, &library.path);
     findings.extend(
-        libraries.iter().filter_map(|library| {
+        libraries.iter().filter(is_wanted).filter_map(|library| {
             stale::command_index(catalog.files, library, !folders.is_empty())
         }),
     );
@@ -77,7 +80,7 @@ pub fn doctor(analysis: &Analysis, folders: &[Text]) -> Diagnosis {
         (!finding.is_error(), finding.place.clone(), finding.package.clone())
     });
     findings.dedup_by(|next, first| is_same_fault(first, next));
-    let findings = merge::merge(findings);
+    let findings = analysis.with_fixes(merge::merge(findings));
     let errors = findings.iter().filter(|finding| finding.is_error()).count();
     let (packages, command_indexes) = (checked.len(), libraries.len());
     Diagnosis { packages, command_indexes, errors, warnings: findings.len() - errors, findings }
@@ -103,7 +106,7 @@ fn of_packages(analysis: &Analysis, names: &[&[u8]], scope: CheckedFolders) -> V
         let (copy, start) = (member.copy, findings.len());
         let (subject, is_checked) = (Subject::of(catalog, copy), scope.covers(copy));
         let mut own = analysis.faults.of(subject).to_vec();
-        own.extend(unmet::unmet_requires(analysis, subject, &|_| true));
+        own.extend(unmet::unmet_requires(analysis, subject));
         let mut root = (own.iter().position(Finding::is_error).map(|position| start + position))
             .or_else(|| root_of.get(&copy.key()).copied())
             .or_else(|| member.loads.iter().find_map(|copy| root_of.get(&copy.key()).copied()));
@@ -176,8 +179,14 @@ fn of_files(analysis: &Analysis, walk: &Walk, scope: CheckedFolders) -> Vec<Find
     let is_absent = |finding: &&Finding| {
         finding.package.as_ref().is_none_or(|name| catalog.copies(name.as_bytes()).is_empty())
     };
-    let mut findings: Vec<Finding> =
-        analysis.hidden.guarded().iter().chain(&walk.findings).filter(is_absent).cloned().collect();
+    let mut findings: Vec<Finding> = analysis
+        .hidden
+        .guarded()
+        .iter()
+        .chain(&walk.findings)
+        .filter(is_absent)
+        .map(|finding| analysis.hidden.vet(finding.clone()))
+        .collect();
     let hidden: BTreeSet<_> = findings.iter().map(|finding| finding.package.clone()).collect();
     findings.extend(
         unindexed::in_folders(catalog, &walk.folders)

@@ -36,7 +36,8 @@ pub struct Considered {
     pub reason: Option<Reason>,
 }
 
-pub fn package(analysis: &Analysis, request: &Request) -> Explanation {
+/// `site` is where the require is written, if it is in a file.
+pub fn package(analysis: &Analysis, request: &Request, site: Option<&Place>) -> Explanation {
     let (catalog, name) = (analysis.catalog, &request.name);
     let (loaded, choice) = (catalog.survey.loaded.get(name), Choice::new(catalog, request));
     let mut findings = unmet::why_unmet(analysis, request);
@@ -62,7 +63,7 @@ pub fn package(analysis: &Analysis, request: &Request) -> Explanation {
 
     let in_use = loaded
         .filter(|_| is_met)
-        .and_then(|version| catalog.winner(name, &Version::parse(&version.version).ok()?));
+        .and_then(|have| catalog.winner(name, &Version::parse(&have.version).ok()?));
     let consider = |copy: &Candidate| Considered {
         version: copy.version().to_string(),
         kind: copy.kind,
@@ -84,12 +85,12 @@ pub fn package(analysis: &Analysis, request: &Request) -> Explanation {
         version: version.filter(|_| is_met),
         loaded: loaded.is_some(),
         candidates: copies.into_iter().map(consider).collect(),
-        ..verdict(name, findings)
+        ..verdict(name, analysis.with_fixes_for(findings, site))
     }
 }
 
 pub fn script(analysis: &Analysis, program: &Program) -> Explanation {
-    verdict(&program.title, simulated_findings(analysis, program))
+    verdict(&program.title, analysis.with_fixes(simulated_findings(analysis, program)))
 }
 
 fn simulated_findings(analysis: &Analysis, program: &Program) -> Vec<Finding> {

@@ -5,20 +5,20 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 use super::cause::Cause;
-use super::finding::Finding;
+use super::finding::{Doubt, Finding};
 use super::quoting;
 use crate::discovery::path;
 use crate::text::lossy;
-use crate::toolbox::catalog::{Candidate, Catalog, CopyKind, Subject};
+use crate::toolbox::catalog::{Candidate, Catalog, CopyKind, Place, Subject};
 use crate::toolbox::scan::binary::{LoadFailure, Loader, Problem};
-use crate::toolbox::scan::{Action, Certainty, Fact, LoadCall};
-use crate::toolbox::simulate::indirect::{self, IndirectProvides};
+use crate::toolbox::scan::{Action, Certainty, Fact, LoadCall, Verb};
+use crate::toolbox::simulate::indirect::{self, IndirectProvides, OwnedFact};
 use crate::version::Version;
 
 /// Checks the files of each copy, once.
 pub struct Faults<'c> {
     catalog: &'c Catalog<'c>,
-    pub indirect: IndirectProvides,
+    pub indirect: IndirectProvides<'c>,
     loader: Option<Loader<'c>>,
     known: RefCell<HashMap<*const Candidate, Rc<[Finding]>>>,
 }
@@ -27,7 +27,7 @@ impl<'c> Faults<'c> {
     pub fn new(catalog: &'c Catalog) -> Self {
         Self {
             catalog,
-            indirect: IndirectProvides::default(),
+            indirect: IndirectProvides::new(catalog),
             loader: Loader::new(catalog.files),
             known: RefCell::default(),
         }
@@ -64,6 +64,7 @@ impl<'c> Faults<'c> {
         let finding = |(position, fact): (usize, &Fact)| {
             // A file under a condition may be meant for another system.
             let is_due = fact.certainty.is_unconditional();
+            let mut doubt = None;
             let (cause, is_sure) = match &fact.action {
                 Action::Fail(message) => (Cause::Raises(message.as_deref().map(lossy)), true),
                 Action::BadRequire { command, why } => {
@@ -72,42 +73,49 @@ impl<'c> Faults<'c> {
                 Action::Unusable { file, why } if is_due || why.is_limit() => {
                     (Cause::Unusable { file: lossy(file), why: *why }, !why.is_limit())
                 }
-                Action::Load(load) if is_due => self.binary(subject, position, load)?,
+                Action::Tilde { path, is_fatal } => (Cause::Tilde(lossy(path)), *is_fatal),
+                Action::Load(load) if is_due => {
+                    let LoadFailure { problem, is_sure } = self.check_load(subject, fact, load)?;
+                    doubt = self.earlier_load(subject, position, &problem).map(Doubt::MayBring);
+                    (cause_in_binary(load, problem), is_sure)
+                }
                 _ => return None,
             };
             let finding = Finding::error(cause, subject.place_of(self.catalog, fact));
-            Some(finding.sure(is_sure && fact.certainty == Certainty::Certain))
+            Some(finding.sure(is_sure).unless(doubt).made_by(fact))
         };
         subject.facts.iter().enumerate().filter_map(finding).collect()
     }
 
-    /// What stops the `load` that is at this position of the facts, and whether that is sure.
-    fn binary(&self, subject: Subject, position: usize, load: &LoadCall) -> Option<(Cause, bool)> {
-        let catalog = self.catalog;
+    fn check_load(&self, subject: Subject, fact: &Fact, load: &LoadCall) -> Option<LoadFailure> {
         // With no file, it is one that is linked into the program.
         let loader = self.loader.as_ref().filter(|_| !load.file.is_empty())?;
-        let script = subject.facts[position]
-            .at
-            .file
-            .as_deref()
-            .or_else(|| subject.copy?.offer.origin.as_deref());
-        let LoadFailure { problem, is_sure } =
-            loader.check(load, script.and_then(path::dirname)).err()?;
-        // A library that is already in the process is not searched for.
-        let may_bring_it = |fact: &Fact| {
-            matches!(fact.action, Action::Load(_) | Action::Computed { .. })
-                || indirect::required(catalog, fact)
-                    .is_some_and(|other| self.indirect.is_opaque(catalog, other))
-        };
-        let is_searched =
-            matches!(problem, Problem::LibraryNotFound { .. } | Problem::InLibrary { .. });
-        let is_sure =
-            is_sure && !(is_searched && subject.facts[..position].iter().any(may_bring_it));
-        let cause = match problem {
-            Problem::Unusable(why) => Cause::Unusable { file: lossy(&load.file), why },
-            problem => Cause::Binary { file: lossy(&load.file), problem },
-        };
-        Some((cause, is_sure))
+        let script = fact.at.file.as_deref().or_else(|| subject.copy?.offer.origin.as_deref());
+        loader.check(load, script.and_then(path::dirname)).err()
+    }
+
+    /// A library that is already in the process is not searched for, so an earlier load may have
+    /// brought the one that the load at this position lacks.
+    fn earlier_load(&self, subject: Subject, position: usize, problem: &Problem) -> Option<Place> {
+        if !matches!(problem, Problem::LibraryNotFound { .. } | Problem::InLibrary { .. }) {
+            return None;
+        }
+        let may_load =
+            |fact: &Fact| matches!(fact.action, Action::Load(_)) || indirect::may_bring_any(fact);
+        let earlier = &subject.facts[..position];
+        let own = earlier
+            .iter()
+            .find(|fact| may_load(fact))
+            .map(|fact| subject.place_of(self.catalog, fact));
+        let loaded: Vec<_> =
+            earlier.iter().filter_map(|fact| indirect::required(self.catalog, fact)).collect();
+        own.or_else(|| {
+            Some(self.place_of(self.indirect.find_below(&loaded, |(_, fact)| may_load(fact))?))
+        })
+    }
+
+    fn place_of(&self, (copy, fact): OwnedFact) -> Place {
+        Subject::of(self.catalog, copy).place_of(self.catalog, fact)
     }
 
     fn wrong_provide(&self, subject: Subject, copy: &Candidate) -> Option<Finding> {
@@ -130,10 +138,18 @@ impl<'c> Faults<'c> {
                 Cause::ProvidesOther { claimant, provided, at: subject.place_of(catalog, fact) };
             return Some(Finding::error(cause, catalog.place(copy)));
         }
-        if may_be_right || catalog.survey.search.provided.iter().any(|it| it == name) {
+        if may_be_right || catalog.survey.search.provided.iter().any(|(given, _)| given == name) {
             return None;
         }
-        let by_others = self.indirect.may_come_with(catalog, facts, name);
+        let loaded: Vec<_> =
+            facts.iter().filter_map(|fact| indirect::required(catalog, fact)).collect();
+        let is_computed = |fact: &&Fact| {
+            matches!(fact.action, Action::Computed { verb: Verb::Require, .. })
+                && indirect::may_bring_any(fact)
+        };
+        let source = facts.iter().find(is_computed).map(|fact| subject.place_of(catalog, fact));
+        let source =
+            source.or_else(|| Some(self.place_of(self.indirect.source_of(&loaded, name)?)));
         let is_alias = facts
             .iter()
             .any(|fact| fact.at.file.is_none() && matches!(fact.action, Action::Require(_)));
@@ -143,6 +159,13 @@ impl<'c> Faults<'c> {
         });
         let finding =
             Finding::error(Cause::ProvidesNothing { claimant, instead }, catalog.place(copy));
-        (!(is_alias && by_others)).then(|| finding.sure(!by_others))
+        (!(is_alias && source.is_some())).then(|| finding.unless(source.map(Doubt::MayBring)))
+    }
+}
+
+fn cause_in_binary(load: &LoadCall, problem: Problem) -> Cause {
+    match problem {
+        Problem::Unusable(why) => Cause::Unusable { file: lossy(&load.file), why },
+        problem => Cause::Binary { file: lossy(&load.file), problem },
     }
 }

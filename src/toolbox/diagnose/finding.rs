@@ -3,8 +3,10 @@
 use serde::Serialize;
 
 use super::cause::Cause;
+use super::fix::Fix;
 use crate::text::lossy;
 use crate::toolbox::catalog::{Place, Subject};
+use crate::toolbox::scan::{Certainty, Fact};
 
 /// How sure a finding is.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
@@ -15,6 +17,15 @@ pub enum Severity {
     Warning,
 }
 
+/// The line that keeps a failure from being sure.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Doubt {
+    /// It may bring what is missing.
+    MayBring(Place),
+    /// It may end the script before the failing command.
+    MayReturn(Place),
+}
+
 /// One thing that is wrong, as data.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Finding {
@@ -23,6 +34,9 @@ pub struct Finding {
     pub package: Option<String>,
     pub version: Option<String>,
     pub place: Place,
+    pub doubt: Option<Doubt>,
+    /// The steps that put it right, if any are known to.
+    pub fix: Vec<Fix>,
     /// For a dependency, what a require of it by name would be told.
     pub because: Option<Box<Finding>>,
     /// The other packages that lack the same dependency.
@@ -33,13 +47,15 @@ pub struct Finding {
 
 impl Finding {
     pub fn error(cause: Cause, place: Place) -> Self {
-        let (package, version, because, also_needed_by, breaks) = Default::default();
+        let (doubt, fix, package, version, because, also_needed_by, breaks) = Default::default();
         Self {
             severity: Severity::Error,
             cause,
             package,
             version,
             place,
+            doubt,
+            fix,
             because,
             also_needed_by,
             breaks,
@@ -55,6 +71,20 @@ impl Finding {
         Self { severity: if sure { Severity::Error } else { Severity::Warning }, ..self }
     }
 
+    /// A warning if there is a doubt.
+    pub fn unless(self, doubt: Option<Doubt>) -> Self {
+        let is_sure = self.is_error() && doubt.is_none();
+        Self { doubt, ..self.sure(is_sure) }
+    }
+
+    /// A warning unless the command is sure to run.
+    pub fn made_by(self, fact: &Fact) -> Self {
+        let is_sure = self.is_error() && fact.certainty == Certainty::Certain;
+        let early_return = fact.early_return.as_ref().and_then(Place::of).map(Doubt::MayReturn);
+        let doubt = self.doubt.clone().or(early_return);
+        self.sure(is_sure).unless(doubt)
+    }
+
     pub fn about(self, package: &[u8], version: Option<&[u8]>) -> Self {
         Self { package: Some(lossy(package)), version: version.map(lossy), ..self }
     }
@@ -65,6 +95,11 @@ impl Finding {
 
     pub fn because(self, cause: Self) -> Self {
         Self { because: Some(Box::new(cause)), ..self }
+    }
+
+    pub fn drop_fix(&mut self) {
+        self.fix.clear();
+        self.because.iter_mut().for_each(|because| because.drop_fix());
     }
 
     pub fn is_error(&self) -> bool {

@@ -6,13 +6,14 @@ use std::cell::OnceCell;
 use super::cause::Cause;
 use super::finding::Finding;
 use super::folder_walk::{self, Walk};
-use super::{indexes, library_path, module_names, prefixes, unindexed};
+use super::{indexes, library_path, module_names, other_tcl, prefixes, unindexed};
 use crate::discovery::path;
 use crate::events::IndexTrouble;
+use crate::release::EXPANDS_TILDE;
 use crate::resolver::Request;
 use crate::script::forms;
-use crate::text::{Text, TextMap, TextSet, lossy, replace};
-use crate::toolbox::catalog::{Catalog, CopyKind, Place, offers_under};
+use crate::text::{Text, TextMap, TextSet, find, lossy, replace};
+use crate::toolbox::catalog::{Catalog, CopyKind, Place, Survey, offers_in, offers_under};
 use crate::version::{Version, satisfies_any};
 
 /// The packages that are on disk, but that the search does not find.
@@ -88,13 +89,63 @@ impl<'c> HiddenPackages<'c> {
             searches.iter().map(|search| Vec::from_iter(search().into_iter().filter(would_suit)));
         let mut causes = found.find(|causes| !causes.is_empty()).unwrap_or_default();
         causes.dedup();
-        causes
+        causes.into_iter().map(|finding| self.vet(finding)).collect()
+    }
+
+    /// An offer that is out of reach may be of no use to this Tcl anyway. Then that is the cause.
+    pub fn vet(&self, finding: Finding) -> Finding {
+        let is_unsearched =
+            matches!(finding.cause, Cause::TooDeep { .. } | Cause::OtherPrefix { .. });
+        let (Some(index), Some(name)) = (&finding.place.file, &finding.package) else {
+            return finding;
+        };
+        if !is_unsearched && !matches!(finding.cause, Cause::Guard { .. }) {
+            return finding;
+        }
+        let (index, name) = (index.as_bytes(), name.as_bytes());
+        if let Some(cause) = other_tcl::binary_in(self.catalog, index, Some(name)) {
+            return Finding { cause, ..finding };
+        }
+        let offers =
+            offers_in(self.catalog, index).iter().filter(|offer| offer.name == name).count();
+        let mut shut =
+            indexes::guarded_in(self.catalog, index, &|other, _| is_unsearched && other == name);
+        shut.retain(|guard| matches!(guard.cause, Cause::Guard { is_decided: true, .. }));
+        if shut.len() == offers { shut.pop().unwrap_or(finding) } else { finding }
+    }
+
+    /// The packages in a folder of the path that starts with `~`, which this Tcl takes as it stands.
+    fn behind_tildes(&self) -> Vec<Finding> {
+        let (catalog, mut findings) = (self.catalog, Vec::new());
+        let folders = catalog.survey.search.folders.iter().chain(&catalog.survey.module_path);
+        for folder in folders.filter(|_| !EXPANDS_TILDE) {
+            let start = if folder.starts_with(b"~") {
+                Some(0)
+            } else {
+                find(folder, b"/~").map(|slash| slash + 1)
+            };
+            let Some(written) = start.map(|start| &folder[start..]) else { continue };
+            let Some(meant) = catalog.files.query(&[b"::file", b"tildeexpand", written]) else {
+                continue;
+            };
+            let finding = Finding::warning(Cause::Tilde(lossy(written)), Place::default());
+            let offers = offers_under(catalog, &meant).into_iter();
+            findings.extend(
+                offers.map(|offer| finding.clone().about(&offer.name, Some(&offer.version))),
+            );
+            if catalog.survey.module_path.contains(folder) {
+                let modules = Survey { module_path: vec![meant], ..Survey::default() };
+                let names = Catalog::new(&modules, catalog.files).packages.into_keys();
+                findings.extend(names.map(|name| finding.clone().about(&name, None)));
+            }
+        }
+        findings
     }
 
     fn nearby(&self) -> &TextMap<Vec<Finding>> {
         self.nearby.get_or_init(|| {
             let catalog = self.catalog;
-            let mut findings = self.guarded().to_vec();
+            let mut findings = [self.guarded(), &self.behind_tildes()].concat();
             if let Some((finding, meant)) = library_path::misspelt(catalog) {
                 let offers = meant.iter().flat_map(|folder| offers_under(catalog, folder));
                 findings.extend(offers.map(|offer| finding.clone().about(&offer.name, None)));

@@ -13,7 +13,7 @@ use crate::resolver::{Database, Registry};
 use crate::script::Parser;
 use crate::text::{Text, TextSet, contains, find, lossy, replace, text};
 use crate::toolbox::catalog::{Catalog, Place};
-use crate::toolbox::scan::{self, Action, Guard, Unusable};
+use crate::toolbox::scan::{self, Action, Guard, SourceEncoding, Unusable};
 use crate::version::{Requirement, Version};
 
 /// Where a guard is evaluated again: the caller's packages, and the host's answers.
@@ -61,30 +61,39 @@ impl Environment for GuardEnvironment<'_> {
 
 /// Each offer that a condition kept from being made.
 pub fn guarded(catalog: &Catalog) -> Vec<Finding> {
+    let search = &catalog.survey.search;
+    let failed: TextSet = search.failures.iter().map(|index| index.file.clone()).collect();
+    let is_absent = |name: &[u8], version: &[u8]| {
+        !Version::parse(version).is_ok_and(|parsed| catalog.winner(name, &parsed).is_some())
+    };
+    let indexes = search.indexes.iter().filter(|&index| !failed.contains(index));
+    indexes.flat_map(|index| guarded_in(catalog, index, &is_absent)).collect()
+}
+
+/// The offers of one index that are shut in by a condition, among the names and versions `asked` about.
+pub fn guarded_in(
+    catalog: &Catalog,
+    index: &[u8],
+    asked: &dyn Fn(&[u8], &[u8]) -> bool,
+) -> Vec<Finding> {
     let environment =
         GuardEnvironment { catalog, database: RefCell::default(), memory: RefCell::default() };
-    let search = &catalog.survey.search;
-    let mut findings = Vec::new();
-    let failed: TextSet = search.failures.iter().map(|index| index.file.clone()).collect();
-    for index in search.indexes.iter().filter(|&index| !failed.contains(index)) {
-        let mut evaluator = Evaluator::new(&environment);
-        evaluator.set(b"dir", path::dirname(index).unwrap_or(b"."));
-        for fact in &catalog.index(index).facts {
-            let Action::Offer { name, version, guards, .. } = &fact.action else { continue };
-            if Version::parse(version).is_ok_and(|it| catalog.winner(name, &it).is_some()) {
-                continue;
-            }
-            let verdicts: Vec<_> = guards
-                .iter()
-                .map(|guard| (guard, evaluator.peek_condition(index, &guard.condition)))
-                .collect();
-            let shut = verdicts.iter().find(|(guard, truth)| *truth == Some(!guard.must_be));
-            if let Some(&(guard, truth)) =
-                shut.or_else(|| verdicts.iter().find(|(_, truth)| truth.is_none()))
-            {
-                findings
-                    .push(shut_by(&mut evaluator, index, guard, truth).about(name, Some(version)));
-            }
+    let (mut evaluator, mut findings) = (Evaluator::new(&environment), Vec::new());
+    evaluator.set(b"dir", path::dirname(index).unwrap_or(b"."));
+    for fact in &catalog.index(index).facts {
+        let Action::Offer { name, version, guards, .. } = &fact.action else { continue };
+        if !asked(name, version) {
+            continue;
+        }
+        let verdicts: Vec<_> = guards
+            .iter()
+            .map(|guard| (guard, evaluator.peek_condition(index, &guard.condition)))
+            .collect();
+        let shut = verdicts.iter().find(|(guard, truth)| *truth == Some(!guard.must_be));
+        if let Some(&(guard, truth)) =
+            shut.or_else(|| verdicts.iter().find(|(_, truth)| truth.is_none()))
+        {
+            findings.push(shut_by(&mut evaluator, index, guard, truth).about(name, Some(version)));
         }
     }
     findings
@@ -139,12 +148,19 @@ pub fn failed_index(catalog: &Catalog, failure: &IndexFailure) -> Finding {
     let contents = catalog.files.read(&failure.file).unwrap_or_default();
     let trips_on_mark =
         contents.starts_with(scan::MARK) && failure.line == 1 && !message.is_ascii();
+    let undecodable = scan::line_not_in_utf8(catalog.files, &failure.file, SourceEncoding::Default);
     let cause = match failure.trouble {
         IndexTrouble::Limit => return Finding::warning(Cause::IndexPastLimit(message), place),
         IndexTrouble::Requires => return Finding::warning(Cause::IndexRequires(message), place),
         IndexTrouble::Unreadable => Cause::IndexUnusable(Unusable::Unreadable),
         IndexTrouble::Error if scan::from_utf16(&contents).is_some() => {
             Cause::IndexUnusable(Unusable::Utf16)
+        }
+        IndexTrouble::Error if undecodable.is_some() => {
+            return Finding::error(
+                Cause::IndexUnusable(Unusable::NotUtf8),
+                Place::new(&failure.file, undecodable.unwrap_or(0)),
+            );
         }
         IndexTrouble::Error if trips_on_mark => Cause::IndexUnusable(Unusable::Mark),
         IndexTrouble::Error if message.contains(scan::NO_BREAK_SPACE) => {

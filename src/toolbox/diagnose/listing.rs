@@ -2,10 +2,11 @@
 
 use serde::Serialize;
 
+use super::analysis::Analysis;
 use super::finding::Finding;
 use super::indexes;
 use crate::text::lossy;
-use crate::toolbox::catalog::{Catalog, CopyKind, Place};
+use crate::toolbox::catalog::{CopyKind, Place};
 use crate::version::Version;
 
 /// The answer of `list`.
@@ -28,7 +29,8 @@ pub struct Listed {
     pub shadowed: bool,
 }
 
-pub fn listing(catalog: &Catalog, wanted: &dyn Fn(&[u8]) -> bool) -> PackageList {
+pub fn listing(analysis: &Analysis, wanted: &dyn Fn(&[u8]) -> bool) -> PackageList {
+    let catalog = analysis.catalog;
     let loaded = &catalog.survey.loaded;
     let mut names: Vec<_> =
         catalog.packages.keys().chain(loaded.keys()).filter(|name| wanted(name)).collect();
@@ -69,6 +71,8 @@ pub fn listing(catalog: &Catalog, wanted: &dyn Fn(&[u8]) -> bool) -> PackageList
     let failures = catalog.survey.search.failures.iter().filter(|index| may_hide(&index.file));
     PackageList {
         packages,
-        findings: failures.map(|index| indexes::failed_index(catalog, index).sure(false)).collect(),
+        findings: analysis.with_fixes(
+            failures.map(|index| indexes::failed_index(catalog, index).sure(false)).collect(),
+        ),
     }
 }

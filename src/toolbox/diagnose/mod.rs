@@ -2,28 +2,36 @@
 //!
 //! Each function of [`tools`] takes a survey and makes an [`Analysis`] of it, which keeps what the
 //! checks have worked out. A check returns [`Finding`]s: a [`Cause`], with the package and the place
-//! that it concerns. The findings go into an [`Explanation`], a [`Tree`], a [`Diagnosis`] or a
+//! that it concerns. Last of all, `advice` gives it the steps of a [`Fix`].
+//! The findings go into an [`Explanation`], a [`Tree`], a [`Diagnosis`] or a
 //! [`PackageList`]. All of these are data, which `report` puts into words. [`run`] reads back what
 //! a real run has recorded.
 
+mod advice;
 mod analysis;
 mod cause;
 mod choice;
 mod doctor;
+mod edits;
 mod explain;
 mod failure;
 mod faults;
 mod finding;
+mod fix;
 mod folder_walk;
 mod hidden;
 mod indexes;
+mod install;
 mod library_path;
 mod listing;
 mod merge;
 mod module_names;
+mod other_tcl;
 mod prefixes;
 mod quoting;
+mod rewrite;
 pub mod run;
+pub mod run_causes;
 mod spelling;
 mod stale;
 #[cfg(test)]
@@ -38,7 +46,8 @@ pub use cause::{Cause, Misnaming, Misspelling, OpenEnded, Precedence, Reason, St
 pub use doctor::Diagnosis;
 pub use explain::{Considered, Explanation};
 pub use failure::{unread_indexes, why_it_would_fail};
-pub use finding::{Finding, Severity};
+pub use finding::{Doubt, Finding, Severity};
+pub use fix::{Coding, Fix, Install, When};
 pub use listing::{Listed, PackageList};
 pub use tree::{Dependency, Need, Tree, TreeNode};
 pub use unmet::why_unmet;

@@ -1,8 +1,10 @@
 //! A real run: the steps that the events of each interpreter add up to.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use crate::events::{Asked, Event, Failed, Identity, Line, StepOutcome, Work};
+use crate::events::{
+    Asked, Event, Failed, FallbackNote, Identity, Line, Paths, StepOutcome, Work, tells_of,
+};
 use crate::os::Ending;
 
 /// One require or one search of a real run.
@@ -10,12 +12,19 @@ pub struct RunStep {
     pub work: Work,
     /// A position among the steps, which come in the order in which they began.
     pub parent: Option<usize>,
+    pub children: Vec<usize>,
     pub depth: usize,
+    /// Empty outside a coroutine.
+    pub coroutine: String,
+    /// It is, or is within, a require that an index makes again during its own search.
+    pub is_recursion: bool,
     /// Microseconds, from the start of the run.
     pub start: u64,
     pub total: u64,
-    /// Its time without that of the steps within it.
+    /// Its time without that of the steps which its thread began meanwhile, in any interpreter.
     pub own: u64,
+    /// The same, without those of any thread or process. These add up to the time on the clock.
+    pub share: u64,
     /// The version that was chosen, and its file.
     pub load: Option<(String, Option<String>)>,
     /// `None` if the program ended meanwhile.
@@ -58,12 +67,36 @@ impl RunStep {
     }
 }
 
+/// Whether an index makes a require in the very search that the same require has started.
+fn is_recursion(steps: &[RunStep], parent: Option<usize>, work: &Work) -> bool {
+    let mut outer = std::iter::successors(parent, |&step| steps[step].parent)
+        .map(|step| &steps[step])
+        .peekable();
+    let is_same = |step: &RunStep| match (step.asked(), work) {
+        (Some(one), Work::Require(other)) => {
+            (&one.name, &one.file, one.line) == (&other.name, &other.file, other.line)
+                && other.file.is_some()
+        }
+        _ => false,
+    };
+    match outer.peek() {
+        Some(parent) if parent.is_recursion => true,
+        Some(RunStep { work: Work::Search, .. }) => outer.any(is_same),
+        _ => false,
+    }
+}
+
 /// What one interpreter of a real run has done.
 pub struct Interpreter {
     pub identity: Identity,
     pub start: u64,
     pub steps: Vec<RunStep>,
-    pub fallbacks: Vec<String>,
+    pub fallbacks: Vec<FallbackNote>,
+    /// Each value that its paths have had at a search, or at the end.
+    pub paths: Vec<Paths>,
+    has_exited: bool,
+    /// The traceback of the error that its script has died of.
+    death: Option<String>,
 }
 
 impl Interpreter {
@@ -74,15 +107,18 @@ impl Interpreter {
             .filter_map(|line| serde_json::from_slice::<Line>(line).ok());
         let Line { at, event: Event::Start(identity), .. } = lines.next()? else { return None };
         let (mut steps, mut fallbacks) = (Vec::<RunStep>::new(), Vec::new());
-        let mut positions = BTreeMap::new();
+        let (mut positions, mut paths, mut exit) = (BTreeMap::new(), Vec::new(), None);
         for Line { at, id, event } in lines {
             let now = at.saturating_sub(span.0);
             match (event, positions.get(&id).map(|&position| &mut steps[position])) {
-                (Event::Begin { parent, work }, _) => {
+                (Event::Begin { parent, work, coroutine }, _) => {
                     let parent = parent.and_then(|id| positions.get(&id).copied());
                     let depth = parent.map_or(0, |step: usize| steps[step].depth + 1);
                     let total = span.1.saturating_sub(at);
-                    positions.insert(id, steps.len());
+                    let (position, is_recursion) =
+                        (steps.len(), is_recursion(&steps, parent, &work));
+                    positions.insert(id, position);
+                    parent.inspect(|&parent| steps[parent].children.push(position));
                     steps.push(RunStep {
                         work,
                         parent,
@@ -90,6 +126,10 @@ impl Interpreter {
                         start: now,
                         total,
                         own: 0,
+                        share: 0,
+                        children: Vec::new(),
+                        coroutine,
+                        is_recursion,
                         load: None,
                         outcome: None,
                     });
@@ -98,16 +138,26 @@ impl Interpreter {
                 (Event::End(outcome), Some(step)) => {
                     (step.outcome, step.total) = (Some(outcome), now.saturating_sub(step.start))
                 }
-                (Event::Fallback(reason), _) => fallbacks.push(reason),
+                (Event::Fallback(note), _) => fallbacks.push(note),
+                (Event::Paths(now), _) => paths.push(now),
+                (Event::Exit { traceback }, _) => exit = Some((now, traceback)),
                 _ => {}
             }
         }
-        for position in 0..steps.len() {
-            let RunStep { total, parent, .. } = steps[position];
-            steps[position].own = total;
-            parent.inspect(|&parent| steps[parent].own = steps[parent].own.saturating_sub(total));
+        let has_exited = exit.is_some();
+        let (end, death) = exit.unwrap_or((u64::MAX, None));
+        for step in steps.iter_mut().filter(|step| step.outcome.is_none()) {
+            step.total = step.total.min(end.saturating_sub(step.start));
         }
-        Some(Self { identity, start: at.saturating_sub(span.0), steps, fallbacks })
+        Some(Self {
+            identity,
+            start: at.saturating_sub(span.0),
+            steps,
+            fallbacks,
+            paths,
+            has_exited,
+            death,
+        })
     }
 
     /// The step in which the failure of this one, or its sudden end, arose.
@@ -120,14 +170,11 @@ impl Interpreter {
     /// The step right below this one whose failure it passes on.
     fn culprit_in(&self, position: usize) -> Option<usize> {
         let outer = &self.steps[position];
-        let within = (position + 1..self.steps.len())
-            .take_while(|&step| self.steps[step].depth > outer.depth)
-            .filter(|&step| self.steps[step].parent == Some(position));
-        within.filter(|&step| outer.passes_on(&self.steps[step])).last()
+        outer.children.iter().copied().rfind(|&child| outer.passes_on(&self.steps[child]))
     }
 
     /// This step and those that it is within, innermost first.
-    fn outwards(&self, position: usize) -> impl Iterator<Item = usize> {
+    pub fn outwards(&self, position: usize) -> impl Iterator<Item = usize> {
         std::iter::successors(Some(position), |&step| self.steps[step].parent)
     }
 
@@ -143,7 +190,8 @@ impl Interpreter {
     /// the program ended.
     pub fn root_failures(&self) -> impl Iterator<Item = usize> {
         let has_failed = |step: &RunStep| {
-            step.failure().is_some() || (step.outcome.is_none() && step.asked().is_some())
+            !step.is_recursion
+                && (step.failure().is_some() || (step.outcome.is_none() && step.asked().is_some()))
         };
         (0..self.steps.len())
             .filter(move |&step| has_failed(&self.steps[step]) && self.culprit_in(step).is_none())
@@ -160,14 +208,84 @@ pub struct RecordedRun {
 }
 
 impl RecordedRun {
-    /// Whether the program is known to have gone on after the failure of a step.
-    pub fn went_on_after(&self, interpreter: &Interpreter, position: usize) -> bool {
-        let (steps, outermost) = (&interpreter.steps, interpreter.outwards(position).last());
-        let outermost = outermost.unwrap_or(position);
-        steps[position].outcome.is_some()
-            && (self.ending == Ending::Exit(0)
-                || steps[outermost].failure().is_none()
-                || interpreter.origin_of(outermost) != position
-                || steps[outermost + 1..].iter().any(|step| step.parent.is_none()))
+    pub fn new(ending: Ending, duration: u64, mut interpreters: Vec<Interpreter>) -> Self {
+        let mut threads = BTreeMap::<_, Vec<&mut RunStep>>::new();
+        for Interpreter { identity, steps, .. } in &mut interpreters {
+            threads.entry((identity.process, identity.thread)).or_default().extend(steps);
+        }
+        for steps in threads.values_mut() {
+            divide_time(steps, |step| &mut step.own);
+        }
+        divide_time(&mut Vec::from_iter(threads.into_values().flatten()), |step| &mut step.share);
+        Self { ending, duration, interpreters }
+    }
+
+    fn same_process(&self, interpreter: &Interpreter) -> impl Iterator<Item = &Interpreter> {
+        self.interpreters
+            .iter()
+            .filter(|other| other.identity.process == interpreter.identity.process)
+    }
+
+    /// What became of a require that failed, or that never ended.
+    pub fn fate(&self, interpreter: &Interpreter, position: usize) -> Fate {
+        let steps = &interpreter.steps;
+        if steps[position].outcome.is_none() {
+            return Fate::Unfinished;
+        }
+        let outermost = interpreter.outwards(position).last().unwrap_or(position);
+        let Some(failed) = steps[outermost].failure() else { return Fate::Caught };
+        let has_gone_on = interpreter.origin_of(outermost) != position
+            || steps[outermost + 1..].iter().any(|step| step.parent.is_none());
+        let deaths: Vec<_> =
+            self.same_process(interpreter).filter_map(|other| other.death.as_ref()).collect();
+        if !has_gone_on && deaths.iter().any(|traceback| tells_of(traceback, &failed.message)) {
+            return Fate::Fatal;
+        }
+        match self.ending {
+            _ if has_gone_on || !deaths.is_empty() => Fate::Caught,
+            Ending::Exit(0) | Ending::Signal(..) | Ending::OutOfTime => Fate::Caught,
+            Ending::Exit(_) if self.same_process(interpreter).any(|other| other.has_exited) => {
+                Fate::CaughtLast
+            }
+            // A host that ends without Tcl's `exit` leaves us only the status to go by.
+            Ending::Exit(_) => Fate::Fatal,
+        }
+    }
+}
+
+/// What a failed require has meant for the program.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Fate {
+    /// The program went on.
+    Caught,
+    /// The program caught it, made no more requires, and chose to exit with a bad status.
+    CaughtLast,
+    /// The program died of it.
+    Fatal,
+    /// The program ended during it.
+    Unfinished,
+}
+
+impl Fate {
+    pub fn is_caught(self) -> bool {
+        matches!(self, Self::Caught | Self::CaughtLast)
+    }
+}
+
+/// Gives each moment to the step that began last among those under way, so that none counts twice.
+fn divide_time(steps: &mut [&mut RunStep], account: fn(&mut RunStep) -> &mut u64) {
+    let mut moments: Vec<(u64, bool, usize)> = Vec::new();
+    for (position, step) in steps.iter().enumerate() {
+        moments.extend([(step.start, false, position), (step.start + step.total, true, position)]);
+    }
+    moments.sort();
+    let (mut under_way, mut before) = (BTreeSet::<(u64, usize)>::new(), 0);
+    for (now, is_end, position) in moments {
+        if let Some(&(_, latest)) = under_way.last() {
+            *account(steps[latest]) += now - before;
+        }
+        let key = (steps[position].start, position);
+        _ = if is_end { under_way.remove(&key) } else { under_way.insert(key) };
+        before = now;
     }
 }

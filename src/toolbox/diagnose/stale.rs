@@ -86,9 +86,36 @@ pub fn command_index(files: &dyn Files, folder: &ListedFolder, is_strict: bool) 
             },
         };
         Some(Finding::warning(
-            Cause::StaleCommandIndex { file: lossy(name), how },
+            Cause::StaleCommandIndex {
+                file: lossy(name),
+                how,
+                can_rebuild: can_rebuild(files, folder, &by_file),
+            },
             Place::new(&index, 0),
         ))
+    })
+}
+
+/// Whether a plain `auto_mkindex` finds again each command that the index rightly has. It reads
+/// only the folder's own `*.tcl`, and misses a command that is defined in an unusual way.
+fn can_rebuild(
+    files: &dyn Files,
+    folder: &ListedFolder,
+    by_file: &BTreeMap<Text, Vec<Text>>,
+) -> bool {
+    by_file.iter().all(|(name, commands)| {
+        let Ok(script) = scan::read_script(files, &path::child(&folder.path, name)) else {
+            return true;
+        };
+        let Some(defined) = command_index::defined_commands(&script, &|_| false) else {
+            return false;
+        };
+        let is_read = name.ends_with(b".tcl") && !name.contains(&b'/');
+        let mut still_there =
+            commands.iter().filter(|command| find(&script, forms::tail(command)).is_some());
+        still_there.all(|command| {
+            is_read && defined.iter().any(|other| unrooted(other) == unrooted(command))
+        })
     })
 }
 

@@ -3,17 +3,20 @@
 use super::analysis::Analysis;
 use super::doctor::{self, Diagnosis};
 use super::explain::{self, Explanation};
+use super::finding::Finding;
 use super::listing::{self, PackageList};
+use super::run::Interpreter;
+use super::run_causes;
 use super::tree::{self, Tree};
 use crate::discovery::path;
 use crate::resolver::{Fault, Preference, Request};
 use crate::script::list;
 use crate::text::{Text, lossy, text};
 use crate::toolbox::catalog::{Catalog, ExtraFolders, SearchRoots, Surveyor};
-use crate::toolbox::scan::Action;
+use crate::toolbox::scan::{Action, Unusable};
 use crate::toolbox::simulate::Program;
 
-fn inquire<T>(
+fn analyse<T>(
     host: &dyn Surveyor,
     extra: &ExtraFolders,
     ask: impl FnOnce(&Analysis) -> T,
@@ -31,6 +34,7 @@ pub fn with_script<T>(
     for fact in &program.facts {
         if let Action::Unusable { file, why } = &fact.action
             && file == script
+            && *why != Unusable::NotUtf8
         {
             let line =
                 if fact.at.line > 0 { format!(" on line {}", fact.at.line) } else { String::new() };
@@ -70,7 +74,7 @@ fn package_or_script<T>(
                 || analysis.catalog.survey.loaded.contains_key(name);
             (is_package || !may_be_script).then(|| of_package(analysis))
         };
-        if let Some(answer) = inquire(host, &ExtraFolders::default(), ask)? {
+        if let Some(answer) = analyse(host, &ExtraFolders::default(), ask)? {
             return Ok(answer);
         }
     }
@@ -81,17 +85,21 @@ pub fn explain(host: &dyn Surveyor, request: &Request) -> Result<Explanation, Fa
     package_or_script(
         host,
         request,
-        |analysis| explain::package(analysis, request),
+        |analysis| explain::package(analysis, request, None),
         explain::script,
     )
 }
 
-/// Explains several packages after a single search.
-pub fn explain_each(host: &dyn Surveyor, requests: &[Request]) -> Result<Vec<Explanation>, Fault> {
-    let ask = |analysis: &Analysis| {
-        requests.iter().map(|request| explain::package(analysis, request)).collect()
-    };
-    inquire(host, &ExtraFolders::default(), ask)
+/// Why a require of a real run has failed. `host` has the paths that its interpreter had.
+pub fn explain_step(
+    host: &dyn Surveyor,
+    interpreter: &Interpreter,
+    position: usize,
+    command: &[String],
+) -> Result<Vec<Finding>, Fault> {
+    analyse(host, &ExtraFolders::default(), |analysis| {
+        run_causes::causes(analysis, interpreter, position, command)
+    })
 }
 
 pub fn tree(host: &dyn Surveyor, request: &Request) -> Result<Tree, Fault> {
@@ -103,12 +111,12 @@ pub fn list(host: &dyn Surveyor, pattern: Option<&[u8]>) -> Result<PackageList, 
     let matches = |name: &[u8]| {
         pattern.is_none_or(|glob| host.affirms(&[b"::tcl::string::match", glob, name]))
     };
-    inquire(host, &ExtraFolders::default(), |analysis| listing::listing(analysis.catalog, &matches))
+    analyse(host, &ExtraFolders::default(), |analysis| listing::listing(analysis, &matches))
 }
 
 pub fn doctor(host: &dyn Surveyor, folders: &[Text]) -> Result<Diagnosis, Fault> {
     let extra = folders_to_examine(host, folders)?;
-    inquire(host, &extra, |analysis| doctor::doctor(analysis, &extra.search_path))
+    analyse(host, &extra, |analysis| doctor::doctor(analysis, &extra.search_path))
 }
 
 /// How the folders that `doctor` is given have to be searched.

@@ -5,10 +5,10 @@ use std::collections::HashMap;
 
 use super::analysis::Analysis;
 use super::cause::Cause;
-use super::finding::Finding;
+use super::finding::{Doubt, Finding};
 use super::{failure, unmet};
-use crate::text::lossy;
-use crate::toolbox::catalog::{Catalog, Place};
+use crate::text::{lossy, text};
+use crate::toolbox::catalog::{Catalog, Place, spelt_like};
 use crate::toolbox::scan::{Action, Certainty, Unusable};
 use crate::toolbox::simulate::{Edge, Node, Overrides, Program, Status};
 
@@ -75,10 +75,15 @@ pub struct Dependency {
 impl Dependency {
     pub fn new(catalog: &Catalog, node: &Node, edge: &Edge) -> Self {
         let action = &edge.fact.action;
+        let provide;
         let (name, command) = match action {
             Action::Require(request) => (Some(&request.name), None),
             Action::Computed { name, command, .. } => (name.as_ref(), Some(command)),
             Action::BadRequire { command, .. } => (None, Some(command)),
+            Action::Provide { name, version } => {
+                provide = text!["package provide ", name, " ", version];
+                (Some(name), Some(&provide))
+            }
             Action::Path(change) => (None, Some(&change.command)),
             _ => (None, None),
         };
@@ -115,22 +120,32 @@ impl Dependency {
 pub fn tree(analysis: &Analysis, program: &Program) -> Tree {
     let simulation = analysis.simulate(program, &Overrides::default());
     let mut findings = match simulation.edges().next().and_then(Edge::request) {
-        _ if !simulation.fails() => Vec::new(),
         Some(request) if !program.is_script && simulation.nodes.len() == 1 => {
-            unmet::why_unmet(analysis, request)
+            let mut findings = unmet::why_unmet(analysis, request);
+            if findings.is_empty() {
+                findings.extend(unmet::pin_in_the_way(analysis.catalog, request));
+            }
+            findings
         }
         _ => failure::why_it_would_fail(analysis, &simulation, usize::from(!program.is_script)),
     };
-    findings.retain(|finding| finding.is_error() && !is_plain_from_tree(finding));
+    // These are the findings of `explain`, so the two give one verdict.
+    let ok = !findings.iter().any(Finding::is_error);
+    findings.retain(|finding| match finding.doubt {
+        Some(Doubt::MayBring(_)) => true,
+        _ => finding.is_error() && !is_plain_from_tree(finding),
+    });
     findings.extend(failure::unread_indexes(analysis, &simulation));
     let nodes = simulation.nodes.iter().map(|node| tree_node(analysis.catalog, node)).collect();
-    Tree { ok: !simulation.fails(), nodes, is_script: program.is_script, findings }
+    Tree { ok, nodes, is_script: program.is_script, findings: analysis.with_fixes(findings) }
 }
 
 fn is_plain_from_tree(finding: &Finding) -> bool {
     match &finding.because.as_deref().unwrap_or(finding).cause {
-        Cause::NotInstalled { near, .. } => near.is_empty(),
-        cause => cause.is_clash(),
+        Cause::NotInstalled { near, request } => {
+            near.is_empty() && spelt_like(&lossy(&request.name)).is_none()
+        }
+        cause => matches!(cause, Cause::Cycle { .. } | Cause::Conflict { .. }),
     }
 }
 

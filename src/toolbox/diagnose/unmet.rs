@@ -2,18 +2,17 @@
 
 use super::analysis::Analysis;
 use super::cause::{Cause, OpenEnded};
-use super::finding::Finding;
+use super::finding::{Doubt, Finding};
 use crate::resolver::Request;
 use crate::text::{TextSet, lossy};
 use crate::toolbox::catalog::{Catalog, Place, Subject};
-use crate::toolbox::scan::{Action, Certainty, Fact};
+use crate::toolbox::scan::{Action, Fact};
 use crate::toolbox::simulate::indirect;
 use crate::version::{Version, satisfies_any};
 
 /// The particular causes if there are any, and otherwise the plain one. Empty if it can be met.
 pub fn why_unmet(analysis: &Analysis, request: &Request) -> Vec<Finding> {
     let (catalog, name) = (analysis.catalog, &request.name);
-    let wanted = || lossy(&request.wording());
     let (cause, place) = if let Some(loaded) = catalog.survey.loaded.get(name) {
         match Version::parse(&loaded.version) {
             Ok(have) if !satisfies_any(&have, &request.requirements) => {
@@ -21,7 +20,7 @@ pub fn why_unmet(analysis: &Analysis, request: &Request) -> Vec<Finding> {
                 let open_ended = OpenEnded::of(&request.requirements, &have);
                 (
                     Cause::AlreadyLoaded {
-                        wanted: wanted(),
+                        request: request.clone(),
                         have: have.to_string(),
                         by,
                         open_ended,
@@ -39,7 +38,7 @@ pub fn why_unmet(analysis: &Analysis, request: &Request) -> Vec<Finding> {
         let open_ended = OpenEnded::of(&request.requirements, newest.version());
         (
             Cause::OtherVersions {
-                wanted: wanted(),
+                request: request.clone(),
                 installed: catalog.versions(name),
                 open_ended,
             },
@@ -47,7 +46,10 @@ pub fn why_unmet(analysis: &Analysis, request: &Request) -> Vec<Finding> {
         )
     } else {
         (
-            Cause::NotInstalled { wanted: wanted(), near: analysis.speller.nearest(catalog, name) },
+            Cause::NotInstalled {
+                request: request.clone(),
+                near: analysis.speller.nearest(catalog, request),
+            },
             Place::default(),
         )
     };
@@ -64,6 +66,7 @@ pub fn pin_in_the_way(catalog: &Catalog, request: &Request) -> Option<Finding> {
         .then(|| Finding::error(cause, Place::new(&pins.file, 0)).about(name, None))
 }
 
+/// A require of the subject's that fails for the reason `why`.
 pub fn dependency(
     catalog: &Catalog,
     subject: Subject,
@@ -72,46 +75,44 @@ pub fn dependency(
     why: Finding,
 ) -> Finding {
     let cause = Cause::Dependency { wanted: lossy(&request.wording()) };
-    Finding::error(cause, subject.place_of(catalog, fact)).because(why).about_subject(subject)
+    let finding =
+        Finding::error(cause, subject.place_of(catalog, fact)).sure(!why.cause.is_limit());
+    finding.because(why).about_subject(subject).made_by(fact)
 }
 
-/// The requires that nothing installed can satisfy, of those that are `asked` about.
-pub fn unmet_requires(
-    analysis: &Analysis,
-    subject: Subject,
-    asked: &dyn Fn(&Fact) -> bool,
-) -> Vec<Finding> {
-    let (catalog, indirect) = (analysis.catalog, &analysis.faults.indirect);
-    let (mut findings, mut provided, mut loaded) = (Vec::new(), TextSet::default(), Vec::new());
-    // Whether anything may have turned up so far, and how many of `loaded` that accounts for.
-    let (mut is_opaque, mut examined) = (false, 0);
+/// The requires of a package that nothing installed can satisfy, whatever was loaded before it.
+pub fn unmet_requires(analysis: &Analysis, subject: Subject) -> Vec<Finding> {
+    let catalog = analysis.catalog;
+    let (mut findings, mut provided) = (Vec::new(), TextSet::default());
+    let (mut loaded, mut own_sources) = (Vec::new(), Vec::<&Fact>::new());
     for fact in subject.facts {
         if let Action::Require(request) = &fact.action
             && fact.certainty.is_unconditional()
             && !provided.contains(&request.name)
-            && asked(fact)
             && let Some(why) = why_unmet(analysis, request).into_iter().next()
         {
-            let is_sure = if let Cause::AlreadyLoaded { .. } = why.cause {
-                // A package that the caller happens to have loaded is no fault of the installation.
-                !catalog.can_satisfy(request)
-            } else {
-                let unexamined: &[&[u8]] =
-                    &loaded[std::mem::replace(&mut examined, loaded.len())..];
-                is_opaque = is_opaque
-                    || unexamined.iter().any(|package| indirect.is_opaque(catalog, package));
-                !is_opaque
-                    && !indirect.names(catalog, &loaded, &request.name)
-                    && !why.cause.is_limit()
-            };
+            let is_loaded = matches!(why.cause, Cause::AlreadyLoaded { .. });
             let finding = dependency(catalog, subject, fact, request, why);
-            findings.push(finding.sure(is_sure && fact.certainty == Certainty::Certain));
+            let own = own_sources
+                .iter()
+                .find(|source| indirect::may_bring(catalog, source, &request.name));
+            let source = own.map(|&source| (subject, source)).or_else(|| {
+                let (copy, source) = analysis.faults.indirect.source_of(&loaded, &request.name)?;
+                Some((Subject::of(catalog, copy), source))
+            });
+            findings.push(match source {
+                // A package that the caller happens to have loaded is no fault of the installation.
+                _ if is_loaded && catalog.can_satisfy(request) => finding.sure(false),
+                Some((owner, source)) if !is_loaded => {
+                    finding.unless(Some(Doubt::MayBring(owner.place_of(catalog, source))))
+                }
+                _ => finding,
+            });
         }
-        // The survey has been in the folders that a program adds.
-        let is_surveyed =
-            subject.copy.is_none() && matches!(&fact.action, Action::Path(it) if it.is_followed());
-        is_opaque |= indirect::is_opaque(fact) && !is_surveyed;
-        provided.extend(indirect::provided_name(fact).map(<[u8]>::to_vec));
+        match indirect::provided_name(fact) {
+            Some(name) => _ = provided.insert(name.to_vec()),
+            None => own_sources.extend(indirect::may_bring_some(fact).then_some(fact)),
+        }
         loaded.extend(indirect::required(catalog, fact));
     }
     findings

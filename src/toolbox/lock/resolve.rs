@@ -79,7 +79,7 @@ fn settle<'c>(
         pins.entry(name.clone()).or_insert_with(|| version.clone());
     }
     notes.unpinned = undecided.report(|name| !pins.contains_key(name));
-    notes.findings = unread_indexes(analysis, simulation);
+    notes.findings = analysis.with_fixes(unread_indexes(analysis, simulation));
     Ok(Resolution { pins, notes })
 }
 
@@ -95,6 +95,7 @@ fn loaded_versions(catalog: &Catalog, simulation: &Simulation) -> Solution {
         catalog.winner(name, &version).filter(|copy| copy.kind != CopyKind::Program)
     });
     let copies = by_caller.chain(working().filter_map(|node| node.subject.copy));
+    let copies = copies.filter(|copy| !copy.comes_with_search);
     copies.map(|copy| (copy.name().to_vec(), copy.version().clone())).collect()
 }
 

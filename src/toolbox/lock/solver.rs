@@ -21,7 +21,7 @@ use crate::text::{Text, TextMap, TextSet, lossy};
 use crate::toolbox::catalog::{Candidate, Catalog, Subject};
 use crate::toolbox::diagnose::{Analysis, Finding, why_unmet};
 use crate::toolbox::scan::{Action, Certainty, Fact};
-use crate::toolbox::simulate::{Program, Simulation};
+use crate::toolbox::simulate::{Program, Simulation, Status};
 use crate::version::{Version, satisfies_any};
 
 const PROGRAM: usize = 0;
@@ -55,7 +55,7 @@ pub struct Solver<'s, 'c> {
     program: &'c Program,
     /// The versions to try first: the first of these that has one for a package.
     preferences: [&'s Solution; 2],
-    /// Names that have no package of their own, but come with another.
+    /// Names that come with another package, or may for all that the files show.
     bundled: TextSet,
     packages: RefCell<(Vec<Rc<Package<'c>>>, TextMap<usize>)>,
     /// The requires that are not certain and have been given up, by address.
@@ -75,6 +75,10 @@ impl<'s, 'c> Solver<'s, 'c> {
         let has_no_package = |name: &&Text| {
             catalog.copies(name).is_empty() && !catalog.survey.loaded.contains_key(*name)
         };
+        let in_doubt = stock
+            .edges()
+            .filter(|edge| edge.status == Status::Unknown)
+            .filter_map(|edge| Some(&edge.request()?.name));
         let only_version = Version::parse(b"0").expect("a valid version");
         let root =
             Package { name: Text::new(), versions: vec![(only_version, None)], preferred: None };
@@ -83,7 +87,13 @@ impl<'s, 'c> Solver<'s, 'c> {
             catalog,
             program,
             preferences,
-            bundled: stock.provided.keys().filter(has_no_package).cloned().collect(),
+            bundled: stock
+                .provided
+                .keys()
+                .filter(has_no_package)
+                .chain(in_doubt)
+                .cloned()
+                .collect(),
             packages: RefCell::new((vec![Rc::new(root)], TextMap::default())),
             waived: HashSet::new(),
             banned: BTreeSet::new(),

@@ -106,7 +106,7 @@ impl<'f> Sources<'f> {
         }
         let facts = scan::scan_file(self.files, &file, &[]);
         let mut provided: Vec<(Text, Version, usize)> = Vec::new();
-        for Fact { action, certainty, at } in
+        for Fact { action, certainty, at, .. } in
             facts.iter().filter(|fact| fact.at.file.as_deref() == Some(&file))
         {
             match action {

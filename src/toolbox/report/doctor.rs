@@ -30,7 +30,7 @@ impl Report for Diagnosis {
     }
 
     fn write(&self, page: &mut Page) {
-        page.findings(&self.findings);
+        page.findings_by_kind(&Vec::from_iter(&self.findings));
         let style = if self.is_fine() { Style::Good } else { Style::Bad };
         let (errors, warnings) = (count(self.errors, "error"), count(self.warnings, "warning"));
         let checked = match (self.packages, self.command_indexes) {

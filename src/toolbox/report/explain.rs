@@ -31,6 +31,7 @@ fn casts_doubt(finding: &Finding) -> bool {
             | Cause::ProvidesNothing { .. }
             | Cause::Unusable { .. }
             | Cause::BadRequire { .. }
+            | Cause::Tilde(_)
     )
 }
 

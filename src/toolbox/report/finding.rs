@@ -2,10 +2,10 @@
 
 use serde::Serialize;
 
-use super::causes;
 use super::page::{Page, Style, count, some_of};
+use super::{causes, fixes, kinds};
 use crate::toolbox::catalog::Place;
-use crate::toolbox::diagnose::{Finding, Severity};
+use crate::toolbox::diagnose::{Cause, Finding, Severity};
 
 /// A finding in words. These are also its fields in JSON.
 #[derive(Clone, Serialize)]
@@ -18,15 +18,20 @@ pub struct FindingText {
     pub cause: String,
     #[serde(flatten)]
     pub place: Place,
+    /// Empty if none is known to work.
     pub fix: String,
     pub because: Option<Box<FindingText>>,
     pub also_needed_by: Vec<String>,
     pub breaks: Option<usize>,
+    /// Whether it says no more than the error of a real load does.
+    #[serde(skip)]
+    pub repeats_the_error: bool,
 }
 
 impl From<&Finding> for FindingText {
     fn from(finding: &Finding) -> Self {
-        let (kind, cause, fix) = causes::words(finding);
+        let (kind, cause, fix) =
+            (kinds::kind(&finding.cause), causes::sentence(finding), fixes::sentence(&finding.fix));
         let because = finding.because.as_deref().map(|cause| Box::new(cause.into()));
         let Finding { severity, package, version, place, also_needed_by, breaks, .. } =
             finding.clone();
@@ -41,6 +46,7 @@ impl From<&Finding> for FindingText {
             because,
             also_needed_by,
             breaks,
+            repeats_the_error: matches!(finding.cause, Cause::Raises(_)),
         }
     }
 }
@@ -60,7 +66,7 @@ impl Page {
         let details = [
             ("  at:  ", shown(&finding.place)),
             ("  see: ", finding.because.as_ref().and_then(|cause| shown(&cause.place))),
-            ("  fix: ", Some(finding.fix.clone())),
+            ("  fix: ", Some(finding.fix.clone()).filter(|fix| !fix.is_empty())),
             (
                 "  also needed by: ",
                 Some(some_of(&finding.also_needed_by)).filter(|names| !names.is_empty()),
@@ -72,6 +78,27 @@ impl Page {
         ];
         for (label, detail) in details {
             detail.inspect(|detail| self.line(&[(Style::Faint, label), (Style::Plain, detail)]));
+        }
+    }
+
+    /// In a longer report each kind has a heading. A missing dependency counts as its own cause.
+    pub fn findings_by_kind(&mut self, findings: &[&Finding]) {
+        let mut groups: Vec<(&str, Vec<&Finding>)> = Vec::new();
+        for &finding in findings {
+            let kind = kinds::kind(&finding.because.as_deref().unwrap_or(finding).cause);
+            match groups.iter_mut().find(|(other, _)| *other == kind) {
+                Some((_, group)) => group.push(finding),
+                None => groups.push((kind, vec![finding])),
+            }
+        }
+        for (kind, group) in &groups {
+            if groups.len() > 1 && findings.len() > 2 {
+                self.line(&[(
+                    Style::Faint,
+                    &format!("-- {kind}: {}", count(group.len(), "finding")),
+                )]);
+            }
+            self.findings(group.iter().copied());
         }
     }
 

@@ -58,7 +58,7 @@ fn unsolvable(why: &Unsolvable) -> String {
     let obstacle = |obstacle: &Obstacle| match obstacle {
         Obstacle::Fault(finding) => {
             let place = finding.place.file.is_some().then(|| format!(" ({})", finding.place));
-            causes::words(finding).1 + &place.unwrap_or_default()
+            causes::sentence(finding) + &place.unwrap_or_default()
         }
         Obstacle::NoCommonVersion { name, installed } => {
             format!(

@@ -3,8 +3,7 @@
 use serde::Serialize;
 use serde_json::Value;
 
-use super::json::FaultJson;
-use super::json::to_value;
+use super::json::{FaultJson, to_value};
 use super::page::{Page, Report, Style, count};
 use crate::text::lossy;
 use crate::toolbox::mkindex::job::{Indexed, Indexes};

@@ -1,16 +1,17 @@
 //! The report of `trace`.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
 
 use serde::Serialize;
 use serde_json::Value;
 
 use super::finding::FindingText;
 use super::json::to_value;
-use super::page::{Page, Report, Style, count, milliseconds};
-use super::step::{StepJson, last_part};
+use super::page::{Page, Report, Style, count, milliseconds, some_of};
+use super::step::{StepJson, distinct_titles, last_part, write_row};
 use super::summary::Spent;
-use crate::events::{Asked, Identity};
+use crate::events::{Asked, Failed, FallbackNote, Identity};
 use crate::os::Ending;
 use crate::toolbox::diagnose::run::{Interpreter, RecordedRun, RunStep};
 
@@ -75,7 +76,7 @@ struct InterpreterJson<'r> {
     identity: &'r Identity,
     steps: Vec<StepJson<'r>>,
     failures: Vec<FailureJson<'r>>,
-    fallbacks: &'r [String],
+    fallbacks: Vec<&'r str>,
 }
 
 #[derive(Serialize)]
@@ -85,33 +86,95 @@ struct FailureJson<'r> {
     findings: &'r [FindingText],
 }
 
+/// Groups the requires that one line has made, in the order of the first of each.
+fn by_line(interpreter: &Interpreter, positions: impl Iterator<Item = usize>) -> Vec<Vec<usize>> {
+    let (mut groups, mut numbers) = (Vec::<Vec<usize>>::new(), BTreeMap::new());
+    for position in positions {
+        let step = &interpreter.steps[position];
+        // What has no place is one with its like only if it asks for the same.
+        let line = step.asked().and_then(Asked::place).unwrap_or_else(|| step.title());
+        let number = *numbers.entry(line).or_insert(groups.len());
+        groups.resize_with(groups.len().max(number + 1), Vec::new);
+        groups[number].push(position);
+    }
+    groups
+}
+
+/// A row for each step. The misses of one line within one step share a row.
+fn write_steps(page: &mut Page, interpreter: &Interpreter, whole: u64) {
+    let steps = &interpreter.steps;
+    let shown = |positions: &mut dyn Iterator<Item = usize>| {
+        let news = positions.filter(|&step| is_news(&steps[step]) && !steps[step].is_recursion);
+        let (misses, others): (Vec<_>, Vec<_>) = news.partition(|&step| steps[step].is_miss());
+        let mut rows = by_line(interpreter, misses.into_iter());
+        rows.extend(others.into_iter().map(|step| vec![step]));
+        rows.sort_by_key(|row| Reverse(row[0]));
+        rows
+    };
+    let mut pending = shown(&mut (0..steps.len()).filter(|&step| steps[step].parent.is_none()));
+    while let Some(row) = pending.pop() {
+        write_row(page, &Vec::from_iter(row.iter().map(|&step| &steps[step])), whole);
+        if let [only] = row[..] {
+            pending.extend(shown(&mut steps[only].children.iter().copied()));
+        }
+    }
+}
+
+fn place_of(step: &RunStep, failed: &Failed) -> Option<String> {
+    let raised = failed.place().map(|(file, line)| format!("{file}:{line}"));
+    raised.or(step.asked().and_then(Asked::place))
+}
+
+fn write_caught<'r>(page: &mut Page, mut steps: impl Iterator<Item = &'r RunStep>) {
+    let Some((first, failed)) = steps.next().and_then(|step| Some((step, step.failure()?))) else {
+        return;
+    };
+    let mut others = distinct_titles(steps);
+    others.retain(|title| *title != first.title());
+    let likewise =
+        if others.is_empty() { String::new() } else { format!("; also {}", some_of(&others)) };
+    page.line(&[
+        (Style::Doubtful, "caught: "),
+        (Style::Plain, failed.message.lines().next().unwrap_or_default()),
+        (Style::Plain, &likewise),
+        (
+            Style::Faint,
+            &place_of(first, failed).map(|place| format!("  (at {place})")).unwrap_or_default(),
+        ),
+    ]);
+}
+
+fn write_fatal(page: &mut Page, step: &RunStep, failed: &Failed) {
+    page.line(&[
+        (Style::Bad, "failed: "),
+        (Style::Plain, failed.message.lines().next().unwrap_or_default()),
+    ]);
+    place_of(step, failed).inspect(|place| page.detail("at", place));
+    if failed.lacks_display() {
+        page.detail("fix", NEEDS_DISPLAY);
+    }
+}
+
 impl Traced<'_> {
-    /// A failure that comes again is told once.
     fn write_failures(&self, page: &mut Page, interpreter: &Interpreter, causes: &Causes) {
-        let mut told = BTreeSet::new();
-        for (&position, causes) in causes {
-            let step = &interpreter.steps[position];
-            let is_caught = self.run.went_on_after(interpreter, position);
-            let Some(failed) = step.failure() else {
-                let chain: Vec<_> =
-                    interpreter.chain(position).iter().map(|step| step.title()).collect();
-                page.line(&[(Style::Bad, "ended in: "), (Style::Plain, &chain.join(" -> "))]);
-                continue;
-            };
-            if !told.insert((&failed.message, is_caught)) {
-                continue;
+        let fates = causes.keys().map(|&position| (position, self.run.fate(interpreter, position)));
+        let (caught, others): (Vec<_>, Vec<_>) = fates.partition(|(_, fate)| fate.is_caught());
+        for group in by_line(interpreter, caught.into_iter().map(|(position, _)| position)) {
+            write_caught(page, group.iter().map(|&position| &interpreter.steps[position]));
+            let with_causes =
+                group.iter().map(|position| &causes[position]).rfind(|causes| !causes.is_empty());
+            with_causes.inspect(|causes| page.causes(causes));
+        }
+        for (position, _) in others {
+            match interpreter.steps[position].failure() {
+                Some(failed) => write_fatal(page, &interpreter.steps[position], failed),
+                None => {
+                    let chain: Vec<_> =
+                        interpreter.chain(position).iter().map(|step| step.title()).collect();
+                    page.line(&[(Style::Bad, "ended in: "), (Style::Plain, &chain.join(" -> "))]);
+                }
             }
-            let label =
-                if is_caught { (Style::Doubtful, "caught: ") } else { (Style::Bad, "failed: ") };
-            page.line(&[label, (Style::Plain, failed.message.lines().next().unwrap_or_default())]);
-            let raised = failed.place().map(|(file, line)| format!("{file}:{line}"));
-            if let Some(place) = raised.or(step.asked().and_then(Asked::place)) {
-                page.detail("at", &place);
-            }
-            if failed.lacks_display() {
-                page.detail("fix", NEEDS_DISPLAY);
-            }
-            page.causes(causes);
+            page.causes(&causes[&position]);
         }
     }
 
@@ -122,14 +185,14 @@ impl Traced<'_> {
     ) -> InterpreterJson<'r> {
         let failures = causes.iter().map(|(&step, findings)| FailureJson {
             step,
-            caught: self.run.went_on_after(interpreter, step),
+            caught: self.run.fate(interpreter, step).is_caught(),
             findings,
         });
         InterpreterJson {
             identity: &interpreter.identity,
             steps: interpreter.steps.iter().map(RunStep::fields).collect(),
             failures: failures.collect(),
-            fallbacks: &interpreter.fallbacks,
+            fallbacks: interpreter.fallbacks.iter().map(|note| &note.reason[..]).collect(),
         }
     }
 }
@@ -143,9 +206,11 @@ impl Page {
 
     /// What the files add to the error of a real load.
     pub(super) fn causes(&mut self, causes: &[FindingText]) {
-        for cause in causes.iter().filter(|it| it.kind != "raises") {
+        for cause in causes.iter().filter(|cause| !cause.repeats_the_error) {
             self.detail("cause", &cause.cause);
-            self.detail("fix", &cause.fix);
+            if !cause.fix.is_empty() {
+                self.detail("fix", &cause.fix);
+            }
         }
     }
 }
@@ -173,14 +238,12 @@ impl Report for Traced<'_> {
     fn write(&self, page: &mut Page) {
         let spent = Spent::of(self.run);
         let all = self.run.interpreters.iter().zip(labels(self.run)).zip(&self.causes);
-        for ((interpreter, label), causes) in all.filter(|((it, _), _)| !it.steps.is_empty()) {
+        for ((interpreter, label), causes) in all.filter(|((one, _), _)| !one.steps.is_empty()) {
             let tcl = format!(", Tcl {}", interpreter.identity.tcl);
             page.line(&[(Style::Good, &label), (Style::Faint, &tcl)]);
             page.line(&[(Style::Faint, &format!("{:>10} {:>10}", "total", "own"))]);
-            for step in interpreter.steps.iter().filter(|step| is_news(step)) {
-                step.write(page, spent.on_requires);
-            }
-            for reason in &interpreter.fallbacks {
+            write_steps(page, interpreter, spent.on_requires);
+            for FallbackNote { reason, .. } in &interpreter.fallbacks {
                 page.line(&[(Style::Doubtful, "Tcl searched by itself: "), (Style::Plain, reason)]);
             }
             self.write_failures(page, interpreter, causes);

@@ -1,8 +1,10 @@
 //! One require or search of a real run.
 
+use std::collections::HashSet;
+
 use serde::Serialize;
 
-use super::page::{Page, Style, count, milliseconds};
+use super::page::{Page, Style, count, milliseconds, some_of};
 use crate::events::{Asked, Cost, StepOutcome, Work};
 use crate::toolbox::diagnose::run::RunStep;
 
@@ -95,21 +97,6 @@ impl RunStep {
         }
     }
 
-    /// `whole` is the time that a full bar stands for.
-    pub(super) fn write(&self, page: &mut Page, whole: u64) {
-        let share = self.total as f64 / whole.max(1) as f64;
-        let bar = "#".repeat((share.min(1.0) * BAR as f64).round() as usize);
-        let (total, own) = (milliseconds(self.total), milliseconds(self.own));
-        let indent = "  ".repeat(self.depth.min(MAX_INDENT));
-        let (style, note) = self.note();
-        page.line(&[
-            (Style::Plain, &format!("{total:>10} {own:>10}  {bar:BAR$}  {indent}{}", self.title())),
-            (Style::Plain, if note.is_empty() { "" } else { "  " }),
-            (style, &note),
-            (Style::Faint, &self.asked().map(Asked::asker).unwrap_or_default()),
-        ]);
-    }
-
     pub(super) fn kind(&self) -> &'static str {
         if self.asked().is_some() { "require" } else { "search" }
     }
@@ -141,6 +128,36 @@ impl RunStep {
             finished: self.outcome.is_some(),
         }
     }
+}
+
+/// The titles of some steps, each once.
+pub fn distinct_titles<'r>(steps: impl Iterator<Item = &'r RunStep>) -> Vec<String> {
+    let mut seen = HashSet::new();
+    steps.map(RunStep::title).filter(|title| seen.insert(title.clone())).collect()
+}
+
+/// The row of one step, or of several misses. `whole` is the time that a full bar stands for.
+pub fn write_row(page: &mut Page, steps: &[&RunStep], whole: u64) {
+    let (first, total) = (steps[0], steps.iter().map(|step| step.total).sum::<u64>());
+    // Several misses have no rows below them, so all of their time is their own.
+    let own = if steps.len() > 1 { total } else { first.own };
+    let share = total as f64 / whole.max(1) as f64;
+    let bar = "#".repeat((share.min(1.0) * BAR as f64).round() as usize);
+    let (total, own) = (milliseconds(total), milliseconds(own));
+    let (indent, title) = (
+        "  ".repeat(first.depth.min(MAX_INDENT)),
+        some_of(&distinct_titles(steps.iter().copied())),
+    );
+    let (style, mut note) = first.note();
+    if steps.len() > 1 {
+        note += &format!(" in {}", count(steps.len(), "require"));
+    }
+    page.line(&[
+        (Style::Plain, &format!("{total:>10} {own:>10}  {bar:BAR$}  {indent}{title}")),
+        (Style::Plain, if note.is_empty() { "" } else { "  " }),
+        (style, &note),
+        (Style::Faint, &first.asked().map(Asked::asker).unwrap_or_default()),
+    ]);
 }
 
 fn wording(cost: &Cost) -> String {

@@ -28,17 +28,15 @@ impl Spent {
     }
 
     fn add(&mut self, step: &RunStep, parent: Option<&RunStep>) {
-        if parent.is_none() {
-            self.on_requires += step.total;
-        }
+        self.on_requires += step.share;
         let Work::Search = step.work else { return };
-        self.on_searches += step.own;
+        self.on_searches += step.share;
         self.searches += 1;
         if let Some(StepOutcome::Searched(cost)) = step.outcome {
             self.is_cached |= cost.cached_folders > 0;
         }
         if let Some(asked) = parent.filter(|step| step.is_miss()).and_then(RunStep::asked) {
-            self.on_misses += step.own;
+            self.on_misses += step.share;
             self.missed.push(asked.name.clone());
         }
     }
@@ -76,7 +74,7 @@ impl Spent {
 
     fn on_searching(&self, run: &RecordedRun) -> Option<String> {
         let fallbacks = || run.interpreters.iter().flat_map(|interpreter| &interpreter.fallbacks);
-        if fallbacks().any(|reason| reason.contains("-bypass")) {
+        if fallbacks().any(|note| note.can_bypass) {
             return Some("-bypass would let rpackage do the searches.".into());
         }
         (fallbacks().next().is_none() && !self.is_cached && self.matters(self.on_searches))

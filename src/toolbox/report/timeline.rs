@@ -1,4 +1,6 @@
-//! A run in the Trace Event format, with one track for each interpreter.
+//! A run in the Trace Event format, with one track for each interpreter and each coroutine.
+
+use std::collections::BTreeMap;
 
 use serde::Serialize;
 use serde_json::Value;
@@ -45,16 +47,29 @@ struct SpanDetails<'r> {
 }
 
 pub fn timeline(run: &RecordedRun) -> Value {
-    let mut events = Vec::new();
-    for ((interpreter, name), tid) in run.interpreters.iter().zip(labels(run)).zip(1..) {
-        let pid = interpreter.identity.process;
-        events.push(TimelineEvent::Track {
-            name: "thread_name",
-            pid,
-            tid,
-            args: TrackName { name },
-        });
+    let (mut events, mut tracks) = (Vec::new(), 0);
+    for (interpreter, label) in run.interpreters.iter().zip(labels(run)) {
+        let (pid, mut by_coroutine) = (interpreter.identity.process, BTreeMap::new());
+        let coroutines = interpreter.steps.iter().map(|step| &step.coroutine[..]);
+        for coroutine in [""].into_iter().chain(coroutines) {
+            by_coroutine.entry(coroutine).or_insert_with(|| {
+                tracks += 1;
+                let name = if coroutine.is_empty() {
+                    label.clone()
+                } else {
+                    format!("{label}, coroutine {coroutine}")
+                };
+                events.push(TimelineEvent::Track {
+                    name: "thread_name",
+                    pid,
+                    tid: tracks,
+                    args: TrackName { name },
+                });
+                tracks
+            });
+        }
         for step in &interpreter.steps {
+            let tid = by_coroutine[&step.coroutine[..]];
             let args = SpanDetails {
                 from: step.file(),
                 asked: step.asked().and_then(Asked::place),

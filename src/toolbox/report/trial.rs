@@ -168,7 +168,9 @@ impl Trial {
         self.output.lines().for_each(|line| page.detail("said", line));
         match self.result {
             Verdict::Display => page.detail("fix", NEEDS_DISPLAY),
-            Verdict::Hang => page.detail("fix", "if it is only slow, raise -timeout"),
+            Verdict::Hang if self.findings.is_empty() => {
+                page.detail("fix", "if it is only slow, raise -timeout")
+            }
             _ => {}
         }
         page.causes(&self.findings);
@@ -255,7 +257,7 @@ impl Report for TriedAll {
             }
         }
         let others = self.other_findings();
-        page.findings(others.iter().copied());
+        page.findings_by_kind(&others);
         let besides = match others.iter().filter(|finding| finding.is_error()).count() {
             _ if others.is_empty() => String::new(),
             errors => format!(

@@ -2,7 +2,7 @@
 
 use super::fact::{Action, Certainty, LoadCall, Verb};
 use super::files::is_absolute;
-use super::heuristics::has_false_space;
+use super::heuristics::{has_false_space, may_make_files};
 use super::origin::{ScriptText, shown};
 use super::paths::holds_token;
 use super::scanner::{Exit, Scanner};
@@ -51,6 +51,8 @@ impl Scanner<'_> {
         let words: Vec<Option<&[u8]>> = words.collect();
         let arguments = words.get(1..).unwrap_or_default();
         self.note_names(name, arguments);
+        self.note_tildes(name, command, origin);
+        self.may_have_made_files |= may_make_files(name, arguments);
         match name {
             b"package" => self.package(arguments, command, origin),
             b"source" => self.source(arguments, command, origin),
@@ -138,7 +140,8 @@ impl Scanner<'_> {
                 (Verb::Offer, name, action)
             }
             [Some(b"latest")] if is("prefer", 4) => (Verb::Run, None, Some(Action::PreferLatest)),
-            _ if is("forget", 2) && self.is_program && self.certainty != Certainty::Deferred => {
+            [_] if is("unknown", 1) => (Verb::Handler, None, None),
+            _ if is("forget", 2) && self.certainty != Certainty::Deferred => {
                 let names = words.iter().filter(|name| name.is_some());
                 return names
                     .for_each(|&name| self.note_computed(Verb::Forget, name, command, origin));
@@ -171,11 +174,11 @@ impl Scanner<'_> {
         };
         let before = self.facts.len();
         self.file(&file, encoding, &origin.locate(command.source));
-        // Where a relative name leads depends on the folder that the program is then in.
+        // Where a relative name leads depends on the folder that the program is then in, and a
+        // script may make a file before it sources it.
         if let Some(Action::Unusable { why: Unusable::Missing, .. }) =
             self.facts.get(before).map(|fact| &fact.action)
-            && !is_absolute(&file)
-            && !self.in_load_script()
+            && (self.may_have_made_files || (!is_absolute(&file) && !self.in_load_script()))
         {
             self.facts.pop();
             self.note_computed(Verb::Source, None, command, origin);
@@ -195,9 +198,15 @@ impl Scanner<'_> {
             _ => None,
         };
         let Some(file) = file else { return self.note_computed(Verb::Load, None, command, origin) };
+        if self.may_have_made_files && is_absolute(&file) && self.files.is_missing(&file) {
+            return self.note_computed(Verb::Load, None, command, origin);
+        }
         let prefix = words.get(1).map_or(Some(Text::new()), |prefix| prefix.map(<[u8]>::to_vec));
         let is_lazy = flags.iter().flatten().any(|flag| flag.starts_with(b"-l"));
-        self.note(Action::Load(LoadCall { file, prefix, is_lazy }), origin.locate(command.source));
+        self.note(
+            Action::Load(LoadCall { file, prefix, is_lazy, working_folder: self.resolve(b".") }),
+            origin.locate(command.source),
+        );
     }
 
     /// Whether the command is one whose effect we follow.

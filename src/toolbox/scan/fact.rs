@@ -58,6 +58,8 @@ pub struct Fact {
     pub action: Action,
     pub certainty: Certainty,
     pub at: Location,
+    /// If it is only guarded, the command that may return before it.
+    pub early_return: Option<Location>,
 }
 
 /// What a command does.
@@ -89,6 +91,12 @@ pub enum Action {
     /// An `error` that is sure to be reached, with its message if that is known.
     Fail(Option<Text>),
     PreferLatest,
+    /// A path that starts with `~`, in a Tcl that does not take that for the home folder.
+    Tilde {
+        path: Text,
+        /// Whether the command fails for it, as `source` does.
+        is_fatal: bool,
+    },
     Path(PathChange),
     /// A command whose words we cannot work out. `name` is its package, if that much is known.
     Computed {
@@ -106,6 +114,8 @@ pub struct LoadCall {
     pub prefix: Option<Text>,
     /// With `-lazy`, a function need not exist until it is called.
     pub is_lazy: bool,
+    /// The working folder at that point, if it is known.
+    pub working_folder: Option<Text>,
 }
 
 /// A new value for `auto_path` or for the module path.
@@ -183,6 +193,8 @@ pub enum Verb {
     Forget,
     Source,
     Load,
+    /// Sets the unknown handler, which may then find any package.
+    Handler,
     /// A computed script, or an unknown command that a load script calls.
     Run,
 }

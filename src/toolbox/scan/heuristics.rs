@@ -5,12 +5,15 @@ use std::ops::ControlFlow;
 use bumpalo::Bump;
 
 use super::source::NO_BREAK_SPACE;
+use crate::release::EXPANDS_TILDE;
 use crate::script::{Command, Form, Parser, Part, SyntaxError, Word};
 use crate::text::{contains, replace};
 
 /// Bodies are most of a library, and most of them have nothing to tell.
 pub fn may_matter(body: &[u8]) -> bool {
-    ["package", "source ", "load "].iter().any(|word| contains(body, word)) || names_a_path(body)
+    ["package", "source ", "load "].iter().any(|word| contains(body, word))
+        || names_a_path(body)
+        || (!EXPANDS_TILDE && (contains(body, "~/") || contains(body, " ~ ")))
 }
 
 /// Whether `provide`, or an abbreviation of it, is a word of this script outside its comments.
@@ -21,6 +24,18 @@ pub fn may_provide(script: &[u8]) -> bool {
         b"provide".starts_with(&script[at..at + length])
             && !line().trim_ascii_start().starts_with(b"#")
     })
+}
+
+/// Whether a command may make files or folders, or mount an archive of them.
+pub fn may_make_files(name: &[u8], words: &[Option<&[u8]>]) -> bool {
+    match (name, words) {
+        (b"file", [Some(b"mkdir" | b"copy" | b"rename" | b"link"), ..]) => true,
+        (b"open", [_, access, ..]) => !matches!(access, Some(b"r" | b"rb")),
+        (b"exec" | b"zipfs", _) => true,
+        _ => ["vfs::", "zipfs::", "zipfile::", "tar::", "fileutil::"]
+            .iter()
+            .any(|start| contains(name, start)),
+    }
 }
 
 pub fn names_a_path(body: &[u8]) -> bool {

@@ -24,6 +24,7 @@ mod source;
 mod start;
 #[cfg(test)]
 mod tests;
+mod tilde;
 mod values;
 mod variables;
 
@@ -31,5 +32,7 @@ pub use fact::{Action, Certainty, Fact, Guard, LoadCall, Location, PathChange, P
 pub use files::{Files, Workspace};
 pub use heuristics::may_provide;
 pub use procedures::Procedures;
-pub use source::{MARK, NO_BREAK_SPACE, Unusable, from_utf16, read_script};
+pub use source::{
+    MARK, NO_BREAK_SPACE, SourceEncoding, Unusable, from_utf16, line_not_in_utf8, read_script,
+};
 pub use start::{scan_file, scan_index, scan_load_script, scan_program, scan_script};

@@ -38,6 +38,17 @@ impl<'t> ScriptText<'t> {
         self.is_whole_file.then_some(start..start + part.len())
     }
 
+    pub fn text(&self) -> &[u8] {
+        self.text
+    }
+
+    /// The whole line on which `part` starts.
+    pub fn line_around(&self, part: &[u8]) -> &[u8] {
+        let start = memchr::memrchr(b'\n', &self.text[..offset_of(self.text, part)])
+            .map_or(0, |end| end + 1);
+        self.text[start..].split(|&byte| byte == b'\n').next().unwrap_or_default()
+    }
+
     pub fn locate(&self, part: &[u8]) -> Location {
         let ((line, from), to) = (self.cursor.get(), offset_of(self.text, part));
         let between = memchr::memchr_iter(b'\n', &self.text[from.min(to)..from.max(to)]).count();

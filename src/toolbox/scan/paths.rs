@@ -133,6 +133,9 @@ impl Scanner<'_> {
                 self.has_relative_folder |=
                     !is_absolute(folder) && self.certainty != Certainty::Deferred;
                 let normal = self.resolve(folder).and_then(|path| self.files.normalize(&path));
+                // What a folder will hold once the script has made it, only a run can tell.
+                let normal = normal
+                    .filter(|folder| !(self.may_have_made_files && self.files.is_missing(folder)));
                 *entry = normal.map_or(PathEntry::Unknown, PathEntry::Folder);
             }
         }

@@ -11,7 +11,7 @@ use super::fact::{Action, Certainty, Fact, Guard, Location};
 use super::files::Files;
 use super::origin::ScriptText;
 use super::procedures::{Procedures, ScannedProc};
-use super::source::{SourceEncoding, Unusable, read_script_as};
+use super::source::{SourceEncoding, Unusable, line_not_in_utf8, read_script_as};
 use super::variables::{KnownVariables, Value, VariableScope};
 use crate::script::{Limit, MAX_DEPTH, MAX_WORK, Parser, SyntaxError};
 use crate::text::{Text, TextMap};
@@ -71,12 +71,16 @@ pub struct Scanner<'f> {
     /// The words that each alias stands for, by its full name.
     pub aliases: TextMap<Vec<Value>>,
     pub certainty: Certainty,
+    /// The first command that may have returned before the current one.
+    pub early_return: Option<Location>,
     pub is_guess: bool,
     pub guards: Vec<Guard>,
     /// Why each enclosing script may not run: its condition, if it has one.
     pub conditions: Vec<Option<Rc<[u8]>>>,
     pub path_changes: usize,
     pub has_relative_folder: bool,
+    /// Whether a command may have made or mounted files that are not there now.
+    pub may_have_made_files: bool,
     /// The files being sourced, innermost last.
     pub sourcing: Vec<Rc<[u8]>>,
     /// The bodies in the current file. They are scanned at its end, when the variables that
@@ -105,11 +109,13 @@ impl<'f> Scanner<'f> {
             tried: 0,
             aliases: TextMap::default(),
             certainty: Certainty::Certain,
+            early_return: None,
             is_guess: false,
             guards: Vec::new(),
             conditions: Vec::new(),
             path_changes: 0,
             has_relative_folder: false,
+            may_have_made_files: false,
             sourcing: Vec::new(),
             bodies: Vec::new(),
             depth: 0,
@@ -144,7 +150,9 @@ impl<'f> Scanner<'f> {
 
     pub fn note(&mut self, action: Action, at: Location) {
         self.work += size_of::<Fact>();
-        self.facts.push(Fact { action, certainty: self.certainty, at });
+        let early_return =
+            self.early_return.clone().filter(|_| self.certainty == Certainty::Guarded);
+        self.facts.push(Fact { action, certainty: self.certainty, at, early_return });
     }
 
     pub fn note_unusable(&mut self, why: Unusable, at: Location) {
@@ -160,6 +168,12 @@ impl<'f> Scanner<'f> {
         match read_script_as(self.files, path, encoding) {
             Ok(script) => {
                 self.note(Action::Source(path.to_vec()), sourced_at.clone());
+                if let Some(line) = line_not_in_utf8(self.files, path, encoding) {
+                    self.note_unusable(
+                        Unusable::NotUtf8,
+                        Location { file: Some(path.into()), line },
+                    );
+                }
                 self.sourcing.push(path.into());
                 let origin = ScriptText::file(path, &script);
                 let outer_bodies = std::mem::take(&mut self.bodies);
@@ -199,7 +213,12 @@ impl<'f> Scanner<'f> {
             let parsed = parser.next_command();
             rest = &rest[rest.len() - parser.rest().len()..];
             match parsed {
-                Ok(Some(command)) => exit = exit.or(self.command(&command, origin).1),
+                Ok(Some(command)) => {
+                    exit = exit.or(self.command(&command, origin).1);
+                    if exit != Exit::None && self.certainty == Certainty::Certain {
+                        self.early_return = Some(origin.locate(command.source));
+                    }
+                }
                 Ok(None) => break,
                 // What only looks like a body need not be a script.
                 Err(SyntaxError::Malformed(_)) if self.certainty == Certainty::Deferred => break,

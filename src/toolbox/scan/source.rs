@@ -4,8 +4,9 @@ use std::fmt;
 
 use super::files::Files;
 use crate::os::Unread;
+use crate::release::SOURCES_UTF8;
 use crate::script::{Encoding, Limit, SyntaxError};
-use crate::text::Text;
+use crate::text::{Text, line_of};
 
 pub const MARK: &[u8] = b"\xEF\xBB\xBF";
 /// What a space often becomes in code that is copied from a web page.
@@ -17,6 +18,8 @@ pub enum Unusable {
     Missing,
     Unreadable,
     Utf16,
+    /// It has bytes that are not UTF-8, which Tcl 9 refuses.
+    NotUtf8,
     /// It starts with the byte-order mark of UTF-8, and is read in another encoding.
     Mark,
     NoBreakSpace,
@@ -46,6 +49,7 @@ impl fmt::Display for Unusable {
             Self::Missing => formatter.write_str("does not exist"),
             Self::Unreadable => formatter.write_str("cannot be read"),
             Self::Utf16 => formatter.write_str("is saved as UTF-16, which Tcl does not read"),
+            Self::NotUtf8 => formatter.write_str("is not UTF-8, and Tcl 9 refuses that"),
             Self::Mark => formatter
                 .write_str("starts with a byte-order mark that Tcl takes for text in this locale"),
             Self::NoBreakSpace => {
@@ -94,6 +98,19 @@ pub fn read_script_as(
     let script =
         Encoding::Utf8.read_text(unmarked).or_else(|| Encoding::Latin1.read_text(unmarked));
     script.map(Into::into).ok_or(Unusable::Unreadable)
+}
+
+/// The first line of a file that this Tcl would fail to decode.
+pub fn line_not_in_utf8(files: &dyn Files, path: &[u8], encoding: SourceEncoding) -> Option<usize> {
+    const END_OF_SCRIPT: u8 = 0x1A;
+    if !SOURCES_UTF8
+        || !matches!(encoding, SourceEncoding::Default | SourceEncoding::Named(b"utf-8"))
+    {
+        return None;
+    }
+    let contents = files.read(path).ok()?;
+    let script = contents.split(|&byte| byte == END_OF_SCRIPT).next()?;
+    Some(line_of(script, &script[str::from_utf8(script).err()?.valid_up_to()..]))
 }
 
 /// As UTF-8, if it is UTF-16 of either byte order, with or without a mark.

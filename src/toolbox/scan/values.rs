@@ -83,6 +83,7 @@ impl Scanner<'_> {
                 let (old, new) = (list::join(&list::split(old)?), list::join(new));
                 Some(list::concat(&if *place == b"0" { [new, old] } else { [old, new] }))
             }
+            (b"file", [b"tildeexpand" | b"home", ..]) if self.is_program => ask_tcl(),
             (b"lindex", _) | (b"lsort", [_] | [b"-dictionary", _]) => ask_tcl(),
             (b"glob", _) if self.is_program && self.certainty != Certainty::Deferred => {
                 self.is_in_first_folder().then(ask_tcl)?

@@ -12,7 +12,7 @@ use super::walk::breadth_first;
 use crate::resolver::Request;
 use crate::text::{TextMap, TextSet};
 use crate::toolbox::catalog::{Candidate, Catalog};
-use crate::toolbox::scan::{Certainty, Fact};
+use crate::toolbox::scan::{Action, Certainty, Fact};
 use crate::version::satisfies_any;
 
 /// A copy in the graph of an installation.
@@ -69,6 +69,9 @@ fn examine<'c>(
 ) -> (GraphMember<'c>, Reached) {
     let (mut member, mut all) =
         (GraphMember { copy, loads: Vec::new(), may_clash: false }, Reached::default());
+    // A package that provides another may meet that one in a second version.
+    let provides_other = |fact: &Fact| matches!(&fact.action, Action::Provide { name, .. } if name != copy.name() && !catalog.copies(name).is_empty());
+    member.may_clash = catalog.facts(copy).iter().any(provides_other);
     for (fact, request) in requires(catalog, copy) {
         let chosen = Selector::new(catalog).select(request);
         let mut below =

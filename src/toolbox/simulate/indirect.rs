@@ -1,27 +1,20 @@
-//! Whether loading some packages may bring another along that no index offers.
+//! Whether a package that no index offers may turn up all the same, and through which command.
 
 use std::cell::RefCell;
 
 use super::walk::{breadth_first, facts_of};
-use crate::text::{TextMap, TextSet};
-use crate::toolbox::catalog::Catalog;
+use crate::text::{TextMap, TextSet, find, text};
+use crate::toolbox::catalog::{Candidate, Catalog, indexes_under};
 use crate::toolbox::scan::{Action, Certainty, Fact, Verb};
 
-/// Each package is read once, however many ask, so that a long chain takes linear time.
-#[derive(Default)]
-pub struct IndirectProvides {
-    /// For each name met, whether it or anything below it does what we cannot see.
-    is_opaque: RefCell<TextMap<bool>>,
-    /// What those packages provide or offer besides themselves.
-    extras: RefCell<TextSet>,
-}
-
-/// Whether any package at all may turn up through this.
-pub fn is_opaque(fact: &Fact) -> bool {
+/// Whether this does something that we cannot see, which may bring any package at all.
+pub fn may_bring_any(fact: &Fact) -> bool {
+    let runs_now = fact.certainty != Certainty::Deferred;
     match &fact.action {
-        Action::Computed { verb: Verb::Require, .. } => fact.certainty != Certainty::Deferred,
-        Action::Computed { verb: Verb::Provide, name, .. } => name.is_none(),
-        Action::Computed { .. } | Action::Path(_) | Action::Load(_) => true,
+        Action::Computed { verb: Verb::Provide | Verb::Offer, name, .. } => name.is_none(),
+        Action::Computed { verb: Verb::Forget, .. } => false,
+        Action::Computed { .. } => runs_now,
+        Action::Path(change) => change.of_modules || !change.is_followed(),
         other => other.may_source_unseen(),
     }
 }
@@ -31,72 +24,134 @@ pub fn provided_name(fact: &Fact) -> Option<&[u8]> {
     match &fact.action {
         Action::Provide { name, .. }
         | Action::Offer { name, .. }
-        | Action::Computed { verb: Verb::Provide, name: Some(name), .. } => Some(name),
+        | Action::Computed { verb: Verb::Provide | Verb::Offer, name: Some(name), .. } => {
+            Some(name)
+        }
         _ => None,
     }
 }
 
-/// The package that this may load.
-pub fn required<'f>(catalog: &Catalog, fact: &'f Fact) -> Option<&'f [u8]> {
+/// Whether only a look at a binary or a folder tells which packages this brings.
+fn leads_to_files(fact: &Fact) -> bool {
+    matches!(fact.action, Action::Load(_) | Action::Path(_))
+}
+
+/// Whether [`may_bring`] can hold for this fact and some package.
+pub fn may_bring_some(fact: &Fact) -> bool {
+    may_bring_any(fact) || provided_name(fact).is_some() || leads_to_files(fact)
+}
+
+/// Whether this may provide or offer the package `wanted`.
+pub fn may_bring(catalog: &Catalog, fact: &Fact, wanted: &[u8]) -> bool {
     match &fact.action {
-        Action::Require(it) if !catalog.survey.loaded.contains_key(&it.name) => Some(&it.name),
-        _ => None,
+        _ if may_bring_any(fact) => true,
+        // A binary that provides a package has its name in it, as a string or in a script.
+        Action::Load(load) => catalog.files.read(&load.file).ok().is_none_or(|binary| {
+            let spellings =
+                [text![wanted, "\0"], text!["provide ", wanted], text!["ifneeded ", wanted]];
+            spellings.iter().any(|spelling| find(&binary, spelling).is_some())
+        }),
+        // A folder that is not there may be one that a build or an installer makes.
+        Action::Path(change) => change.folders().any(|folder| {
+            let offers = |fact: &Fact| may_bring_any(fact) || provided_name(fact) == Some(wanted);
+            catalog.files.is_missing(folder)
+                || indexes_under(catalog, folder)
+                    .iter()
+                    .any(|index| catalog.index(index).facts.iter().any(offers))
+        }),
+        _ => provided_name(fact) == Some(wanted),
     }
 }
 
-impl IndirectProvides {
-    /// Whether anything at all may turn up when `name` is loaded.
-    pub fn is_opaque(&self, catalog: &Catalog, name: &[u8]) -> bool {
-        let mut is_opaque_name = self.is_opaque.borrow_mut();
+/// The package that this may load while its script runs.
+pub fn required<'f>(catalog: &Catalog, fact: &'f Fact) -> Option<&'f [u8]> {
+    let name = &fact.immediate_require()?.name;
+    (!catalog.survey.loaded.contains_key(name)).then_some(name)
+}
+
+/// A fact, and the copy whose load it is part of.
+pub type OwnedFact<'c> = (&'c Candidate, &'c Fact);
+
+/// Answers for a package and all that it requires, without a simulation. Each package is read once,
+/// however many ask, so that a long chain takes linear time.
+pub struct IndirectProvides<'c> {
+    catalog: &'c Catalog<'c>,
+    /// For each name met, a command at or below it that may bring any package.
+    opaque: RefCell<TextMap<Option<OwnedFact<'c>>>>,
+    /// What the packages met so far provide or offer besides themselves.
+    extras: RefCell<TextSet>,
+    /// Their loads and their changes of a path.
+    leading_to_files: RefCell<Vec<&'c Fact>>,
+}
+
+impl<'c> IndirectProvides<'c> {
+    pub fn new(catalog: &'c Catalog) -> Self {
+        let (opaque, extras, leading_to_files) = Default::default();
+        Self { catalog, opaque, extras, leading_to_files }
+    }
+
+    fn owned_facts(&self, name: &[u8]) -> impl Iterator<Item = OwnedFact<'c>> + use<'c> {
+        let catalog = self.catalog;
+        let facts = move |copy| catalog.facts(copy).iter().map(move |fact| (copy, fact));
+        catalog.copies(name).iter().flat_map(facts)
+    }
+
+    /// A command that may bring any package when `name` is loaded.
+    fn opaque_below(&self, name: &[u8]) -> Option<OwnedFact<'c>> {
+        let mut known = self.opaque.borrow_mut();
         let (mut opaque, mut users) = (Vec::new(), TextMap::<Vec<&[u8]>>::default());
         breadth_first([name], |package| {
-            if let Some(&known) = is_opaque_name.get(package) {
-                opaque.extend(known.then_some(package));
+            if let Some(&found) = known.get(package) {
+                opaque.extend(found.map(|found| (package, found)));
                 return Vec::new();
             }
-            is_opaque_name.insert(package.to_vec(), false);
+            known.insert(package.to_vec(), None);
+            let found = self.owned_facts(package).find(|(_, fact)| may_bring_any(fact));
+            opaque.extend(found.map(|found| (package, found)));
             let mut next = Vec::new();
-            for fact in facts_of(catalog, package) {
-                opaque.extend(is_opaque(fact).then_some(package));
+            for fact in facts_of(self.catalog, package) {
                 let extra = provided_name(fact).filter(|other| *other != package);
                 self.extras.borrow_mut().extend(extra.map(<[u8]>::to_vec));
-                if let Some(other) = required(catalog, fact) {
+                self.leading_to_files.borrow_mut().extend(leads_to_files(fact).then_some(fact));
+                if let Some(other) = required(self.catalog, fact) {
                     users.entry(other.to_vec()).or_default().push(package);
                     next.push(other);
                 }
             }
             next
         });
-        while let Some(package) = opaque.pop() {
-            is_opaque_name.insert(package.to_vec(), true);
-            opaque.extend(users.remove(package).unwrap_or_default());
+        while let Some((package, found)) = opaque.pop() {
+            known.insert(package.to_vec(), Some(found));
+            opaque.extend(users.remove(package).into_iter().flatten().map(|user| (user, found)));
         }
-        is_opaque_name[name]
+        known[name]
     }
 
-    /// Whether something below `loaded` names `wanted` as provided or offered. `is_opaque` must
-    /// have been asked of each.
-    pub fn names(&self, catalog: &Catalog, loaded: &[&[u8]], wanted: &[u8]) -> bool {
-        if !self.extras.borrow().contains(wanted) {
-            return false;
-        }
-        let mut is_named = false;
+    /// The first command at or below the `loaded` packages that passes `test`.
+    pub fn find_below(
+        &self,
+        loaded: &[&[u8]],
+        test: impl Fn(OwnedFact) -> bool,
+    ) -> Option<OwnedFact<'c>> {
+        let mut found = None;
         breadth_first(loaded.iter().copied(), |package| {
-            let facts = || facts_of(catalog, package).filter(move |_| package != wanted);
-            is_named |= facts().any(|fact| provided_name(fact) == Some(wanted));
-            facts().filter_map(|fact| required(catalog, fact)).collect::<Vec<_>>()
+            found = found.or_else(|| self.owned_facts(package).find(|&owned| test(owned)));
+            let facts = facts_of(self.catalog, package).take_while(|_| found.is_none());
+            facts.filter_map(|fact| required(self.catalog, fact)).collect::<Vec<_>>()
         });
-        is_named
+        found
     }
 
-    /// Whether the packages that `facts` require may supply `wanted`, for all we know.
-    pub fn may_come_with(&self, catalog: &Catalog, facts: &[Fact], wanted: &[u8]) -> bool {
-        let loaded: Vec<_> = facts.iter().filter_map(|fact| required(catalog, fact)).collect();
-        let is_computed = |fact: &Fact| {
-            matches!(fact.action, Action::Computed { verb: Verb::Require, .. }) && is_opaque(fact)
-        };
-        facts.iter().any(is_computed)
-            || loaded.iter().any(|name| self.is_opaque(catalog, name))
-            || self.names(catalog, &loaded, wanted)
+    /// The command by which the `loaded` packages may bring `wanted` along.
+    pub fn source_of(&self, loaded: &[&[u8]], wanted: &[u8]) -> Option<OwnedFact<'c>> {
+        if let Some(found) = loaded.iter().find_map(|name| self.opaque_below(name)) {
+            return Some(found);
+        }
+        let brings = |fact: &Fact| may_bring(self.catalog, fact, wanted);
+        let is_anywhere = self.extras.borrow().contains(wanted)
+            || self.leading_to_files.borrow().iter().any(|fact| brings(fact));
+        is_anywhere.then(|| {
+            self.find_below(loaded, |(copy, fact)| copy.name() != wanted && brings(fact))
+        })?
     }
 }

@@ -7,11 +7,13 @@
 
 pub mod graph;
 pub mod indirect;
+mod node;
 mod program;
 mod selector;
 mod simulation;
 pub mod walk;
 
+pub use node::{Edge, Node, Status};
 pub use program::Program;
 pub use selector::Selector;
-pub use simulation::{Edge, Node, Overrides, Simulation, Status};
+pub use simulation::{Overrides, Simulation};

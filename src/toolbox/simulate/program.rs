@@ -22,7 +22,12 @@ impl Program {
 
     pub fn require(request: &Request) -> Self {
         let action = Action::Require(request.clone());
-        let fact = Fact { action, certainty: Certainty::Certain, at: Location::default() };
+        let fact = Fact {
+            action,
+            certainty: Certainty::Certain,
+            at: Location::default(),
+            early_return: None,
+        };
         Self { title: request.wording(), facts: vec![fact], is_script: false }
     }
 

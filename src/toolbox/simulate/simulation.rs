@@ -2,85 +2,18 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
-use serde::Serialize;
-
+use super::indirect;
+use super::node::{Edge, Node, Status};
 use super::program::Program;
 use super::selector::{PathDoubt, Selector};
 use crate::resolver::Request;
 use crate::text::{Text, TextMap};
-use crate::toolbox::catalog::{Candidate, Catalog, Subject};
+use crate::toolbox::catalog::{Candidate, Catalog, Place, Subject};
 use crate::toolbox::scan::{Action, Certainty, Fact, Unusable, Verb};
 use crate::version::{Version, satisfies_any};
 
 /// What Tk's binary provides or offers besides itself. No script of its package shows that.
 const COMES_WITH_TK: [&[u8]; 5] = [b"Tk", b"tk", b"Ttk", b"ttk", b"tile"];
-
-/// What comes of a require.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Status {
-    Found,
-    /// By the interpreter, or along with something else.
-    Provided,
-    /// It is still loading, but has been provided, so Tcl goes on.
-    Cycle,
-    /// It is still loading, and Tcl reports a circular dependency.
-    Deadlock,
-    Missing,
-    Conflict,
-    /// It is there, but its own load fails.
-    Broken,
-    /// Tcl does not accept the words of the require.
-    Rejected,
-    Unknown,
-}
-
-impl Status {
-    pub fn fails(self) -> bool {
-        !matches!(self, Self::Found | Self::Provided | Self::Cycle | Self::Unknown)
-    }
-}
-
-/// A require, or another command that decides what is loaded.
-pub struct Edge<'c> {
-    pub fact: &'c Fact,
-    pub status: Status,
-    /// The node that it leads to, or conflicts with.
-    pub target: Option<usize>,
-    pub version: Option<Text>,
-    /// Why the real program may find something else here.
-    pub doubt: PathDoubt<'c>,
-}
-
-impl<'c> Edge<'c> {
-    fn new(fact: &'c Fact, status: Status) -> Self {
-        Self { fact, status, target: None, version: None, doubt: None }
-    }
-
-    /// Whether the real program is sure to do this, with this result.
-    pub fn is_sure(&self) -> bool {
-        self.fact.certainty == Certainty::Certain && self.doubt.is_none()
-    }
-
-    pub fn request(&self) -> Option<&'c Request> {
-        if let Action::Require(request) = &self.fact.action { Some(request) } else { None }
-    }
-}
-
-/// A package that is loaded, or the program.
-pub struct Node<'c> {
-    pub subject: Subject<'c>,
-    pub edges: Vec<Edge<'c>>,
-    pub failed: bool,
-    /// The node that first required it.
-    pub parent: usize,
-    /// That first require, if it may not be made.
-    pub optional_require: Option<&'c Request>,
-    doubt: PathDoubt<'c>,
-    loading: bool,
-    /// It has added a folder to a path, and the survey has not looked there.
-    has_added_folder: bool,
-}
 
 /// Versions to take in place of Tcl's choice.
 #[derive(Default)]
@@ -101,6 +34,8 @@ pub struct Simulation<'c> {
     pub provided: TextMap<Option<Text>>,
     /// Requires in procedure bodies, which run when all else has loaded.
     deferred: VecDeque<(usize, &'c Fact)>,
+    /// The commands so far that may bring a package which no index offers, each with its node.
+    other_sources: Vec<(usize, &'c Fact)>,
 }
 
 /// What a simulation needs only while it runs.
@@ -122,9 +57,16 @@ impl<'c> Simulation<'c> {
         let loaded = catalog.survey.loaded.iter();
         let provided =
             loaded.map(|(name, loaded)| (name.clone(), Some(loaded.version.clone()))).collect();
-        let (nodes, by_name, deferred) = Default::default();
-        let mut simulation =
-            Self { catalog, selector: Selector::new(catalog), nodes, by_name, provided, deferred };
+        let (nodes, by_name, deferred, other_sources) = Default::default();
+        let mut simulation = Self {
+            catalog,
+            selector: Selector::new(catalog),
+            nodes,
+            by_name,
+            provided,
+            deferred,
+            other_sources,
+        };
         // A body whose calls we have not seen may run before any require.
         for fact in program.facts.iter().filter(|fact| fact.certainty == Certainty::Deferred) {
             if let Action::Path(change) = &fact.action {
@@ -194,7 +136,29 @@ impl<'c> Simulation<'c> {
                 .entry(copy.name().to_vec())
                 .or_insert_with(|| Some(copy.version().as_ref().to_vec()));
         }
+        // The selector follows the program's own paths, and knows what a package's own name gives.
+        let is_known = match copy {
+            None => matches!(fact.action, Action::Path(_)),
+            Some(copy) => indirect::provided_name(fact) == Some(copy.name()),
+        };
+        if !is_known && indirect::may_bring_some(fact) {
+            self.other_sources.push((node, fact));
+        }
         match &fact.action {
+            Action::Provide { name, version }
+                if !is_known
+                    && self.is_provided_otherwise(name, version)
+                    && fact.certainty == Certainty::Certain =>
+            {
+                let (target, version) =
+                    (self.by_name.get(name).copied(), self.provided[name].clone());
+                self.nodes[node].edges.push(Edge {
+                    target,
+                    version,
+                    ..Edge::new(fact, Status::Conflict)
+                });
+                self.settle_last_edge(node);
+            }
             Action::Require(_) if runs_now => return self.require(node, fact, rules),
             Action::Require(_) => self.deferred.push_back((node, fact)),
             Action::Provide { name, version } if fact.certainty.is_unconditional() => {
@@ -222,6 +186,55 @@ impl<'c> Simulation<'c> {
             self.settle_last_edge(node);
         }
         None
+    }
+
+    /// Whether a package is sure to be there already, in another version than this.
+    fn is_provided_otherwise(&self, name: &[u8], version: &[u8]) -> bool {
+        let Some(Some(have)) = self.provided.get(name) else { return false };
+        let is_sure = match self.by_name.get(name).map(|&node| &self.nodes[node]) {
+            Some(node) => node.optional_require.is_none() && node.doubt.is_none(),
+            None => {
+                let provides = |fact: &Fact| {
+                    fact.certainty == Certainty::Certain
+                        && matches!(&fact.action, Action::Provide { name: other, version } if other == name && version == have)
+                };
+                self.catalog.survey.loaded.contains_key(name)
+                    || self.other_sources.iter().any(|&(node, fact)| {
+                        provides(fact) && self.nodes[node].optional_require.is_none()
+                    })
+            }
+        };
+        is_sure
+            && matches!((Version::parse(have), Version::parse(version)), (Ok(old), Ok(new)) if old != new)
+    }
+
+    /// The edge of a require that finds no copy.
+    fn not_found(
+        &self,
+        node: usize,
+        fact: &'c Fact,
+        name: &[u8],
+        doubt: PathDoubt<'c>,
+    ) -> Edge<'c> {
+        let other_source = || {
+            let brings =
+                |(_, source): &&(usize, &Fact)| indirect::may_bring(self.catalog, source, name);
+            let &(node, source) = self.other_sources.iter().find(brings)?;
+            Some(self.nodes[node].subject.place_of(self.catalog, source))
+        };
+        let unless = fact.certainty.is_unconditional().then(|| {
+            doubt.map(|change| Place::of(&change.at).unwrap_or_default()).or_else(other_source)
+        });
+        let unless = unless.flatten();
+        let may_turn_up = match fact.certainty {
+            Certainty::Certain => unless.is_some(),
+            _ => self.nodes[node].has_added_folder && self.catalog.copies(name).is_empty(),
+        };
+        Edge {
+            doubt,
+            unless,
+            ..Edge::new(fact, if may_turn_up { Status::Unknown } else { Status::Missing })
+        }
     }
 
     fn finish(&mut self, node: usize) {
@@ -283,7 +296,14 @@ impl<'c> Simulation<'c> {
             None => return None,
         };
         let doubt = target.and_then(|node| self.nodes[node].doubt);
-        Some(Edge { fact, status, target, version: provided.cloned().flatten(), doubt })
+        Some(Edge {
+            fact,
+            status,
+            target,
+            version: provided.cloned().flatten(),
+            doubt,
+            unless: None,
+        })
     }
 
     fn choose(
@@ -310,14 +330,7 @@ impl<'c> Simulation<'c> {
             _ => self.selector.select(request),
         };
         let doubt = self.selector.doubt(request, chosen);
-        let Some(copy) = chosen else {
-            let may_turn_up = (doubt.is_some() && fact.certainty == Certainty::Certain)
-                || (self.nodes[node].has_added_folder && self.catalog.copies(name).is_empty());
-            return Edge {
-                doubt,
-                ..Edge::new(fact, if may_turn_up { Status::Unknown } else { Status::Missing })
-            };
-        };
+        let Some(copy) = chosen else { return self.not_found(node, fact, name, doubt) };
         let is_this =
             |old: &usize| self.nodes[*old].subject.copy.is_some_and(|old: &Candidate| old.is(copy));
         let failed_before = self.by_name.get(name).copied().filter(is_this);
@@ -332,7 +345,7 @@ impl<'c> Simulation<'c> {
         });
         self.by_name.insert(name.clone(), target);
         let version = Some(copy.version().as_ref().to_vec());
-        Edge { fact, status: Status::Found, target: Some(target), version, doubt }
+        Edge { fact, status: Status::Found, target: Some(target), version, doubt, unless: None }
     }
 }
 

@@ -10,29 +10,8 @@ use super::problem::{Content, Problem, check_fit};
 
 /// The first bytes say what it is built for, whether or not the rest makes sense as such.
 pub fn read(data: BinaryData, start: &[u8], running: Platform) -> Result<Image, Problem> {
-    let &[
-        _,
-        _,
-        _,
-        _,
-        class @ (1 | 2),
-        order @ (1 | 2),
-        _,
-        abi,
-        _,
-        _,
-        _,
-        _,
-        _,
-        _,
-        _,
-        _,
-        _,
-        _,
-        first,
-        second,
-        ..,
-    ] = start
+    let (Some(&[class @ (1 | 2), order @ (1 | 2), _, abi]), Some(&[first, second])) =
+        (start.get(4..8), start.get(18..20))
     else {
         return Err(Problem::Damaged);
     };
@@ -115,6 +94,7 @@ fn parse<Elf: FileHeader<Endian = Endianness>>(data: BinaryData) -> Result<Image
     };
     Ok(Image {
         is_program: is_program || values(elf::DT_FLAGS_1).any(|flags| flags & elf::DF_1_PIE.0 != 0),
+        skips_defaults: values(elf::DT_FLAGS_1).any(|flags| flags & elf::DF_1_NODEFLIB.0 != 0),
         soname: texts(elf::DT_SONAME)?.pop(),
         needed: texts(elf::DT_NEEDED)?,
         rpath: texts(elf::DT_RPATH)?.pop(),

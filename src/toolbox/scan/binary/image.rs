@@ -15,6 +15,8 @@ pub struct Image {
     /// The name by which others may need it, besides that of its file.
     pub soname: Option<Text>,
     pub needed: Vec<Text>,
+    /// It was linked with `-z nodefaultlib`, so the system's own folders are not searched for its needs.
+    pub skips_defaults: bool,
     /// Lists of folders with colons. The first also serves the libraries that it needs.
     pub rpath: Option<Text>,
     pub runpath: Option<Text>,

@@ -5,11 +5,12 @@ use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
 
 use super::image::{Image, Symbols};
-use super::platform::{Platform, System};
+use super::platform::{Platform, Processor, System};
 use super::problem::{Content, Problem};
 use super::search::{LibrarySearch, Requester};
-use super::{init, read};
+use super::{init, read, stubs};
 use crate::discovery::path;
+use crate::release::MAJOR;
 use crate::text::{Text, TextMap, lossy, text};
 use crate::toolbox::scan::fact::LoadCall;
 use crate::toolbox::scan::files::{Files, is_absolute};
@@ -46,6 +47,8 @@ pub struct Loader<'f> {
 struct Process {
     members: Vec<LoadedImage>,
     by_name: TextMap<usize>,
+    /// Where a relative folder of a search starts, if that is known.
+    working_folder: Option<Text>,
 }
 
 #[derive(Clone)]
@@ -77,14 +80,37 @@ impl<'f> Loader<'f> {
 
     /// `home` is the folder of the script that has the `load`.
     pub fn check(&self, load: &LoadCall, home: Option<&[u8]>) -> Result<(), LoadFailure> {
-        let mut process = self.host().clone();
+        let failure = self.check_file(load, home).err();
+        let has_tcl9_build = || MAJOR >= 9 && self.image(&stubs::tcl9_name(&load.file)).is_ok();
+        let is_there = match failure.as_ref().map(|failure| &failure.problem) {
+            Some(Problem::Unusable(Unusable::Missing)) if has_tcl9_build() => false,
+            Some(Problem::OtherTcl { .. }) if has_tcl9_build() => true,
+            _ => return failure.map_or(Ok(()), Err),
+        };
+        Err(Problem::Tcl9Name { is_there }.into())
+    }
+
+    /// The major version of Tcl that a library is built for, if that shows and is not ours.
+    pub fn other_tcl(&self, file: &[u8]) -> Option<u32> {
+        let is_x86_64 = self.platform.processor == Processor::X86 && self.platform.bits == 64;
+        let by_stubs = || stubs::stubs_version(&self.files.read(file).ok().filter(|_| is_x86_64)?);
+        let image = self.image(file).ok()?;
+        by_stubs().or_else(|| stubs::linked_version(&image)).filter(|&major| major != MAJOR)
+    }
+
+    fn check_file(&self, load: &LoadCall, home: Option<&[u8]>) -> Result<(), LoadFailure> {
+        let mut process =
+            Process { working_folder: load.working_folder.clone(), ..self.host().clone() };
         let (first, program) = (process.members.len(), (!process.members.is_empty()).then_some(0));
         if process.by_name.contains_key(&self.key(&load.file)) {
             return Ok(());
         }
-        let (file, image) = self.open(&load.file, home, &process.chain(program))?;
+        let (file, image) = self.open(&load.file, home, &process, program)?;
         if image.is_program {
             return Err(Problem::NotALibrary(Content::Program).into());
+        }
+        if let Some(built_for) = self.other_tcl(&file) {
+            return Err(Problem::OtherTcl { built_for }.into());
         }
         self.add(&mut process, &load.file, LoadedImage { file, image, parent: program });
         if let Some(obstacle) = self.bring_in_needs(&mut process, first).into_iter().next() {
@@ -121,7 +147,7 @@ impl<'f> Loader<'f> {
 
     fn host(&self) -> &Process {
         self.host.get_or_init(|| {
-            let mut process = Process::default();
+            let mut process = Process { working_folder: Some(".".into()), ..Process::default() };
             // `$ORIGIN` is where the program really lies, and `normalize` leaves a last link as it is.
             let program = self.files.query(&[b"::info", b"nameofexecutable"]).unwrap_or_default();
             let inside = self.files.normalize(&path::child(&program, b"_")).unwrap_or_default();
@@ -133,6 +159,11 @@ impl<'f> Loader<'f> {
                     path::tail(file),
                     LoadedImage { file: file.to_vec(), image, parent: None },
                 );
+                for name in &self.search().preloads {
+                    if let Some((file, Ok(image))) = self.find(name, &process, Some(0)) {
+                        self.add(&mut process, name, LoadedImage { file, image, parent: Some(0) });
+                    }
+                }
                 // It is running, so whatever we do not find is there all the same.
                 self.bring_in_needs(&mut process, 0);
             }
@@ -144,12 +175,16 @@ impl<'f> Loader<'f> {
         &self,
         name: &[u8],
         home: Option<&[u8]>,
-        chain: &[Requester],
+        process: &Process,
+        program: Option<usize>,
     ) -> Result<(Text, Rc<Image>), LoadFailure> {
         const MISSING: Problem = Problem::Unusable(Unusable::Missing);
         let is_bare = !name.contains(&b'/') && !name.contains(&b'\\');
-        let found =
-            if is_bare { self.find(name, chain) } else { Some((name.to_vec(), self.image(name))) };
+        let found = if is_bare {
+            self.find(name, process, program)
+        } else {
+            Some((name.to_vec(), self.image(name)))
+        };
         match found.unwrap_or((Text::new(), Err(MISSING))) {
             (file, Ok(image)) => Ok((file, image)),
             (_, Err(problem)) if is_absolute(name) || problem != MISSING => Err(problem.into()),
@@ -166,9 +201,23 @@ impl<'f> Loader<'f> {
     }
 
     /// The first file of that name that fits, or else the one that stops the search or comes nearest.
-    fn find(&self, name: &[u8], chain: &[Requester]) -> Option<(Text, Opened)> {
+    fn find(
+        &self,
+        name: &[u8],
+        process: &Process,
+        requester: Option<usize>,
+    ) -> Option<(Text, Opened)> {
         let mut misfit = None;
-        for file in self.search().candidates(name, chain) {
+        for file in self.search().candidates(name, &process.chain(requester)) {
+            let file = match &process.working_folder {
+                Some(folder) if !is_absolute(&file) && folder != b"." => path::child(folder, &file),
+                _ => file,
+            };
+            // We do not know which of these this processor can use, so none counts as a fault.
+            let mut tuned = self.search().tuned_copies(self.files, &file).into_iter();
+            if let Some(file) = tuned.find(|copy| self.image(copy).is_ok()) {
+                return Some((file.clone(), self.image(&file)));
+            }
             match self.image(&file) {
                 Err(Problem::Unusable(Unusable::Missing)) => {}
                 Err(problem) if problem.is_passed_over() => {
@@ -189,7 +238,7 @@ impl<'f> Loader<'f> {
                 {
                     continue;
                 }
-                match self.find(name, &process.chain(Some(next))) {
+                match self.find(name, process, Some(next)) {
                     Some((file, Ok(image))) => {
                         self.add(process, name, LoadedImage { file, image, parent: Some(next) })
                     }
@@ -225,16 +274,16 @@ impl<'f> Loader<'f> {
         let likely = beside.chain([&b"/usr/local/lib"[..], b"/usr/local/lib64"]);
         let unsearched =
             likely.map(|folder| path::child(folder, name)).find(|file| self.image(file).is_ok());
-        // A run path may have `$LIB` or `$PLATFORM`, whose values only the loader knows.
-        let has_token =
-            self.search().candidates(name, &chain).iter().any(|file| file.contains(&b'$'));
+        // The program may be in another folder by then. Windows always looks in the working one.
+        let is_relative = self.platform.system != System::Windows
+            && self.search().candidates(name, &chain).iter().any(|file| !is_absolute(file));
         let problem = Problem::LibraryNotFound {
             name: lossy(name),
             by: (requester != first).then(|| lossy(chain[0].0)),
             unsearched_copy: unsearched.as_deref().map(lossy),
             system: self.platform.system,
         };
-        LoadFailure { problem, is_sure: self.search().is_complete && !has_token }
+        LoadFailure { problem, is_sure: self.search().is_complete && !is_relative }
     }
 
     fn check_versions(&self, process: &Process, first: usize) -> Result<(), Problem> {
@@ -276,6 +325,7 @@ impl<'f> Loader<'f> {
         Err(Problem::NoInit {
             wanted: prefix.as_deref().map(lossy),
             found: init::prefixes(&all[0].defined),
+            is_given: !given.is_empty(),
         })
     }
 }

@@ -12,7 +12,9 @@ mod platform;
 mod problem;
 mod read;
 mod search;
+mod stubs;
 
 pub use loader::{LoadFailure, Loader};
 pub use platform::{Processor, System};
 pub use problem::{Content, Problem};
+pub use stubs::tcl9_name;

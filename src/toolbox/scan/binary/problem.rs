@@ -22,6 +22,15 @@ pub enum Problem {
         running: (Processor, u8),
     },
     OtherByteOrder,
+    /// It is built for the other major version of Tcl.
+    OtherTcl {
+        built_for: u32,
+    },
+    /// The build for Tcl 9 lies beside it, with `tcl9` in its name.
+    Tcl9Name {
+        /// Whether the file that is named exists too.
+        is_there: bool,
+    },
     /// The name has no folder, so only the system's folders are searched. The file is at `meant`.
     BareName {
         meant: String,
@@ -48,6 +57,8 @@ pub enum Problem {
     NoInit {
         wanted: Option<String>,
         found: Vec<String>,
+        /// Whether `load` was given the prefix, or took it from the name of the file.
+        is_given: bool,
     },
 }
 

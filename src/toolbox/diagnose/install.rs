@@ -1,0 +1,54 @@
+//! What to install for a package that is missing.
+
+use super::fix::{Fix, Install};
+use crate::release::MAJOR;
+use crate::resolver::Request;
+use crate::text::{lossy, text};
+use crate::toolbox::catalog::{Catalog, Distribution, distributions_of};
+use crate::version::satisfies_any;
+
+/// Where Debian puts the packages that are only scripts.
+const DEBIAN_SCRIPTS: &str = "/usr/share/tcltk";
+
+/// Debian's command where that is known to work, and otherwise the name of the distribution.
+pub fn install(catalog: &Catalog, request: &Request) -> Vec<Fix> {
+    let known = distributions_of(&lossy(&request.name));
+    let suitable = known.iter().find(|(_, versions)| {
+        versions.iter().any(|version| satisfies_any(version, &request.requirements))
+    });
+    suitable.and_then(|(distribution, _)| from_debian(catalog, *distribution)).unwrap_or_else(
+        || {
+            let part_of = known.first().map(|(distribution, _)| distribution.name);
+            vec![Fix::Install(Install::Package { wanted: lossy(&request.wording()), part_of })]
+        },
+    )
+}
+
+fn from_debian(catalog: &Catalog, distribution: Distribution) -> Option<Vec<Fix>> {
+    let files = catalog.files;
+    let is_debian =
+        files.affirms(&[b"::file", b"exists", b"/etc/debian_version"]) && !files.is_windows();
+    let library = files.query(&[b"::info", b"library"])?;
+    let is_its_tcl = library.starts_with(DEBIAN_SCRIPTS.as_bytes());
+    // Debian's binaries are for its Tcl 8.6, and its scripts are for Tcl 9 only where it has one.
+    let suits = if distribution.is_only_scripts {
+        is_its_tcl || MAJOR == 8
+    } else {
+        is_its_tcl && MAJOR == 8
+    };
+    if !is_debian || !suits {
+        return None;
+    }
+    let lists = files.list(b"/var/lib/dpkg/info").unwrap_or_default();
+    let is_listed = lists.iter().any(|(name, _)| {
+        name.ends_with(b".list")
+            && [".list", ":"].iter().any(|end| name.starts_with(&text![distribution.debian, end]))
+    });
+    let mut steps = vec![Fix::Install(Install::Debian { package: distribution.debian, is_listed })];
+    let is_searched =
+        catalog.survey.search.folders.iter().any(|folder| folder == DEBIAN_SCRIPTS.as_bytes());
+    if distribution.is_only_scripts && !is_searched {
+        steps.push(Fix::AddFolder(DEBIAN_SCRIPTS.into()));
+    }
+    Some(steps)
+}

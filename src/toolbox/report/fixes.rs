@@ -1,0 +1,94 @@
+//! The steps of a fix, in words. Each is printed so that it can be followed to the letter.
+
+use crate::os::IS_WINDOWS;
+use crate::release::{MAJOR, MINOR};
+use crate::script::list;
+use crate::text::lossy;
+use crate::toolbox::diagnose::{Coding, Fix, Install, When};
+
+/// Empty if there are no steps.
+pub fn sentence(steps: &[Fix]) -> String {
+    steps.iter().map(step).collect::<Vec<_>>().join(", then ")
+}
+
+fn step(fix: &Fix) -> String {
+    match fix {
+        Fix::SetVariable { name, value } if IS_WINDOWS => format!("set \"{name}={value}\""),
+        Fix::SetVariable { name, value } => format!("export {name}={}", single_quoted(value)),
+        Fix::AddFolder(folder) => format!("add {folder} to TCLLIBPATH or auto_path"),
+        Fix::ReplaceModuleFolder { old, new } => {
+            format!("put {new} on the module path in place of {old}")
+        }
+        Fix::EditLine { at, old, new } if new.is_empty() => format!("in {at}, delete `{old}`"),
+        Fix::EditLine { at, old, new } => format!("in {at}, change `{old}` to `{new}`"),
+        Fix::AppendLine { file, line } => format!("at the end of {file}, add the line: {line}"),
+        Fix::RetypeSpaces(at) => format!("in {at}, type the spaces again"),
+        Fix::Rename { from, to } => format!("rename {from} to {to}"),
+        Fix::Recode { file, from } => recode(file, *from),
+        Fix::Run { words, .. } => {
+            words.iter().map(|word| shell_word(word)).collect::<Vec<_>>().join(" ")
+        }
+        Fix::RunTcl { words, when } => {
+            let when = match when {
+                When::Once => "in tclsh",
+                When::BeforeTheRequire => "before the require",
+                When::BeforeAnyRequire => "before any other require",
+            };
+            format!("{when}, run: {}", lossy(&list::join(words)))
+        }
+        Fix::Require(arguments) => format!("write: package require {arguments}"),
+        Fix::OtherName(names) => format!("did you mean {}?", names.join(" or ")),
+        Fix::Install(what) => install(what),
+    }
+}
+
+fn install(what: &Install) -> String {
+    match what {
+        Install::Package { wanted, part_of: None } => {
+            format!("install {wanted}, or add the folder that holds it to TCLLIBPATH")
+        }
+        Install::Package { wanted, part_of: Some(distribution) } => {
+            format!("install {distribution} for Tcl {MAJOR}.{MINOR}, to get {wanted}")
+        }
+        Install::Debian { package, is_listed } => format!(
+            "sudo apt-get install {package}{}",
+            if *is_listed { " --reinstall" } else { "" }
+        ),
+        Install::Again(package) => format!("reinstall {package}"),
+        Install::Build(package) => {
+            format!(
+                "install a build of {package} that is made for Tcl {MAJOR}.{MINOR} on this system"
+            )
+        }
+        Install::Library(name) if IS_WINDOWS => {
+            format!("put {name} beside the package's DLL, or its folder on PATH")
+        }
+        Install::Library(name) => format!("install the library {name} for this system"),
+    }
+}
+
+/// The copy keeps the old text, and writing into the file keeps its permissions.
+fn recode(file: &str, from: Coding) -> String {
+    if IS_WINDOWS {
+        return format!("save {file} as UTF-8, without a byte-order mark");
+    }
+    let (new, old) = (shell_word(file), shell_word(&format!("{file}.orig")));
+    let filter = match from {
+        Coding::Named(encoding) => format!("iconv -f {encoding} -t UTF-8"),
+        Coding::Marked => "tail -c +4".into(),
+    };
+    format!("cp {new} {old} && {filter} {old} > {new}")
+}
+
+fn single_quoted(text: &str) -> String {
+    format!("'{}'", text.replace('\'', r"'\''"))
+}
+
+fn shell_word(word: &str) -> String {
+    let is_plain = |character: char| character.is_alphanumeric() || "+,-./:=@_".contains(character);
+    match word {
+        _ if !word.is_empty() && word.chars().all(is_plain) => word.into(),
+        _ if IS_WINDOWS => format!("\"{word}\""),
+        _ => single_quoted(word),
+    }
+}
