@@ -139,6 +139,7 @@ fn link_for_quick_load() {
     }
     // To load the shared unwinder is a third of our load time, and no panic leaves the library.
     println!("cargo::rustc-link-arg-cdylib=-Wl,--whole-archive,-lgcc_eh,--no-whole-archive");
+    println!("cargo::rustc-link-arg-bins=-Wl,--whole-archive,-lgcc_eh,--no-whole-archive");
     let script = std::path::absolute("tcl-ext/rarely-run.ld").unwrap_or_default();
     println!("cargo::rerun-if-changed=tcl-ext/rarely-run.ld");
     println!("cargo::rustc-link-arg-cdylib=-T{}", script.display());

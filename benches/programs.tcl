@@ -84,7 +84,7 @@ proc bench::network {} {
 # What the ways in cost, for a program that is not edited.
 proc bench::launchers {} {
     set tclsh [info nameofexecutable]
-    set rpackage [list $tclsh [file join $::measure::checkout tcl-ext rpackage]]
+    set rpackage [list [file join [file dirname $::measure::library] rpackage]]
     set ::env(RPACKAGE_LIBRARY) $::measure::library
     set variables [concat {*}[lmap line [split [exec {*}$rpackage env -shell modulefile] \n] {
         list [join [lrange $line end-1 end] =]

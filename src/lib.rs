@@ -20,3 +20,7 @@ mod tcl;
 mod text;
 mod toolbox;
 mod version;
+
+/// For `src/bin/rpackage.rs` alone.
+#[doc(hidden)]
+pub use toolbox::cli::run_program;

@@ -13,8 +13,10 @@
 #define _GNU_SOURCE
 #include <dlfcn.h>
 #include <fcntl.h>
+#include <limits.h>
 #include <link.h>
 #include <stdint.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/syscall.h>
@@ -52,6 +54,7 @@ typedef struct Tcl {
     int (*is_deleted)(void *);
     int (*is_safe)(void *);
     int (*trace_variable)(void *, const char *, const char *, int, TraceProc *, void *);
+    void (*get_version)(int *, int *, int *, int *);
     /* The length is an int before Tcl 9. Both come in one register. */
     int (*evaluate)(void *, const char *, intptr_t, int);
 } Tcl;
@@ -122,7 +125,7 @@ static int find_functions(Tcl *tcl, const Dl_info *place) {
     int is_complete = FIND(create_async, "Tcl_AsyncCreate", 71) && FIND(delete_async, "Tcl_AsyncDelete", 72)
         && FIND(mark_async, "Tcl_AsyncMark", 74) && FIND(is_deleted, "Tcl_InterpDeleted", 184)
         && FIND(is_safe, "Tcl_IsSafe", 185) && FIND(trace_variable, "Tcl_TraceVar2", 248)
-        && FIND(evaluate, "Tcl_EvalEx", 291);
+        && FIND(get_version, "Tcl_GetVersion", 279) && FIND(evaluate, "Tcl_EvalEx", 291);
     if (library != NULL) {
         dlclose(library);
     }
@@ -141,6 +144,24 @@ static char *value_in(char *const *environment, const char *name) {
     return NULL;
 }
 
+/* Tells `rpackage trace` of this Tcl, in case no interpreter gets as far as Tcl_Init. */
+static void note_creation(const Tcl *tcl, const char *object) {
+    const char *folder = value_in(environ, "RPACKAGE_TRACE"), *loader_path = value_in(environ, "LD_LIBRARY_PATH");
+    char name[PATH_MAX], program[PATH_MAX] = "";
+    int major, minor, patch, file = -1;
+
+    if (folder != NULL && folder[0] != '\0' && readlink("/proc/self/exe", program, sizeof program - 1) > 0
+            && snprintf(name, sizeof name, "%s/%d.created", folder, (int)getpid()) < (int)sizeof name) {
+        file = open(name, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0600);
+    }
+    if (file >= 0) {
+        tcl->get_version(&major, &minor, &patch, NULL);
+        dprintf(file, "%d%c%d.%d.%d%c%s%c%s%c%s", (int)getpid(), 0, major, minor, patch, 0, program, 0, object, 0,
+                loader_path != NULL ? loader_path : "");
+        close(file);
+    }
+}
+
 static const Tcl *tcl_at(const void *caller) {
     static const Tcl *known;
     const Tcl *first = __atomic_load_n(&known, __ATOMIC_ACQUIRE);
@@ -157,6 +178,7 @@ static const Tcl *tcl_at(const void *caller) {
         return NULL;
     }
     *kept = found;
+    note_creation(kept, place.dli_fname);
     /* If two threads get here at once, one entry is lost and is found again later. */
     __atomic_store_n(&known, kept, __ATOMIC_RELEASE);
     return kept;

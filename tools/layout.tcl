@@ -112,10 +112,29 @@ proc preloadFiles {folder built} {
     return $files
 }
 
+# bin/rpackage stays a script for any tclsh, and its first line starts the native half. A shell in
+# between would drop some variables, so there is one only where that line cannot name the file.
+proc programFiles {prefix built isMovable} {
+    set native $prefix/lib/rpackage/rpackage
+    if {![file exists [file join $::checkout $built rpackage]]} {
+        return [list $prefix/bin/rpackage {copy 0755 tcl-ext/rpackage}]
+    } elseif {!$isMovable && [regexp {^[!-~]{1,110}$} $native]} {
+        set start "#!$native --script"
+    } else {
+        set start [string cat "#!/bin/sh\n# Tcl takes the next line for a part of this comment. \\\n" \
+            {_r=$0; while case $_r in */*) ;; *) _r=./$_r;; esac; [ -h "$_r" ]; do } \
+            {_l=$(command -p readlink -- "$_r") || exit; case $_l in /*) _r=$_l;; *) _r=${_r%/*}/$_l;; esac; done; } \
+            {exec "${_r%/*}/../lib/rpackage/rpackage" "$@"}]
+    }
+    set script [slurp tcl-ext/rpackage]
+    list $native [list copy 0755 $built/rpackage] \
+        $prefix/bin/rpackage [list write 0755 $start[string range $script [string first \n $script] end]]
+}
+
 # What the builds for both versions of Tcl have in common. `built` is the folder of the shared library.
-proc commonFiles {prefix built} {
+proc commonFiles {prefix built {isMovable 0}} {
     dict create {*}[bootFiles $prefix/lib/rpackage] {*}[preloadFiles $prefix/lib/rpackage $built] \
-        $prefix/bin/rpackage {copy 0755 tcl-ext/rpackage} \
+        {*}[programFiles $prefix $built $isMovable] \
         $prefix/include/rpackage.h {copy 0644 include/rpackage.h} \
         $prefix/share/bash-completion/completions/rpackage {copy 0644 tcl-ext/completions/rpackage.bash} \
         $prefix/share/fish/vendor_completions.d/rpackage.fish {copy 0644 tcl-ext/completions/rpackage.fish} \
@@ -123,7 +142,8 @@ proc commonFiles {prefix built} {
         $prefix/share/man/man1/rpackage.1 {copy 0644 docs/man/rpackage.1} \
         $prefix/share/man/man3/rpackage.3 {copy 0644 docs/man/rpackage.3} \
         $prefix/share/man/man3/rpackage.3tcl {copy 0644 docs/man/rpackage.3tcl} \
-        $prefix/share/doc/rpackage/LICENSE {copy 0644 LICENSE}
+        $prefix/share/doc/rpackage/LICENSE {copy 0644 LICENSE} \
+        $prefix/share/doc/rpackage/THIRD-PARTY-NOTICES {copy 0644 THIRD-PARTY-NOTICES}
 }
 
 proc write {mode bytes path} {

@@ -26,12 +26,22 @@ proc manual {folder} {
     return $files
 }
 
+# The notices of Rust's standard library, which are those of the toolchain and not of Cargo.lock.
+proc rustNotices {folder} {
+    set file [file join [exec rustc --print sysroot] share doc rust COPYRIGHT-library.html]
+    if {![file exists $file]} {
+        error "a package must carry the notices of Rust's library, and this Rust has no $file"
+    }
+    dict create $folder/rust-library.html [list copy 0644 $file]
+}
+
 # Each of these fills the working folder, packs it, and returns the name of the package.
 
 proc tarball {shared static} {
     set top rpackage-$::version-tcl[info tclversion]-[exec uname -m]
     install [dict merge [files relocatable /$top $shared $static] \
-        [commonFiles /$top [file dirname $shared]] [manual /$top/share/doc/rpackage]] .
+        [commonFiles /$top [file dirname $shared] 1] [manual /$top/share/doc/rpackage] \
+        [rustNotices /$top/share/doc/rpackage]] .
     set isGnu [string match *GNU* [exec tar --version]]
     exec tar {*}[expr {$isGnu ? "--owner=0 --group=0" : "--uid 0 --gid 0"}] -czf $top.tar.gz $top
     return $top.tar.gz
@@ -44,7 +54,8 @@ proc deb {shared static} {
     }
     set architecture [exec dpkg --print-architecture]
     install [dict merge [files install /usr $shared $static] [commonFiles /usr [file dirname $shared]] \
-        [manual /usr/share/doc/rpackage] {/usr/share/doc/rpackage/copyright {copy 0644 LICENSE}}] root
+        [manual /usr/share/doc/rpackage] [rustNotices /usr/share/doc/rpackage] \
+        [list /usr/share/doc/rpackage/copyright [list write 0644 [slurp LICENSE]\n[slurp THIRD-PARTY-NOTICES]]]] root
     exec gzip -9n {*}[glob root/usr/share/man/*/*]
     # The packages for both versions of Tcl have the program and the manual, so they conflict.
     set control [join [list \
@@ -72,13 +83,16 @@ proc zip {dll import} {
     set files [dict create \
         /tcl8/8.6/rpackage-$::version.tm [list write 0644 [moduleText ../../rpackage/rpackage.dll]] \
         /rpackage/rpackage.dll [list copy 0755 $dll] \
+        /rpackage/rpackage.exe [list copy 0755 [file rootname $dll].exe] \
         /rpackage/[file tail $import] [list copy 0644 $import] \
         /rpackage/rpackage.h {copy 0644 include/rpackage.h} \
+        /rpackage/doc/THIRD-PARTY-NOTICES {copy 0644 THIRD-PARTY-NOTICES} \
+        /rpackage/doc/mingw-w64-runtime.txt {copy 0644 /usr/share/doc/mingw-w64-common/copyright} \
         /rpackage/doc/LICENSE {copy 0644 LICENSE}]
     foreach source {rpackage rpackage.cmd} {
         dict set files /rpackage/[file tail $source] [list copy 0755 tcl-ext/$source]
     }
-    install [dict merge $files [bootFiles /rpackage] [manual /rpackage/doc]] .
+    install [dict merge $files [bootFiles /rpackage] [manual /rpackage/doc] [rustNotices /rpackage/doc]] .
     set package rpackage-$::version-tcl8.6-windows-x86_64.zip
     exec zip -qrX $package tcl8 rpackage
     return $package

@@ -143,6 +143,8 @@ pub struct RequireContext {
     /// The name, version and script of each offer of the package that no index made.
     pub offers: Vec<[String; 3]>,
     pub lock: Option<String>,
+    /// What `zipfs mount` lists.
+    pub mounts: String,
 }
 
 /// The first file and line in a traceback, unless Tcl has cut the name short.

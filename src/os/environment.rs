@@ -11,11 +11,14 @@ pub fn variable(name: &str) -> Option<Text> {
     env::var_os(name).as_deref().map(to_text)
 }
 
-/// The end of the process's own command line, byte for byte.
-pub fn last_arguments(count: usize) -> Option<Vec<Text>> {
-    let all = env::args_os();
-    let first = all.len().checked_sub(count).filter(|&first| first > 0)?;
-    Some(all.skip(first).map(|argument| to_text(&argument)).collect())
+/// The process's own arguments, byte for byte.
+pub fn arguments() -> Vec<Text> {
+    env::args_os().skip(1).map(|argument| to_text(&argument)).collect()
+}
+
+/// The file of the running program, behind any link.
+pub fn own_program() -> Option<Text> {
+    Some(super::launch::real_path(&path_text(&env::current_exe().ok()?)))
 }
 
 /// The `lib` folder beside the one that holds the program.

@@ -2,9 +2,10 @@
 #![forbid(unsafe_code)]
 
 use std::fs::{self, File};
-use std::io::{self, Write};
+use std::io::{self, Read, Write};
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
+use std::sync::mpsc;
 use std::time::{Duration, Instant};
 use std::{env, thread};
 
@@ -37,11 +38,37 @@ impl Launch {
     }
 }
 
+/// All that a program prints on both streams, given no input. It is killed when the time is up.
+pub fn output_of(launch: &Launch, limit: Duration) -> io::Result<Text> {
+    let ((mut reader, writer), (sender, receiver)) = (io::pipe()?, mpsc::channel());
+    let mut child =
+        launch.command().stdin(Stdio::null()).stdout(writer.try_clone()?).stderr(writer).spawn()?;
+    let read = move || {
+        let mut output = Text::new();
+        sender.send(reader.read_to_end(&mut output).map(|_| output))
+    };
+    let output = thread::Builder::new()
+        .spawn(read)
+        .and_then(|_| receiver.recv_timeout(limit).unwrap_or(Err(io::ErrorKind::TimedOut.into())));
+    if output.is_err() {
+        drop(child.kill());
+    }
+    drop(child.wait());
+    output
+}
+
+/// The folders of `PATH`.
+pub fn program_folders() -> Vec<Text> {
+    let folders =
+        env::var_os("PATH").unwrap_or(if IS_WINDOWS { "" } else { "/bin:/usr/bin" }.into());
+    env::split_paths(&folders).map(|folder| path_text(&PathBuf::from(".").join(folder))).collect()
+}
+
 /// The file that the system would run for a command of this name.
 pub fn find_program(name: &[u8]) -> Option<Text> {
     let name = to_path(name);
     let folders = match name.components().count() {
-        1 => env::split_paths(&env::var_os("PATH")?).collect(),
+        1 => program_folders().iter().map(|folder| to_path(folder).into()).collect(),
         _ => vec![PathBuf::new()],
     };
     let spellings = |file: PathBuf| {
@@ -51,6 +78,12 @@ pub fn find_program(name: &[u8]) -> Option<Text> {
     };
     let files = folders.into_iter().flat_map(|folder| spellings(folder.join(&name)));
     files.filter(|file| file.is_file()).map(|file| path_text(&file)).find(|it| is_executable(it))
+}
+
+/// Through every link, if the file is there.
+pub fn real_path(path: &[u8]) -> Text {
+    let resolved = fs::canonicalize(to_path(path)).ok().filter(|_| !IS_WINDOWS);
+    resolved.map_or_else(|| normalize(path), |real| path_text(&real))
 }
 
 /// As `file normalize` does it: absolute, and through every link but a last one.

@@ -27,11 +27,14 @@ mod system;
 mod tests;
 mod whole;
 
-pub use environment::{last_arguments, lib_beside_program, say, variable, wants_colour};
+pub use environment::{arguments, lib_beside_program, own_program, say, variable, wants_colour};
 pub use files::{
     DRAFT_PREFIX, Fetched, Kind, MAX_BYTES, Stamp, Unread, entries, microseconds, reason, unix_time,
 };
-pub use launch::{Ending, Launch, Scratch, append_to, find_program, normalize};
+pub use launch::{
+    Ending, Launch, Scratch, append_to, find_program, normalize, output_of, program_folders,
+    real_path,
+};
 pub use loader::library_around;
 pub use process::{Confined, Supervisor, end_like, replace_process, run_in_foreground};
 pub use reader::Reader;

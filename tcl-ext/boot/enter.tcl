@@ -6,7 +6,13 @@ if {[info exists ::auto_path] && [string first $boot $::auto_path] >= 0 && ![cat
 }
 set hadError [info exists ::errorInfo]
 set problem "there is no build for Tcl [info tclversion]"
-if {![info exists ::env([set build RPACKAGE_BUILD_[string map {. _} [info tclversion]]])]
-    || [catch {load $::env($build) Rpackage; ::rpackage::internal::adopt} problem]} {
+set build RPACKAGE_BUILD_[string map {. _} [info tclversion]]
+if {[info exists ::env($build)] && ![catch {load $::env($build) Rpackage; ::rpackage::internal::adopt} problem]} {
+    set problem ""
+}
+if {[info exists ::env(RPACKAGE_TRACE)] && $::env(RPACKAGE_TRACE) ne ""} {
+    catch {source $boot/record.tcl}
+}
+if {$problem ne ""} {
     source $boot/without.tcl
 }

@@ -4,4 +4,10 @@
 set boot $::env(RPACKAGE_BOOT)
 if {[info exists opts] && ![dict get $opts -code]} {
     source $boot/enter.tcl
+} elseif {[info exists ::env(RPACKAGE_TRACE)] && $::env(RPACKAGE_TRACE) ne ""} {
+    catch {source $boot/record.tcl}
+}
+# This Tcl was started only to explain a run, so its own program must not begin.
+if {[info exists ::env(RPACKAGE_CAUSES)]} {
+    exit
 }

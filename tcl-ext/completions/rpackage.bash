@@ -1,6 +1,6 @@
 # Written by `make generated` from src/toolbox/cli/table.rs.
 _rpackage() {
-    local current=${COMP_WORDS[COMP_CWORD]} flags='-json -path -help -version' word command=
+    local current=${COMP_WORDS[COMP_CWORD]} flags='-json -path -tcl -help -version' word command=
     local operand=(-W 'help explain doctor list tree trace exec env run lock mkindex cache') value=() rest=()
     for word in "${COMP_WORDS[@]:1:COMP_CWORD-1}"; do
         if ((${#value[@]})); then
@@ -13,6 +13,7 @@ _rpackage() {
             -o | --o) value=(-f) ;;
             -path | --path) value=(-d) ;;
             -shell | --shell) value=(-W 'sh csh fish cmd modulefile') ;;
+            -tcl | --tcl) value=(-c) ;;
             -timeline | --timeline) value=(-f) ;;
             -timeout | --timeout) value=(-W '') ;;
             -run | --run) operand=(-c) rest=(-f) ;;
@@ -20,17 +21,17 @@ _rpackage() {
         elif [[ -z $command && $word != help ]]; then
             command=$word
             case $word in
-            explain) flags='-exact -try -timeout -cache -json -path -help -version' operand=(-f) rest=() ;;
-            doctor) flags='-try -timeout -cache -json -path -help -version' operand=(-d) rest=() ;;
-            list) flags='-json -path -help -version' operand=(-W '') rest=() ;;
-            tree) flags='-exact -dot -json -path -help -version' operand=(-f) rest=() ;;
-            trace) flags='-o -timeline -lock -cache -autoload -bypass -json -path -help -version' operand=(-c) rest=(-f) ;;
-            exec) flags='-lock -cache -autoload -bypass -json -path -help -version' operand=(-c) rest=(-f) ;;
-            env) flags='-shell -lock -cache -autoload -bypass -json -path -help -version' operand=(-W '') rest=() ;;
-            run) flags='-encoding -lock -cache -autoload -bypass -json -path -help -version' operand=(-f) rest=(-f) ;;
-            lock) flags='-check -update -o -run -json -path -help -version' operand=(-f) rest=() ;;
-            mkindex) flags='-check -force -json -path -help -version' operand=(-d) rest=() ;;
-            cache) flags='-cache -json -path -help -version' operand=(-W 'status fill clear') rest=() ;;
+            explain) flags='-exact -try -timeout -cache -json -path -tcl -help -version' operand=(-f) rest=() ;;
+            doctor) flags='-try -timeout -cache -json -path -tcl -help -version' operand=(-d) rest=() ;;
+            list) flags='-json -path -tcl -help -version' operand=(-W '') rest=() ;;
+            tree) flags='-exact -dot -json -path -tcl -help -version' operand=(-f) rest=() ;;
+            trace) flags='-o -timeline -lock -cache -autoload -bypass -json -path -tcl -help -version' operand=(-c) rest=(-f) ;;
+            exec) flags='-lock -cache -autoload -bypass -json -path -tcl -help -version' operand=(-c) rest=(-f) ;;
+            env) flags='-shell -lock -cache -autoload -bypass -json -path -tcl -help -version' operand=(-W '') rest=() ;;
+            run) flags='-encoding -lock -cache -autoload -bypass -json -path -tcl -help -version' operand=(-f) rest=(-f) ;;
+            lock) flags='-check -update -o -run -json -path -tcl -help -version' operand=(-f) rest=() ;;
+            mkindex) flags='-check -force -json -path -tcl -help -version' operand=(-d) rest=() ;;
+            cache) flags='-cache -json -path -tcl -help -version' operand=(-W 'status fill clear') rest=() ;;
             esac
         elif ((${#rest[@]})); then
             flags= operand=("${rest[@]}")

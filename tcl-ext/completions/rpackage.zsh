@@ -4,7 +4,7 @@ local context state state_descr line
 local -A opt_args
 local -a subcommands=(
     'explain:which version a require takes, from where, and why it would fail'
-    'doctor:every fault in the installation, or in those folders'
+    'doctor:every fault in Tcl and its packages, or in those folders'
     'list:names, versions, and where each comes from'
     'tree:dependencies, with optional ones and cycles marked'
     'trace:what a program really requires, the time it takes, and why it fails'
@@ -19,6 +19,7 @@ local -a subcommands=(
 _arguments \
         '*'{-,--}'json[write the report as JSON]' \
         '*'{-,--}'path[search DIR first; may be repeated]:DIR:_files -/' \
+        '*'{-,--}'tcl[the Tcl to answer for; by default tclsh]:TCLSH:_normal' \
         '*'{-,--}'help[show this help]' \
         '*'{-,--}'version[show the version of rpackage]' \
         '1:command:{_describe command subcommands}' '*::argument:->argument' && return
@@ -31,6 +32,7 @@ explain)
         '*'{-,--}'cache[use the cache in DIR, or with auto the user'\''s]:DIR:_files -/' \
         '*'{-,--}'json[write the report as JSON]' \
         '*'{-,--}'path[search DIR first; may be repeated]:DIR:_files -/' \
+        '*'{-,--}'tcl[the Tcl to answer for; by default tclsh]:TCLSH:_normal' \
         '*'{-,--}'help[show this help]' \
         '*'{-,--}'version[show the version of rpackage]' \
         '*:argument:_files'
@@ -42,6 +44,7 @@ doctor)
         '*'{-,--}'cache[use the cache in DIR, or with auto the user'\''s]:DIR:_files -/' \
         '*'{-,--}'json[write the report as JSON]' \
         '*'{-,--}'path[search DIR first; may be repeated]:DIR:_files -/' \
+        '*'{-,--}'tcl[the Tcl to answer for; by default tclsh]:TCLSH:_normal' \
         '*'{-,--}'help[show this help]' \
         '*'{-,--}'version[show the version of rpackage]' \
         '*:argument:_files -/'
@@ -50,6 +53,7 @@ list)
     _arguments \
         '*'{-,--}'json[write the report as JSON]' \
         '*'{-,--}'path[search DIR first; may be repeated]:DIR:_files -/' \
+        '*'{-,--}'tcl[the Tcl to answer for; by default tclsh]:TCLSH:_normal' \
         '*'{-,--}'help[show this help]' \
         '*'{-,--}'version[show the version of rpackage]' \
         '*:argument:()'
@@ -60,6 +64,7 @@ tree)
         '*'{-,--}'dot[write a graph for Graphviz]' \
         '*'{-,--}'json[write the report as JSON]' \
         '*'{-,--}'path[search DIR first; may be repeated]:DIR:_files -/' \
+        '*'{-,--}'tcl[the Tcl to answer for; by default tclsh]:TCLSH:_normal' \
         '*'{-,--}'help[show this help]' \
         '*'{-,--}'version[show the version of rpackage]' \
         '*:argument:_files'
@@ -74,6 +79,7 @@ trace)
         '*'{-,--}'bypass[search with Tcl'\''s own source, glob and file, even if they are wrapped]' \
         '*'{-,--}'json[write the report as JSON]' \
         '*'{-,--}'path[search DIR first; may be repeated]:DIR:_files -/' \
+        '*'{-,--}'tcl[the Tcl to answer for; by default tclsh]:TCLSH:_normal' \
         '*'{-,--}'help[show this help]' \
         '*'{-,--}'version[show the version of rpackage]' \
         '*:::argument:_normal'
@@ -86,6 +92,7 @@ exec)
         '*'{-,--}'bypass[search with Tcl'\''s own source, glob and file, even if they are wrapped]' \
         '*'{-,--}'json[write the report as JSON]' \
         '*'{-,--}'path[search DIR first; may be repeated]:DIR:_files -/' \
+        '*'{-,--}'tcl[the Tcl to answer for; by default tclsh]:TCLSH:_normal' \
         '*'{-,--}'help[show this help]' \
         '*'{-,--}'version[show the version of rpackage]' \
         '*:::argument:_normal'
@@ -99,6 +106,7 @@ env)
         '*'{-,--}'bypass[search with Tcl'\''s own source, glob and file, even if they are wrapped]' \
         '*'{-,--}'json[write the report as JSON]' \
         '*'{-,--}'path[search DIR first; may be repeated]:DIR:_files -/' \
+        '*'{-,--}'tcl[the Tcl to answer for; by default tclsh]:TCLSH:_normal' \
         '*'{-,--}'help[show this help]' \
         '*'{-,--}'version[show the version of rpackage]' \
         '*:argument:()'
@@ -112,6 +120,7 @@ run)
         '*'{-,--}'bypass[search with Tcl'\''s own source, glob and file, even if they are wrapped]' \
         '*'{-,--}'json[write the report as JSON]' \
         '*'{-,--}'path[search DIR first; may be repeated]:DIR:_files -/' \
+        '*'{-,--}'tcl[the Tcl to answer for; by default tclsh]:TCLSH:_normal' \
         '*'{-,--}'help[show this help]' \
         '*'{-,--}'version[show the version of rpackage]' \
         '*:argument:_files'
@@ -124,6 +133,7 @@ lock)
         '*'{-,--}'run[run the program that follows, and pin what it loads]:*:::program:_normal' \
         '*'{-,--}'json[write the report as JSON]' \
         '*'{-,--}'path[search DIR first; may be repeated]:DIR:_files -/' \
+        '*'{-,--}'tcl[the Tcl to answer for; by default tclsh]:TCLSH:_normal' \
         '*'{-,--}'help[show this help]' \
         '*'{-,--}'version[show the version of rpackage]' \
         '*:argument:_files'
@@ -134,6 +144,7 @@ mkindex)
         '*'{-,--}'force[overwrite an index that was written by hand]' \
         '*'{-,--}'json[write the report as JSON]' \
         '*'{-,--}'path[search DIR first; may be repeated]:DIR:_files -/' \
+        '*'{-,--}'tcl[the Tcl to answer for; by default tclsh]:TCLSH:_normal' \
         '*'{-,--}'help[show this help]' \
         '*'{-,--}'version[show the version of rpackage]' \
         '*:argument:_files -/'
@@ -143,6 +154,7 @@ cache)
         '*'{-,--}'cache[use the cache in DIR, or with auto the user'\''s]:DIR:_files -/' \
         '*'{-,--}'json[write the report as JSON]' \
         '*'{-,--}'path[search DIR first; may be repeated]:DIR:_files -/' \
+        '*'{-,--}'tcl[the Tcl to answer for; by default tclsh]:TCLSH:_normal' \
         '*'{-,--}'help[show this help]' \
         '*'{-,--}'version[show the version of rpackage]' \
         '*:argument:(status fill clear)'

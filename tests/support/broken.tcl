@@ -32,3 +32,28 @@ proc moveTcl {folder {builtFor /absent}} {
         int main(int count, char **words) { Tcl_Main(count, words, Tcl_Init); }
     }
 }
+
+# The shell command that mends Tcl or Tk in a report: a setting, or the copy that follows its reason.
+proc fixIn {report} {
+    if {![regexp -line {^ +fix: +((?:\w+=|unset |the program ).*)$} $report -> fix]} {
+        error "there is no fix to paste in: $report"
+    }
+    regsub {^the program .* there: } $fix {} fix
+    expr {[regexp {^\w+=} $fix] ? "export $fix" : $fix}
+}
+
+# The report of a command, and the outcome of `program` once the fix in that report is pasted into a shell.
+proc mend {command program} {
+    set report [status {*}$command]
+    string map [list $::root/ {}] "$report\n=> [status sh -ec "[fixIn $report]\nexec \"\$@\"" sh {*}$program]"
+}
+
+proc traceAndMend {args} {
+    mend [list {*}$::native trace {*}$args] $args
+}
+
+# A test in a new folder. Its result is a pattern, whose lines may be indented by four spaces.
+proc broken {name description body pattern} {
+    uplevel #0 [list test $name $description -setup emptyRoot -body $body -match glob \
+        -result [string trim [string map {"\n    " \n} $pattern]]]
+}

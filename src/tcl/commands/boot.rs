@@ -10,8 +10,9 @@ use crate::tcl::ffi::{Flow, Interp, Obj, Reply, words};
 use crate::tcl::host::{Disk, internal};
 use crate::tcl::parts::Parts;
 use crate::text::{contains, lossy, text};
+use crate::toolbox::cli;
 use crate::toolbox::cli::variables::{
-    AUTOLOAD, BYPASS, CACHE, EXPLAIN, LOCK, ONCE, PATH, TRACE, VERBOSE,
+    AUTOLOAD, BYPASS, CACHE, CAUSES, EXPLAIN, LOCK, ONCE, PATH, TRACE, VERBOSE,
 };
 use crate::toolbox::diagnose::tools;
 use crate::toolbox::report::{self, Page};
@@ -48,6 +49,10 @@ pub fn adopt(parts: &Rc<Parts>, _: &[Obj]) -> Reply {
         return Ok(None);
     }
     interp.attach(ADOPTED, Rc::new(()));
+    if let Some(question) = os::variable(CAUSES) {
+        cli::write_causes(&ToolHost(parts), &question);
+        interp.call(&words!["::exit"])?;
+    }
     if let Some(mut folders) = setting(interp, PATH).and_then(|path| path.elements()) {
         folders.extend(
             interp.variable("::auto_path").and_then(|it| it.elements()).unwrap_or_default(),

@@ -100,12 +100,13 @@ pub fn mkindex(parts: &Rc<Parts>, words: &[Obj]) -> Reply {
 
 /// Returns the program's exit status.
 pub fn main(parts: &Rc<Parts>, words: &[Obj]) -> Reply {
-    let [_, boot, builds, arguments @ ..] = words else {
-        return Err(parts.interp.wrong_arguments(&words[..1], c"boot builds ?arg ...?"));
+    let [_, script, boot, builds, arguments @ ..] = words else {
+        return Err(parts.interp.wrong_arguments(&words[..1], c"script boot builds ?arg ...?"));
     };
     let (tclsh, builds) = (ToolHost(parts), builds.texts().unwrap_or_default());
     let native = |path: &[u8]| os::absolute(&tclsh.encode_name(path));
     let builds = builds.chunks_exact(2).map(|pair| (pair[0].clone(), native(&pair[1]))).collect();
-    let installation = Installation { boot: native(boot.bytes()), builds };
+    let installation =
+        Installation { script: native(script.bytes()), boot: native(boot.bytes()), builds };
     parts.interp.reply(&Obj::integer(cli::main_in_tclsh(&tclsh, &installation, &texts(arguments))))
 }

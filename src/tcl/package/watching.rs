@@ -83,6 +83,10 @@ impl Packages {
             offers: own
                 .map(|it| [lossy(package), it.version.to_string(), lossy(&it.script)])
                 .collect(),
+            mounts: (self.interp.command(&Obj::new("::tcl::zipfs::mount")))
+                .and_then(|_| self.interp.query(&words!["::tcl::zipfs::mount"]))
+                .map(text)
+                .unwrap_or_default(),
             lock: database.pins.as_ref().map(|pins| lossy(&pins.file)),
         }
     }

@@ -1,12 +1,12 @@
 //! Where something is written.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::text::lossy;
 use crate::toolbox::scan::Location;
 
 /// A file and a line. With no file, it is the program or Tcl itself.
-#[derive(Debug, Clone, Default, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Place {
     pub file: Option<String>,
     pub line: Option<usize>,

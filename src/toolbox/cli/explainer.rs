@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 
+use super::archives::with_mounts;
 use super::tclsh::Tclsh;
 use crate::discovery::path;
 use crate::events::RequireContext;
@@ -20,6 +21,19 @@ use crate::version::Version;
 /// Most of the work on a miss is a walk through folders, which every other miss would repeat.
 type Listings = RefCell<TextMap<Result<Vec<(Text, bool)>, Unread>>>;
 
+/// The steps that a report gives causes for.
+pub fn failed_steps(interpreter: &Interpreter) -> impl Iterator<Item = usize> {
+    interpreter.root_failures().chain(run_causes::start_of_recursion(interpreter))
+}
+
+/// A search is spent only on a failure that may have ended the program.
+pub fn is_worth_a_search(run: &RecordedRun, interpreter: &Interpreter, position: usize) -> bool {
+    matches!(run.fate(interpreter, position), Fate::Fatal | Fate::CaughtLast)
+        || run_causes::start_of_recursion(interpreter) == Some(position)
+}
+
+/// Finds the causes in a Tcl of the version that had the failures, since indexes answer for the
+/// Tcl that reads them.
 pub struct Explainer<'h> {
     host: &'h dyn Tclsh,
     listings: Listings,
@@ -30,17 +44,13 @@ impl<'h> Explainer<'h> {
         Self { host, listings: Listings::default() }
     }
 
-    /// By the step in which each failure arose. A search is spent only on a failure that may have
-    /// ended the program, and a require that was caught gets no fix.
+    /// By the step in which each failure arose. A require that was caught gets no fix.
     pub fn causes(
         &self,
         run: &RecordedRun,
         interpreter: &Interpreter,
         command: &[String],
     ) -> BTreeMap<usize, Vec<FindingText>> {
-        // Indexes answer for the Tcl that reads them.
-        let release = self.host.query(&[b"::tcl::info::tclversion"]).unwrap_or_default();
-        let is_our_tcl = interpreter.identity.tcl.as_bytes().starts_with(&release);
         let recursion = run_causes::start_of_recursion(interpreter);
         let causes = |position| {
             let (fate, is_recursion) =
@@ -48,9 +58,7 @@ impl<'h> Explainer<'h> {
             let mut findings =
                 match run_causes::not_inherited(self.host, run, interpreter, position) {
                     Some(finding) => vec![finding],
-                    None if is_our_tcl
-                        && (is_recursion || matches!(fate, Fate::Fatal | Fate::CaughtLast)) =>
-                    {
+                    None if is_worth_a_search(run, interpreter, position) => {
                         self.explain(interpreter, position, command)
                     }
                     None => Vec::new(),
@@ -60,7 +68,7 @@ impl<'h> Explainer<'h> {
             }
             (position, findings.iter().map(FindingText::from).collect())
         };
-        interpreter.root_failures().chain(recursion).map(causes).collect()
+        failed_steps(interpreter).map(causes).collect()
     }
 
     pub fn cause_in_trial(&self, interpreter: &Interpreter, position: usize) -> Vec<FindingText> {
@@ -78,12 +86,17 @@ impl<'h> Explainer<'h> {
             tools::explain_step(host, interpreter, position, command).unwrap_or_default()
         };
         match interpreter.steps[position].failure() {
-            Some(failed) => self.within(&failed.context, explain),
+            Some(failed) => self.within(&failed.context, explain).unwrap_or_default(),
             None => explain(self.host),
         }
     }
 
-    fn within<T>(&self, context: &RequireContext, work: impl FnOnce(&dyn Surveyor) -> T) -> T {
+    /// `None` if a zip that the interpreter had cannot be mounted here.
+    fn within<T>(
+        &self,
+        context: &RequireContext,
+        work: impl FnOnce(&dyn Surveyor) -> T,
+    ) -> Option<T> {
         let (host, listings) = (self.host, &self.listings);
         let ask = |words: &[&[u8]]| host.query(words).unwrap_or_default();
         let move_to = |folder: &[u8], search_path: &[u8], module_path: &[u8]| {
@@ -95,7 +108,8 @@ impl<'h> Explainer<'h> {
         let module_path = ask(&[b"::tcl::tm::path", b"list"]);
         let its_modules = context.module_path.as_ref().map_or(&module_path[..], String::as_bytes);
         move_to(context.folder.as_bytes(), context.search_path.as_bytes(), its_modules);
-        let result = work(&Elsewhere { host, context, listings });
+        let elsewhere = Elsewhere { host, context, listings };
+        let result = with_mounts(host, context.mounts.as_bytes(), || work(&elsewhere));
         move_to(&folder, &search_path, &module_path);
         result
     }

@@ -71,7 +71,7 @@ pub fn of(command: Option<&Subcommand>) -> String {
         );
         return [usage(None), commands, flag_list(COMMON.iter()), paragraph(&closing)].join("\n");
     };
-    let flags = flag_list(flags.iter().chain(&COMMON[..2]));
+    let flags = flag_list(flags.iter().chain(&COMMON[..3]));
     [usage(command), paragraph(&format!("{name}: {summary}.")), paragraph(details), flags]
         .join("\n")
 }

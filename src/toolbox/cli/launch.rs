@@ -11,12 +11,15 @@ use super::variables::EXPLAIN;
 use crate::os::{self, Launch};
 use crate::resolver::Fault;
 use crate::text::{Text, lossy, text};
+use crate::toolbox::startup::has_tcl_beyond_preload;
 
 /// What the commands that start a program have in common. Names are as the system takes them.
 pub struct Launcher<'a> {
     pub console: &'a Console<'a>,
     pub installation: &'a Installation,
     pub settings: &'a Settings,
+    /// The shell that the user has chosen.
+    pub tclsh: Option<Text>,
 }
 
 /// With the exit status that a shell gives.
@@ -38,13 +41,21 @@ pub fn become_program(launch: &Launch) -> Result<i32, Stop> {
 
 impl Launcher<'_> {
     /// For every interpreter of `program`, and of all that it starts.
-    pub fn environment_for(&self, program: &[u8]) -> Environment {
+    pub fn environment_for(&self, program: &[u8], is_recorded: bool) -> Environment {
         let route = Route::for_program(self.installation, program);
-        Environment::new(self.installation, route, self.settings)
+        // A Tcl that escapes a lock or a trace must at least say so. To tell can take a while.
+        let needs_second_route = matches!(route, Route::Preload(_))
+            && (is_recorded || self.settings.lock.is_some())
+            && os::find_program(program).is_some_and(|file| has_tcl_beyond_preload(&file));
+        let mut environment = Environment::new(self.installation, route, self.settings);
+        if needs_second_route {
+            environment.add_route(self.installation, Route::Autoload);
+        }
+        environment
     }
 
     /// A tclsh that is no wrapper, with rpackage and `variables` in its first interpreter alone.
-    pub fn tclsh(&self, words: Vec<Text>, variables: &[(&str, &[u8])]) -> Launch {
+    pub fn first_interpreter_of(&self, words: Vec<Text>, variables: &[(&str, &[u8])]) -> Launch {
         let mut environment = Environment::new(self.installation, Route::InitScript, self.settings);
         variables.iter().for_each(|(name, value)| environment.set(name, value));
         environment.limit_to_first_interpreter();
@@ -52,11 +63,13 @@ impl Launcher<'_> {
     }
 
     pub fn exec(&self, program: Vec<Text>) -> Result<i32, Stop> {
-        become_program(&self.environment_for(&program[0]).around(program))
+        become_program(&self.environment_for(&program[0], false).around(program))
     }
 
     pub fn run(&self, tclsh: Text, arguments: Vec<Text>) -> Result<i32, Stop> {
-        become_program(&self.tclsh([vec![tclsh], arguments].concat(), &[(EXPLAIN, b"1")]))
+        become_program(
+            &self.first_interpreter_of([vec![tclsh], arguments].concat(), &[(EXPLAIN, b"1")]),
+        )
     }
 
     pub fn env(&self, shell: Shell) -> Result<i32, Stop> {

@@ -41,7 +41,8 @@ fn page() -> String {
          .TH RPACKAGE 1 \"\" rpackage \"User Commands\"\n\
          .SH NAME\nrpackage \\- speed up, explain, trace and lock the packages of Tcl programs\n\
          .SH SYNOPSIS\n\\fBrpackage\\fR ?OPTION ...? COMMAND ?ARG ...?\n\
-         .SH DESCRIPTION\n\\fBrpackage\\fR is a Tcl script, and answers for the \\fBtclsh\\fR that runs it.\n\
+         .SH DESCRIPTION\n\\fBrpackage\\fR answers for the \\fBtclsh\\fR on PATH, or the one that \\fB\\-tcl\\fR names.\n\
+         help, env, exec, trace and lock \\-run need none, and doctor says why one does not start.\n\
          Options go before or after the command, with one dash or two.\n\
          .SH OPTIONS\n",
     );

@@ -1,15 +1,18 @@
 //! The `rpackage` program.
 //!
 //! `table` lists the commands and flags, `parse` reads a command line against it, and `arguments`
-//! turns the result into an `Action` with typed fields. An action is of one of two kinds. A
-//! `Launch` starts another program and needs no Tcl: `routes` works out the environment that gets
-//! rpackage into that program's interpreters, from the [`Installation`]. A `Tool` answers for one
-//! Tcl and runs inside it, through the [`Tclsh`] trait. Both write through a `Console`, and end
-//! early with a `Stop`.
+//! turns the result into an `Action` with typed fields. A `LaunchAction` starts another program
+//! and needs no Tcl: its `Launcher` has `routes` work out, from the [`Installation`], the
+//! environment that gets rpackage into that program's interpreters. A `ToolAction` answers for one
+//! Tcl and runs inside it, through the [`Tclsh`] trait. So the program has two ways in:
+//! [`run_program`] is the native one, which has `probe` check a tclsh before it hands a tool over,
+//! and [`main_in_tclsh`] is where that tclsh arrives. All output goes through a `Console`.
 #![forbid(unsafe_code)]
 
+mod archives;
 mod arguments;
 mod cache;
+mod causes;
 #[cfg(test)]
 mod completions;
 mod console;
@@ -21,6 +24,7 @@ mod launch;
 mod manual;
 mod parse;
 mod plain_files;
+mod probe;
 mod program;
 mod recording;
 mod routes;
@@ -33,6 +37,7 @@ mod trace;
 mod trial;
 pub mod variables;
 
+pub use causes::write_causes;
 pub use installation::Installation;
-pub use program::main_in_tclsh;
+pub use program::{main_in_tclsh, run_program};
 pub use tclsh::Tclsh;

@@ -10,6 +10,8 @@ pub struct CommandLine {
     flags: Vec<(&'static str, Text)>,
     pub operands: Vec<Text>,
     pub problem: Option<String>,
+    /// All the words but `-tcl` and its value, for that Tcl to go on with.
+    pub words_without_tcl: Vec<Text>,
 }
 
 /// `-name`, `--name` or `--name=value`.
@@ -51,13 +53,20 @@ impl CommandLine {
         commands.iter().flat_map(|command| command.flags).chain(common)
     }
 
-    fn read(&mut self, words: &[Text]) -> Result<(), String> {
-        let mut words = words.iter();
+    fn read(&mut self, all: &[Text]) -> Result<(), String> {
+        let mut words = all.iter();
+        self.words_without_tcl = all.to_vec();
         while let Some(word) = words.next() {
             let ends_options = self.command.is_some_and(|it| it.ends_options || self.has(RUN.name));
             match as_flag(word) {
                 _ if word == b"--" && self.command.is_some() => break,
-                Some((name, value)) => self.read_flag(word, &name, value, &mut words)?,
+                Some((name, value)) => {
+                    let kept = self.words_without_tcl.len() - words.len() - 1;
+                    self.read_flag(word, &name, value, &mut words)?;
+                    if name == "tcl" {
+                        self.words_without_tcl.splice(kept.., words.clone().cloned());
+                    }
+                }
                 None if self.command.is_none() && word == b"help" => {
                     self.flags.push(("help", Text::new()))
                 }

@@ -1,11 +1,12 @@
 //! From the command line to the exit status.
 
-use super::arguments::{Action, LaunchAction};
+use super::arguments::{Action, LaunchAction, ToolAction};
 use super::console::{Console, Stream};
 use super::installation::Installation;
-use super::launch::Launcher;
+use super::launch::{Launcher, become_program};
 use super::parse::CommandLine;
 use super::plain_files::PlainFiles;
+use super::probe::{alternatives, default_shell, fit_shells, probe};
 use super::routes::Settings;
 use super::stop::{FINE, Stop, WRONG_USE, wrong};
 use super::tclsh::Tclsh;
@@ -14,19 +15,37 @@ use crate::os;
 use crate::resolver::Fault;
 use crate::text::{Text, lossy};
 use crate::toolbox::lock::job;
+use crate::toolbox::report::Checkup;
+use crate::toolbox::startup::{Startup, is_archive, is_plain_shell};
 
-/// The program, in the interpreter that has sourced `bin/rpackage`. `words` are Tcl's strings.
+/// The native half of the program. Returns the exit status.
+pub fn run_program() -> i32 {
+    let words = os::arguments();
+    // The first line of an installed `bin/rpackage` gives this, and the system adds that file's name.
+    let skipped = if words.first().is_some_and(|word| word == b"--script") { 2 } else { 0 };
+    let line = CommandLine::parse(words.get(skipped..).unwrap_or_default());
+    let console = Console { tclsh: None, json: line.has("json") };
+    let outcome = match line.action() {
+        Ok(Action::Print(text)) => console.print(Stream::Out, &text).map(|()| FINE),
+        _ => Installation::around_program()
+            .map_err(Stop::from)
+            .and_then(|installation| outside_tcl(&console, &installation, &line, None)),
+    };
+    finish(&console, &line, outcome)
+}
+
+/// The half in the interpreter that has sourced `bin/rpackage`. `words` are Tcl's strings.
 pub fn main_in_tclsh(tclsh: &dyn Tclsh, installation: &Installation, words: &[Text]) -> i32 {
     let (line, native) =
         (CommandLine::parse(words), CommandLine::parse(&native_words(tclsh, words)));
-    let (settings, json) = (native.settings(), native.has("json"));
-    let Ok(Action::Tool(tool)) = line.action() else {
-        let console = Console { tclsh: None, json };
-        let launcher = Launcher { console: &console, installation, settings: &settings };
-        return finish(&console, &native, without_tools(&launcher, &native, tclsh));
+    let (Ok(Action::Tool(tool)), false) = (line.action(), line.has("tcl")) else {
+        let console = Console { tclsh: None, json: line.has("json") };
+        let outcome = outside_tcl(&console, installation, &native, tclsh.executable().ok());
+        return finish(&console, &native, outcome);
     };
-    let console = Console { tclsh: Some(tclsh), json };
-    let launcher = Launcher { console: &console, installation, settings: &settings };
+    let console = Console { tclsh: Some(tclsh), json: line.has("json") };
+    let launcher =
+        Launcher { console: &console, installation, settings: &native.settings(), tclsh: None };
     let settings = line.settings();
     let is_folder = |folder: &[u8]| tclsh.affirms(&[b"::file", b"isdirectory", folder]);
     let outcome = check_folders(&settings, is_folder)
@@ -36,32 +55,92 @@ pub fn main_in_tclsh(tclsh: &dyn Tclsh, installation: &Installation, words: &[Te
 
 /// The end of our command line. Tcl's strings may not hold all that is in it.
 fn native_words(tclsh: &dyn Tclsh, words: &[Text]) -> Vec<Text> {
-    let agree =
-        |raw: &Vec<Text>| raw.iter().zip(words).all(|(raw, word)| raw == word || !word.is_ascii());
-    let raw = os::last_arguments(words.len()).filter(agree);
-    raw.unwrap_or_else(|| words.iter().map(|word| tclsh.encode_name(word)).collect())
+    let all = os::arguments();
+    let agrees =
+        |raw: &&[Text]| raw.iter().zip(words).all(|(raw, word)| raw == word || !word.is_ascii());
+    let raw = all.len().checked_sub(words.len()).map(|first| &all[first..]).filter(agrees);
+    raw.map_or_else(|| words.iter().map(|word| tclsh.encode_name(word)).collect(), <[_]>::to_vec)
 }
 
-fn without_tools(launcher: &Launcher, line: &CommandLine, tclsh: &dyn Tclsh) -> Result<i32, Stop> {
+/// Does what needs no Tcl, and hands the rest to one. `own_tclsh` is the one that we run in.
+fn outside_tcl(
+    console: &Console,
+    installation: &Installation,
+    line: &CommandLine,
+    own_tclsh: Option<Text>,
+) -> Result<i32, Stop> {
+    let (settings, named) = (&line.settings(), line.value("tcl"));
+    let tclsh = named.clone().or(own_tclsh.clone());
+    let launcher = Launcher { console, installation, settings, tclsh };
     let action = match line.action().map_err(Stop::WrongUse)? {
-        Action::Print(text) => return launcher.console.print(Stream::Out, &text).map(|()| FINE),
+        Action::Print(text) => return console.print(Stream::Out, &text).map(|()| FINE),
+        Action::Tool(tool) => return hand_over(&launcher, line, &tool),
         Action::Launch(action) => action,
-        Action::Tool(_) => unreachable!("the same words name the same command"),
     };
-    check_folders(launcher.settings, os::is_folder)?;
-    if let Some(file) = &launcher.settings.lock {
+    check_folders(settings, os::is_folder)?;
+    if let Some(file) = &settings.lock {
         job::pins(&PlainFiles, file)?;
     }
     match action {
         LaunchAction::Exec { program } => launcher.exec(program),
         LaunchAction::Env { shell } => launcher.env(shell),
-        LaunchAction::Run { tclsh_arguments } => launcher.run(tclsh.executable()?, tclsh_arguments),
+        LaunchAction::Run { tclsh_arguments } => match own_tclsh.filter(|_| named.is_none()) {
+            Some(tclsh) => launcher.run(tclsh, tclsh_arguments),
+            None => run_in_chosen(&launcher, line, tclsh_arguments),
+        },
         LaunchAction::Trace { program, report, timeline } => {
-            launcher.trace(tclsh, program, report.as_deref(), timeline.as_deref())
+            launcher.trace(program, report.as_deref(), timeline.as_deref())
         }
         LaunchAction::LockRun { program, job, only_checks } => {
             launcher.lock_run(program, &job, only_checks)
         }
+    }
+}
+
+fn chosen_shell(launcher: &Launcher) -> Text {
+    launcher.tclsh.clone().unwrap_or_else(|| default_shell(launcher.installation))
+}
+
+/// Goes on with the same command line in `shell`.
+fn become_script(launcher: &Launcher, line: &CommandLine, shell: Text) -> Result<i32, Stop> {
+    become_program(&launcher.installation.script_in(shell, line.words_without_tcl.clone()))
+}
+
+fn run_in_chosen(launcher: &Launcher, line: &CommandLine, words: Vec<Text>) -> Result<i32, Stop> {
+    let (installation, shell) = (launcher.installation, chosen_shell(launcher));
+    probe(installation, &shell).map_err(|unfit| unfit.fault(installation, &shell))?;
+    match os::find_program(&shell).filter(|file| is_plain_shell(file)) {
+        Some(file) => launcher.run(file, words),
+        // A wrapper has to set up its Tcl first.
+        None => become_script(launcher, line, shell),
+    }
+}
+
+fn hand_over(launcher: &Launcher, line: &CommandLine, tool: &ToolAction) -> Result<i32, Stop> {
+    let (installation, console, shell) =
+        (launcher.installation, launcher.console, chosen_shell(launcher));
+    let probed = probe(installation, &shell);
+    // Only Tcl 9 can look into a zip.
+    let is_9 = |tcl: &Startup| !tcl.version().starts_with('8');
+    if launcher.tclsh.is_none()
+        && !probed.as_ref().is_ok_and(is_9)
+        && line.operands.iter().any(|operand| is_archive(operand))
+        && let Some((other, _)) = fit_shells(installation).find(|(_, tcl)| is_9(tcl))
+    {
+        return become_script(launcher, line, other);
+    }
+    let Err(unfit) = probed else { return become_script(launcher, line, shell) };
+    match (tool, unfit.startup_text()) {
+        (ToolAction::Doctor { .. }, Some(problem)) => {
+            let note = format!(
+                "No package can be checked with {}. {}\n",
+                lossy(&shell),
+                alternatives(installation)
+            );
+            console.print(Stream::Error, &note)?;
+            console.show(&Checkup { problems: vec![problem], packages: None })
+        }
+        _ => Err(unfit.fault(installation, &shell).into()),
     }
 }
 

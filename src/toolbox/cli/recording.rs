@@ -6,8 +6,9 @@ use super::stop::Stop;
 use crate::discovery::path;
 use crate::os::{self, Ending, Scratch};
 use crate::resolver::Fault;
-use crate::text::lossy;
+use crate::text::{Text, lossy};
 use crate::toolbox::diagnose::run::{Interpreter, RecordedRun};
+use crate::toolbox::startup::{Product, Startup, StartupFault, StartupProblem};
 
 pub fn no_scratch(error: io::Error) -> Stop {
     let within = os::variable("TMPDIR").map(|it| format!(" in {}", lossy(&it))).unwrap_or_default();
@@ -21,22 +22,81 @@ pub struct Recording {
     start: u64,
 }
 
+/// All that was in the folder when the run ended.
+pub struct Recorded {
+    pub run: RecordedRun,
+    /// The file of each of the run's interpreters.
+    pub event_files: Vec<Text>,
+    /// How each Tcl and Tk started.
+    startups: Vec<Startup>,
+    /// Each Tcl that created an interpreter, whether or not that started.
+    creations: Vec<Startup>,
+}
+
 impl Recording {
     pub fn new() -> Result<Self, Stop> {
         Ok(Self { scratch: Scratch::new().map_err(no_scratch)?, start: os::microseconds() })
     }
 
-    pub fn finish(&self, ending: Ending) -> RecordedRun {
+    pub fn finish(&self, ending: Ending) -> Recorded {
         let (folder, span) = (self.scratch.path(), (self.start, os::microseconds()));
-        let files = os::files_in(&folder)
-            .unwrap_or_default()
-            .into_iter()
-            .filter(|file| file.name.ends_with(b".events"));
-        let contents =
-            files.filter_map(|file| os::read_any(&path::child(&folder, &file.name)).ok());
-        let mut interpreters: Vec<_> =
-            contents.filter_map(|events| Interpreter::read(&events, span)).collect();
-        interpreters.sort_by_key(|interpreter| interpreter.start);
-        RecordedRun::new(ending, span.1.saturating_sub(span.0), interpreters)
+        let stored = os::files_in(&folder).unwrap_or_default();
+        let mut files: Vec<Text> = stored.iter().map(|it| path::child(&folder, &it.name)).collect();
+        files.sort();
+        let read = |suffix: &'static str| {
+            let files = files.iter().filter(move |file| file.ends_with(suffix.as_bytes()));
+            files.filter_map(|file| Some((file, os::read_any(file).ok()?)))
+        };
+        let mut interpreters: Vec<_> = read(".events")
+            .filter_map(|(file, events)| Some((Interpreter::read(&events, span)?, file.clone())))
+            .collect();
+        interpreters.sort_by_key(|(interpreter, _)| interpreter.start);
+        let (interpreters, event_files) = interpreters.into_iter().unzip();
+        Recorded {
+            run: RecordedRun::new(ending, span.1.saturating_sub(span.0), interpreters),
+            event_files,
+            startups: read(".startup").filter_map(|(_, dict)| Startup::parse(&dict)).collect(),
+            creations: read(".created")
+                .filter_map(|(_, it)| Startup::parse_creation(&it))
+                .collect(),
+        }
+    }
+}
+
+impl Recorded {
+    /// The Tcl that an interpreter ran in. A process that has forked has described only its parent.
+    pub fn tcl_of(&self, Interpreter { identity, .. }: &Interpreter) -> Startup {
+        let mut started =
+            self.startups.iter().filter(|it| it.product == Product::Tcl && !it.has_failed);
+        let described = started.find(|tcl| tcl.process == identity.process);
+        described.cloned().unwrap_or_else(|| Startup {
+            release: identity.tcl.clone(),
+            program: identity.program.clone().into_bytes(),
+            ..Startup::default()
+        })
+    }
+
+    /// What is wrong with each Tcl and Tk that ran, once however many processes it ran in.
+    pub fn problems(&self) -> Vec<StartupProblem> {
+        let has_failed_later = |early: &Startup| {
+            let is_same =
+                |it: &&Startup| (it.process, it.product) == (early.process, early.product);
+            !early.has_failed && self.startups.iter().filter(is_same).any(|it| it.has_failed)
+        };
+        let described = self.startups.iter().filter(|startup| !has_failed_later(startup));
+        let described = described.flat_map(|tcl| tcl.faults().into_iter().map(move |it| (tcl, it)));
+        let never_started = (self.creations.iter())
+            .filter(|created| self.startups.iter().all(|it| it.process != created.process))
+            .map(|tcl| (tcl, StartupFault::NeverInitialised));
+        let mut problems = Vec::<StartupProblem>::new();
+        for (tcl, fault) in described.chain(never_started) {
+            let is_known = |StartupProblem { of, fault: known, .. }: &StartupProblem| {
+                (&of.program, of.product, known) == (&tcl.program, tcl.product, &fault)
+            };
+            if !problems.iter().any(is_known) {
+                problems.push(tcl.problem(fault));
+            }
+        }
+        problems
     }
 }

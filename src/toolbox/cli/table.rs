@@ -48,9 +48,10 @@ pub const SHELLS: &[&str] = &["sh", "csh", "fish", "cmd", "modulefile"];
 pub const CACHE_ACTIONS: &[&str] = &["status", "fill", "clear"];
 
 /// The flags that every command takes.
-pub const COMMON: [Flag; 4] = [
+pub const COMMON: [Flag; 5] = [
     switch("json", "write the report as JSON"),
     with("path", "DIR", ValueKind::Folder, "search DIR first; may be repeated"),
+    with("tcl", "TCLSH", ValueKind::Program, "the Tcl to answer for; by default tclsh"),
     switch("help", "show this help"),
     switch("version", "show the version of rpackage"),
 ];
@@ -85,11 +86,11 @@ pub static COMMANDS: [Subcommand; 11] = [
     },
     Subcommand {
         name: "doctor",
-        operands: "?DIR ...?",
+        operands: "?DIR|ZIP ...?",
         takes: ValueKind::Folder,
         ends_options: false,
         flags: &[TRY, TIMEOUT, CACHE],
-        summary: "every fault in the installation, or in those folders",
+        summary: "every fault in Tcl and its packages, or in those folders",
         details: "An error is sure to make a load fail. A warning may, or is only a surprise. Only errors make the exit \
             status 1. With -try it loads every package, on all cores.",
     },
@@ -132,7 +133,7 @@ pub static COMMANDS: [Subcommand; 11] = [
         ],
         summary: "what a program really requires, the time it takes, and why it fails",
         details: "Runs the program as exec does, and reports on standard error when it ends. The program's output and \
-            exit status are its own.",
+            exit status are its own. If a Tcl or a Tk in it does not start, the report says why.",
     },
     Subcommand {
         name: "exec",

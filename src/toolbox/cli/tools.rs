@@ -1,19 +1,23 @@
 //! The commands that answer for the Tcl in which they run.
 
+use std::time::Duration;
+
 use super::arguments::ToolAction;
-use super::cache;
 use super::console::{Console, Stream};
 use super::launch::Launcher;
 use super::routes::Settings;
 use super::stop::{FAULT, FINE, Stop};
 use super::tclsh::Tclsh;
 use super::trial::Trials;
-use crate::resolver::Request;
-use crate::text::lossy;
+use super::{archives, cache};
+use crate::resolver::{Fault, Request};
+use crate::script::list;
+use crate::text::{Text, lossy};
 use crate::toolbox::diagnose::tools;
 use crate::toolbox::lock::job;
 use crate::toolbox::mkindex::job as mkindex;
-use crate::toolbox::report::{self, Report};
+use crate::toolbox::report::{self, Checkup, Report, StartupText};
+use crate::toolbox::startup::{Startup, StartupFault};
 
 /// `settings` and `action` hold Tcl's strings. The launcher is for `-try`.
 pub fn run(
@@ -23,29 +27,70 @@ pub fn run(
     action: ToolAction,
 ) -> Result<i32, Stop> {
     let console = launcher.console;
-    let normalize = |folder: &Vec<u8>| tclsh.call(&[b"::file", b"normalize", folder]);
+    let normalize = |folder: &Text| tclsh.call(&[b"::file", b"normalize", folder]);
     tclsh.search_first(&settings.path.iter().map(normalize).collect::<Result<Vec<_>, _>>()?)?;
     if let Some(folder) = &settings.cache {
         tclsh.call(&[b"::rpackage::configure", b"-cache", folder])?;
     }
     let trials = |limit| Trials { tclsh, launcher, limit };
+    let opened = |request: Request| {
+        archives::as_script(tclsh, &request.name).map(|name| Request { name, ..request })
+    };
     match action {
         ToolAction::Explain { request, try_for: Some(limit) } => {
-            console.show(&trials(limit).explain(&request)?)
+            console.show(&trials(limit).explain(&opened(request)?)?)
         }
-        ToolAction::Explain { request, .. } => console.show(&tools::explain(tclsh, &request)?),
-        ToolAction::Doctor { folders, try_for: Some(limit) } => {
-            console.show(&trials(limit).doctor(&folders)?)
+        ToolAction::Explain { request, .. } => {
+            console.show(&tools::explain(tclsh, &opened(request)?)?)
         }
-        ToolAction::Doctor { folders, .. } => console.show(&tools::doctor(tclsh, &folders)?),
+        ToolAction::Doctor { folders, try_for } => doctor(tclsh, launcher, &folders, try_for),
         ToolAction::List { pattern } => list(tclsh, console, pattern.as_deref()),
-        ToolAction::Tree { request, as_dot } => tree(tclsh, console, &request, as_dot),
-        ToolAction::Lock(lock) => console.show(&job::run(tclsh, &lock)?),
+        ToolAction::Tree { request, as_dot } => tree(tclsh, console, &opened(request)?, as_dot),
+        ToolAction::Lock(lock) => {
+            archives::mount_those_of(tclsh, lock.script());
+            console.show(&job::run(tclsh, &lock)?)
+        }
         ToolAction::Mkindex { folder, patterns, flags } => {
             console.show(&mkindex::run(tclsh, &folder, &patterns, flags)?)
         }
         ToolAction::Cache { action, folder } => console.show(&cache::run(tclsh, action, folder)?),
     }
+}
+
+fn doctor(
+    tclsh: &dyn Tclsh,
+    launcher: &Launcher,
+    given: &[Text],
+    try_for: Option<Duration>,
+) -> Result<i32, Stop> {
+    let folders = given.iter().map(|name| archives::as_folder(tclsh, name));
+    let folders = folders.collect::<Result<Vec<_>, _>>()?;
+    let problems = if given.is_empty() { own_problems(tclsh, launcher)? } else { Vec::new() };
+    let mut read = tools::doctor(tclsh, &folders)?;
+    let errors = problems.iter().filter(|problem| problem.is_error()).count();
+    read.errors += errors;
+    read.warnings += problems.len() - errors;
+    let packages: &dyn Report = match try_for {
+        Some(limit) => &Trials { tclsh, launcher, limit }.doctor(read, &folders)?,
+        None => &read,
+    };
+    launcher.console.show(&Checkup { problems, packages: Some(packages) })
+}
+
+/// What is wrong with the running Tcl, and with the Tk that it would load.
+fn own_problems(tclsh: &dyn Tclsh, launcher: &Launcher) -> Result<Vec<StartupText>, Fault> {
+    let tk = tools::list(tclsh, Some(b"Tk"))?.packages.into_iter().find(|tk| !tk.shadowed);
+    let boot = tclsh.decode_name(&launcher.installation.boot);
+    let release = tk.map(|tk| tk.version).unwrap_or_default();
+    let check = b"{boot tk} {source $boot/check.tcl}";
+    let descriptions = tclsh.call(&[b"::apply", check, &boot, release.as_bytes()])?;
+    let descriptions = list::split_owned(&tclsh.encode_name(&descriptions)).unwrap_or_default();
+    let problems = |tcl: Startup| {
+        let modules = tcl.lacks_modules.then_some(StartupFault::NoModules);
+        let faults = tcl.faults().into_iter().chain(modules);
+        faults.map(move |fault| StartupText::from(&tcl.problem(fault)))
+    };
+    Ok(descriptions.iter().filter_map(|dict| Startup::parse(dict)).flat_map(problems).collect())
 }
 
 fn list(tclsh: &dyn Tclsh, console: &Console, pattern: Option<&[u8]>) -> Result<i32, Stop> {

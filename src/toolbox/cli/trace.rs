@@ -1,21 +1,18 @@
 //! `trace` and `lock -run`: a program runs as under `exec`, and its interpreters record.
 
 use super::console::Stream;
-use super::explainer::Explainer;
 use super::launch::{Launcher, not_started};
 use super::plain_files::PlainFiles;
-use super::recording::Recording;
+use super::recording::{Recorded, Recording};
 use super::stop::{Stop, wrong};
-use super::tclsh::Tclsh;
 use super::variables::TRACE;
 use crate::discovery::path;
 use crate::os::{self, Ending};
 use crate::resolver::Fault;
 use crate::text::{Text, lossy, text};
-use crate::toolbox::diagnose::run::RecordedRun;
 use crate::toolbox::lock::job::LockJob;
 use crate::toolbox::lock::observed;
-use crate::toolbox::report::{self, Traced};
+use crate::toolbox::report::{self, StartupText, Traced, TracedWithStartup};
 
 /// A long run must not be lost to a slip in the name of a file that is written after it.
 fn check_destination(file: &[u8]) -> Result<(), Fault> {
@@ -34,8 +31,8 @@ fn check_destination(file: &[u8]) -> Result<(), Fault> {
 }
 
 impl Launcher<'_> {
-    fn record(&self, program: Vec<Text>) -> Result<RecordedRun, Stop> {
-        let (mut environment, recording) = (self.environment_for(&program[0]), Recording::new()?);
+    fn record(&self, program: Vec<Text>, recording: &Recording) -> Result<Recorded, Stop> {
+        let mut environment = self.environment_for(&program[0], true);
         environment.set(TRACE, &recording.scratch.path());
         let launch = environment.around(program);
         let ending =
@@ -45,7 +42,6 @@ impl Launcher<'_> {
 
     pub fn trace(
         &self,
-        tclsh: &dyn Tclsh,
         program: Vec<Text>,
         report_file: Option<&[u8]>,
         timeline_file: Option<&[u8]>,
@@ -61,10 +57,13 @@ impl Launcher<'_> {
             check_destination(file)?;
         }
         let command: Vec<_> = program.iter().map(|word| lossy(word)).collect();
-        let (run, explainer) = (self.record(program)?, Explainer::new(tclsh));
-        let causes =
-            run.interpreters.iter().map(|one| explainer.causes(&run, one, &command)).collect();
-        let traced = Traced { command, causes, run: &run };
+        let recording = Recording::new()?;
+        let recorded = self.record(program, &recording)?;
+        let ((causes, unexplained), run) = (self.causes(&recorded, &command), &recorded.run);
+        drop(recording);
+        let problems = recorded.problems().iter().map(StartupText::from).collect();
+        let requires = &Traced { command, causes, run };
+        let traced = TracedWithStartup { requires, problems, unexplained };
         let saved =
             report_file.map(|file| self.console.save(file, &self.console.render(&traced, false)));
         // The run cannot be had again, so a report that could not be saved is shown.
@@ -73,7 +72,7 @@ impl Launcher<'_> {
             self.console.print(Stream::Error, &report)?;
         }
         if let Some(file) = timeline_file {
-            self.console.save(file, &self.console.to_json(report::timeline(&run)))?;
+            self.console.save(file, &self.console.to_json(report::timeline(run)))?;
         }
         saved.transpose()?;
         Ok(os::end_like(run.ending))
@@ -89,7 +88,7 @@ impl Launcher<'_> {
         if !only_checks {
             check_destination(job.file())?;
         }
-        let run = self.record(program)?;
+        let run = self.record(program, &Recording::new()?)?.run;
         let problem = match run.ending {
             Ending::Exit(0) if run.interpreters.is_empty() => {
                 "no Tcl interpreter with rpackage ran".into()

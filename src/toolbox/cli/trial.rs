@@ -5,6 +5,7 @@ use std::num::NonZero;
 use std::thread;
 use std::time::Duration;
 
+use super::archives;
 use super::explainer::Explainer;
 use super::launch::{Launcher, not_started};
 use super::plain_files::posix_fault;
@@ -18,7 +19,7 @@ use crate::resolver::{Dialect, Request};
 use crate::script::list;
 use crate::text::{Text, lossy, text};
 use crate::toolbox::diagnose::run::RecordedRun;
-use crate::toolbox::diagnose::{Listed, tools};
+use crate::toolbox::diagnose::{Diagnosis, Listed, tools};
 use crate::toolbox::report::{Trial, TriedAll, TriedOne};
 use crate::version::Requirement;
 
@@ -49,7 +50,7 @@ pub struct Trials<'a> {
 }
 
 impl Trials<'_> {
-    /// Gives a script our paths, which must hold in another working folder.
+    /// Gives a script our zips and our paths, which must hold in another working folder.
     fn preamble(&self) -> Text {
         self.tclsh.query(&[b"::tcl::tm::path", b"list"]);
         let absolute = |variable: &str| {
@@ -59,7 +60,12 @@ impl Trials<'_> {
             });
             list::escape_to_ascii(&list::join(&folders.collect::<Vec<_>>()))
         };
+        let mount = |(point, file): (Text, Text)| {
+            let command = list::join(&[text!["zipfs"], text!["mount"], file, point]);
+            text!["catch ", list::escape_to_ascii(&command), "\n"]
+        };
         text![
+            archives::mounts(self.tclsh).into_iter().flat_map(mount).collect::<Text>(),
             "set auto_path ",
             absolute("::auto_path"),
             "\ntcl::tm::path list\nset tcl::tm::paths ",
@@ -79,7 +85,8 @@ impl Trials<'_> {
             text![preamble, "catch ", list::escape_to_ascii(&list::join(&words)), "\nexit\n"];
         os::make_folders(&work).and_then(|()| os::append_to(&script, &text)).map_err(no_scratch)?;
         let variables = [(TRACE, &recording.scratch.path()[..]), (CACHE, b"")];
-        let launch = self.launcher.tclsh(vec![self.tclsh.executable()?, script], &variables);
+        let launch =
+            self.launcher.first_interpreter_of(vec![self.tclsh.executable()?, script], &variables);
         let process = Confined::start(&launch, &work, &output, self.limit)
             .map_err(|error| not_started(&launch, &error))?;
         Ok(Attempt { process, recording, position })
@@ -119,7 +126,7 @@ impl Trials<'_> {
             drop(process);
             let output = end_of(&path::child(&recording.scratch.path(), b"output"));
             let output = self.tclsh.decode_name(&output.unwrap_or_default());
-            done.push((position, (recording.finish(ending), output)));
+            done.push((position, (recording.finish(ending).run, output)));
         }
         done.sort_by_key(|(position, _)| *position);
         Ok(done.into_iter().map(|(_, result)| result).collect())
@@ -152,8 +159,7 @@ impl Trials<'_> {
         Ok(TriedOne { read, trial })
     }
 
-    pub fn doctor(&self, folders: &[Text]) -> Result<TriedAll, Stop> {
-        let read = tools::doctor(self.tclsh, folders)?;
+    pub fn doctor(&self, read: Diagnosis, folders: &[Text]) -> Result<TriedAll, Stop> {
         let extra = tools::folders_to_examine(self.tclsh, folders)?;
         self.tclsh.search_first(&extra.search_path)?;
         for folder in &extra.module_path {

@@ -16,6 +16,9 @@ pub const OWN_LIBRARY: &str = "RPACKAGE_TCL_LIBRARY";
 /// Followed by a version of Tcl such as `8_6`, it names our library for that version.
 pub const BUILD: &str = "RPACKAGE_BUILD_";
 
+/// A library to load in place of the installed one.
+pub const LIBRARY: &str = "RPACKAGE_LIBRARY";
+
 pub const AUTOLOAD: &str = "RPACKAGE_AUTOLOAD";
 pub const BYPASS: &str = "RPACKAGE_BYPASS";
 pub const CACHE: &str = "RPACKAGE_CACHE";
@@ -26,6 +29,8 @@ pub const VERBOSE: &str = "RPACKAGE_VERBOSE";
 
 /// A folder in which each interpreter records its requires.
 pub const TRACE: &str = "RPACKAGE_TRACE";
+/// A file that describes a run. The interpreter only explains its failures, and exits.
+pub const CAUSES: &str = "RPACKAGE_CAUSES";
 /// Asks for the cause of a failed require that ends the script.
 pub const EXPLAIN: &str = "RPACKAGE_EXPLAIN";
 /// Names and former values, which the first interpreter puts back, so that no other is reached.

@@ -1,6 +1,6 @@
 //! A cause, how sure it is, and whom and where it concerns.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::cause::Cause;
 use super::fix::Fix;
@@ -9,7 +9,7 @@ use crate::toolbox::catalog::{Place, Subject};
 use crate::toolbox::scan::{Certainty, Fact};
 
 /// How sure a finding is.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Severity {
     /// A require is sure to fail, or a file is sure to be of no use.

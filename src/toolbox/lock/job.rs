@@ -50,6 +50,10 @@ impl LockJob {
         }
     }
 
+    pub fn script(&self) -> &[u8] {
+        &self.script
+    }
+
     pub fn file(&self) -> &[u8] {
         &self.file
     }

@@ -1,6 +1,6 @@
 //! A finding in words, as every report shows it.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::page::{Page, Style, count, some_of};
 use super::{causes, fixes, kinds};
@@ -8,7 +8,7 @@ use crate::toolbox::catalog::Place;
 use crate::toolbox::diagnose::{Cause, Finding, Severity};
 
 /// A finding in words. These are also its fields in JSON.
-#[derive(Clone, Serialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct FindingText {
     pub severity: Severity,
     /// A fixed word for programs. `docs/tools.md` lists them.

@@ -62,9 +62,7 @@ impl Spent {
 
     pub fn advice(&self, run: &RecordedRun) -> Vec<String> {
         if run.interpreters.is_empty() {
-            let advice = "No Tcl interpreter with rpackage ran. \
-                With RPACKAGE_VERBOSE=1, a Tcl that it cannot enter says why.";
-            return vec![advice.into()];
+            return vec!["No Tcl interpreter with rpackage ran.".into()];
         }
         [self.on_searching(run), self.on_missing(), self.on_loading(run)]
             .into_iter()

@@ -98,6 +98,11 @@ pub enum Action {
         is_fatal: bool,
     },
     Path(PathChange),
+    /// A `zipfs mount`.
+    Mount {
+        archive: Text,
+        point: Text,
+    },
     /// A command whose words we cannot work out. `name` is its package, if that much is known.
     Computed {
         verb: Verb,

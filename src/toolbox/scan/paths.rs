@@ -67,6 +67,14 @@ impl Scanner<'_> {
                 self.change_folder(words.first().copied().flatten(), command, origin);
                 return true;
             }
+            (b"zipfs", [Some(b"mount"), Some(archive), Some(point)])
+            | (b"tcl::zipfs::mount", [Some(archive), Some(point)]) => {
+                if let Some(archive) = self.resolve(archive) {
+                    let action = Action::Mount { archive, point: point.to_vec() };
+                    self.note(action, origin.locate(command.source));
+                }
+                return true;
+            }
             (b"global" | b"variable" | b"upvar" | b"list" | b"puts", _) | (b"set", [_]) => {
                 return false;
             }

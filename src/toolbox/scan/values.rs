@@ -103,6 +103,7 @@ impl Scanner<'_> {
             (b"info", &[b"script"]) if self.certainty != Certainty::Deferred => {
                 self.sourcing.last().map(|file| file.to_vec())
             }
+            (b"zipfs", [b"root"]) => ask_tcl(),
             (b"namespace", &[b"current"]) => match &self.variables.scope.namespace[..] {
                 b"" => Some("::".into()),
                 namespace => (!namespace.contains(&b'?')).then(|| namespace.to_vec()),
