@@ -244,8 +244,13 @@ impl RecordedRun {
         match self.ending {
             _ if has_gone_on || !deaths.is_empty() => Fate::Caught,
             Ending::Exit(0) | Ending::Signal(..) | Ending::OutOfTime => Fate::Caught,
-            Ending::Exit(_) if self.same_process(interpreter).any(|other| other.has_exited) => {
-                Fate::CaughtLast
+            Ending::Exit(_) if interpreter.has_exited => Fate::CaughtLast,
+            Ending::Exit(_)
+                if self
+                    .same_process(interpreter)
+                    .any(|other| other.has_exited || other.start < interpreter.start) =>
+            {
+                Fate::Caught
             }
             // A host that ends without Tcl's `exit` leaves us only the status to go by.
             Ending::Exit(_) => Fate::Fatal,

@@ -1,5 +1,6 @@
 //! Why a require has failed in a real run: what only the run shows, or else what the files do.
 
+use super::advice::is_internal_name;
 use super::analysis::Analysis;
 use super::cause::Cause;
 use super::explain;
@@ -41,6 +42,12 @@ pub fn causes(
     let Some(request) = request_of(step) else { return Vec::new() };
     let mut findings = explain::package(analysis, &request, site_of(step).as_ref()).findings;
     findings.retain(Finding::is_error);
+    let requirer = step.parent.and_then(|parent| interpreter.steps[parent].asked());
+    if step.is_miss()
+        && requirer.is_some_and(|requirer| is_internal_name(&requirer.name, &lossy(&request.name)))
+    {
+        findings.iter_mut().for_each(Finding::drop_fix);
+    }
     let has_own_source =
         interpreter.fallbacks.iter().any(|note| note.replaced.as_deref() == Some("source"));
     let missed = analysis.catalog.best(&request).filter(|copy| copy.kind == CopyKind::Index);

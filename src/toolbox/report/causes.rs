@@ -150,7 +150,7 @@ impl<'f> Names<'f> {
             }
             Cause::NotInherited { folder, kind } => not_inherited(folder, *kind),
             Cause::EndlessSearch { absent } => {
-                endless_search(absent.iter().map(|(name, _)| name.clone()).collect())
+                endless_search(file, absent.iter().map(|(name, _)| name.clone()).collect())
             }
             Cause::ReplacedSource { .. } => replaced_source(title, file),
             Cause::BareGlobal(variable) => format!(
@@ -304,9 +304,9 @@ fn not_inherited(folder: &str, kind: CopyKind) -> String {
     )
 }
 
-fn endless_search(absent: Vec<String>) -> String {
+fn endless_search(index: &str, absent: Vec<String>) -> String {
     format!(
-        "this index requires what is absent ({}), and each miss reads it again, so the search starts over and over",
+        "{index} requires what is absent ({}), and each miss reads it again, so the search starts over and over",
         some_of(&absent)
     )
 }

@@ -65,7 +65,14 @@ impl Page {
         let shown = |place: &Place| place.file.is_some().then(|| place.to_string());
         let details = [
             ("  at:  ", shown(&finding.place)),
-            ("  see: ", finding.because.as_ref().and_then(|cause| shown(&cause.place))),
+            (
+                "  see: ",
+                finding
+                    .because
+                    .as_ref()
+                    .filter(|cause| cause.place != finding.place)
+                    .and_then(|cause| shown(&cause.place)),
+            ),
             ("  fix: ", Some(finding.fix.clone()).filter(|fix| !fix.is_empty())),
             (
                 "  also needed by: ",

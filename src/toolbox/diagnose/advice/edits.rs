@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::fix::Fix;
 use crate::text::{Text, find, line_of, lossy};
 use crate::toolbox::catalog::Place;
+use crate::toolbox::diagnose::fix::Fix;
 use crate::toolbox::scan::{self, Files};
 
 /// A script, and a line of it with the lines that continue it.

@@ -1,53 +1,43 @@
 //! Chooses the fix for each cause. Where none is known to work, there is none.
 
-use super::cause::{Cause, Misnaming, OpenEnded, Reason};
-use super::edits::SourceLine;
-use super::finding::Finding;
-use super::fix::{Coding, Fix, Install, When};
-use super::install::install;
-use super::{other_tcl, rewrite};
+use super::adviser::{Adviser, folder_of, strings, tcl_command};
+use super::install::{install, is_internal_name};
+use super::rewrite;
 use crate::discovery::{INDEX_NAME, path};
 use crate::resolver::Request;
-use crate::script::{forms, list};
 use crate::text::{Text, lossy, text};
 use crate::toolbox::catalog::{
-    Candidate, Catalog, CopyKind, Place, distributions_of, indexes_under, is_managed, offers_under,
-    spelt_like,
+    Candidate, Catalog, CopyKind, Place, distributions_of, indexes_under, offers_under, spelt_like,
 };
-use crate::toolbox::mkindex::package_index::Sources;
-use crate::toolbox::scan::binary::{Content, Problem, System};
-use crate::toolbox::scan::{self, Action, Unusable};
+use crate::toolbox::diagnose::cause::{Cause, OpenEnded, Reason};
+use crate::toolbox::diagnose::finding::{Doubt, Finding};
+use crate::toolbox::diagnose::fix::{Fix, Install, When};
+use crate::toolbox::diagnose::other_tcl;
+use crate::toolbox::scan::{self, Action};
 use crate::version::{Version, satisfies_any};
 
 /// `site` is where the require that fails is written, if that is known.
 pub fn with_fix(catalog: &Catalog, mut finding: Finding, site: Option<&Place>) -> Finding {
     finding.fix = match &finding.because {
+        Some(because) if is_in_doubt(&finding, because) => Vec::new(),
         Some(because) => Adviser::new(catalog, because, Some(&finding.place)).fix(),
         None => Adviser::new(catalog, &finding, site).fix(),
     };
-    finding.because = finding.because.map(|because| Box::new(with_fix(catalog, *because, None)));
+    if !finding.fix.is_empty() {
+        finding.because =
+            finding.because.map(|because| Box::new(with_fix(catalog, *because, None)));
+    }
     finding
 }
 
-struct Adviser<'a> {
-    catalog: &'a Catalog<'a>,
-    finding: &'a Finding,
-    site: Option<&'a Place>,
-    /// The package and the file of the finding. Either may be empty.
-    name: &'a str,
-    file: &'a str,
-}
-
-fn strings<const N: usize>(words: [&str; N]) -> Vec<String> {
-    words.map(String::from).into()
-}
-
-fn tcl_command(words: &[&str]) -> String {
-    lossy(&list::join(words))
-}
-
-fn folder_of(file: &str) -> String {
-    lossy(path::dirname(file.as_bytes()).unwrap_or(b"."))
+/// Whether there may be nothing to install for a missing dependency.
+fn is_in_doubt(finding: &Finding, because: &Finding) -> bool {
+    let (Some(requirer), Some(missing)) = (&finding.package, &because.package) else {
+        return false;
+    };
+    matches!(because.cause, Cause::NotInstalled { .. } | Cause::OtherVersions { .. })
+        && (is_internal_name(requirer, missing)
+            || matches!(finding.doubt, Some(Doubt::MayBring(_))))
 }
 
 fn require_first(name: &str, version: &str) -> Fix {
@@ -57,18 +47,7 @@ fn require_first(name: &str, version: &str) -> Fix {
     }
 }
 
-impl<'a> Adviser<'a> {
-    fn new(catalog: &'a Catalog, finding: &'a Finding, site: Option<&'a Place>) -> Self {
-        let (name, file) = (finding.package.as_deref(), finding.place.file.as_deref());
-        Self {
-            catalog,
-            finding,
-            site,
-            name: name.unwrap_or_default(),
-            file: file.unwrap_or_default(),
-        }
-    }
-
+impl Adviser<'_> {
     fn fix(&self) -> Vec<Fix> {
         let steps = match &self.finding.cause {
             Cause::NotInstalled { request, near } => self.not_installed(request, near),
@@ -85,10 +64,6 @@ impl<'a> Adviser<'a> {
             cause => Vec::from_iter(self.one_step(cause)),
         };
         if steps.iter().all(|step| self.is_allowed(step)) { steps } else { Vec::new() }
-    }
-
-    fn is_allowed(&self, step: &Fix) -> bool {
-        step.changes().is_none_or(|file| !is_managed(self.catalog.files, file.as_bytes()))
     }
 
     fn one_step(&self, cause: &Cause) -> Option<Fix> {
@@ -169,18 +144,6 @@ impl<'a> Adviser<'a> {
         }
     }
 
-    fn line(&self) -> Option<SourceLine> {
-        self.line_at(&self.finding.place)
-    }
-
-    fn line_at(&self, place: &Place) -> Option<SourceLine> {
-        SourceLine::at(self.catalog.files, place)
-    }
-
-    fn copy(&self, name: &str, version: &str) -> Option<&'a Candidate> {
-        self.catalog.winner(name.as_bytes(), &Version::parse(version.as_bytes()).ok()?)
-    }
-
     fn not_installed(&self, request: &Request, near: &[String]) -> Vec<Fix> {
         let is_distributed = |name: &str| !distributions_of(name).is_empty();
         match spelt_like(self.name) {
@@ -235,85 +198,6 @@ impl<'a> Adviser<'a> {
             return self.put_on_path(&lossy(&folder), kind);
         }
         rewrite::expand_tilde(&self.line()?, path)
-    }
-
-    fn unusable(&self, file: &str, why: Unusable) -> Option<Fix> {
-        let recode = |from| Some(Fix::Recode { file: file.into(), from });
-        let contents = || self.catalog.files.read(file.as_bytes()).ok();
-        match why {
-            // A script has no version, and nobody installs it.
-            Unusable::Missing => self
-                .finding
-                .version
-                .as_ref()
-                .map(|_| Fix::Install(Install::Again(self.name.into()))),
-            Unusable::Unreadable => Some(Fix::Run {
-                words: strings(["chmod", "a+r", file]),
-                changes: Some(file.into()),
-            }),
-            Unusable::Utf16 => recode(Coding::Named(match contents()?[..] {
-                [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..] => "UTF-16",
-                [0, ..] => "UTF-16BE",
-                _ => "UTF-16LE",
-            })),
-            // To convert a file that is UTF-8 in part would garble that part.
-            Unusable::NotUtf8
-                if contents()?.utf8_chunks().all(|chunk| chunk.valid().is_ascii()) =>
-            {
-                recode(Coding::Named("ISO-8859-1"))
-            }
-            Unusable::Mark => recode(Coding::Marked),
-            Unusable::NoBreakSpace => Some(Fix::RetypeSpaces(self.finding.place.clone())),
-            Unusable::NotUtf8 | Unusable::Syntax(_) => None,
-        }
-    }
-
-    fn binary(&self, file: &str, problem: &Problem) -> Option<Fix> {
-        let name = if self.finding.version.is_some() {
-            self.name.into()
-        } else {
-            lossy(path::tail(file.as_bytes()))
-        };
-        let edit = match problem {
-            Problem::NotALibrary(Content::Empty | Content::Other) | Problem::Damaged => {
-                return Some(Fix::Install(Install::Again(name)));
-            }
-            Problem::LibraryNotFound { unsearched_copy: Some(copy), system, .. }
-                if *system != System::Windows =>
-            {
-                let old =
-                    self.catalog.files.global("env(LD_LIBRARY_PATH)").filter(|old| !old.is_empty());
-                let value =
-                    old.iter().fold(folder_of(copy), |new, old| format!("{new}:{}", lossy(old)));
-                return Some(Fix::SetVariable { name: "LD_LIBRARY_PATH", value });
-            }
-            Problem::LibraryNotFound { name: library, .. }
-            | Problem::InLibrary { file: library, .. } => {
-                return Some(Fix::Install(Install::Library(lossy(path::tail(library.as_bytes())))));
-            }
-            Problem::BareName { .. } => {
-                return rewrite::load_from_dir(&self.line()?)
-                    .filter(|_| self.file.as_bytes().ends_with(INDEX_NAME));
-            }
-            Problem::Tcl9Name { is_there } => {
-                return rewrite::load_tcl9_build(&self.line()?, file, *is_there);
-            }
-            Problem::NoInit { found, .. } => self.init_prefix(found),
-            _ => None,
-        };
-        Some(edit.filter(|fix| self.is_allowed(fix)).unwrap_or(Fix::Install(Install::Build(name))))
-    }
-
-    /// Tcl 8 changes the case of any prefix that it is given.
-    fn init_prefix(&self, found: &[String]) -> Option<Fix> {
-        let is_title_case = |prefix: &str| {
-            prefix.char_indices().all(|(at, letter)| {
-                if at == 0 { !letter.is_lowercase() } else { !letter.is_uppercase() }
-            })
-        };
-        let [prefix] = found else { return None };
-        rewrite::load_prefix(&self.line()?, prefix)
-            .filter(|_| !self.catalog.files.is_tcl_8() || is_title_case(prefix))
     }
 
     fn other_version(&self, claimant: CopyKind, provided: &str, at: &Place) -> Option<Fix> {
@@ -388,71 +272,6 @@ impl<'a> Adviser<'a> {
             at: Place::new(self.file.as_bytes(), line),
             old: wanted,
             new: String::new(),
-        })
-    }
-
-    /// Only if `mkindex` can read all of the folder, and finds the package there.
-    fn mkindex(&self, folder: &str, flags: &[&str]) -> Option<Fix> {
-        let names =
-            self.catalog.files.list(folder.as_bytes()).ok()?.into_iter().map(|(name, _)| name);
-        let is_source = |name: &Text| {
-            [".tcl", ".so", ".dll", ".dylib"]
-                .iter()
-                .any(|end| name.to_ascii_lowercase().ends_with(end.as_bytes()))
-        };
-        let sources =
-            Sources::read(self.catalog.files, folder.as_bytes(), names.filter(is_source).collect());
-        let has_it = sources
-            .packages
-            .keys()
-            .any(|(name, _)| self.name.is_empty() || name == self.name.as_bytes());
-        let words = [&["rpackage", "mkindex"], flags, &[folder]]
-            .concat()
-            .into_iter()
-            .map(String::from)
-            .collect();
-        (has_it && sources.unresolved.is_empty())
-            .then(|| Fix::Run { words, changes: Some(folder.into()) })
-    }
-
-    fn add_offer(&self, folder: &str) -> Option<Fix> {
-        let offer =
-            tcl_command(&["package", "ifneeded", self.name, self.finding.version.as_ref()?]);
-        let script = tcl_command(&[&lossy(path::tail(self.file.as_bytes()))]);
-        let line = format!("{offer} [list source [file join $dir {script}]]");
-        Some(Fix::AppendLine { file: format!("{folder}/{}", lossy(INDEX_NAME)), line })
-    }
-
-    fn module_name(&self, how: &Misnaming) -> Option<Vec<Fix>> {
-        let (folder, file_name) = (folder_of(self.file), lossy(path::tail(self.file.as_bytes())));
-        let rename =
-            |name: String| Fix::Rename { from: self.file.into(), to: format!("{folder}/{name}") };
-        let tail = lossy(forms::tail(self.name.as_bytes()));
-        Some(match how {
-            Misnaming::Namespace => vec![rename(file_name.replace("::", "/"))],
-            Misnaming::NoDash { version } => vec![rename(format!("{tail}-{version}.tm"))],
-            Misnaming::Name => {
-                let legal = tail.replace(|letter: char| !letter.is_alphanumeric(), "_");
-                let legal =
-                    if legal.starts_with(char::is_numeric) { format!("_{legal}") } else { legal };
-                let name = format!("{}{legal}", self.name.strip_suffix(&tail)?);
-                vec![
-                    rename(format!("{legal}{}", file_name.strip_prefix(&tail)?)),
-                    Fix::Require(name),
-                ]
-            }
-            Misnaming::Version(_) | Misnaming::NoVersion => {
-                let facts = scan::scan_file(self.catalog.files, self.file.as_bytes(), &[]);
-                let provided = facts.iter().find_map(|fact| match &fact.action {
-                    Action::Provide { name, version } if name == self.name.as_bytes() => {
-                        Some(lossy(version))
-                    }
-                    _ => None,
-                });
-                let version = provided.unwrap_or("1.0".into());
-                Version::parse(version.as_bytes()).ok()?;
-                vec![rename(format!("{tail}-{version}.tm"))]
-            }
         })
     }
 }

@@ -1,10 +1,10 @@
 //! What to install for a package that is missing.
 
-use super::fix::{Fix, Install};
 use crate::release::MAJOR;
 use crate::resolver::Request;
 use crate::text::{lossy, text};
 use crate::toolbox::catalog::{Catalog, Distribution, distributions_of};
+use crate::toolbox::diagnose::fix::{Fix, Install};
 use crate::version::satisfies_any;
 
 /// Where Debian puts the packages that are only scripts.
@@ -22,6 +22,14 @@ pub fn install(catalog: &Catalog, request: &Request) -> Vec<Fix> {
             vec![Fix::Install(Install::Package { wanted: lossy(&request.wording()), part_of })]
         },
     )
+}
+
+/// Whether a distribution's package requires a name of its own family that nobody distributes. Such
+/// a name is provided by a program, as for plugins, and cannot be installed.
+pub fn is_internal_name(requirer: &str, missing: &str) -> bool {
+    requirer.split("::").next() == missing.split("::").next()
+        && !distributions_of(requirer).is_empty()
+        && distributions_of(missing).is_empty()
 }
 
 fn from_debian(catalog: &Catalog, distribution: Distribution) -> Option<Vec<Fix>> {

@@ -2,9 +2,9 @@
 //! not written in a way for which the edit is known to work.
 
 use super::edits::{SourceLine, Span};
-use super::fix::Fix;
 use crate::discovery::path;
 use crate::text::{Text, contains, find, text};
+use crate::toolbox::diagnose::fix::Fix;
 use crate::toolbox::scan::binary::tcl9_name;
 use crate::version::Version;
 

@@ -1,0 +1,1 @@
+package provide ledger 1.0

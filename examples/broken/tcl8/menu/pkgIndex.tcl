@@ -1,0 +1,1 @@
+package ifneeded menu 1.0 [list source [file join $dir menu.tcl]]

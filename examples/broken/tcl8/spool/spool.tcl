@@ -1,0 +1,4 @@
+namespace eval spool {
+    variable folder $env(HOME)/spool
+}
+package provide spool 1.0
