@@ -67,7 +67,7 @@ fn build_against(tcl: &Tcl) -> Result<(), String> {
 
 /// A digest of all that decides what an index evaluates to, which keeps caches apart.
 fn name_evaluator(tcl: &Tcl) -> io::Result<()> {
-    let parts = ["discovery", "release.rs", "script", "text.rs", "version"];
+    let parts = ["codec.rs", "discovery", "release.rs", "resolver", "script", "text.rs", "version"];
     let mut pending = Vec::from(parts.map(|part| Path::new("src").join(part)));
     pending.iter().for_each(|part| println!("cargo::rerun-if-changed={}", part.display()));
     let mut digest = DefaultHasher::new();

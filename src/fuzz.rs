@@ -7,7 +7,7 @@ use bumpalo::Bump;
 
 use crate::autoload::command_index;
 use crate::discovery::index::Evaluator;
-use crate::discovery::{Encodings, Environment, Memory, Variable};
+use crate::discovery::{Encodings, Environment, FileSystem, HostFiles, Memory, Variable};
 use crate::os::Unread;
 use crate::resolver::{Database, Registry};
 use crate::script::{Encoding, Parser, list};
@@ -65,7 +65,7 @@ pub fn index(input: &[u8]) {
     let declined = evaluator.resume(b"/a b/pkgIndex.tcl", &script).is_err();
     evaluator.commit(|_| {});
     if declined {
-        assert_eq!(host.database.borrow().names().count(), 0);
+        assert!(evaluator.transcript.offers.bytes().is_empty());
         assert!(matches!(evaluator.variable(b"dir"), Variable::Scalar(dir) if dir == b"/a b"));
     }
     drop(evaluator.auto_index_entries(&script));
@@ -123,9 +123,15 @@ impl Environment for NoHost {
         Some("8.6".into())
     }
 
-    /// So that no input reaches the disk.
-    fn is_native(&self, _: &[u8]) -> bool {
-        false
+    fn files(&self) -> &dyn HostFiles {
+        self
+    }
+}
+
+/// So that no input reaches the disk.
+impl HostFiles for NoHost {
+    fn file_system(&self, _: &[u8]) -> FileSystem {
+        FileSystem::Scripted
     }
 }
 

@@ -7,6 +7,7 @@
 
 mod autoload;
 mod capi;
+mod codec;
 mod discovery;
 mod events;
 #[cfg(any(test, fuzzing))]

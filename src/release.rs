@@ -24,3 +24,5 @@ pub const FALLS_BACK_TO_GLOBALS: bool = !IS_9;
 /// From this patch level on, a require runs its scripts on the non-recursive engine. They are then
 /// compiled, which shows in a traceback, and they can yield.
 pub const FIRST_NONRECURSIVE_REQUIRE: i32 = if IS_9 { 0 } else { 9 };
+/// Archives are mounted under the volume `//zipfs:/`.
+pub const HAS_ZIPFS: bool = IS_9;

@@ -317,10 +317,49 @@ void *rpkg_package_data(Tcl_Interp *interp, Tcl_Obj *name) {
 
 const char *rpkg_system_encoding(void) { return Tcl_GetEncodingName(NULL); }
 
-int rpkg_is_native(Tcl_Obj *path) {
+/* The name of the file system that serves a path, or NULL. */
+const char *rpkg_file_system(Tcl_Obj *path) {
     const Tcl_Filesystem *owner = Tcl_FSGetFileSystemForPath(path);
-    return owner != NULL && strcmp(owner->typeName, "native") == 0;
+    return owner != NULL ? owner->typeName : NULL;
 }
+
+Tcl_Obj *rpkg_normalized(Tcl_Obj *path) { return owned(Tcl_FSGetNormalizedPath(NULL, path)); }
+
+int rpkg_stat(Tcl_Obj *path, unsigned *mode, Tcl_WideUInt *size, Tcl_WideInt *modified) {
+    Tcl_StatBuf *status = Tcl_AllocStatBuf();
+    int code = Tcl_FSStat(path, status);
+
+    if (code == 0) {
+        *mode = Tcl_GetModeFromStat(status);
+        *size = Tcl_GetSizeFromStat(status);
+        *modified = Tcl_GetModificationTimeFromStat(status);
+    }
+    ckfree(status);
+    return code;
+}
+
+Tcl_Channel rpkg_open(Tcl_Obj *path) { return Tcl_FSOpenFileChannel(NULL, path, "r", 0644); }
+
+Tcl_Obj *rpkg_channel_option(Tcl_Channel channel, const char *name) {
+    Tcl_DString text;
+    Tcl_Obj *value;
+
+    Tcl_DStringInit(&text);
+    Tcl_GetChannelOption(NULL, channel, name, &text);
+    value = owned(Tcl_NewStringObj(Tcl_DStringValue(&text), Tcl_DStringLength(&text)));
+    Tcl_DStringFree(&text);
+    return value;
+}
+
+void rpkg_make_binary(Tcl_Channel channel) {
+    Tcl_SetChannelOption(NULL, channel, "-translation", "binary");
+}
+
+ptrdiff_t rpkg_read(Tcl_Channel channel, char *bytes, int length) {
+    return Tcl_Read(channel, bytes, length);
+}
+
+int rpkg_close(Tcl_Channel channel) { return Tcl_Close(NULL, channel); }
 
 void rpkg_as_path(Tcl_Obj *path) { Tcl_FSConvertToPathType(NULL, path); }
 

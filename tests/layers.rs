@@ -10,6 +10,7 @@ use syn::visit::Visit;
 const LAYERS: &[&str] = &[
     "release",
     "text",
+    "codec",
     "guard",
     "os",
     "version",

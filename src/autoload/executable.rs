@@ -1,6 +1,6 @@
 //! The search of `auto_execok`.
 
-use crate::discovery::index::Evaluator;
+use crate::discovery::cache::SearchFiles;
 use crate::discovery::{Environment, path};
 use crate::os;
 use crate::text::{Text, TextSet, text};
@@ -13,7 +13,7 @@ pub fn is_path(name: &[u8]) -> bool {
 
 /// The first program called `name` in the folders of `search_path`, a value of PATH.
 pub fn find(host: &dyn Environment, name: &[u8], search_path: &[u8]) -> Option<Text> {
-    let files = Evaluator::new(host);
+    let files = SearchFiles::new(host);
     // An empty element means the working folder, but an empty PATH has no elements.
     let folders = search_path.split(|&byte| byte == b':').filter(|_| !search_path.is_empty());
     let folders = folders.map(|folder| if folder.is_empty() { b"." } else { folder });
@@ -28,7 +28,7 @@ pub fn find_on_windows(
     extensions: &[u8],
     search_path: Option<&[u8]>,
 ) -> Option<Text> {
-    let (files, mut seen) = (Evaluator::new(host), TextSet::default());
+    let (files, mut seen) = (SearchFiles::new(host), TextSet::default());
     let mut names = [&b""[..]]
         .into_iter()
         .chain(extensions.split(|&byte| byte == b';'))
@@ -48,17 +48,16 @@ pub fn find_on_windows(
 }
 
 fn join(host: &dyn Environment, folder: &[u8], name: &[u8]) -> Option<Text> {
-    path::join(&[folder, name]).or_else(|| host.query(&[b"file", b"join", folder, name]))
+    path::join_or_ask(folder, name, |words| host.query(words))
 }
 
 pub fn is_program(host: &dyn Environment, file: &[u8]) -> bool {
-    can_run(host, &Evaluator::new(host), file)
+    can_run(host, &SearchFiles::new(host), file)
 }
 
-fn can_run(host: &dyn Environment, files: &Evaluator, file: &[u8]) -> bool {
+fn can_run(host: &dyn Environment, files: &SearchFiles, file: &[u8]) -> bool {
     let ask = |question: &[u8]| host.query(&[b"file", question, file]).is_some_and(|it| it == b"1");
     match files
-        .reading
         .native_path(file)
         .filter(|_| !path::climbs(file) && !file.last().is_some_and(path::is_separator))
     {

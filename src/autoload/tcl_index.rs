@@ -30,16 +30,16 @@ pub fn read(
     stops_at_eof_char: bool,
 ) -> Option<Vec<(Text, Text)>> {
     let file = path::join(&[folder, NAME])?;
-    let contents = match evaluator.reading.read_once(&file)? {
-        Err(Unread::Missing | Unread::BrokenLink) if !path::climbs(&file) => {
+    let index = match evaluator.files.read(&file)? {
+        Err(Unread::Missing | Unread::Unseen | Unread::BrokenLink) if !path::climbs(&file) => {
             return Some(Vec::new());
         }
-        contents => contents.ok()?,
+        index => index.ok()?,
     };
-    if !stops_at_eof_char && contents.contains(&EOF_CHAR) {
+    if !stops_at_eof_char && index.contents.contains(&EOF_CHAR) {
         return None;
     }
-    let text = evaluator.reading.encodings()?.index.read_text(&contents)?;
+    let text = evaluator.files.encodings()?.index.read_text(&index.contents)?;
     let (header, body) = split_header(&text);
     match format(header)? {
         Format::Script => {

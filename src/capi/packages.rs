@@ -202,7 +202,7 @@ pub unsafe extern "C" fn Rpkg_PkgGetIfNeeded(
             let (name, version) = (string(name, "name")?, string(version, "version")?);
             let database = backend.database().borrow();
             let offer = database.find(&name, &Version::parse(&version)?);
-            Ok(handle.answer_one("ifneeded", offer.map_or(b"", |offer| &offer.script)))
+            Ok(handle.answer_one("ifneeded", offer.as_ref().map_or(b"", |offer| &offer.script)))
         })
     };
     script.unwrap_or(ptr::null())
@@ -227,7 +227,7 @@ pub unsafe extern "C" fn Rpkg_PkgNames(resolver: *mut Rpkg_Resolver) -> *const *
     let names = unsafe {
         enter(resolver, |handle, backend| {
             let mut names = backend.provided_names();
-            names.extend(backend.database().borrow().names().map(<[u8]>::to_vec));
+            names.extend(backend.database().borrow().names().iter().map(|name| name.to_vec()));
             names.sort();
             names.dedup();
             Ok(handle.answer("names", &names))
@@ -246,8 +246,8 @@ pub unsafe extern "C" fn Rpkg_PkgVersions(
     let versions = unsafe {
         enter(resolver, |handle, backend| {
             let (name, database) = (string(name, "name")?, backend.database().borrow());
-            let versions: Vec<_> =
-                database.offers(&name).iter().map(|offer| &offer.version).collect();
+            let offers = database.offers(&name);
+            let versions: Vec<_> = offers.iter().map(|offer| &offer.version).collect();
             Ok(handle.answer("versions", &versions))
         })
     };

@@ -1,28 +1,29 @@
-//! Finding packages on disk: the `auto_path` search, index files, Tcl Modules and the cache.
+//! Finding packages: the `auto_path` search, index files, Tcl Modules and the cache.
+//!
+//! [`search`] walks `auto_path` in Tcl's order. It gets each folder and index from `cache`, which
+//! remembers them or has `files` read them. The evaluator in [`index`] runs an index's text, and
+//! puts its questions to an [`Environment`]. What it cannot run becomes a [`HandOff`] to the
+//! [`SearchHost`], with a [`Refusal`] that says why. [`modules`] is the search for Tcl Modules.
+
 #![forbid(unsafe_code)]
 
-mod ahead;
-mod bulk;
 pub mod cache;
 mod decline;
-mod disk;
-mod file;
+mod environment;
+mod files;
 mod host;
 pub mod index;
-mod memory;
-pub mod module_path;
 pub mod modules;
-mod packing;
-pub mod path;
-mod reading;
-mod record;
-mod replay;
+mod paths;
+mod replaying;
 mod search;
-mod shelf;
-mod windows_path;
+mod vocabulary;
 
+pub use cache::{Assumption, INDEX_NAME, Memory};
 pub use decline::Refusal;
-pub use host::{Definition, Encodings, Environment, HandOff, Host, Variable, Visit};
-pub use memory::{Assumption, Memory};
+pub use environment::Environment;
+pub use files::{FileSystem, HostFiles};
+pub use host::{HandOff, SearchHost, Visit};
+pub use paths::{module_path, path};
 pub use search::search;
-pub use shelf::INDEX_NAME;
+pub use vocabulary::{Definition, Encodings, Variable};

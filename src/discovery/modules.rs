@@ -2,16 +2,19 @@
 
 use std::rc::Rc;
 
-use super::ahead::{Ask, Wanted};
-use super::disk::Disk;
-use super::host::Environment;
-use super::path;
+use bytes::Bytes;
+
+use super::cache::SearchFiles;
+use super::environment::Environment;
+use super::files::Location;
+use super::paths::path;
 use crate::os::{self, Unread};
 use crate::resolver::{Offer, Registry, Request};
 use crate::script::{Encoding, list};
 use crate::text::{Text, replace, text};
 use crate::version::{Version, satisfies_any};
 
+/// One module, by the name of its file.
 pub struct Module {
     pub name: Text,
     pub version: Version<'static>,
@@ -71,7 +74,9 @@ pub fn neighbours(
     name: &[u8],
     doubt: Doubt,
 ) -> Option<Vec<Module>> {
-    let encoding = host.encodings()?.system;
+    host.memory().borrow_mut().check_identity();
+    let mut files = SearchFiles::new(host);
+    let encoding = files.encodings()?.system;
     let relative = replace(name, b"::", b"/");
     let odd = |component: &[u8]| matches!(component, b"" | b"." | b"..");
     if name.contains(&b'/') || relative.split(|&byte| byte == b'/').any(odd) {
@@ -82,80 +87,99 @@ pub fn neighbours(
         b"" => Text::new(),
         _ => text![replace(subfolder, b"/", b"::"), "::"],
     };
-    let mut folders = Vec::new();
-    for root in module_path.iter().filter(|root| !root.is_empty()) {
-        let folder = path::join(&[root, subfolder])
-            .filter(|it| path::is_ordinary(it) && host.holds_native_files(it))?;
-        folders.push(Folder { native: encoding.encode(&folder)?.into_owned(), path: folder, root });
-    }
-    let mut disk = Disk::new(Rc::clone(&host.memory().borrow().pace));
-    drop_missing_families(&mut folders, &mut disk, encoding);
-    let mut modules = Vec::new();
-    for (position, folder) in folders.iter().enumerate() {
-        if disk.is_slow() && !disk.is_wished(&folder.native) {
-            folders[position..].iter().for_each(|later| _ = disk.wish(later.ask()));
+
+    let roots = roots_that_may_exist(&mut files, module_path)?;
+    let folders: Vec<Text> =
+        roots.iter().map(|root| path::join(&[root, subfolder])).collect::<Option<_>>()?;
+    let locations = Vec::from_iter(folders.iter().map(|folder| files.locate_folder(folder)));
+    for location in &locations {
+        match location {
+            Location::Native(native) => files.prefetch_entries(native),
+            Location::Mounted(_) => {}
+            Location::Doubtful => return None,
         }
-        for entry in module_files(folder, &mut disk, encoding, doubt)? {
-            let stem = text![prefix, entry.strip_suffix(b".tm")?];
+    }
+
+    let mut modules = Vec::new();
+    for (folder, location) in folders.iter().zip(locations) {
+        let (found, is_certain) = match location {
+            Location::Native(native) => native_modules(folder, files.entries(&native), encoding),
+            Location::Mounted(file_system) => (files.mounted_modules(folder, file_system), true),
+            Location::Doubtful => return None,
+        };
+        for file in found {
+            let stem = text![prefix, path::tail(&file).strip_suffix(b".tm")?];
             if doubt == Doubt::GiveUp && !stem.is_ascii() {
                 return None;
             }
-            modules.extend(Module::new(&stem, path::child(&folder.path, &entry)));
+            modules.extend(Module::new(&stem, file));
+        }
+        if doubt == Doubt::GiveUp && !is_certain {
+            return None;
         }
     }
     Some(modules)
 }
 
-/// Where the modules of one namespace lie, under one folder of the module path.
-struct Folder<'r> {
-    root: &'r [u8],
-    path: Text,
-    native: Text,
-}
-
-impl Folder<'_> {
-    fn ask(&self) -> Ask<'_> {
-        Ask { path: &self.native, wanted: Wanted::Folder, known: None }
-    }
-}
-
-/// The default path has eight folders in each of a few parents, which mostly do not exist.
-fn drop_missing_families(folders: &mut Vec<Folder>, disk: &mut Disk, encoding: Encoding) {
-    let parent = |folder: &Folder| {
-        path::dirname(folder.root).filter(|_| !path::climbs(folder.root)).map(<[u8]>::to_vec)
-    };
-    let parents: Vec<Option<Text>> = folders.iter().map(parent).collect();
-    let mut is_missing = Vec::new();
-    for family in parents.chunk_by(|one, next| one == next) {
-        let native =
-            family[0].as_ref().filter(|_| family.len() > 2).and_then(|it| encoding.encode(it));
-        is_missing
-            .resize(is_missing.len() + family.len(), native.is_some_and(|it| disk.lacks(&it, 0)));
-    }
-    let mut is_missing = is_missing.into_iter();
-    folders.retain(|_| is_missing.next() != Some(true));
-}
-
-fn module_files(
-    folder: &Folder,
-    disk: &mut Disk,
-    encoding: Encoding,
-    doubt: Doubt,
-) -> Option<Vec<Text>> {
-    let (mut files, mut certain) = (Vec::new(), true);
-    match disk.fetch(folder.ask()) {
-        Ok(fetched) => {
-            let listing = fetched.contents.unwrap_or_default();
-            for (entry, _) in os::entries(&listing).filter(|(entry, _)| entry.ends_with(b".tm")) {
-                match encoding.decode(entry) {
-                    Some(entry) => files.push(entry.into_owned()),
-                    None => certain = false,
+/// The default path has eight folders in each of a few parents, and few of either exist. One look at
+/// a parent settles them all.
+fn roots_that_may_exist<'r>(
+    files: &mut SearchFiles,
+    module_path: &'r [Text],
+) -> Option<Vec<&'r [u8]>> {
+    let roots = Vec::from_iter(
+        module_path
+            .iter()
+            .filter(|root| !root.is_empty())
+            .map(|root| (&root[..], path::dirname(root).filter(|_| !path::climbs(root)))),
+    );
+    let mut kept = Vec::new();
+    for family in roots.chunk_by(|one, next| one.1 == next.1) {
+        let listing = match family[0]
+            .1
+            .filter(|_| family.len() > 2)
+            .map(|parent| files.locate_folder(parent))
+        {
+            Some(Location::Native(parent)) => files.entries(&parent),
+            _ => Err(Unread::Unreadable),
+        };
+        for &(root, _) in family {
+            let name = path::tail(root);
+            let is_absent = match &listing {
+                // A listing lacks hidden names, and a file system may ignore case.
+                Ok(listing) if !os::IS_WINDOWS && name.is_ascii() && !name.starts_with(b".") => {
+                    !os::entries(listing).any(|(entry, _)| entry.eq_ignore_ascii_case(name))
                 }
+                listing => listing.as_ref().err() == Some(&Unread::Missing),
+            };
+            // Something can be mounted where the disk has nothing.
+            match is_absent.then(|| files.locate(root)) {
+                Some(Location::Native(_)) => {}
+                Some(Location::Doubtful) => return None,
+                _ => kept.push(root),
             }
         }
-        Err(why) => certain = why == Unread::Missing && !path::climbs(&folder.path),
     }
-    (certain || doubt == Doubt::UseOwnJudgement).then_some(files)
+    Some(kept)
+}
+
+/// The modules in a listing, and whether Tcl is sure to find the same.
+fn native_modules(
+    folder: &[u8],
+    listing: Result<Bytes, Unread>,
+    encoding: Encoding,
+) -> (Vec<Text>, bool) {
+    let listing = match listing {
+        Ok(listing) => listing,
+        Err(why) => return (Vec::new(), why == Unread::Missing && !path::climbs(folder)),
+    };
+    let names =
+        || os::entries(&listing).map(|(name, _)| name).filter(|name| name.ends_with(b".tm"));
+    let files = Vec::from_iter(
+        names().filter_map(|name| Some(path::child(folder, &encoding.decode(name)?))),
+    );
+    let is_certain = files.len() == names().count();
+    (files, is_certain)
 }
 
 /// Registers each module that has no script yet, so the first path wins. Returns whether one

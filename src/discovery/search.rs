@@ -1,15 +1,21 @@
 //! The search of `auto_path`. It visits what Tcl's `tclPkgUnknown` visits, in the same order,
 //! and treats each way that an index can end as that procedure does.
 
+use std::collections::HashSet;
+use std::ops::Range;
+use std::rc::Rc;
+
+use foldhash::fast::RandomState;
+
+use super::cache::{Contents, Fingerprint, Lister, SearchFolder, SourceFile};
 use super::decline::Refusal;
-use super::file::{Contents, File};
-use super::host::{Environment, HandOff, Host, Visit};
+use super::environment::Environment;
+use super::host::{HandOff, SearchHost, Visit};
 use super::index::{AUTO_PATH, Evaluator, Progress};
-use super::path;
-use super::reading::Listing;
-use super::shelf::{INDEX_NAME, Place, Shelf};
+use super::paths::path;
+use super::replaying::ReplayWriter;
 use crate::os::Unread;
-use crate::resolver::Outcome;
+use crate::resolver::{Batch, Outcome};
 use crate::script::{Limit, list};
 use crate::text::{Text, TextSet};
 
@@ -20,29 +26,44 @@ const MAX_SPLIT_DEPTH: usize = 4;
 type Flow = Result<(), Outcome>;
 
 /// Registers every package along `auto_path`, whose value is `folders`.
-pub async fn search(environment: &dyn Environment, host: &impl Host, folders: Vec<Text>) -> Flow {
+pub async fn search(
+    environment: &dyn Environment,
+    host: &impl SearchHost,
+    folders: Vec<Text>,
+) -> Flow {
     environment.memory().borrow_mut().begin_search();
-    let evaluator = Evaluator::new(environment);
-    let (indexed, pending) = (TextSet::default(), folders.clone());
-    let mut search = Search { environment, host, evaluator, indexed, pending };
-    let flow = search.walk(folders).await;
-    search.evaluator.yield_to_host();
-    search.evaluator.reading.fill_cache();
+    let (evaluator, replays) = (Evaluator::new(environment), ReplayWriter::new(environment));
+    let (indexed, pending) = (HashSet::default(), folders.clone());
+    let mut walk = Walk { environment, host, evaluator, replays, indexed, pending };
+    let flow = walk.folders(folders).await;
+    walk.yield_to_host();
+    environment.memory().borrow().fill_cache();
     flow
 }
 
-struct Search<'h, H> {
+/// One search under way.
+struct Walk<'h, H> {
     environment: &'h dyn Environment,
     host: &'h H,
     evaluator: Evaluator<'h>,
+    replays: ReplayWriter<'h>,
     /// Folders whose index has run to its end.
-    indexed: TextSet,
+    indexed: HashSet<Box<[u8]>, RandomState>,
     /// The folders to come, the next one last.
     pending: Vec<Text>,
 }
 
-impl<H: Host> Search<'_, H> {
-    async fn walk(&mut self, mut known: Vec<Text>) -> Flow {
+/// What the search finds in a slot.
+enum Found {
+    /// No index, or one that has run already.
+    Nothing,
+    Index(Contents),
+    /// Only the host can tell whether there is one.
+    Doubt,
+}
+
+impl<H: SearchHost> Walk<'_, H> {
+    async fn folders(&mut self, mut known: Vec<Text>) -> Flow {
         let mut visited = TextSet::default();
         while let Some(folder) = self.pending.pop() {
             if !visited.insert(folder.clone()) {
@@ -63,25 +84,6 @@ impl<H: Host> Search<'_, H> {
         Ok(())
     }
 
-    async fn folder(&mut self, folder: &Text) -> Outcome {
-        if self.evaluator.reading.disk.is_slow() {
-            self.evaluator
-                .reading
-                .look_ahead([folder].into_iter().chain(self.pending.iter().rev()));
-        }
-        let (flow, shelf) = match self.evaluator.reading.list(folder) {
-            Listing::Missing => return Outcome::OK,
-            Listing::Native(shelf) => (self.subfolder_indexes(&shelf).await, Some(shelf)),
-            Listing::LeftToHost => (self.subfolder_indexes_by_host(folder).await, None),
-        };
-        self.evaluator.reading.turn_to(None);
-        match flow {
-            // While the host unwinds, only an error can be on its way.
-            Err(_) if !self.host.recover() => Outcome::ERROR,
-            _ => self.own_index(folder, shelf.as_deref()).await,
-        }
-    }
-
     async fn auto_path(&mut self) -> Result<Vec<Text>, Outcome> {
         if let Some(value) = self.evaluator.value_of(AUTO_PATH)
             && let Some(folders) = list::split_owned(&value)
@@ -91,116 +93,200 @@ impl<H: Host> Search<'_, H> {
         Err(self.hand_off(HandOff::BrokenPath).await)
     }
 
-    async fn subfolder_indexes(&mut self, shelf: &Shelf) -> Flow {
-        self.indexed.reserve(shelf.subfolders.len());
-        self.environment.database().borrow_mut().expect(shelf.subfolders.len());
-        self.evaluator.reading.turn_to(Some(shelf));
-        let mut has_looked_ahead = false;
-        for (position, place) in shelf.subfolders.iter().enumerate() {
-            if !has_looked_ahead && self.evaluator.reading.disk.is_slow() {
-                self.evaluator.reading.turn_to(None);
-                self.look_ahead(shelf, position);
-                has_looked_ahead = true;
+    async fn folder(&mut self, name: &Text) -> Outcome {
+        if self.evaluator.files.is_slow() {
+            self.evaluator
+                .files
+                .prefetch_folders([name].into_iter().chain(self.pending.iter().rev()));
+        }
+        // The program's own `glob` is about to run.
+        if self.evaluator.files.encodings().is_none() {
+            self.yield_to_host();
+        }
+        let Some(folder) = self.evaluator.files.list(name) else { return Outcome::OK };
+        let own = folder.own_position();
+        match folder.lister {
+            Lister::Disk if own > 0 => {
+                self.host.visit(Visit::FirstSubfolder(folder.slots[0].dir()))
             }
-            if self.indexed.contains(place.dir()) {
+            Lister::Fallback => {
+                self.host.visit(Visit::FolderLeftToHost(name));
+                self.yield_to_host();
+            }
+            _ => {}
+        }
+        let flow = self.subfolders(&folder).await;
+        self.replays.finish(&self.evaluator.transcript);
+        self.evaluator.files.turn_to(None);
+        // While the host unwinds, only an error can be on its way.
+        if flow.is_err() && !self.host.recover() {
+            return Outcome::ERROR;
+        }
+        if self.replay(&folder, own..own + 1).is_some() {
+            return Outcome::OK;
+        }
+        let outcome = self.slot(&folder, own).await;
+        self.replays.finish(&self.evaluator.transcript);
+        outcome
+    }
+
+    async fn subfolders(&mut self, folder: &Rc<SearchFolder>) -> Flow {
+        self.indexed.reserve(folder.slots.len());
+        self.evaluator.files.turn_to(Some(folder));
+        let (mut position, mut has_prefetched) = (0, false);
+        while position < folder.own_position() {
+            if !has_prefetched && self.evaluator.files.is_slow() {
+                self.prefetch(folder, position);
+                has_prefetched = true;
+            }
+            if let Some(length) = self.replay(folder, position..folder.own_position()) {
+                position += length;
                 continue;
             }
-            let contents = self.evaluator.reading.index_in_turn(shelf, position);
-            let contents = contents.unwrap_or_else(|| self.probe(&place.file));
-            if !matches!(contents, Err(Unread::Missing | Unread::Hidden)) {
-                ignore_continue(self.index(place.dir(), &place.file, contents).await)?;
-            }
+            ignore_continue(self.slot(folder, position).await)?;
+            position += 1;
         }
         Ok(())
     }
 
     /// Has all read at once that the rest of the search is known to need.
-    fn look_ahead(&mut self, shelf: &Shelf, position: usize) {
-        let places = || shelf.places().skip(position);
-        self.evaluator.reading.wish_indexes(shelf, places());
-        self.evaluator.reading.look_ahead(self.pending.iter().rev());
-        let mut sourcing: Vec<&Place> = places().collect();
+    fn prefetch(&mut self, folder: &SearchFolder, start: usize) {
+        let files = &mut self.evaluator.files;
+        files.turn_to(None);
+        folder.slots[start..].iter().for_each(|slot| _ = files.prefetch_index(folder, slot));
+        files.prefetch_folders(self.pending.iter().rev());
+        // A replay names the files that its indexes source. Other indexes are evaluated to find out.
+        let (mut sourcing, mut position) = (Vec::new(), start);
+        while let Some(slot) = folder.slots.get(position).filter(|_| folder.lister == Lister::Disk)
+        {
+            let replay = slot.replay.borrow().clone();
+            match &replay {
+                Some(replay) => self.evaluator.prefetch_replayed_files(replay),
+                None => sourcing.push(position),
+            }
+            position += replay.map_or(1, |replay| replay.length);
+        }
         for _ in 0..MAX_SPLIT_DEPTH {
-            sourcing.retain(|place| match self.evaluator.reading.index(shelf, place) {
-                Some(Ok(file)) => self.evaluator.wish_sourced_files(place.dir(), &file),
+            sourcing.retain(|&position| match self.evaluator.files.index(folder, position) {
+                Some(Ok(file)) => {
+                    self.evaluator.prefetch_sourced_files(folder.slots[position].dir(), &file)
+                }
                 _ => false,
             });
         }
     }
 
-    async fn subfolder_indexes_by_host(&mut self, folder: &[u8]) -> Flow {
-        self.evaluator.yield_to_host();
-        for file in self.host.list_indexes(folder) {
-            let known = path::dirname(&file).and_then(path::tidy);
-            let dir = known.or_else(|| self.environment.query(&[b"file", b"dirname", &file]));
-            let Some(dir) = dir.filter(|dir| !self.indexed.contains(dir)) else { continue };
-            let contents = self.evaluator.reading.read(&file).unwrap_or(Err(Unread::Unreadable));
-            ignore_continue(self.index(&dir, &file, contents).await)?;
+    fn look_in(&mut self, folder: &SearchFolder, position: usize) -> Found {
+        if self.indexed.contains(folder.slots[position].dir()) {
+            return Found::Nothing;
         }
-        Ok(())
+        let is_own = position == folder.own_position();
+        match self.evaluator.files.index(folder, position) {
+            // The host has just listed it.
+            contents if !is_own && folder.lister != Lister::Disk => {
+                Found::Index(contents.unwrap_or(Err(Unread::Unreadable)))
+            }
+            None => Found::Doubt,
+            Some(Err(Unread::Missing)) if is_own && path::climbs(&folder.name) => Found::Doubt,
+            Some(Err(Unread::Missing | Unread::Unseen)) => Found::Nothing,
+            // `glob` passes over a hidden file, and `file exists` over a broken link.
+            Some(Err(Unread::Hidden)) if !is_own => Found::Nothing,
+            Some(Err(Unread::BrokenLink)) if is_own => Found::Nothing,
+            Some(contents) => Found::Index(contents),
+        }
     }
 
-    async fn own_index(&mut self, folder: &[u8], shelf: Option<&Shelf>) -> Outcome {
-        if self.indexed.contains(folder) {
+    /// Does what the first of these slots and its neighbours did before, if that still holds.
+    /// Returns how many slots it has dealt with.
+    fn replay(&mut self, folder: &SearchFolder, within: Range<usize>) -> Option<usize> {
+        // Taken out, so that one that no longer holds is not tried again.
+        let replay = folder.slots[within.start]
+            .replay
+            .take()
+            .filter(|replay| replay.length <= within.len())?;
+        let (mut fingerprint, mut indexes) =
+            (Fingerprint::new(self.evaluator.files.encodings()?), Vec::new());
+        for position in within.start..within.start + replay.length {
+            let digest = match self.look_in(folder, position) {
+                Found::Nothing => None,
+                Found::Index(Ok(file)) => Some(file.digest),
+                _ => return None,
+            };
+            fingerprint = fingerprint.then(digest);
+            indexes.extend(digest.map(|_| &folder.slots[position]));
+        }
+        let (last, earlier) = indexes.split_last().filter(|_| fingerprint == replay.fingerprint)?;
+        self.replays.finish(&self.evaluator.transcript);
+        self.evaluator.enter_index(last.dir(), &last.file);
+        self.evaluator.redo(&last.file, &replay)?;
+
+        for slot in earlier {
+            self.host.visit(Visit::Evaluated { file: &slot.file, is_index: true });
+            self.indexed.insert(slot.dir().into());
+        }
+        self.environment.offer_batch(&replay.offers);
+        self.commit(&last.file, true);
+        self.mark_indexed();
+        let length = replay.length;
+        folder.slots[within.start].replay.replace(Some(replay));
+        Some(length)
+    }
+
+    async fn slot(&mut self, folder: &Rc<SearchFolder>, position: usize) -> Outcome {
+        let slot = &folder.slots[position];
+        let contents = match self.look_in(folder, position) {
+            Found::Nothing => {
+                self.replays.skip();
+                return Outcome::OK;
+            }
+            Found::Doubt if !self.exists(&slot.file) => return Outcome::OK,
+            Found::Doubt => Err(Unread::Unreadable),
+            Found::Index(contents) => contents,
+        };
+        self.evaluator.enter_index(slot.dir(), &slot.file);
+        let begun = self.begin(&contents, 0);
+        if let (Ok(Progress::Finished), Ok(index), Some(encodings)) =
+            (&begun, &contents, self.evaluator.files.encodings())
+            && self.evaluator.complete_transcript()
+        {
+            self.replays.add((folder, position), index, encodings, &self.evaluator.transcript);
+            self.commit(&slot.file, true);
+            self.mark_indexed();
             return Outcome::OK;
         }
-        let file = path::join(&[folder, INDEX_NAME])
-            .or_else(|| self.environment.query(&[b"file", b"join", folder, INDEX_NAME]))
-            .unwrap_or_else(|| path::child(folder, INDEX_NAME));
-        let contents = match shelf.filter(|shelf| shelf.is_cached && shelf.own.file == file) {
-            Some(shelf) => self.evaluator.reading.index(shelf, &shelf.own),
-            None => self.evaluator.reading.read(&file),
-        };
-        let contents = match contents {
-            Some(Err(Unread::Missing)) if path::climbs(folder) => self.probe(&file),
-            Some(contents) => contents,
-            None => self.probe(&file),
-        };
-        match contents {
-            Err(Unread::Missing | Unread::BrokenLink) => Outcome::OK,
-            _ => self.index(folder, &file, contents).await,
-        }
-    }
-
-    /// For a file that only the host can read: whether it is there at all.
-    fn probe(&mut self, file: &[u8]) -> Contents {
-        // A virtual file system answers by running scripts.
-        self.evaluator.yield_to_host();
-        match self.environment.query(&[b"file", b"exists", file]).as_deref() {
-            Some(b"1") => Err(Unread::Unreadable),
-            _ => Err(Unread::Missing),
-        }
-    }
-
-    fn enter(&mut self, dir: &[u8], file: &[u8]) {
-        self.evaluator.set(b"dir", dir);
-        self.evaluator.set(b"file", file);
-    }
-
-    /// It is the value that the index leaves in `dir` that Tcl marks as done.
-    fn mark_indexed(&mut self) -> bool {
-        let Some(dir) = self.evaluator.value_of(b"dir") else { return false };
-        self.indexed.insert(dir);
-        true
-    }
-
-    fn commit(&mut self, index: Option<&[u8]>) {
-        self.evaluator.commit(|file| {
-            self.host.visit(Visit::Evaluated { file, is_index: Some(file) == index })
-        });
-    }
-
-    async fn index(&mut self, dir: &[u8], file: &[u8], contents: Contents) -> Outcome {
-        self.enter(dir, file);
-        match self.run_file(file, contents, 0).await {
-            Outcome::ERROR => self.hand_off(HandOff::Report { file }).await,
+        self.replays.finish(&self.evaluator.transcript);
+        match self.finish_file(&slot.file, contents, begun, 0).await {
+            Outcome::ERROR => self.hand_off(HandOff::Report { file: &slot.file }).await,
             Outcome::OK if !self.mark_indexed() => self.hand_off(HandOff::MissingDir).await,
             outcome => outcome,
         }
     }
 
-    async fn run_file(&mut self, file: &[u8], contents: Contents, depth: usize) -> Outcome {
-        let begun = match (&contents, self.evaluator.reading.encodings()) {
+    fn exists(&mut self, file: &[u8]) -> bool {
+        self.yield_to_host();
+        self.environment.query(&[b"file", b"exists", file]).is_some_and(|answer| answer == b"1")
+    }
+
+    /// It is the value that the index leaves in `dir` that Tcl marks as done.
+    fn mark_indexed(&mut self) -> bool {
+        self.evaluator.value_of(b"dir").map(|dir| self.indexed.insert(dir.into())).is_some()
+    }
+
+    /// Makes the effects of `file` final, apart from its offers.
+    fn commit(&mut self, file: &Rc<[u8]>, is_index: bool) {
+        self.evaluator.commit(|evaluated| {
+            if evaluated != &**file {
+                self.environment.memory().borrow_mut().note_sourced(evaluated, file);
+            }
+            self.host.visit(Visit::Evaluated {
+                file: evaluated,
+                is_index: is_index && evaluated == &**file,
+            });
+        });
+    }
+
+    fn begin(&mut self, contents: &Contents, depth: usize) -> Result<Progress, Refusal> {
+        match (contents, self.evaluator.files.encodings()) {
             (Err(Unread::TooLarge), _) => Err(Refusal::Limit(Limit::Size)),
             (_, None) => Err(Refusal::Disturbed),
             (Err(_), _) => Err(Refusal::Unreadable),
@@ -208,23 +294,35 @@ impl<H: Host> Search<'_, H> {
                 let encoding = if depth == 0 { encodings.index } else { encodings.source };
                 self.evaluator.begin(contents, encoding, depth < MAX_SPLIT_DEPTH)
             }
-        };
+        }
+    }
+
+    /// Takes a file to its end with the host's help. No replay covers it.
+    async fn finish_file(
+        &mut self,
+        file: &Rc<[u8]>,
+        contents: Contents,
+        begun: Result<Progress, Refusal>,
+        depth: usize,
+    ) -> Outcome {
         let mut progress = match begun {
             Ok(progress) => progress,
             Err(why) if depth > 0 => return self.hand_off(HandOff::Sourced { file, why }).await,
-            Err(_) if contents.is_ok_and(|it| self.is_gone(&it)) => return Outcome::OK,
+            Err(_) if contents.is_ok_and(|index| self.is_gone(&index)) => return Outcome::OK,
             Err(why) => return self.hand_off(HandOff::Index { file, why }).await,
         };
         let outcome = loop {
-            self.commit((depth == 0).then_some(file));
+            self.environment
+                .offer_batch(&Batch::new(self.evaluator.transcript.offers.bytes().to_vec().into()));
+            self.commit(file, depth == 0);
             let Progress::Paused { sourced, rest } = progress else { return Outcome::OK };
             let contents = self
                 .evaluator
-                .reading
                 .read_sourced(&sourced, Some(file))
                 .unwrap_or(Err(Unread::Unreadable));
+            let (begun, sourced) = (self.begin(&contents, depth + 1), Rc::from(sourced));
             if let Err(outcome) =
-                Box::pin(self.run_file(&sourced, contents, depth + 1)).await.check()
+                Box::pin(self.finish_file(&sourced, contents, begun, depth + 1)).await.check()
             {
                 break outcome;
             }
@@ -240,13 +338,20 @@ impl<H: Host> Search<'_, H> {
     }
 
     /// Whether only the cache still has this index.
-    fn is_gone(&mut self, file: &File) -> bool {
-        let is_stale = !self.environment.memory().borrow_mut().confirm(file);
-        is_stale && matches!(self.evaluator.reading.read(&file.path), Some(Err(Unread::Missing)))
+    fn is_gone(&mut self, index: &SourceFile) -> bool {
+        let mut memory = self.environment.memory().borrow_mut();
+        let is_stale = memory.cache().is_some() && !memory.confirm(&index.path);
+        drop(memory);
+        is_stale && matches!(self.evaluator.files.read(&index.path), Some(Err(Unread::Missing)))
+    }
+
+    fn yield_to_host(&mut self) {
+        self.replays.finish(&self.evaluator.transcript);
+        self.evaluator.yield_to_host();
     }
 
     async fn hand_off(&mut self, work: HandOff<'_>) -> Outcome {
-        self.evaluator.yield_to_host();
+        self.yield_to_host();
         self.host.hand_off(work).await
     }
 }

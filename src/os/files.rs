@@ -33,6 +33,8 @@ pub enum Kind {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Unread {
     Missing,
+    /// The system would not say whether it is there. Tcl passes over such a file, but it may be back.
+    Unseen,
     /// A link that leads nowhere.
     BrokenLink,
     /// Windows marks it so. `glob` passes over it, and `source` reads it.
@@ -41,12 +43,46 @@ pub enum Unread {
     Unreadable,
 }
 
+impl Unread {
+    /// For an `lstat` that has failed.
+    pub(super) fn of_failed_look_up(error: io::Error) -> Self {
+        if Self::from(error) == Self::Missing { Self::Missing } else { Self::Unseen }
+    }
+}
+
 impl From<io::Error> for Unread {
     fn from(error: io::Error) -> Self {
         match error.kind() {
             io::ErrorKind::NotFound | io::ErrorKind::NotADirectory => Self::Missing,
             _ => Self::Unreadable,
         }
+    }
+}
+
+/// The kind of file system that a file is on, which decides what its stamp is worth.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Storage {
+    /// A disk of this machine, so `stat` tells the truth.
+    Local,
+    /// An overlay. `stat` tells the truth, but a folder has the stamp of its top layer alone.
+    Layered,
+    /// A read-only image such as squashfs. Two images can give different files the same stamp.
+    Image,
+    /// A file server. It has a clock of its own, and the client remembers answers for a minute.
+    Remote,
+    #[default]
+    Other,
+}
+
+impl Storage {
+    /// Whether `stat` sees every change at once. Elsewhere only `open` may ask the server.
+    pub fn is_local(self) -> bool {
+        matches!(self, Self::Local | Self::Layered)
+    }
+
+    /// Whether the same stamp means the same contents in another process, too.
+    pub fn has_lasting_stamps(self) -> bool {
+        !matches!(self, Self::Layered | Self::Image)
     }
 }
 
@@ -59,8 +95,7 @@ pub struct Stamp {
     pub size: u64,
     /// Seconds and nanoseconds.
     pub changed: (i64, i64),
-    /// A network file system may answer `stat` from its cache, and only `open` asks the server.
-    pub is_local: bool,
+    pub storage: Storage,
     /// Whether every user may read it.
     pub is_public: bool,
     /// Whether Windows marks it so.

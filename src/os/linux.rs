@@ -7,12 +7,9 @@ use std::ops::Range;
 use std::os::fd::{AsRawFd, FromRawFd, OwnedFd, RawFd};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use super::files::{Fetched, Kind, MAX_BYTES, Stamp, Unread, push_entry};
+use super::files::{Fetched, Kind, MAX_BYTES, Stamp, Storage, Unread, push_entry};
+use super::storage::storage_of;
 use crate::text::Text;
-
-/// ext2 to ext4, XFS, Btrfs, F2FS, ZFS and overlayfs.
-const LOCAL_FILE_SYSTEMS: [u32; 6] =
-    [0xEF53, 0x5846_5342, 0x9123_683E, 0xF2F5_2010, 0x2FC1_2FC1, 0x794C_7630];
 
 /// How many descriptors of local files wait to be closed together.
 const CLOSE_BATCH: usize = 16;
@@ -24,8 +21,8 @@ pub struct Reader {
     open: Range<RawFd>,
     /// The last folder that a path began with, to spare the kernel walking there again.
     folder: Option<(Text, OwnedFd)>,
-    /// The last device met, and whether it is local.
-    device: Option<(u64, bool)>,
+    /// The last device met, and its kind.
+    device: Option<(u64, Storage)>,
     name: Text,
 }
 
@@ -52,7 +49,7 @@ impl Reader {
         }
         let stamp = self.stamp(file, &status);
         let contents = read_whole(file, stamp.size);
-        if !stamp.is_local || self.open.len() >= CLOSE_BATCH {
+        if !stamp.storage.is_local() || self.open.len() >= CLOSE_BATCH {
             self.close_files();
         }
         Ok(Fetched { stamp, contents: Some(contents?) })
@@ -60,12 +57,19 @@ impl Reader {
 
     /// Lists a folder, unless it still has the `known` stamp.
     pub fn folder(&mut self, path: &[u8], known: Option<&Stamp>) -> Result<Fetched, Unread> {
+        if let Some(known) = known.filter(|known| known.storage.is_local())
+            && self
+                .at(path, 0, |at, name| status_at(at, name, 0))
+                .is_ok_and(|now| stamp_of(&now).matches(known))
+        {
+            return Ok(Fetched { stamp: *known, contents: None });
+        }
         self.close_all();
         let folder = self.at(path, 0, |at, name| open_owned(at, name, libc::O_DIRECTORY))?;
         let stamp = self
             .stamp(folder.as_raw_fd(), &status_at(folder.as_raw_fd(), c"", libc::AT_EMPTY_PATH)?);
         let contents = match known {
-            Some(known) if known.matches(&stamp) => None,
+            Some(known) if known.matches(&stamp) && stamp.storage.has_lasting_stamps() => None,
             _ => Some(list(folder.as_raw_fd()).ok_or(Unread::Unreadable)?),
         };
         self.folder = Some(([path.strip_suffix(b"/").unwrap_or(path), b"/"].concat(), folder));
@@ -120,7 +124,7 @@ impl Reader {
                 self.close_all();
                 let is_there =
                     self.at(path, 0, |at, name| status_at(at, name, libc::AT_SYMLINK_NOFOLLOW));
-                is_there.map_err(|_| Unread::Missing)?;
+                is_there.map_err(Unread::of_failed_look_up)?;
                 self.at(path, 0, |at, name| open_at(at, name, 0)).map_err(|error| {
                     let loops = error.raw_os_error() == Some(libc::ELOOP);
                     if loops || Unread::from(error) == Unread::Missing {
@@ -156,22 +160,15 @@ impl Reader {
         // The number of a real disk cannot come to stand for a server, so that one is kept.
         static LOCAL_DISK: AtomicU64 = AtomicU64::new(u64::MAX);
         if LOCAL_DISK.load(Relaxed) == status.st_dev {
-            return Stamp { is_local: true, ..stamp_of(status) };
+            return Stamp { storage: Storage::Local, ..stamp_of(status) };
         }
-        if self.device.is_none_or(|(known, _)| known != status.st_dev) {
-            let mut system = MaybeUninit::<libc::statfs64>::uninit();
-            // SAFETY: `system` has room for the answer, and is read only if there is one.
-            let kind = unsafe {
-                (libc::fstatfs64(file, system.as_mut_ptr()) == 0)
-                    .then(|| system.assume_init().f_type)
-            };
-            let is_local = kind.is_some_and(|kind| LOCAL_FILE_SYSTEMS.contains(&(kind as u32)));
-            self.device = Some((status.st_dev, is_local));
-            if is_local && libc::major(status.st_dev) != 0 {
-                LOCAL_DISK.store(status.st_dev, Relaxed);
-            }
+        let known = self.device.filter(|(device, _)| *device == status.st_dev);
+        let storage = known.map_or_else(|| storage_of(file, status.st_dev), |(_, storage)| storage);
+        self.device = Some((status.st_dev, storage));
+        if storage == Storage::Local && libc::major(status.st_dev) != 0 {
+            LOCAL_DISK.store(status.st_dev, Relaxed);
         }
-        Stamp { is_local: self.device == Some((status.st_dev, true)), ..stamp_of(status) }
+        Stamp { storage, ..stamp_of(status) }
     }
 }
 
@@ -188,7 +185,7 @@ fn stamp_of(status: &libc::stat64) -> Stamp {
         inode: status.st_ino,
         size: status.st_size as u64,
         changed: (status.st_ctime.into(), status.st_ctime_nsec.into()),
-        is_local: false,
+        storage: Storage::Other,
         is_public: super::system::is_public(status.st_mode),
         is_hidden: false,
     }

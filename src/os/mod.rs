@@ -10,6 +10,7 @@ mod environment;
 mod files;
 mod launch;
 mod loader;
+mod native_path;
 #[cfg_attr(unix, path = "unix_process.rs")]
 #[cfg_attr(windows, path = "windows_process.rs")]
 mod process;
@@ -20,6 +21,9 @@ mod replace;
 #[cfg(unix)]
 #[path = "unix_signals.rs"]
 mod signals;
+#[cfg(all(target_os = "linux", not(feature = "portable")))]
+#[path = "linux_storage.rs"]
+mod storage;
 #[cfg_attr(unix, path = "unix.rs")]
 #[cfg_attr(windows, path = "windows.rs")]
 mod system;
@@ -29,13 +33,15 @@ mod whole;
 
 pub use environment::{arguments, lib_beside_program, own_program, say, variable, wants_colour};
 pub use files::{
-    DRAFT_PREFIX, Fetched, Kind, MAX_BYTES, Stamp, Unread, entries, microseconds, reason, unix_time,
+    DRAFT_PREFIX, Fetched, Kind, MAX_BYTES, Stamp, Storage, Unread, entries, microseconds, reason,
+    unix_time,
 };
 pub use launch::{
     Ending, Launch, Scratch, append_to, find_program, normalize, output_of, program_folders,
     real_path,
 };
 pub use loader::library_around;
+pub use native_path::NativePath;
 pub use process::{Confined, Supervisor, end_like, replace_process, run_in_foreground};
 pub use reader::Reader;
 pub use replace::{publish, replace_file};
@@ -44,6 +50,6 @@ pub use system::{
     user_cache_folder,
 };
 pub use whole::{
-    Stored, absolute, files_in, is_file, is_folder, is_guarded, list, make_folders,
-    open_for_ranges, read, read_any, read_guarded, remove_file, stamp,
+    Stored, absolute, files_in, is_file, is_folder, is_guarded, is_link, is_reachable_by_all, list,
+    make_folders, open_for_ranges, read, read_any, read_guarded, remove_file, stamp,
 };

@@ -26,7 +26,7 @@ impl Reader {
             return Ok(Fetched { stamp: *known, contents: None });
         }
         let file = system::open_to_read(&path).map_err(|_| match fs::symlink_metadata(&path) {
-            Err(_) => Unread::Missing,
+            Err(error) => Unread::of_failed_look_up(error),
             Ok(link) if link.is_symlink() && !path.exists() => Unread::BrokenLink,
             Ok(_) => Unread::Unreadable,
         })?;

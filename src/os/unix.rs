@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use std::thread::{self, JoinHandle};
 use std::{env, io, ptr};
 
-use super::files::{DRAFT_PREFIX, Stamp};
+use super::files::{DRAFT_PREFIX, Stamp, Storage};
 use super::loader::thread_local_bytes;
 use crate::text::Text;
 
@@ -61,7 +61,7 @@ fn stamp(status: &Metadata) -> Stamp {
         inode: status.ino(),
         size: status.size(),
         changed: (status.ctime(), status.ctime_nsec()),
-        is_local: false,
+        storage: Storage::Other,
         is_public: is_public(status.mode()),
         is_hidden: false,
     }
@@ -70,6 +70,10 @@ fn stamp(status: &Metadata) -> Stamp {
 pub fn is_public(mode: u32) -> bool {
     let needed = if mode & 0o170_000 == 0o040_000 { 0o055 } else { 0o044 };
     mode & needed == needed
+}
+
+pub fn lets_all_pass(folder: &Path) -> bool {
+    fs::metadata(folder).is_ok_and(|status| status.mode() & 0o011 == 0o011)
 }
 
 /// Whether only the user or root can have written it.

@@ -10,7 +10,10 @@ use super::system::{self, path_text, to_path, to_text};
 use crate::text::Text;
 
 pub fn read(path: &[u8]) -> Result<Text, Unread> {
-    Reader::default().file(path, 0, None)?.contents.ok_or(Unread::Unreadable)
+    match Reader::default().file(path, 0, None) {
+        Err(Unread::Unseen) => Err(Unread::Missing),
+        fetched => fetched?.contents.ok_or(Unread::Unreadable),
+    }
 }
 
 /// A file of our own making, whatever its size.
@@ -40,6 +43,18 @@ pub fn stamp(path: &[u8]) -> Result<Stamp, Unread> {
 
 pub fn is_folder(path: &[u8]) -> bool {
     to_path(path).is_dir()
+}
+
+pub fn is_link(path: &[u8]) -> bool {
+    to_path(path).is_symlink()
+}
+
+/// Whether every user may pass through each folder above this path, and above where it leads.
+pub fn is_reachable_by_all(path: &[u8]) -> bool {
+    let path = to_path(path);
+    fs::canonicalize(&path).is_ok_and(|real| {
+        path.ancestors().skip(1).chain(real.ancestors().skip(1)).all(system::lets_all_pass)
+    })
 }
 
 pub fn is_file(path: &[u8]) -> bool {

@@ -16,7 +16,7 @@ use windows_sys::Win32::Storage::FileSystem::{
 };
 
 use super::access::{self, Private};
-use super::files::{DRAFT_PREFIX, Stamp, unix_time};
+use super::files::{DRAFT_PREFIX, Stamp, Storage, unix_time};
 use crate::text::{Text, replace, utf16};
 
 pub const IS_WINDOWS: bool = true;
@@ -98,7 +98,7 @@ fn identify(file: &File) -> io::Result<Stamp> {
                 (ticks / TICKS_PER_SECOND - SECONDS_BEFORE_1970, ticks % TICKS_PER_SECOND * 100)
             }
         },
-        is_local: false,
+        storage: Storage::Other,
         // Nothing that we store here is shared between users, so there is no one to tell apart.
         is_public: true,
         is_hidden: facts.dwFileAttributes & FILE_ATTRIBUTE_HIDDEN != 0,
@@ -186,4 +186,9 @@ pub fn user_cache_folder() -> Option<Text> {
 
 pub fn spawn_thread(work: impl FnOnce() + Send + 'static) -> Option<JoinHandle<()>> {
     thread::Builder::new().stack_size(256 << 10).spawn(work).ok()
+}
+
+/// Windows does not check the folders on the way to a file.
+pub fn lets_all_pass(_folder: &Path) -> bool {
+    true
 }

@@ -1,11 +1,11 @@
 //! What is available, and what is being loaded. What is provided lives with the host, because
 //! in Tcl binary extensions write it there.
 
-use std::collections::hash_map::{Entry, HashMap};
+use std::cell::RefCell;
 use std::rc::Rc;
 
-use foldhash::fast::RandomState;
-
+use super::available::Available;
+use super::batch::Batch;
 use super::versions::Versions;
 use super::{Dialect, Offer};
 use crate::text::{Text, TextMap};
@@ -27,7 +27,8 @@ pub struct Pins {
 
 #[derive(Default)]
 pub struct Database {
-    packages: HashMap<Rc<[u8]>, Versions, RandomState>,
+    /// A question unpacks the offers that it is about.
+    available: RefCell<Available>,
     /// The version that each package in the middle of its load is expected to provide.
     pub(super) loading: TextMap<Version<'static>>,
     /// Changes whenever a name or a version comes or goes.
@@ -49,20 +50,19 @@ impl Database {
         if let Some(journal) = &mut self.journal {
             journal.push(Rc::clone(&offer));
         }
-        let displaced = match self.packages.entry(Rc::clone(&offer.name)) {
-            Entry::Occupied(known) => known.into_mut().insert(offer),
-            Entry::Vacant(place) => {
-                place.insert(Versions::One(offer));
-                None
-            }
-        };
+        let displaced = self.available.get_mut().insert(offer);
         self.generation += u64::from(displaced.is_none());
         displaced
     }
 
-    /// Makes room for this many names in all. A table that grows leaves its old pages behind.
-    pub fn expect(&mut self, names: usize) {
-        self.packages.reserve(names.saturating_sub(self.packages.len()));
+    /// Registers each offer of a batch in turn, and returns what [`Self::offer`] would.
+    #[must_use]
+    pub fn offer_batch(&mut self, batch: &Rc<Batch>) -> Vec<Rc<Offer>> {
+        if let Some(journal) = &mut self.journal {
+            journal.extend(batch.offers());
+        }
+        self.generation += 1;
+        self.available.get_mut().insert_batch(batch)
     }
 
     /// Whether offering this would change nothing, as when a later search sources an index again.
@@ -73,7 +73,7 @@ impl Database {
         script: &[u8],
         origin: Option<&[u8]>,
     ) -> bool {
-        let is_same = |offer: &Rc<Offer>| {
+        let is_same = |offer: Rc<Offer>| {
             *offer.script == *script
                 && offer.callback.is_none()
                 && offer.origin.as_deref() == origin
@@ -85,7 +85,7 @@ impl Database {
     #[must_use]
     pub fn forget(&mut self, name: &[u8]) -> Option<impl Sized + use<>> {
         self.end_loading(name);
-        self.packages.remove(name).inspect(|_| self.generation += 1)
+        self.available.get_mut().remove(name).inspect(|_| self.generation += 1)
     }
 
     /// Takes back the offers that these files made, and returns them as for [`Self::offer`].
@@ -93,8 +93,11 @@ impl Database {
     pub fn withdraw(&mut self, origins: &[Rc<[u8]>]) -> impl Sized + use<> {
         let is_theirs =
             |offer: &Rc<Offer>| offer.origin.as_ref().is_some_and(|it| origins.contains(it));
-        let touched =
-            self.packages.extract_if(|_, versions| versions.offers().iter().any(is_theirs));
+        let touched = self
+            .available
+            .get_mut()
+            .all()
+            .extract_if(|_, versions| versions.offers().iter().any(is_theirs));
         let touched: Vec<Versions> = touched.map(|(_, versions)| versions).collect();
         for offer in touched.iter().flat_map(Versions::offers).filter(|offer| !is_theirs(offer)) {
             drop(self.offer(Rc::clone(offer)));
@@ -110,17 +113,17 @@ impl Database {
         }
     }
 
-    pub fn offers(&self, name: &[u8]) -> &[Rc<Offer>] {
-        self.packages.get(name).map_or(&[], Versions::offers)
+    pub fn offers(&self, name: &[u8]) -> Vec<Rc<Offer>> {
+        self.available.borrow_mut().versions(name).map_or(&[][..], Versions::offers).to_vec()
     }
 
-    pub fn find(&self, name: &[u8], version: &Version) -> Option<&Rc<Offer>> {
-        self.packages.get(name)?.find(version)
+    pub fn find(&self, name: &[u8], version: &Version) -> Option<Rc<Offer>> {
+        self.available.borrow_mut().versions(name)?.find(version).cloned()
     }
 
     /// The names that have an offer.
-    pub fn names(&self) -> impl Iterator<Item = &[u8]> {
-        self.packages.keys().map(AsRef::as_ref)
+    pub fn names(&self) -> Vec<Rc<[u8]>> {
+        self.available.borrow_mut().all().keys().cloned().collect()
     }
 
     pub fn generation(&self) -> u64 {

@@ -8,7 +8,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use super::error::Pin;
-use super::{Database, Error, Failure, Offer, Outcome, Phase, Request, select};
+use super::{Batch, Database, Error, Failure, Offer, Outcome, Phase, Request, select};
 use crate::text::Text;
 use crate::version::{Requirement, Version, satisfies_any};
 
@@ -23,10 +23,15 @@ pub trait Registry {
         let displaced = self.database().borrow_mut().offer(offer);
         drop(displaced);
     }
+
+    fn offer_batch(&self, batch: &Rc<Batch>) {
+        let displaced = self.database().borrow_mut().offer_batch(batch);
+        drop(displaced);
+    }
 }
 
 /// What a require needs from the world.
-pub trait Host: Registry {
+pub trait RequireHost: Registry {
     /// Takes back what a failed load provided.
     fn retract(&self, name: &[u8]);
 
@@ -50,7 +55,7 @@ pub trait Host: Registry {
     async fn run_unknown_handler(&self, request: &Request) -> Option<Outcome>;
 }
 
-pub async fn require(host: &impl Host, request: &Request) -> Result<(), Failure> {
+pub async fn require(host: &impl RequireHost, request: &Request) -> Result<(), Failure> {
     let name = &request.name;
     if host.provided(name).is_none()
         && let Some(offer) = locate(host, request).await?
@@ -70,7 +75,10 @@ pub async fn require(host: &impl Host, request: &Request) -> Result<(), Failure>
 }
 
 /// Chooses what to load, with the unknown handler's help if nothing known will do.
-pub async fn locate(host: &impl Host, request: &Request) -> Result<Option<Rc<Offer>>, Failure> {
+pub async fn locate(
+    host: &impl RequireHost,
+    request: &Request,
+) -> Result<Option<Rc<Offer>>, Failure> {
     let pin = pin_of(&host.database().borrow(), &request.name);
     let narrowed = match &pin {
         Some(pin) if !satisfies_any(&pin.version, &request.requirements) => {
@@ -102,14 +110,14 @@ pub async fn locate(host: &impl Host, request: &Request) -> Result<Option<Rc<Off
     }
 }
 
-fn withdraw_if_stale(host: &impl Host, offer: &Offer) -> bool {
+fn withdraw_if_stale(host: &impl RequireHost, offer: &Offer) -> bool {
     let origins = host.stale_origins(offer);
     let withdrawn = origins.map(|origins| host.database().borrow_mut().withdraw(&origins));
     withdrawn.is_some()
 }
 
 fn choose(
-    host: &impl Host,
+    host: &impl RequireHost,
     request: &Request,
     narrowed: &Request,
 ) -> Result<Option<Rc<Offer>>, Error> {
@@ -119,17 +127,18 @@ fn choose(
         return Err(Error::Cycle { request: request.clone(), loading });
     }
     let offers = database.offers(&request.name);
-    Ok(select(offers, |each| &each.version, &narrowed.requirements, database.preference()).cloned())
+    Ok(select(&offers, |each| &each.version, &narrowed.requirements, database.preference())
+        .cloned())
 }
 
 /// Marks a package as on its way, so that to require it again is a cycle.
-pub struct Load<'a, H: Host> {
+pub struct Load<'a, H: RequireHost> {
     host: &'a H,
     name: &'a [u8],
     was_provided: bool,
 }
 
-impl<'a, H: Host> Load<'a, H> {
+impl<'a, H: RequireHost> Load<'a, H> {
     pub fn begin(host: &'a H, name: &'a [u8], version: &Version<'static>) -> Self {
         let was_provided = host.provided(name).is_some();
         host.database().borrow_mut().loading.insert(name.to_vec(), version.clone());
@@ -146,7 +155,7 @@ impl<'a, H: Host> Load<'a, H> {
 }
 
 fn judge(
-    host: &impl Host,
+    host: &impl RequireHost,
     name: &[u8],
     expected: &Version<'static>,
     outcome: Outcome,

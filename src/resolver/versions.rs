@@ -11,6 +11,8 @@ use crate::version::Version;
 /// Nearly every package has one version, and a small table is what keeps a first search from
 /// waiting for fresh pages.
 pub enum Versions {
+    /// The package has been forgotten, though a batch still holds offers of it.
+    None,
     One(Rc<Offer>),
     Many(Box<Many>),
 }
@@ -26,6 +28,7 @@ const FEW: usize = 4;
 impl Versions {
     pub fn offers(&self) -> &[Rc<Offer>] {
         match self {
+            Self::None => &[],
             Self::One(offer) => std::slice::from_ref(offer),
             Self::Many(many) => &many.offers,
         }
@@ -44,11 +47,11 @@ impl Versions {
 
     /// Returns the offer of an equal version, whose place and spelling the new one takes.
     pub fn insert(&mut self, mut offer: Rc<Offer>) -> Option<Rc<Offer>> {
-        // A later search offers the very same again.
-        if self.offers().iter().take(FEW).any(|present| Rc::ptr_eq(present, &offer)) {
-            return Some(offer);
-        }
         let present = match (self.position(&offer.version), &mut *self) {
+            (_, Self::None) => {
+                *self = Self::One(offer);
+                return None;
+            }
             (Some(_), Self::One(present)) => present,
             (Some(position), Self::Many(many)) => &mut many.offers[position],
             (None, Self::One(first)) => {

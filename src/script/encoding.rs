@@ -3,6 +3,7 @@
 
 use std::borrow::Cow;
 
+use crate::os::NativePath;
 use crate::release::SPLITS_CHARACTERS;
 use crate::text::{Text, replace};
 
@@ -22,9 +23,6 @@ pub enum Encoding {
 }
 
 impl Encoding {
-    pub const ALL: [Self; 5] =
-        [Self::Utf8, Self::Utf8BasicPlane, Self::Latin1, Self::Cp1252, Self::Ascii];
-
     /// `None` unless the encoding of this name leaves ASCII as it is.
     pub fn named(name: &[u8]) -> Option<Self> {
         let supersets: [&[u8]; 8] =
@@ -62,6 +60,10 @@ impl Encoding {
             .map(|each| u8::try_from(each).ok().filter(is_shared))
             .collect::<Option<Text>>()
             .map(Cow::Owned)
+    }
+
+    pub fn encode_path(self, path: &[u8]) -> Option<Cow<'_, NativePath>> {
+        self.encode(path).map(NativePath::from_encoded)
     }
 
     /// What a channel reads from a script file: up to a `^Z`, with every line end a newline.

@@ -112,6 +112,19 @@ impl<'a> Parser<'a> {
         Ok(Word { source: self.since(start), expand: false, form })
     }
 
+    /// Reads all the rest as `subst` does. `is_on` says whether `$`, `[` or a backslash is special.
+    pub fn substitutions(&mut self, is_on: impl Fn(u8) -> bool) -> Parsed<&'a [Part<'a>]> {
+        let mut parts = ArenaVec::new_in(self.arena);
+        while let Some(&byte) = self.rest.first() {
+            parts.push(match is(byte, SUBSTITUTION) {
+                true if is_on(byte) => self.substitution()?,
+                true => self.count_piece().map(|()| Part::Text(self.take(1)))?,
+                false => Part::Text(self.take_until(SUBSTITUTION)),
+            });
+        }
+        Ok(parts.into_bump_slice())
+    }
+
     fn take(&mut self, length: usize) -> &'a [u8] {
         let (taken, rest) = self.rest.split_at(length);
         self.rest = rest;

@@ -10,7 +10,7 @@ use crate::capi::backend::{Backend, ScriptFn, Unknown};
 use crate::discovery::module_path::ModulePath;
 use crate::discovery::path;
 use crate::os::{self, variable as environment};
-use crate::resolver::{self, Fault, Host, Offer, Outcome, Preference, Request};
+use crate::resolver::{self, Fault, Offer, Outcome, Preference, Request, RequireHost};
 use crate::script::list;
 use crate::text::{Text, text};
 
@@ -37,7 +37,7 @@ fn path_fault(message: Text) -> Fault {
     Fault::new(message, &["NONE"])
 }
 
-impl Host for Standalone {
+impl RequireHost for Standalone {
     fn retract(&self, name: &[u8]) {
         self.provided.borrow_mut().remove(name);
     }

@@ -6,7 +6,8 @@ use super::state::{Standalone, finish};
 use crate::discovery::index::AUTO_PATH;
 use crate::discovery::modules::{self, Doubt};
 use crate::discovery::{
-    self, Encodings, Environment, HandOff, INDEX_NAME, Memory, Refusal, Variable, Visit, path,
+    self, Encodings, Environment, HandOff, HostFiles, INDEX_NAME, Memory, Refusal, SearchHost,
+    Variable, Visit, path,
 };
 use crate::os::{self, Unread};
 use crate::release::SOURCES_UTF8;
@@ -15,7 +16,7 @@ use crate::script::{forms, list};
 use crate::text::{Text, TextMap, contains, text};
 
 pub(super) fn search(host: &Standalone, request: &Request) -> Result<(), Fault> {
-    let frame = Frame { host, variables: RefCell::default() };
+    let frame = SearchFrame { host, variables: RefCell::default() };
     let module_path = host.module_path.borrow().list().to_vec();
     let found = modules::neighbours(&frame, &module_path, &request.name, Doubt::UseOwnJudgement);
     if modules::register(host, found.unwrap_or_default(), request, !SOURCES_UTF8, None) {
@@ -29,12 +30,12 @@ pub(super) fn search(host: &Standalone, request: &Request) -> Result<(), Fault> 
     finish(discovery::search(&frame, &frame, folders)).map_err(|_| host.take_fault())
 }
 
-struct Frame<'h> {
+struct SearchFrame<'h> {
     host: &'h Standalone,
     variables: RefCell<TextMap<Text>>,
 }
 
-impl Frame<'_> {
+impl SearchFrame<'_> {
     fn skip(&self, file: &[u8], reason: impl AsRef<[u8]>) {
         self.host.skipped.borrow_mut().extend([file.to_vec(), text![reason]]);
     }
@@ -65,7 +66,7 @@ impl Frame<'_> {
     }
 }
 
-impl Registry for Frame<'_> {
+impl Registry for SearchFrame<'_> {
     fn database(&self) -> &RefCell<Database> {
         self.host.database()
     }
@@ -75,13 +76,17 @@ impl Registry for Frame<'_> {
     }
 }
 
-impl Environment for Frame<'_> {
+impl Environment for SearchFrame<'_> {
     fn encodings(&self) -> Option<Encodings> {
         Some(Encodings::UTF8)
     }
 
     fn memory(&self) -> &RefCell<Memory> {
         &self.host.memory
+    }
+
+    fn files(&self) -> &dyn HostFiles {
+        self
     }
 
     fn variable(&self, name: &[u8]) -> Variable {
@@ -125,7 +130,7 @@ impl Environment for Frame<'_> {
     }
 }
 
-impl discovery::Host for Frame<'_> {
+impl HostFiles for SearchFrame<'_> {
     fn list_indexes(&self, folder: &[u8]) -> Vec<Text> {
         let entries = os::list(folder).inspect_err(|&why| {
             if why != Unread::Missing {
@@ -141,7 +146,9 @@ impl discovery::Host for Frame<'_> {
         };
         indexes.filter(|index| os::stamp(index).is_ok()).filter(is_text).collect()
     }
+}
 
+impl SearchHost for SearchFrame<'_> {
     async fn hand_off(&self, work: HandOff<'_>) -> Outcome {
         match work {
             HandOff::Index { file, why } => match why {

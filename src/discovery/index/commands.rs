@@ -1,8 +1,8 @@
 //! The commands that the evaluator knows, each in the forms that indexes use.
 
+use super::questions::Question;
 use super::state::{Evaluated, Run, Stop, UNKNOWN, boolean};
-use crate::discovery::replay::Deed;
-use crate::resolver::Offer;
+use crate::discovery::vocabulary::Variable;
 use crate::script::list;
 use crate::text::{Text, text};
 use crate::version::{Version, satisfies_written};
@@ -12,8 +12,11 @@ use crate::version::{Version, satisfies_written};
 pub const STANDS_IN_FOR: &[(&str, &[&str])] = &[
     ("append", &[]),
     ("apply", &[]),
+    ("array", &["get", "set"]),
+    ("break", &[]),
     ("catch", &[]),
     ("concat", &[]),
+    ("continue", &[]),
     ("expr", &[]),
     (
         "file",
@@ -47,6 +50,7 @@ pub const STANDS_IN_FOR: &[(&str, &[&str])] = &[
             "tclversion",
         ],
     ),
+    ("interp", &[]),
     ("join", &[]),
     ("lappend", &[]),
     ("lindex", &[]),
@@ -55,11 +59,13 @@ pub const STANDS_IN_FOR: &[(&str, &[&str])] = &[
     ("lsearch", &[]),
     ("namespace", &["eval", "exists"]),
     ("proc", &[]),
+    ("pwd", &[]),
     ("return", &[]),
     ("set", &[]),
     ("source", &[]),
     ("split", &[]),
     ("string", &["compare", "equal", "length", "map", "match", "tolower", "totitle", "toupper"]),
+    ("subst", &[]),
     ("switch", &[]),
     ("unset", &[]),
     ("variable", &[]),
@@ -70,21 +76,23 @@ impl<'a> Run<'a, '_> {
         let (name, arguments) = words.split_first().ok_or(UNKNOWN)?;
         if !self.state.variables.namespace().is_empty()
             && !name.starts_with(b"::")
-            && let Some(own) = self.step(Deed::AskOwnCommand, &[name])?
+            && let Some(own) = self.state.command_of_namespace(name)
         {
-            return self.call_procedure(own, arguments);
+            return self.call_procedure(&own, arguments);
         }
         match (name.strip_prefix(b"::").unwrap_or(name), arguments) {
             (b"package", &[b"ifneeded", name, version, script]) => {
                 self.offer(name, Version::parse(version).map_err(|_| UNKNOWN)?, script);
                 Ok(b"")
             }
-            (b"package", &[b"provide", name, version]) => self.act(Deed::Provide, &[name, version]),
+            (b"package", &[b"provide", name, version]) => {
+                self.state.provide(name, version).and(Ok(b""))
+            }
             (b"package", _) => self.package_question(arguments).ok_or(UNKNOWN),
             (b"list", _) => Ok(self.copy(&list::join(arguments))),
             (b"file", _) => self.file_command(arguments).ok_or(UNKNOWN),
             (b"glob", &[b"-nocomplain", pattern]) => {
-                self.ask(Deed::Glob, &[pattern]).ok_or(UNKNOWN)
+                self.ask(Question::Glob, &[pattern]).ok_or(UNKNOWN)
             }
             (b"if", _) => self.if_command(arguments),
             (b"switch", _) => self.switch(arguments),
@@ -96,13 +104,35 @@ impl<'a> Run<'a, '_> {
             (b"unset", names) => self.unset(names, false),
             (b"append", [name, pieces @ ..]) => self.append(name, pieces),
             (b"lappend", [name, elements @ ..]) => self.lappend(name, elements),
-            (b"source", [file]) => self.act(Deed::Source, &[file]),
-            (b"source", &[b"-encoding", name, file]) => self.act(Deed::Source, &[file, name]),
+            (b"source", [file]) => self.source_file(file, None).and(Ok(b"")),
+            (b"source", &[b"-encoding", name, file]) => {
+                self.source_file(file, Some(name)).and(Ok(b""))
+            }
             (b"info", _) => self.info_command(arguments).ok_or(UNKNOWN),
             (b"namespace", &[b"exists", name]) => {
-                self.ask(Deed::AskNames, &[b"namespace", b"exists", name]).ok_or(UNKNOWN)
+                self.ask_about_names(&[b"namespace", b"exists", name]).ok_or(UNKNOWN)
             }
             (b"namespace", &[b"eval", name, body]) => self.namespace_eval(name, body),
+            (b"array", &[b"set", name, pairs]) if self.elements(pairs)?.len() % 2 == 0 => {
+                self.state.make_local_array(name, pairs).and(Ok(b""))
+            }
+            (b"array", &[b"get", name]) if self.state.variables.scopes.is_empty() => {
+                // The order is that of Tcl's hash table.
+                let pairs = self.copy(self.state.local_array(name).ok_or(UNKNOWN)?);
+                self.ask(
+                    Question::Query,
+                    &[b"::apply", b"{pairs} {::array set a $pairs; ::array get a}", pairs],
+                )
+                .ok_or(UNKNOWN)
+            }
+            (b"global", _) => self.global_command(arguments),
+            (b"subst", [options @ .., text]) => self.subst(options, text),
+            (b"pwd", []) => self.ask(Question::Query, &[b"::pwd"]).ok_or(UNKNOWN),
+
+            // Rust never searches for a safe one.
+            (b"interp", &[b"issafe"]) => Ok(boolean(false)),
+            (b"break", []) if self.state.is_in_loop => Err(Stop::Break),
+            (b"continue", []) if self.state.is_in_loop => Err(Stop::Continue),
             (b"variable", _) => self.variable_command(arguments),
             (b"proc", [name, parameters, body]) => self.define_procedure(name, parameters, body),
             (b"expr", [expression]) => self.expr_command(expression),
@@ -117,7 +147,7 @@ impl<'a> Run<'a, '_> {
     }
 
     pub(super) fn offer(&mut self, name: &[u8], version: Version, script: &[u8]) {
-        self.state.offers.push(Offer::new(name, version, script, self.state.file.clone()));
+        self.state.transcript.offers.push(name, &version, script, self.state.file.as_ref());
     }
 
     pub(super) fn number(&self, value: impl ToString) -> &'a [u8] {
@@ -125,13 +155,38 @@ impl<'a> Run<'a, '_> {
     }
 
     pub(super) fn get(&mut self, name: &[u8]) -> Evaluated<&'a [u8]> {
-        self.ask(Deed::Read, &[name]).ok_or(UNKNOWN)
+        self.read(name)?.ok_or(UNKNOWN)
+    }
+
+    /// `None` if it is not set.
+    fn read(&mut self, name: &[u8]) -> Evaluated<Option<&'a [u8]>> {
+        match self.state.look_up(name) {
+            Variable::Scalar(value) => Ok(Some(self.copy(&value))),
+            Variable::Unset => Ok(None),
+            Variable::Opaque => Err(UNKNOWN),
+        }
+    }
+
+    /// A question that must have an answer.
+    pub(super) fn ask(&mut self, question: Question, words: &[&[u8]]) -> Option<&'a [u8]> {
+        let answer = self.state.ask(question, words).ok()??;
+        Some(self.copy(&answer))
+    }
+
+    /// The host answers for the global namespace, and without what is yet to be defined.
+    fn ask_about_names(&mut self, words: &[&[u8]]) -> Option<&'a [u8]> {
+        (self.state.definitions.is_empty() && self.state.variables.namespace().is_empty())
+            .then_some(())?;
+        self.ask(Question::Query, words)
     }
 
     /// The subcommands of `package` that neither change anything nor depend on pending offers.
     pub(super) fn package_question(&mut self, words: &[&[u8]]) -> Option<&'a [u8]> {
         match *words {
-            [b"provide", name] => Some(self.ask(Deed::AskVersion, &[name]).unwrap_or_default()),
+            [b"provide", name] => {
+                let version = self.state.provided(name).unwrap_or_default();
+                Some(self.copy(&version))
+            }
             [b"vsatisfies", version, ref requirements @ ..] if !requirements.is_empty() => {
                 Some(boolean(satisfies_written(&Version::parse(version).ok()?, requirements).ok()?))
             }
@@ -139,21 +194,26 @@ impl<'a> Run<'a, '_> {
                 let order = Version::parse(left).ok()?.cmp(&Version::parse(right).ok()?);
                 Some(self.number(order as i8))
             }
-            [b"require" | b"present", ref words @ ..] => self.ask(Deed::AskRequire, words),
+            [b"require" | b"present", ref words @ ..] => {
+                let ([b"-exact", name, ..] | [name, ..]) = words else { return None };
+                let have = self.state.provided(name)?;
+                let question = [&[&have[..]], words].concat();
+                self.state.holds(Question::Satisfies, &question).then(|| self.copy(&have))
+            }
             _ => None,
         }
     }
 
     pub(super) fn store(&mut self, name: &[u8], value: &'a [u8]) -> Evaluated<&'a [u8]> {
         self.state.spend(size_of::<[Text; 4]>() + name.len() + value.len())?;
-        self.act(Deed::Set, &[name, value]).and(Ok(value))
+        self.state.assign(name, Some(value.to_vec())).and(Ok(value))
     }
 
     fn unset(&mut self, names: &[&[u8]], lenient: bool) -> Evaluated<&'a [u8]> {
         for name in names {
-            match self.step(Deed::Read, &[name])? {
+            match self.read(name)? {
                 _ if name.starts_with(b"-") => return Err(UNKNOWN),
-                Some(_) => _ = self.act(Deed::Unset, &[name])?,
+                Some(_) => self.state.assign(name, None)?,
                 None if lenient => {}
                 None => return Err(UNKNOWN),
             }
@@ -162,7 +222,7 @@ impl<'a> Run<'a, '_> {
     }
 
     fn append(&mut self, name: &[u8], pieces: &[&[u8]]) -> Evaluated<&'a [u8]> {
-        let before = match self.step(Deed::Read, &[name])? {
+        let before = match self.read(name)? {
             None if pieces.is_empty() => return Err(UNKNOWN),
             value => value.unwrap_or_default(),
         };
@@ -170,7 +230,7 @@ impl<'a> Run<'a, '_> {
     }
 
     fn lappend(&mut self, name: &[u8], additions: &[&[u8]]) -> Evaluated<&'a [u8]> {
-        let before = match self.step(Deed::Read, &[name])? {
+        let before = match self.read(name)? {
             Some(_) if additions.is_empty() => return Err(UNKNOWN),
             list => list.unwrap_or_default(),
         };
@@ -186,10 +246,10 @@ impl<'a> Run<'a, '_> {
             [
                 fact
                 @ (b"tclversion" | b"patchlevel" | b"sharedlibextension" | b"nameofexecutable"),
-            ] => self.ask(Deed::AskFact, &[b"info", fact]),
-            [b"commands", pattern] => self.ask(Deed::AskNames, &[b"info", b"commands", pattern]),
-            [b"script"] => self.ask(Deed::AskScript, &[]),
-            [b"exists", name] => Some(boolean(self.step(Deed::Read, &[name]).ok()?.is_some())),
+            ] => self.ask(Question::Fact, &[b"info", fact]),
+            [b"commands", pattern] => self.ask_about_names(&[b"info", b"commands", pattern]),
+            [b"script"] => self.state.file.as_ref().map(|file| self.copy(file)),
+            [b"exists", name] => Some(boolean(self.read(name).ok()?.is_some())),
             _ => None,
         }
     }

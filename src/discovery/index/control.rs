@@ -1,11 +1,12 @@
 //! The commands that run scripts.
 
+use super::questions::Question;
+use super::scopes::Scope;
 use super::state::{COMMAND_COST, Evaluated, Run, Stop, UNKNOWN, boolean};
 use super::values::matches;
 use super::variables::is_simple;
-use crate::discovery::replay::Deed;
 use crate::script::{Parser, forms, list};
-use crate::text::TextMap;
+use crate::text::{Text, TextMap};
 
 /// A name, and perhaps its default.
 type Parameter<'a> = (&'a [u8], Option<&'a [u8]>);
@@ -40,9 +41,37 @@ impl<'a> Run<'a, '_> {
                 self.store(name, round.get(position).copied().unwrap_or_default())?;
             }
             self.state.spend(COMMAND_COST + body.len())?;
-            self.commands(&commands)?;
+            match self.with_loop(true, |this| this.commands(&commands)) {
+                Ok(_) | Err(Stop::Continue) => {}
+                Err(Stop::Break) => break,
+                Err(stop) => return Err(stop),
+            }
         }
         Ok(b"")
+    }
+
+    /// Runs the body of a loop, or a script that `break` and `continue` cannot leave as they do that.
+    pub(super) fn with_loop<T>(&mut self, is_in_loop: bool, run: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.state.is_in_loop, is_in_loop);
+        let value = run(self);
+        self.state.is_in_loop = outer;
+        value
+    }
+
+    pub(super) fn subst(&mut self, options: &[&[u8]], text: &'a [u8]) -> Evaluated<&'a [u8]> {
+        let turned_off = |option: &&[u8]| match *option {
+            b"-nobackslashes" => Ok(b'\\'),
+            b"-nocommands" => Ok(b'['),
+            b"-novariables" => Ok(b'$'),
+            _ => Err(UNKNOWN),
+        };
+        let off: Vec<u8> = options.iter().map(turned_off).collect::<Evaluated<_>>()?;
+        self.state.spend(text.len())?;
+        let parts = Parser::new(text, self.arena).substitutions(|byte| !off.contains(&byte))?;
+        match self.nested(|this| this.with_loop(false, |this| this.parts(parts))) {
+            Err(Stop::Return(_)) => Err(UNKNOWN),
+            evaluated => evaluated,
+        }
     }
 
     pub(super) fn switch(&mut self, arguments: &[&'a [u8]]) -> Evaluated<&'a [u8]> {
@@ -75,7 +104,7 @@ impl<'a> Run<'a, '_> {
     }
 
     pub(super) fn catch(&mut self, script: &'a [u8], name: Option<&[u8]>) -> Evaluated<&'a [u8]> {
-        let result = match self.script(script) {
+        let result = match self.with_loop(false, |this| this.script(script)) {
             Err(Stop::Return(_)) => return Err(UNKNOWN),
             evaluated => evaluated?,
         };
@@ -128,22 +157,26 @@ impl<'a> Run<'a, '_> {
         if arguments.next().is_some() {
             return Err(UNKNOWN);
         }
-        self.within(namespace, b"proc", |this| {
-            this.state.variables.scopes.last_mut().ok_or(UNKNOWN)?.locals = Some(locals);
-            this.body(body)
-        })
+        self.within(namespace, Some(locals), |this| this.body(body))
     }
 
-    /// Runs in the frame that `command` makes: `proc` or `namespace`.
+    /// Runs in the frame of a procedure with these locals, or else in that of `namespace eval`.
     pub(super) fn within<T>(
         &mut self,
         namespace: &[u8],
-        command: &[u8],
+        locals: Option<TextMap<Text>>,
         run: impl FnOnce(&mut Self) -> Evaluated<T>,
     ) -> Evaluated<T> {
-        self.act(Deed::Enter, &[namespace, command])?;
-        let evaluated = run(self);
-        self.act(Deed::Leave, &[])?;
+        if !namespace.is_empty() && !self.state.holds(Question::FallsBackToGlobal, &[namespace]) {
+            return Err(UNKNOWN);
+        }
+        self.state.variables.scopes.push(Scope {
+            namespace: namespace.to_vec(),
+            locals,
+            links: TextMap::default(),
+        });
+        let evaluated = self.with_loop(false, run);
+        self.state.variables.scopes.pop();
         evaluated
     }
 }

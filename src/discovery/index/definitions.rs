@@ -5,21 +5,16 @@
 
 use std::rc::Rc;
 
-use super::frame::Scope;
+use super::questions::Question;
 use super::state::{Evaluated, Evaluator, Run, UNKNOWN};
-use super::variables::is_simple;
-use crate::discovery::host::{Definition, Variable};
-use crate::discovery::replay::Deed;
+use super::variables::{base_of, is_simple};
+use crate::discovery::vocabulary::{Definition, Variable};
 use crate::script::forms::{array_element, qualifiers};
 use crate::text::{Text, contains, replace, text};
 use crate::version::Version;
 
 /// Each is looked for among those before it.
 const MAX_DEFINITIONS: usize = 200;
-
-fn base_of(variable: &[u8]) -> &[u8] {
-    array_element(variable).map_or(variable, |(array, _)| array)
-}
 
 fn key_of(variable: &[u8]) -> Option<&[u8]> {
     array_element(variable).map(|(_, key)| key)
@@ -40,7 +35,7 @@ impl Evaluator<'_> {
             .then_some(full)
     }
 
-    fn has_namespace(&self, name: &[u8]) -> bool {
+    fn has_namespace(&mut self, name: &[u8]) -> bool {
         let holds = |made: &Text| {
             made.strip_prefix(name).is_some_and(|rest| rest.is_empty() || rest.starts_with(b"::"))
         };
@@ -49,19 +44,22 @@ impl Evaluator<'_> {
                 .definitions
                 .iter()
                 .any(|it| matches!(it, Definition::Namespace(made) if holds(made)))
-            || self
-                .host
-                .query(&[b"namespace", b"exists", name])
-                .is_some_and(|answer| answer == b"1")
+            || self.ask(Question::Query, &[b"namespace", b"exists", name]) == Ok(Some(b"1".into()))
     }
 
-    fn define(&mut self, definition: Definition) -> Evaluated<()> {
+    pub(super) fn define(&mut self, definition: Definition) -> Evaluated<()> {
         let has_home = match &definition {
-            Definition::Procedure { name, .. } => self.has_namespace(qualifiers(name)),
+            Definition::Procedure { name, .. }
+            | Definition::Declaration(name)
+            | Definition::Link(name) => self.has_namespace(qualifiers(name)),
             Definition::Variable { name, .. } => self.has_namespace(qualifiers(base_of(name))),
-            Definition::Namespace(_) | Definition::Provision { .. } => true,
+            Definition::Namespace(_)
+            | Definition::LocalArray { .. }
+            | Definition::Provision { .. } => true,
         };
-        if !has_home || self.definitions.len() >= MAX_DEFINITIONS || !self.host.accepts(&definition)
+        if !has_home
+            || self.definitions.len() >= MAX_DEFINITIONS
+            || !self.holds(Question::Accepts, &definition.words())
         {
             return Err(UNKNOWN);
         }
@@ -82,16 +80,16 @@ impl Evaluator<'_> {
         }
     }
 
-    pub(super) fn provided(&self, package: &[u8]) -> Option<Text> {
+    pub(super) fn provided(&mut self, package: &[u8]) -> Option<Text> {
         let pending = self.definitions.iter().find_map(|definition| match definition {
             Definition::Provision { name, version } if name == package => Some(version.clone()),
             _ => None,
         });
-        pending.or_else(|| self.host.provided(package))
+        pending.or_else(|| self.ask(Question::Provided, &[package]).ok()?)
     }
 
     /// A variable by its full name.
-    fn defined_variable(&self, full: &[u8]) -> Variable {
+    fn defined_variable(&mut self, question: Question, full: &[u8]) -> Variable {
         let pending = self.definitions.iter().rev().find_map(|definition| match definition {
             Definition::Variable { name, value } if name == full => {
                 Some(Variable::Scalar(value.clone()))
@@ -108,57 +106,70 @@ impl Evaluator<'_> {
             }
             _ => None,
         });
-        pending.unwrap_or_else(|| self.host.variable(full))
+        pending.unwrap_or_else(|| self.outer_variable(question, full))
     }
 
     /// The full name of a variable outside any procedure, if there is no doubt about it. In a
     /// namespace, Tcl 8.6 takes a relative name for a global where there is one.
-    fn resolve_variable(&self, name: &[u8]) -> Option<Text> {
+    fn resolve_variable(&mut self, name: &[u8]) -> Option<Text> {
         let full = self.full_name(name)?;
         let is_sure = name.starts_with(b"::")
             || self.variables.namespace().is_empty()
-            || matches!(self.defined_variable(&full), Variable::Scalar(_))
+            || self.definitions.contains(&Definition::Declaration(base_of(&full).to_vec()))
+            || matches!(self.defined_variable(Question::VariableKind, &full), Variable::Scalar(_))
             || (!contains(base_of(name), "::")
-                && matches!(self.defined_variable(&text!["::", base_of(name)]), Variable::Unset));
+                && matches!(
+                    self.defined_variable(Question::VariableKind, &text!["::", base_of(name)]),
+                    Variable::Unset
+                ));
         is_sure.then_some(full)
     }
 
-    pub(super) fn namespace_variable(&self, name: &[u8]) -> Variable {
+    pub(super) fn namespace_variable(&mut self, name: &[u8]) -> Variable {
         match self.resolve_variable(name) {
-            Some(full) if full != b"::auto_path" => self.defined_variable(&full),
+            Some(full) if full != b"::auto_path" => {
+                self.defined_variable(Question::Variable, &full)
+            }
             _ => Variable::Opaque,
         }
     }
 
     pub(super) fn set_namespace_variable(&mut self, name: &[u8], value: Text) -> Evaluated<()> {
         let name = self.resolve_variable(name).ok_or(UNKNOWN)?;
-        if name == b"::auto_path" || matches!(self.defined_variable(&name), Variable::Opaque) {
+        if name == b"::auto_path"
+            || matches!(self.defined_variable(Question::VariableKind, &name), Variable::Opaque)
+        {
             return Err(UNKNOWN);
         }
         self.define(Definition::Variable { name, value })
     }
 
     /// The parameters and body of a procedure that an index has defined, by its full name.
-    pub(super) fn procedure(&self, wanted: &[u8]) -> Option<Rc<(Text, Text)>> {
+    pub(super) fn procedure(&mut self, wanted: &[u8]) -> Option<(Text, Text)> {
         let pending = self.definitions.iter().rev().find_map(|definition| match definition {
             Definition::Procedure { name, parameters, body } if name == wanted => {
-                Some(Rc::new((parameters.clone(), body.clone())))
+                Some((parameters.clone(), body.clone()))
             }
             _ => None,
         });
-        let known = || self.host.memory().borrow().procedures.get(wanted).cloned();
-        pending.or_else(|| known().filter(|it| self.host.has_procedure(wanted, &it.0, &it.1)))
+        pending.or_else(|| {
+            let both = self.ask(Question::Procedure, &[wanted]).ok()??;
+            let end = memchr::memchr(0, &both)?;
+            Some((both[..end].to_vec(), both[end + 1..].to_vec()))
+        })
     }
 
     /// The full name of the current namespace's own command of this name, if it has one.
     pub(super) fn command_of_namespace(&mut self, name: &[u8]) -> Option<Text> {
         let full = text![self.variables.namespace(), "::", name];
-        if self.procedure(&full).is_some() {
+        let is_it = |definition: &Definition| matches!(definition, Definition::Procedure { name, .. } if *name == full);
+        if self.definitions.iter().any(is_it) {
             return Some(full);
         }
         if !self.absent_commands.contains(&full) {
-            let found = self.host.query(&[b"::tcl::namespace::which", b"-command", &full]);
-            if found.is_none_or(|it| !it.is_empty()) {
+            if self.ask(Question::Query, &[b"::tcl::namespace::which", b"-command", &full])
+                != Ok(Some(Text::new()))
+            {
                 return Some(full);
             }
             self.absent_commands.insert(full);
@@ -176,7 +187,7 @@ impl Evaluator<'_> {
         }
     }
 
-    pub(super) fn make_namespace(&mut self, name: &[u8]) -> Evaluated<()> {
+    fn make_namespace(&mut self, name: &[u8]) -> Evaluated<()> {
         if self.has_namespace(name) {
             Ok(())
         } else {
@@ -184,18 +195,22 @@ impl Evaluator<'_> {
         }
     }
 
-    pub(super) fn declare(&mut self, name: &[u8], value: &[u8]) -> Evaluated<()> {
-        let in_namespace = matches!(self.variables.scopes.last(), Some(Scope { locals: None, .. }));
-        let name = self.full_name(name).filter(|_| in_namespace && is_simple(name));
-        self.set_namespace_variable(&name.ok_or(UNKNOWN)?, value.to_vec())
+    /// What `variable` does for one name.
+    fn declare(&mut self, name: &[u8], value: Option<&[u8]>) -> Evaluated<()> {
+        let full = self
+            .full_name(name)
+            .filter(|full| is_simple(name) && full != b"::auto_path")
+            .ok_or(UNKNOWN)?;
+        match (self.defined_variable(Question::VariableKind, &full), value) {
+            (Variable::Opaque, _) => return Err(UNKNOWN),
+            (_, Some(value)) => self.set_namespace_variable(&full, value.to_vec())?,
+            (Variable::Unset, None) => self.define(Definition::Declaration(full.clone()))?,
+            (Variable::Scalar(_), None) => {}
+        }
+        if self.variables.is_in_namespace_eval() { Ok(()) } else { self.link(full) }
     }
 
-    pub(super) fn make_procedure(
-        &mut self,
-        name: &[u8],
-        parameters: &[u8],
-        body: &[u8],
-    ) -> Evaluated<()> {
+    fn make_procedure(&mut self, name: &[u8], parameters: &[u8], body: &[u8]) -> Evaluated<()> {
         // Elsewhere Tcl looks for the qualifiers of a relative name in two places.
         let is_sure = name.starts_with(b"::")
             || self.variables.namespace().is_empty()
@@ -217,14 +232,26 @@ impl<'a> Run<'a, '_> {
         if namespace.contains(&b'(') {
             return Err(UNKNOWN);
         }
-        self.act(Deed::MakeNamespace, &[&namespace])?;
-        self.within(&namespace, b"namespace", |this| this.script(body))
+        self.state.make_namespace(&namespace)?;
+        self.within(&namespace, None, |this| this.script(body))
     }
 
-    /// `variable`, with a value for each name.
     pub(super) fn variable_command(&mut self, arguments: &[&'a [u8]]) -> Evaluated<&'a [u8]> {
-        arguments.chunks(2).try_for_each(|pair| self.act(Deed::Declare, pair).map(drop))?;
+        arguments
+            .chunks(2)
+            .try_for_each(|pair| self.state.declare(pair[0], pair.get(1).copied()))?;
         if arguments.is_empty() { Err(UNKNOWN) } else { Ok(b"") }
+    }
+
+    pub(super) fn global_command(&mut self, names: &[&'a [u8]]) -> Evaluated<&'a [u8]> {
+        if names.is_empty() || !names.iter().all(|name| is_simple(name)) {
+            return Err(UNKNOWN);
+        }
+        // Outside a procedure it does nothing.
+        if !self.state.variables.is_in_namespace_eval() {
+            names.iter().try_for_each(|name| self.state.link(text!["::", name]))?;
+        }
+        Ok(b"")
     }
 
     pub(super) fn define_procedure(
@@ -234,7 +261,7 @@ impl<'a> Run<'a, '_> {
         body: &[u8],
     ) -> Evaluated<&'a [u8]> {
         self.parameters(parameters)?;
-        self.act(Deed::MakeProcedure, &[name, parameters, body])
+        self.state.make_procedure(name, parameters, body).and(Ok(b""))
     }
 
     pub(super) fn call_procedure(
@@ -242,9 +269,7 @@ impl<'a> Run<'a, '_> {
         name: &[u8],
         arguments: &[&'a [u8]],
     ) -> Evaluated<&'a [u8]> {
-        let procedure = self.ask(Deed::AskProcedure, &[name]).ok_or(UNKNOWN)?;
-        // Tcl's strings have no such byte.
-        let end = memchr::memchr(0, procedure).ok_or(UNKNOWN)?;
-        self.call(qualifiers(name), &procedure[..end], &procedure[end + 1..], arguments)
+        let (parameters, body) = self.state.procedure(name).ok_or(UNKNOWN)?;
+        self.call(qualifiers(name), self.copy(&parameters), self.copy(&body), arguments)
     }
 }

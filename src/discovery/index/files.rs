@@ -1,45 +1,41 @@
-//! The `file`, `glob` and `source` commands.
+//! The `file` and `source` commands.
 
-use super::state::{Evaluated, Evaluator, Run, Stop, UNKNOWN};
+use std::rc::Rc;
+
+use super::questions::Question;
+use super::state::{Evaluated, FILE_COST, Run, Stop, UNKNOWN};
 use crate::discovery::decline::Decline;
-use crate::discovery::path;
-use crate::discovery::reading::Listing;
-use crate::discovery::replay::Deed;
-use crate::discovery::shelf::INDEX_NAME;
+use crate::discovery::paths::path;
 use crate::os::Unread;
-use crate::script::{Encoding, Limit, list};
-use crate::text::Text;
-
-/// What opening a file costs against the work limit.
-const FILE_COST: usize = 4096;
+use crate::script::{Encoding, Limit};
 
 impl<'a> Run<'a, '_> {
-    /// A file that has a result is left to Tcl, so that a replay need not keep one.
+    /// A file that has a result is left to Tcl.
     pub(super) fn source_file(&mut self, file: &[u8], encoding: Option<&[u8]>) -> Evaluated<()> {
         let encoding = match encoding {
             Some(name @ (b"utf-8" | b"iso8859-1")) => Encoding::named(name),
             Some(_) => None,
-            None => self.state.reading.encodings().map(|encodings| encodings.source),
+            None => self.state.files.encodings().map(|encodings| encodings.source),
         };
         self.state.spend(FILE_COST)?;
-        let index = self.state.file.as_deref();
-        if self.state.wished.is_some() && self.state.reading.defers(file, index) {
-            self.state.wished = Some(true);
+        if self.state.has_prefetched.is_some() && self.state.prefetch_sourced(file) {
+            self.state.has_prefetched = Some(true);
             return Ok(());
         }
-        let file = match self.state.reading.read_sourced(file, index) {
+        let outer = self.state.file.clone();
+        let file = match self.state.read_sourced(file, outer.as_deref()) {
             Some(Ok(file)) => file,
             Some(Err(Unread::TooLarge)) => return Err(Stop::Decline(Decline::Limit(Limit::Size))),
             _ => return Err(UNKNOWN),
         };
-        let (arena, encoding) = (self.arena, encoding.ok_or(UNKNOWN)?);
-        if self.nested(|this| Ok(this.replays(&file, encoding)))? {
-            return Ok(());
-        }
-        self.state.record_file(&file, encoding, |state, script| {
-            let result = Run { state, arena }.body(script)?;
-            if result.is_empty() { Ok(()) } else { Err(UNKNOWN) }
-        })
+        let script =
+            encoding.and_then(|encoding| encoding.read_script(&file.contents)).ok_or(UNKNOWN)?;
+        self.state.transcript.files.push(Rc::clone(&file.path));
+        self.state.file = Some(Rc::clone(&file.path));
+        let result =
+            Run { state: self.state, arena: self.arena }.body(&script).map(<[u8]>::is_empty);
+        self.state.file = outer;
+        if result? { Ok(()) } else { Err(UNKNOWN) }
     }
 
     pub(super) fn file_command(&mut self, words: &[&'a [u8]]) -> Option<&'a [u8]> {
@@ -57,66 +53,8 @@ impl<'a> Run<'a, '_> {
             [
                 question @ (b"exists" | b"isdirectory" | b"isfile" | b"readable" | b"normalize"),
                 name,
-            ] => self.ask(Deed::AskFile, &[question, name]),
+            ] => self.ask(Question::File, &[question, name]),
             _ => None,
         }
-    }
-}
-
-impl Evaluator<'_> {
-    pub(super) fn ask_about_file(&mut self, question: &[u8], name: &[u8]) -> Option<Text> {
-        // A virtual file system answers by running scripts.
-        self.reading.native_path(name)?;
-        self.spend(FILE_COST).ok()?;
-        self.host.query(&[b"file", question, name])
-    }
-
-    pub(super) fn glob(&mut self, pattern: &[u8]) -> Option<Text> {
-        // As for `file exists`, and with no braces to hide another folder in.
-        let plain = path::is_absolute(pattern) && !pattern.contains(&b'{');
-        // Windows has no file whose name holds a wildcard.
-        let sample = pattern.iter().map(|&byte| if b"*?".contains(&byte) { b'x' } else { byte });
-        self.reading.native_path(&sample.collect::<Vec<_>>()).filter(|_| plain)?;
-        self.spend(FILE_COST).ok()?;
-        match self.glob_indexes(pattern) {
-            Some(files) => Some(list::join(&files)),
-            None => self.host.query(&[b"glob", b"-nocomplain", pattern]),
-        }
-    }
-
-    /// For `FOLDER/*/pkgIndex.tcl`, with one star or more. A search reads these in the same way.
-    fn glob_indexes(&mut self, pattern: &[u8]) -> Option<Vec<Text>> {
-        let mut folder = pattern.strip_suffix(INDEX_NAME)?.strip_suffix(b"/*/")?;
-        let mut depth = 0;
-        while let Some(parent) = folder.strip_suffix(b"/*") {
-            (folder, depth) = (parent, depth + 1);
-        }
-        let is_literal = !folder.iter().any(|byte| b"*?[]}\\".contains(byte));
-        if !is_literal || path::climbs(folder) || path::join(&[pattern])? != pattern {
-            return None;
-        }
-        self.indexes_below(folder, depth)
-    }
-
-    fn indexes_below(&mut self, folder: &[u8], depth: usize) -> Option<Vec<Text>> {
-        let shelf = match self.reading.list_early(folder) {
-            Listing::Native(shelf) => shelf,
-            Listing::Missing => return Some(Vec::new()),
-            Listing::LeftToHost => return None,
-        };
-        let mut files = Vec::new();
-        for place in &shelf.subfolders {
-            self.spend(FILE_COST).ok().filter(|()| !place.file.contains(&b'~'))?;
-            if let Some(depth) = depth.checked_sub(1) {
-                files.extend(self.indexes_below(place.dir(), depth)?);
-                continue;
-            }
-            match self.reading.index(&shelf, place)? {
-                Ok(_) => files.push(place.file.clone()),
-                Err(Unread::Missing) => {}
-                Err(_) => return None,
-            }
-        }
-        Some(files)
     }
 }

@@ -3,7 +3,7 @@
 //! other spelling goes the general way.
 
 use super::state::{COMMAND_COST, Evaluated, Run};
-use crate::discovery::path;
+use crate::discovery::paths::path;
 use crate::script::{self, list};
 use crate::text::Text;
 use crate::version::Version;

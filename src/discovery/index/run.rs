@@ -4,9 +4,9 @@ use std::borrow::Cow;
 
 use bumpalo::collections::Vec as ArenaVec;
 
-use super::state::{COMMAND_COST, Evaluated, Evaluator, Progress, Run, Sourcing, Stop, UNKNOWN};
+use super::state::{COMMAND_COST, Evaluated, Evaluator, Progress, Run, SourceMode, Stop, UNKNOWN};
 use crate::discovery::decline::Decline;
-use crate::discovery::replay::Deed;
+
 use crate::script::{self, Command, Form, Limit, MAX_DEPTH, MAX_WORK, Parser, Part, Word, list};
 use crate::text::{Text, text};
 
@@ -45,26 +45,22 @@ impl<'a> Run<'a, '_> {
     pub(super) fn top_level_command(
         &mut self,
         command: &Command<'a>,
-        sourcing: Sourcing,
+        sourcing: SourceMode,
         rest: &[u8],
     ) -> Evaluated<Progress> {
         match command.words {
-            [name, file] if sourcing != Sourcing::Inline && name.is("source") && !file.expand => {
+            [name, file] if sourcing != SourceMode::Inline && name.is("source") && !file.expand => {
                 let sourced = self.word(file)?;
                 let before = self.state.checkpoint();
-                self.state.note_result(b"");
-                if sourcing == Sourcing::PauseIfNeeded
-                    && self.step(Deed::Source, &[sourced]).is_err()
+
+                if sourcing == SourceMode::PauseIfNeeded && self.source_file(sourced, None).is_err()
                 {
                     self.state.roll_back(&before);
-                    self.state.rule_out_replay();
+
                     return Ok(Progress::Paused { sourced: sourced.to_vec(), rest: rest.to_vec() });
                 }
             }
-            _ => {
-                let result = self.command(command)?;
-                self.state.note_result(result);
-            }
+            _ => _ = self.command(command)?,
         }
         Ok(Progress::Finished)
     }
@@ -90,7 +86,7 @@ impl<'a> Run<'a, '_> {
 
     /// As a file or a procedure runs its body: `return` ends it.
     pub(super) fn body(&mut self, script: &'a [u8]) -> Evaluated<&'a [u8]> {
-        match self.script(script) {
+        match self.with_loop(false, |this| this.script(script)) {
             Err(Stop::Return(result)) => Ok(self.copy(&result)),
             evaluated => evaluated,
         }
@@ -148,7 +144,7 @@ impl<'a> Run<'a, '_> {
         }
     }
 
-    fn parts(&mut self, parts: &[Part<'a>]) -> Evaluated<&'a [u8]> {
+    pub(super) fn parts(&mut self, parts: &[Part<'a>]) -> Evaluated<&'a [u8]> {
         if let [only] = parts {
             return self.part(only);
         }

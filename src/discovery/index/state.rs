@@ -4,18 +4,22 @@ use std::rc::Rc;
 
 use bumpalo::Bump;
 
-use super::frame::Variables;
+use super::scopes::Variables;
+use super::transcript::Transcript;
+use crate::discovery::cache::SearchFiles;
 use crate::discovery::decline::Decline;
-use crate::discovery::host::{Definition, Environment};
-use crate::discovery::reading::Reading;
-use crate::resolver::Offer;
+use crate::discovery::environment::Environment;
+use crate::discovery::vocabulary::Definition;
 use crate::script::SyntaxError;
 use crate::text::{Text, TextSet};
 
 pub(super) type Evaluated<T> = Result<T, Stop>;
 
+/// Why a script ends before its last command.
 pub(super) enum Stop {
     Return(Text),
+    Break,
+    Continue,
     Decline(Decline),
 }
 
@@ -37,11 +41,12 @@ impl From<Stop> for Decline {
     fn from(stop: Stop) -> Self {
         match stop {
             Stop::Decline(why) => why,
-            Stop::Return(_) => Self::NeedsTcl,
+            Stop::Return(_) | Stop::Break | Stop::Continue => Self::NeedsTcl,
         }
     }
 }
 
+/// How far the evaluation of a file has come.
 pub enum Progress {
     Finished,
     /// The script sources a file that needs the host, and goes on with `rest`.
@@ -53,7 +58,7 @@ pub enum Progress {
 
 /// What to do with a `source` that is a command of the file itself, not of a body within it.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Sourcing {
+pub(super) enum SourceMode {
     Inline,
     PauseIfNeeded,
     Skip,
@@ -62,40 +67,30 @@ pub(super) enum Sourcing {
 /// What a command costs against the work limit, beyond its values.
 pub(super) const COMMAND_COST: usize = 512;
 
+/// What opening a file costs against the work limit.
+pub(super) const FILE_COST: usize = 4096;
+
 pub(super) fn boolean(value: bool) -> &'static [u8] {
     if value { b"1" } else { b"0" }
 }
 
-pub(super) struct Recording {
-    /// Where in `steps` the file begins, and where its latest run of questions does.
-    pub(super) start: usize,
-    pub(super) questions: usize,
-    /// How many scopes were open when it began.
-    pub(super) outer_scopes: usize,
-    /// Its offers up to the last `source`, and where in `offers` the later ones begin.
-    pub(super) offers: Vec<Rc<Offer>>,
-    pub(super) next_offer: usize,
-    /// Whether its latest command has one. A replay has none, and may stand for a `source`.
-    pub(super) has_result: bool,
-}
-
+/// Evaluates the indexes of one search.
 pub struct Evaluator<'h> {
     pub(super) host: &'h dyn Environment,
-    pub reading: Reading<'h>,
+    pub files: SearchFiles<'h>,
+    pub transcript: Transcript,
     /// Holds the syntax and the values of one command of the file.
     pub(super) arena: Bump,
     pub(super) variables: Variables,
-    pub(super) offers: Vec<Rc<Offer>>,
+
     pub(super) definitions: Vec<Definition>,
-    pub(super) evaluated: Vec<Rc<[u8]>>,
+
     /// The entries that a `tclIndex` sets, while one is being evaluated.
     pub(super) auto_index: Option<Vec<(Text, Text)>>,
-    /// Of the innermost file. `None` once that has done what cannot be replayed.
-    pub(super) recording: Option<Recording>,
-    /// Those of each file that is being recorded, the innermost last.
-    pub(super) steps: Text,
-    /// While a file is evaluated only to learn what it sources: whether a wish has been made.
-    pub(super) wished: Option<bool>,
+    /// While a file is evaluated only to learn what it sources: whether one is being read ahead.
+    pub(super) has_prefetched: Option<bool>,
+    /// Whether `break` and `continue` would stay within a loop of the file.
+    pub(super) is_in_loop: bool,
     /// The address and first words of each command that was declined, innermost first.
     pub(super) declined: Vec<(usize, Text)>,
     /// Full names that the host has no command for, as far as this transaction has asked.
@@ -112,16 +107,16 @@ impl<'h> Evaluator<'h> {
     pub fn new(host: &'h dyn Environment) -> Self {
         Self {
             host,
-            reading: Reading::new(host),
+            files: SearchFiles::new(host),
+            transcript: Transcript::default(),
             arena: Bump::new(),
             variables: Variables::default(),
-            offers: Vec::new(),
+
             definitions: Vec::new(),
-            evaluated: Vec::new(),
+
             auto_index: None,
-            recording: None,
-            steps: Text::new(),
-            wished: None,
+            has_prefetched: None,
+            is_in_loop: false,
             declined: Vec::new(),
             absent_commands: TextSet::default(),
             last_list: Text::new(),

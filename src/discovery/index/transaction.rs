@@ -2,9 +2,11 @@
 
 use std::rc::Rc;
 
-use super::state::{Evaluated, Evaluator, Progress, Run, Sourcing, Stop, UNKNOWN};
+use super::state::{Evaluated, Evaluator, Progress, Run, SourceMode, Stop, UNKNOWN};
+use crate::codec::{Cursor, put_texts};
+use crate::discovery::cache::{Replay, SourceFile};
 use crate::discovery::decline::{Decline, Refusal};
-use crate::discovery::file::File;
+use crate::discovery::vocabulary::{Definition, Variable};
 use crate::script::{Encoding, Parser};
 use crate::text::{Text, line_of};
 
@@ -24,7 +26,7 @@ impl Evaluator<'_> {
     /// Brings the host's frame up to date, and expects its scripts to change anything.
     pub fn yield_to_host(&mut self) {
         self.write_back();
-        self.reading.pause();
+        self.files.pause();
         self.variables.path_changed = true;
     }
 
@@ -32,11 +34,11 @@ impl Evaluator<'_> {
     /// provided that we understand all that comes after it.
     pub fn begin(
         &mut self,
-        file: &File,
+        file: &SourceFile,
         encoding: Encoding,
         may_pause: bool,
     ) -> Result<Progress, Refusal> {
-        let sourcing = if may_pause { Sourcing::PauseIfNeeded } else { Sourcing::Inline };
+        let sourcing = if may_pause { SourceMode::PauseIfNeeded } else { SourceMode::Inline };
         let (mut progress, mut refusal) = (Progress::Finished, Refusal::Encoding);
         let evaluated = self.transaction(None, |this| {
             this.within_file(file, encoding, |this, script| {
@@ -53,22 +55,21 @@ impl Evaluator<'_> {
 
     fn within_file(
         &mut self,
-        file: &File,
+        file: &SourceFile,
         encoding: Encoding,
         evaluate: impl FnOnce(&mut Self, &[u8]) -> Evaluated<()>,
     ) -> Evaluated<()> {
-        if self.run(|run| run.replays(file, encoding)) {
-            return Ok(());
-        }
-        self.record_file(file, encoding, evaluate)
+        self.transcript.files.push(Rc::clone(&file.path));
+        self.file = Some(Rc::clone(&file.path));
+        evaluate(self, &encoding.read_script(&file.contents).ok_or(UNKNOWN)?)
     }
 
-    fn rehearsed(&mut self, script: &[u8], sourcing: Sourcing) -> Evaluated<Progress> {
+    fn rehearsed(&mut self, script: &[u8], sourcing: SourceMode) -> Evaluated<Progress> {
         let progress = self.top_level(script, sourcing)?;
         if let Progress::Paused { rest, .. } = &progress {
             let before = self.checkpoint();
             self.declined.clear();
-            self.top_level(&script[script.len() - rest.len()..], Sourcing::Skip)?;
+            self.top_level(&script[script.len() - rest.len()..], SourceMode::Skip)?;
             self.roll_back(&before);
         }
         Ok(progress)
@@ -90,44 +91,71 @@ impl Evaluator<'_> {
 
     /// Evaluates an index with no effect, only to have the files that it sources read together.
     /// Returns whether there were new ones, which may source more.
-    pub fn wish_sourced_files(&mut self, dir: &[u8], file: &File) -> bool {
-        let Some(encodings) = self.reading.encodings() else { return false };
-        if file.sources_nothing.get() || !may_source(&file.contents) {
+    pub fn prefetch_sourced_files(&mut self, dir: &[u8], file: &SourceFile) -> bool {
+        let Some(encodings) = self.files.encodings().filter(|_| may_source(&file.contents)) else {
             return false;
-        }
-        self.wished = Some(false);
+        };
+        self.has_prefetched = Some(false);
         self.peek(&file.path, |this| {
             this.assign(b"dir", Some(dir.to_vec()))?;
-            let evaluated = this.within_file(file, encodings.index, |this, script| {
-                this.top_level(script, Sourcing::Inline).map(drop)
-            });
-            file.sources_nothing.set(this.evaluated.len() == 1 && this.wished == Some(false));
-            evaluated
+            this.within_file(file, encodings.index, |this, script| {
+                this.top_level(script, SourceMode::Inline).map(drop)
+            })
         });
-        self.wished.take() == Some(true)
+        self.has_prefetched.take() == Some(true)
     }
 
     pub fn resume(&mut self, file: &[u8], rest: &[u8]) -> Result<Progress, Decline> {
-        self.transaction(Some(file), |this| this.top_level(rest, Sourcing::PauseIfNeeded))
+        self.transaction(Some(file), |this| this.top_level(rest, SourceMode::PauseIfNeeded))
     }
 
-    /// Registers what has been evaluated, and names each file that took part.
+    /// Adds the effects of the index that has just been evaluated to its transcript. False if it has
+    /// left `dir` unset, which is an error that no replay could raise.
+    pub fn complete_transcript(&mut self) -> bool {
+        let effects = &mut self.transcript.effects;
+        if self.variables.has_changes() {
+            for (name, change) in self
+                .variables
+                .changed
+                .iter()
+                .filter(|(_, change)| change.index == self.variables.index)
+            {
+                match &change.value {
+                    Some(value) => put_texts(effects, &[b"set", name, value]),
+                    None => put_texts(effects, &[b"unset", name]),
+                }
+            }
+        }
+        self.definitions.iter().for_each(|definition| put_texts(effects, &definition.words()));
+        !self.variables.has_changes() || matches!(self.variable(b"dir"), Variable::Scalar(_))
+    }
+
+    /// Has the effects that a replay ends with, in place of an evaluation of `index`, provided that
+    /// its questions get the same answers.
+    pub fn redo(&mut self, index: &Rc<[u8]>, replay: &Replay) -> Option<()> {
+        let redone = self.transaction(None, |this| {
+            this.transcript.files.push(Rc::clone(index));
+            this.has_same_answers(&replay.questions).ok_or(UNKNOWN)?;
+            let (mut effects, mut words) = (Cursor(&replay.effects), Vec::new());
+            while effects.texts(&mut words).is_some() {
+                match words[..] {
+                    [b"set", name, value] => this.change(name, Some(value.to_vec())),
+                    [b"unset", name] => this.change(name, None),
+                    _ => this.definitions.push(Definition::from_words(&words).ok_or(UNKNOWN)?),
+                }
+            }
+            Ok(())
+        });
+        redone.ok()
+    }
+
+    /// Makes the variables and definitions final, and names each file that took part. The offers are
+    /// the caller's to take from the transcript.
     pub fn commit(&mut self, mut evaluated: impl FnMut(&[u8])) {
         self.variables.commit();
         self.write_back_path();
         self.make_definitions();
-        self.note_sourcing();
-        self.offers.drain(..).for_each(|offer| self.host.offer(offer));
-        self.evaluated.drain(..).for_each(|file| evaluated(&file));
-    }
-
-    /// A cached index answers for the offers of the files that it sources.
-    fn note_sourcing(&self) {
-        let [index, sourced @ ..] = &self.evaluated[..] else { return };
-        let memory = self.host.memory().borrow();
-        for file in sourced.iter().filter_map(|file| memory.known(file)) {
-            file.sourced_by.replace(Some(Rc::clone(index)));
-        }
+        self.transcript.files.drain(..).for_each(|file| evaluated(&file));
     }
 
     /// The elements of `auto_index` that the body of a `tclIndex` sets, if it does nothing else.
@@ -135,8 +163,8 @@ impl Evaluator<'_> {
         self.auto_index = Some(Vec::new());
         let evaluated = self.transaction(None, |this| {
             let mut rest = script;
-            while this.next_command(&mut rest, Sourcing::Inline)?.is_some() {}
-            let pure = this.offers.is_empty()
+            while this.next_command(&mut rest, SourceMode::Inline)?.is_some() {}
+            let pure = this.transcript.offers.bytes().is_empty()
                 && this.definitions.is_empty()
                 && !this.variables.has_changes();
             if pure { Ok(()) } else { Err(UNKNOWN) }
@@ -162,6 +190,7 @@ impl Evaluator<'_> {
     }
 
     fn peek<T>(&mut self, file: &[u8], look: impl FnOnce(&mut Self) -> Evaluated<T>) -> Option<T> {
+        self.transcript.clear();
         let start = self.checkpoint();
         let value = self.transaction(Some(file), look).ok();
         self.roll_back(&start);
@@ -175,14 +204,16 @@ impl Evaluator<'_> {
     ) -> Result<T, Decline> {
         self.declined.clear();
         self.absent_commands.clear();
-        self.reading.encodings().ok_or(Decline::NeedsTcl)?;
+        self.transcript.clear();
+        self.files.encodings().ok_or(Decline::NeedsTcl)?;
         (self.file, self.work) = (file.map(Rc::from), 0);
         let start = self.checkpoint();
         Ok(run(self).inspect_err(|_| self.roll_back(&start))?)
     }
 
     pub(super) fn checkpoint(&self) -> Checkpoint {
-        let (offers, evaluated) = (self.offers.len(), self.evaluated.len());
+        let (offers, evaluated) =
+            (self.transcript.offers.bytes().len(), self.transcript.files.len());
         Checkpoint {
             variables: self.variables.checkpoint(),
             definitions: self.definitions.len(),
@@ -193,9 +224,9 @@ impl Evaluator<'_> {
 
     pub(super) fn roll_back(&mut self, to: &Checkpoint) {
         self.variables.roll_back(to.variables);
-        self.offers.truncate(to.offers);
+        self.transcript.offers.truncate(to.offers);
         self.definitions.truncate(to.definitions);
-        self.evaluated.truncate(to.evaluated);
+        self.transcript.files.truncate(to.evaluated);
     }
 
     fn run<T>(&mut self, body: impl FnOnce(&mut Run) -> T) -> T {
@@ -206,16 +237,13 @@ impl Evaluator<'_> {
         value
     }
 
-    fn top_level(&mut self, mut rest: &[u8], sourcing: Sourcing) -> Evaluated<Progress> {
+    fn top_level(&mut self, mut rest: &[u8], sourcing: SourceMode) -> Evaluated<Progress> {
         loop {
             match self.next_command(&mut rest, sourcing) {
                 Ok(Some(Progress::Finished)) => {}
                 Ok(Some(paused)) => return Ok(paused),
                 Ok(None) => return Ok(Progress::Finished),
-                Err(Stop::Return(result)) => {
-                    self.note_result(&result);
-                    return Ok(Progress::Finished);
-                }
+                Err(Stop::Return(_)) => return Ok(Progress::Finished),
                 Err(decline) => return Err(decline),
             }
         }
@@ -225,11 +253,9 @@ impl Evaluator<'_> {
     fn next_command(
         &mut self,
         rest: &mut &[u8],
-        sourcing: Sourcing,
+        sourcing: SourceMode,
     ) -> Evaluated<Option<Progress>> {
-        if self.run(|run| run.idioms(rest))? {
-            self.note_result(b"");
-        }
+        self.run(|run| run.idioms(rest))?;
         let mut arena = std::mem::take(&mut self.arena);
         let (start, mut parser) = (rest.as_ptr().addr(), Parser::new(rest, &arena));
         let parsed = parser.next_command();

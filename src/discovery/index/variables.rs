@@ -1,10 +1,13 @@
 //! The variables that indexes share: the host's frame, under changes not yet written to it.
 
-use super::frame::{Scope, Slot};
+use std::rc::Rc;
+
+use super::questions::Question;
+use super::scopes::{Change, Scope};
 use super::state::{Evaluated, Evaluator, UNKNOWN};
-use crate::discovery::host::Variable;
-use crate::script::forms::array_element;
-use crate::text::{Text, contains};
+use crate::discovery::vocabulary::{Definition, Variable};
+use crate::script::forms::{array_element, tail};
+use crate::text::{Text, contains, text};
 
 /// The search's frame links this name to the global variable.
 pub const AUTO_PATH: &[u8] = b"auto_path";
@@ -13,18 +16,38 @@ pub(super) fn is_simple(name: &[u8]) -> bool {
     !name.is_empty() && name.iter().all(|&byte| byte.is_ascii_alphanumeric() || byte == b'_')
 }
 
-pub(super) fn is_unqualified(name: &[u8]) -> bool {
-    !contains(array_element(name).map_or(name, |(array, _)| array), "::")
+/// The array of an element, or else the name itself.
+pub(super) fn base_of(variable: &[u8]) -> &[u8] {
+    array_element(variable).map_or(variable, |(array, _)| array)
 }
 
 impl Evaluator<'_> {
-    /// A variable of the search's frame.
+    /// A variable of the search's frame, or one with a full name. An index asks by way of
+    /// [`Self::outer_variable`].
     pub fn variable(&self, name: &[u8]) -> Variable {
-        match self.variables.changed.get(name) {
-            Some(Some(value)) => Variable::Scalar(value.clone()),
-            Some(None) => Variable::Unset,
+        match self.variables.changed.get(base_of(name)) {
             None => self.host.variable(name),
+            Some(_) if base_of(name) != name => Variable::Opaque,
+            Some(Change { value: Some(value), .. }) => Variable::Scalar(value.clone()),
+            Some(Change { value: None, .. }) => Variable::Unset,
         }
+    }
+
+    /// The same, as a question unless the present index has set it.
+    pub(super) fn outer_variable(&mut self, question: Question, name: &[u8]) -> Variable {
+        if self.local_array(base_of(name)).is_some() {
+            return Variable::Opaque;
+        }
+        if self
+            .variables
+            .changed
+            .get(base_of(name))
+            .is_some_and(|change| change.index == self.variables.index)
+        {
+            return self.variable(name);
+        }
+        self.ask(question, &[name])
+            .map_or(Variable::Opaque, |value| value.map_or(Variable::Unset, Variable::Scalar))
     }
 
     /// What the search's own loop would read, which fires any trace.
@@ -36,26 +59,41 @@ impl Evaluator<'_> {
         }
     }
 
+    /// Sets the loop's variables for the next index.
+    pub fn enter_index(&mut self, dir: &[u8], file: &Rc<[u8]>) {
+        self.variables.index += 1;
+        self.set(b"dir", dir);
+        self.set(b"file", file);
+    }
+
     /// Sets a variable of the search's frame, outside any transaction.
     pub fn set(&mut self, name: &[u8], value: &[u8]) {
+        let index = self.variables.index;
         match self.variables.changed.get_mut(name) {
-            Some(Some(present)) => value.clone_into(present),
-            _ => drop(self.variables.changed.insert(name.to_vec(), Some(value.to_vec()))),
+            Some(Change { value: Some(present), index: setter }) => {
+                value.clone_into(present);
+                *setter = index;
+            }
+            _ => drop(
+                self.variables
+                    .changed
+                    .insert(name.to_vec(), Change { value: Some(value.to_vec()), index }),
+            ),
         }
     }
 
     pub(super) fn write_back(&mut self) {
-        for (name, value) in self.variables.changed.drain() {
-            self.host.set_variable(&name, value.as_deref());
+        for (name, change) in self.variables.changed.drain() {
+            self.host.set_variable(&name, change.value.as_deref());
         }
     }
 
     /// Any global may be another name for this one, so it does not wait for the rest.
     pub(super) fn write_back_path(&mut self) {
         if self.variables.path_changed
-            && let Some(value) = self.variables.changed.remove(AUTO_PATH)
+            && let Some(change) = self.variables.changed.remove(AUTO_PATH)
         {
-            self.host.set_variable(AUTO_PATH, value.as_deref());
+            self.host.set_variable(AUTO_PATH, change.value.as_deref());
         }
     }
 
@@ -64,27 +102,91 @@ impl Evaluator<'_> {
         std::mem::take(&mut self.variables.path_changed)
     }
 
+    /// The full name of the variable that `global` or `variable` has linked this name to.
+    fn linked_name(&self, name: &[u8]) -> Option<Text> {
+        let base = base_of(name);
+        let target = match self.variables.scopes.last() {
+            Some(scope) => scope.links.get(base),
+            None => self.definitions.iter().find_map(|definition| match definition {
+                Definition::Link(target) if tail(target) == base => Some(target),
+                _ => None,
+            }),
+        };
+        Some(text![target?, name[base.len()..]])
+    }
+
+    /// Makes the last name of `target` stand for it, as `global` and `variable` do in a procedure.
+    pub(super) fn link(&mut self, target: Text) -> Evaluated<()> {
+        let name = tail(&target).to_vec();
+        if self.linked_name(&name).is_some_and(|linked| linked == target) {
+            return Ok(());
+        }
+        match self.variables.scopes.last_mut() {
+            Some(Scope { locals: Some(locals), links, .. }) if !locals.contains_key(&name) => {
+                links.insert(name, target);
+                return Ok(());
+            }
+            Some(_) => return Err(UNKNOWN),
+            // The search's procedure has linked these two itself.
+            None if matches!(&target[..], b"::auto_path" | b"::env") => return Ok(()),
+            None => {}
+        }
+        if self.linked_name(&name).is_some() || self.has_frame_variable(&name) {
+            return Err(UNKNOWN);
+        }
+        self.define(Definition::Link(target))
+    }
+
+    /// The list from which the present index has made an array of this name.
+    pub(super) fn local_array(&self, wanted: &[u8]) -> Option<&[u8]> {
+        self.definitions.iter().find_map(|definition| match definition {
+            Definition::LocalArray { name, pairs } if name == wanted => Some(&pairs[..]),
+            _ => None,
+        })
+    }
+
+    /// What `array set` does for a name that the frame of the search does not have yet.
+    pub(super) fn make_local_array(&mut self, name: &[u8], pairs: &[u8]) -> Evaluated<()> {
+        let is_new = self.variables.scopes.is_empty()
+            && is_simple(name)
+            && self.linked_name(name).is_none()
+            && !self.has_frame_variable(name);
+        if !is_new {
+            return Err(UNKNOWN);
+        }
+        self.define(Definition::LocalArray { name: name.to_vec(), pairs: pairs.to_vec() })
+    }
+
+    fn has_frame_variable(&mut self, name: &[u8]) -> bool {
+        // An unset that the host has not seen yet would be made through the link.
+        self.variables.changed.contains_key(name)
+            || !matches!(self.outer_variable(Question::VariableKind, name), Variable::Unset)
+    }
+
     /// A variable by the name that a script uses.
-    pub(super) fn look_up(&self, name: &[u8]) -> Variable {
-        let base = array_element(name).map_or(name, |(array, _)| array);
+    pub(super) fn look_up(&mut self, name: &[u8]) -> Variable {
+        let linked = self.linked_name(name);
+        let name = linked.as_deref().unwrap_or(name);
+        let base = base_of(name);
         let is_qualified = contains(base, "::");
         match self.variables.scopes.last() {
-            _ if name == b"::auto_path" => self.variable(AUTO_PATH),
+            _ if name == b"::auto_path" => self.outer_variable(Question::Variable, AUTO_PATH),
             _ if base.ends_with(b"auto_index") && self.auto_index.is_some() => Variable::Opaque,
             Some(Scope { locals: Some(locals), .. }) if !is_qualified => match locals.get(base) {
                 Some(value) if base == name => Variable::Scalar(value.clone()),
                 Some(_) => Variable::Opaque,
                 None => Variable::Unset,
             },
-            None if !is_qualified && base == name => self.variable(name),
-            None if !is_qualified && self.variables.changed.contains_key(base) => Variable::Opaque,
-            None if !is_qualified => self.host.variable(name),
+            None if !is_qualified => self.outer_variable(Question::Variable, name),
             _ if base == name && self.variables.changed.contains_key(AUTO_PATH) => Variable::Opaque,
             _ => self.namespace_variable(name),
         }
     }
 
-    pub(super) fn assign(&mut self, name: &[u8], value: Slot) -> Evaluated<()> {
+    /// `None` unsets it.
+    pub(super) fn assign(&mut self, name: &[u8], value: Option<Text>) -> Evaluated<()> {
+        let linked = self.linked_name(name);
+        let name = linked.as_deref().unwrap_or(name);
         let (base, key) =
             array_element(name).map_or((name, None), |(array, key)| (array, Some(key)));
         if let (Some(entries), Some(key)) = (&mut self.auto_index, key)
@@ -109,12 +211,20 @@ impl Evaluator<'_> {
             }
             _ => return self.set_namespace_variable(name, value.ok_or(UNKNOWN)?),
         };
-        if let Variable::Opaque = self.variable(name) {
+        if let Variable::Opaque = self.outer_variable(Question::VariableKind, name) {
             return Err(UNKNOWN);
         }
-        self.variables.path_changed |= name == AUTO_PATH;
-        let before = self.variables.changed.insert(name.to_vec(), value);
-        self.variables.undo.push((name.to_vec(), before));
+        self.change(name, value);
         Ok(())
+    }
+
+    /// Changes a variable of the search's frame within the transaction.
+    pub(super) fn change(&mut self, name: &[u8], value: Option<Text>) {
+        self.variables.path_changed |= name == AUTO_PATH;
+        let before = self
+            .variables
+            .changed
+            .insert(name.to_vec(), Change { value, index: self.variables.index });
+        self.variables.undo.push((name.to_vec(), before));
     }
 }

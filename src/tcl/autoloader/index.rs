@@ -45,8 +45,7 @@ pub async fn auto_load_index(call: &Call) -> Flow<Obj> {
 }
 
 fn join(frame: &Frame, folder: &[u8], name: &[u8]) -> Text {
-    let joined =
-        path::join(&[folder, name]).or_else(|| frame.query(&[b"file", b"join", folder, name]));
+    let joined = path::join_or_ask(folder, name, |words| frame.query(words));
     joined.unwrap_or_else(|| path::child(folder, name))
 }
 

@@ -1,8 +1,6 @@
 //! The interpreter as the tools see it. A survey is a real search, in a scratch interpreter, so
 //! that the caller's is untouched.
 
-use std::rc::Rc;
-
 use crate::events::SearchLog;
 use crate::os::Unread;
 use crate::release::SOURCES_UTF8;
@@ -98,7 +96,7 @@ fn survey(parts: &Parts, extra: &ExtraFolders) -> Flow<Survey> {
         stale_in_cache,
         library_path,
         loaded: loaded.into_iter().collect(),
-        known: database.names().flat_map(|name| database.offers(name)).map(Rc::clone).collect(),
+        known: database.names().iter().flat_map(|name| database.offers(name)).collect(),
         preference: database.preference(),
         pins: database.pins.clone(),
         custom_handler: (!handler.is(STOCK_HANDLER)).then(|| handler.to_text()),

@@ -1,7 +1,12 @@
 //! Tcl's C API made safe. All of the extension's `unsafe` code is here, but for its exports.
+//!
+//! An [`Interp`] is a live interpreter and an [`Obj`] a counted reference to a value. A command in
+//! Rust gives a [`Reply`], which may hold a task that Tcl's engine resumes after each script. A
+//! [`Handle`] follows a command through renames, and a [`Builtin`] is one of Tcl's own C functions.
 
 mod builtin;
 mod command;
+mod file_system;
 mod handle;
 mod interp;
 mod obj;

@@ -90,18 +90,6 @@ impl Obj {
         unsafe { sys::rpkg_dict_get(self.0, key.0) }.map(Self)
     }
 
-    /// Whether this path is on the operating system's own file system.
-    pub fn is_native_path(&self) -> bool {
-        // SAFETY: the value is live, with the reference that Tcl asks for.
-        unsafe { sys::rpkg_is_native(self.0) != 0 }
-    }
-
-    /// The folders in this one, mount points included.
-    pub fn subfolders(&self) -> Self {
-        // SAFETY: as in `is_native_path`.
-        Self(unsafe { sys::rpkg_subfolders(self.0) })
-    }
-
     /// # Safety
     /// `pointers` must hold `count` values that stay live for `'a`.
     pub(super) unsafe fn borrow_all<'a>(pointers: *const ObjPtr, count: usize) -> &'a [Self] {

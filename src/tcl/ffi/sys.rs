@@ -3,7 +3,7 @@
 
 use std::ptr::NonNull;
 
-use libc::{c_char, c_int, c_void};
+use libc::{c_char, c_int, c_uint, c_void};
 
 /// A Tcl interpreter, as in `tcl.h`.
 #[repr(C)]
@@ -18,6 +18,7 @@ pub struct Tcl_Obj {
 
 pub type InterpPtr = NonNull<Tcl_Interp>;
 pub type ObjPtr = NonNull<Tcl_Obj>;
+pub type ChannelPtr = NonNull<c_void>;
 pub type Token = NonNull<c_void>;
 pub type CommandTraceFn =
     unsafe extern "C" fn(*mut c_void, InterpPtr, *const c_char, *const c_char, c_int);
@@ -153,7 +154,14 @@ unsafe extern "C" {
     pub fn rpkg_package_data(interp: InterpPtr, name: ObjPtr) -> *mut c_void;
 
     pub fn rpkg_system_encoding() -> *const c_char;
-    pub fn rpkg_is_native(path: ObjPtr) -> c_int;
+    pub fn rpkg_file_system(path: ObjPtr) -> *const c_char;
+    pub fn rpkg_normalized(path: ObjPtr) -> Option<ObjPtr>;
+    pub fn rpkg_stat(path: ObjPtr, mode: &mut c_uint, size: &mut u64, modified: &mut i64) -> c_int;
+    pub fn rpkg_open(path: ObjPtr) -> Option<ChannelPtr>;
+    pub fn rpkg_channel_option(channel: ChannelPtr, name: *const c_char) -> ObjPtr;
+    pub fn rpkg_make_binary(channel: ChannelPtr);
+    pub fn rpkg_read(channel: ChannelPtr, bytes: *mut u8, length: c_int) -> isize;
+    pub fn rpkg_close(channel: ChannelPtr) -> c_int;
     pub fn rpkg_as_path(path: ObjPtr);
     pub fn rpkg_subfolders(folder: ObjPtr) -> ObjPtr;
 }

@@ -26,3 +26,14 @@ pub fn traces(interp: Interp, kind: &str, name: &Obj) -> Vec<Obj> {
 pub fn is_traced(interp: Interp, kind: &str, name: &Obj) -> bool {
     !traces(interp, kind, name).is_empty()
 }
+
+/// Gives a procedure's parameters with their defaults, which only a variable can receive.
+const PARAMETERS: &str = "{command} {
+    ::lmap name [::tcl::info::args $command] {
+        ::if {[::tcl::info::default $command $name value]} {::list $name $value} else {::list $name}
+    }
+}";
+
+pub fn parameters_of(interp: Interp, procedure: &Obj) -> Option<Obj> {
+    interp.query_core(&words!["::apply", PARAMETERS, procedure])
+}

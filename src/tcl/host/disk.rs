@@ -7,11 +7,6 @@ use crate::script::{Encoding, MAX_BYTES};
 use crate::tcl::ffi::{Flow, Interp, Obj, words};
 use crate::text::{Text, text};
 
-const READ: &str = "{file most} {
-    set channel [open $file rb]
-    try {binary encode hex [read $channel $most]} finally {close $channel}
-}";
-
 const REPLACE: &str = "{file hex} {
     set draft $file.[pid].draft
     try {
@@ -92,15 +87,14 @@ impl Disk {
         if let Some(native) = self.native(path) {
             return os::read(&native);
         }
-        let hex = self.0.query_core(&words!["::apply", READ, path, (MAX_BYTES + 1).to_string()]);
-        match hex.and_then(|hex| from_hex(hex.bytes())) {
-            Some(contents) if contents.len() > MAX_BYTES => Err(Unread::TooLarge),
-            Some(contents) => Ok(contents),
-            None if self.query(&[b"::file", b"exists", path]).is_some_and(|it| it == b"0") => {
-                Err(Unread::Missing)
-            }
-            None => Err(Unread::Unreadable),
-        }
+        let path = Obj::new(path);
+        self.0.quietly(|| {
+            path.file_status().filter(|_| !self.0.is_safe()).ok_or(Unread::Missing)?;
+            let contents = path.open().and_then(|channel| channel.read_bytes(MAX_BYTES));
+            Some(contents.ok_or(Unread::Unreadable)?)
+                .filter(|contents| contents.len() <= MAX_BYTES)
+                .ok_or(Unread::TooLarge)
+        })
     }
 
     /// The entries that are not hidden, each with whether it is a folder.

@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use super::commands::{internal, is_traced};
+use super::commands::{internal, is_traced, parameters_of};
 use super::disk::Disk;
 use super::origin::{self, Origin};
 use super::recognition::{Definition, Table};
@@ -12,13 +12,6 @@ use crate::discovery::path;
 use crate::script::{Encoding, forms, join_continued_lines};
 use crate::tcl::ffi::{Interp, Obj, words};
 use crate::text::{Text, find, line_of, text};
-
-/// Gives a procedure's parameters with their defaults, which only a variable can receive.
-const PARAMETERS: &str = "{command} {
-    ::lmap name [::tcl::info::args $command] {
-        ::if {[::tcl::info::default $command $name value]} {::list $name $value} else {::list $name}
-    }
-}";
 
 /// One file of the library.
 pub struct LibraryFile {
@@ -166,7 +159,7 @@ impl Library {
     }
 
     pub fn set_body(&self, command: &Obj, body: &[u8]) {
-        if let Some(parameters) = self.interp.query_core(&words!["::apply", PARAMETERS, command]) {
+        if let Some(parameters) = parameters_of(self.interp, command) {
             self.interp.query_core(&words!["::proc", command, parameters, body]);
         }
     }

@@ -11,6 +11,7 @@ mod builtins;
 mod commands;
 mod disk;
 mod library;
+mod mounts;
 pub mod origin;
 mod recognition;
 mod running;
@@ -18,7 +19,7 @@ mod stock;
 mod variant;
 
 pub use builtins::Commands;
-pub use commands::{CALLBACKS, INTERNAL, frame, internal, is_traced, traces};
+pub use commands::{CALLBACKS, INTERNAL, frame, internal, is_traced, parameters_of, traces};
 pub use disk::Disk;
 pub use library::Unrecognized;
 pub use origin::Origin;

@@ -7,6 +7,7 @@ use std::rc::Rc;
 use super::builtins::Builtins;
 use super::commands::{internal, traces};
 use super::library::Library;
+use super::mounts::MountWatch;
 use crate::tcl::ffi::{Interp, Obj, words};
 use crate::text::text;
 
@@ -14,6 +15,7 @@ pub struct Tcl {
     pub interp: Interp,
     pub builtins: Builtins,
     pub library: Library,
+    pub mounts: MountWatch,
     /// Who wants to know when Tcl may have defined procedures from its library.
     listeners: RefCell<Vec<Rc<dyn Fn()>>>,
 }
@@ -21,7 +23,13 @@ pub struct Tcl {
 impl Tcl {
     pub fn new(interp: Interp) -> Rc<Self> {
         let (builtins, library) = (Builtins::new(interp), Library::new(interp));
-        Rc::new(Self { interp, builtins, library, listeners: RefCell::default() })
+        Rc::new(Self {
+            interp,
+            builtins,
+            library,
+            mounts: MountWatch::default(),
+            listeners: RefCell::default(),
+        })
     }
 
     pub fn define_internals(self: &Rc<Self>) {

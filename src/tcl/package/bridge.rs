@@ -114,7 +114,7 @@ fn serve(packages: &Rc<Packages>, words: &[Obj]) -> Reply {
     if packages.table.version(&name).is_none() {
         packages.table.retract(&name);
     }
-    let offer = packages.database.borrow().find(&name, &version).cloned();
+    let offer = packages.database.borrow().find(&name, &version);
     let Some(offer) = offer else {
         return Err(packages.interp.fail(Error::NothingProvided { name, expected: version }));
     };

@@ -108,7 +108,7 @@ fn names(packages: &Rc<Packages>, words: &[Obj]) -> Reply {
     names.retain(|name| database.offers(name.bytes()).is_empty());
     let mut offered = packages.answers.names.borrow_mut();
     if offered.0 != database.generation() {
-        *offered = (database.generation(), database.names().map(Obj::new).collect());
+        *offered = (database.generation(), database.names().iter().map(Obj::new).collect());
     }
     let count = offered.1.len();
     offered.1.append(&mut names);
@@ -240,7 +240,8 @@ fn versions(packages: &Rc<Packages>, words: &[Obj]) -> Reply {
     let database = packages.database.borrow();
     let mut last = packages.answers.versions.borrow_mut();
     if last.0 != database.generation() || last.1.bytes() != name.bytes() {
-        let versions = database.offers(name.bytes()).iter().map(|offer| &offer.version);
+        let offers = database.offers(name.bytes());
+        let versions = offers.iter().map(|offer| &offer.version);
         *last = (database.generation(), name.clone(), Obj::list_of(versions));
     }
     packages.interp.reply(&last.2)

@@ -12,8 +12,8 @@ use super::table::Table;
 use crate::events::{Cost, StepOutcome};
 use crate::release::RECORDS_FILES;
 use crate::resolver::{
-    self, Database, Error, Failure, Host, Offer, Outcome, Phase, Pins, Preference, Registry,
-    Request,
+    self, Batch, Database, Error, Failure, Offer, Outcome, Phase, Pins, Preference, Registry,
+    Request, RequireHost,
 };
 use crate::tcl::ffi::{Flow, Handle, Interp, Obj, words};
 use crate::text::{Text, text};
@@ -249,9 +249,17 @@ impl Registry for Packages {
         let displaced = self.database.borrow_mut().offer(offer);
         drop(displaced);
     }
+
+    fn offer_batch(&self, batch: &Rc<Batch>) {
+        if self.interrupted.get().is_some() {
+            return batch.offers().for_each(|offer| self.offer(offer));
+        }
+        let displaced = self.database.borrow_mut().offer_batch(batch);
+        drop(displaced);
+    }
 }
 
-impl Host for Packages {
+impl RequireHost for Packages {
     fn retract(&self, name: &[u8]) {
         self.table.retract(name);
     }

@@ -111,10 +111,10 @@ fn take_database(packages: &Packages) {
 fn return_database(packages: &Packages) {
     let (interp, table) = (packages.interp, &packages.table);
     table.stock(&[Obj::new("unknown"), packages.handler.borrow().clone()]);
-    let names: Vec<Text> = packages.database.borrow().names().map(<[u8]>::to_vec).collect();
+    let names = packages.database.borrow().names();
     let mut retired_versions = Vec::new();
     for name in names {
-        let offers = packages.database.borrow().offers(&name).to_vec();
+        let offers = packages.database.borrow().offers(&name);
         let left_over = table.offers(&name);
         let in_order = left_over.iter().zip(&offers).all(|(old, new)| old.version == new.version);
         if !in_order && let Some(version) = table.version(&name) {

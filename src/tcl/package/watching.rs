@@ -71,10 +71,8 @@ impl Packages {
         let loaded = self.table.stock_list(&words!["names"]).iter().filter_map(loaded).collect();
         let database = self.database.borrow();
         let is_indexed = |origin: &[u8]| origin.ends_with(crate::discovery::INDEX_NAME);
-        let own = database
-            .offers(package)
-            .iter()
-            .filter(|it| !it.origin.as_deref().is_some_and(is_indexed));
+        let offers = database.offers(package);
+        let own = offers.iter().filter(|it| !it.origin.as_deref().is_some_and(is_indexed));
         RequireContext {
             folder: self.interp.call_core(&words!["::pwd"]).map(text).unwrap_or_default(),
             search_path: self.interp.variable("::auto_path").map(text).unwrap_or_default(),

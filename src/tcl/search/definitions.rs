@@ -3,9 +3,8 @@
 use crate::discovery::{Definition, Variable};
 use crate::script::{forms, list};
 use crate::tcl::ffi::{Interp, Obj, words};
-use crate::tcl::host::is_traced;
+use crate::tcl::host::{is_traced, parameters_of};
 use crate::tcl::package::Packages;
-use crate::text::contains;
 
 /// To read a traced variable would be an effect, so that one is opaque.
 pub fn look_up(interp: Interp, name: &[u8]) -> Variable {
@@ -31,21 +30,43 @@ fn is_declared_only(interp: Interp, name: &[u8]) -> bool {
 pub fn has_procedure(interp: Interp, name: &[u8], parameters: &[u8], body: &[u8]) -> bool {
     let name = Obj::new(name);
     let ask = |question: &str| interp.query(&words![question, name]);
-    // A default can be read only into a variable, so a procedure that has one is left to Tcl.
+    let has_parameters = || {
+        let split = |list: &[u8]| {
+            list::split_owned(list)?
+                .iter()
+                .map(|each| list::split_owned(each))
+                .collect::<Option<Vec<_>>>()
+        };
+        let has_defaults =
+            split(parameters).is_some_and(|all| all.iter().any(|each| each.len() > 1));
+        let present =
+            if has_defaults { parameters_of(interp, &name) } else { ask("::tcl::info::args") };
+        present.is_some_and(|present| split(present.bytes()) == split(parameters))
+    };
     ask("::tcl::info::body").is_some_and(|it| it.bytes() == body)
-        && ask("::tcl::info::args").and_then(|it| it.texts()) == list::split_owned(parameters)
+        && has_parameters()
         && ask("::tcl::namespace::origin").is_some_and(|it| it.bytes() == name.bytes())
         && ["execution", "command"].iter().all(|kind| !is_traced(interp, kind, &name))
+}
+
+fn mentions_frame(body: &[u8]) -> bool {
+    let is_whole_word =
+        |at: usize| !body.get(at + b"frame".len()).is_some_and(u8::is_ascii_alphabetic);
+    memchr::memmem::find_iter(body, b"frame").any(is_whole_word)
 }
 
 /// Only what is new, or is there already just so. Whatever replaces something is Tcl's to do.
 pub fn accepts(interp: Interp, definition: &Definition) -> bool {
     match definition {
-        Definition::Namespace(_) | Definition::Provision { .. } => true,
+        Definition::Namespace(_)
+        | Definition::Provision { .. }
+        | Definition::Declaration(_)
+        | Definition::Link(_)
+        | Definition::LocalArray { .. } => true,
         Definition::Procedure { name, parameters, body } => {
             // Only `source` gives a procedure the file and line that `info frame` shows.
             let is_observed =
-                contains(body, "frame") || is_traced(interp, "execution", &Obj::new("::proc"));
+                mentions_frame(body) || is_traced(interp, "execution", &Obj::new("::proc"));
             !is_observed
                 && (interp.command(&Obj::new(name)).is_none()
                     || has_procedure(interp, name, parameters, body))
@@ -69,6 +90,16 @@ pub fn define(packages: &Packages, definition: &Definition) {
         Definition::Procedure { name, parameters, body } => {
             interp.call_core(&words!["::proc", name, parameters, body]).map(drop)
         }
+        Definition::Declaration(name) => {
+            let home =
+                Some(forms::qualifiers(name)).filter(|home| !home.is_empty()).unwrap_or(b"::");
+            let declare = Obj::list(&words!["::variable", forms::tail(name)]);
+            interp.call(&[Obj::new("::tcl::namespace::eval"), Obj::new(home), declare]).map(drop)
+        }
+        Definition::LocalArray { name, pairs } => {
+            interp.call_core(&words!["::tcl::array::set", name, pairs]).map(drop)
+        }
+        Definition::Link(name) => interp.call_core(&words!["::global", name]).map(drop),
         Definition::Variable { name, value } => interp.set_variable(name, &Obj::new(value)),
         Definition::Provision { name, version } => {
             packages.provide(&Obj::new(name), &Obj::new(version), std::ptr::null())

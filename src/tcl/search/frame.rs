@@ -5,11 +5,12 @@ use std::rc::Rc;
 
 use super::definitions;
 use super::fallback::Fallback;
-use crate::discovery::{Definition, Encodings, Environment, Memory, Variable, path};
+use super::host_files::TclFiles;
+use crate::discovery::{Definition, Encodings, Environment, HostFiles, Memory, Variable};
 use crate::os;
 use crate::release::SOURCES_UTF8;
-use crate::resolver::{Database, Offer, Registry};
-use crate::script::Encoding;
+use crate::resolver::{Batch, Database, Offer, Registry};
+use crate::script::{Encoding, forms};
 use crate::tcl::ffi::{Flow, Interp, Obj, words};
 use crate::tcl::host::{Commands, Disk, Tcl, is_traced};
 use crate::tcl::package::Packages;
@@ -21,6 +22,7 @@ const OWN_LINKS: [&str; 3] = ["auto_path", "env", "auto_index"];
 /// The variables that the search sets before each index.
 const LOOP_VARIABLES: [&str; 2] = ["dir", "file"];
 
+/// The [`Environment`] of an evaluation in an interpreter.
 pub struct Frame<'e> {
     tcl: &'e Tcl,
     packages: &'e Packages,
@@ -34,6 +36,9 @@ pub struct Frame<'e> {
     /// Whether a script has run in it, and may have linked or traced its variables.
     is_touched: Cell<bool>,
     links: RefCell<Vec<Text>>,
+    pub(super) files: TclFiles<'e>,
+    /// A value of `dir` that Tcl has made itself, to be used where the text is the same.
+    pub(super) own_dir: RefCell<Option<Obj>>,
     /// The next answer of `encodings`, if that has just been worked out.
     checked: Cell<Option<Encodings>>,
 }
@@ -57,6 +62,8 @@ impl<'e> Frame<'e> {
             is_touched,
             links,
             checked,
+            files: TclFiles::new(tcl),
+            own_dir: RefCell::default(),
         }
     }
 
@@ -110,6 +117,10 @@ impl Registry for Frame<'_> {
     fn offer(&self, offer: Rc<Offer>) {
         self.packages.offer(offer);
     }
+
+    fn offer_batch(&self, batch: &Rc<Batch>) {
+        self.packages.offer_batch(batch);
+    }
 }
 
 impl Environment for Frame<'_> {
@@ -144,7 +155,11 @@ impl Environment for Frame<'_> {
     fn set_variable(&self, name: &[u8], value: Option<&[u8]>) {
         let interp = self.tcl.interp;
         let is_path = name == b"dir" && !os::IS_WINDOWS;
-        let held = |value: &[u8]| if is_path { Obj::path(value) } else { Obj::new(value) };
+        let held = |value: &[u8]| match &*self.own_dir.borrow() {
+            Some(own) if is_path && own.bytes() == value => own.clone(),
+            _ if is_path => Obj::path(value),
+            _ => Obj::new(value),
+        };
         interp.quietly(|| match value {
             _ if !self.has_locals => {}
             // Only an index that made `dir` an array gets here, and it fails on its own.
@@ -157,24 +172,21 @@ impl Environment for Frame<'_> {
         Disk(self.tcl.interp).query(words)
     }
 
-    fn is_native(&self, path: &[u8]) -> bool {
-        Obj::new(path).is_native_path()
-    }
-
-    fn has_mounts(&self, folder: &[u8]) -> bool {
-        // Tcl has no call for mount points alone, but adds them to any listing. By this name
-        // the kernel finds nothing to list, while Tcl resolves it to the folder itself.
-        // Windows resolves it too, so there the shim asks for a kind of folder that none is.
-        let name = if os::IS_WINDOWS { folder.to_vec() } else { path::through_nothing(folder) };
-        !Obj::new(name).subfolders().is_empty()
+    fn files(&self) -> &dyn HostFiles {
+        &self.files
     }
 
     fn accepts(&self, definition: &Definition) -> bool {
-        definitions::accepts(self.tcl.interp, definition)
+        (self.has_locals
+            || !matches!(definition, Definition::Link(_) | Definition::LocalArray { .. }))
+            && definitions::accepts(self.tcl.interp, definition)
     }
 
     fn define(&self, definition: &Definition) {
         definitions::define(self.packages, definition);
+        if let Definition::Link(target) = definition {
+            self.links.borrow_mut().push(forms::tail(target).to_vec());
+        }
     }
 
     fn falls_back_to_global(&self, namespace: &[u8]) -> bool {

@@ -1,23 +1,21 @@
 //! What `tclPkgUnknown` does, and Tcl's part in that.
 
-use std::cell::RefCell;
-
 use super::frame::Frame;
 use super::procedures::INDEXES;
 use super::state::Search;
-use crate::discovery::{self, Encodings, HandOff, Host, INDEX_NAME, Refusal, Visit};
+use crate::discovery::{self, Encodings, HandOff, INDEX_NAME, Refusal, SearchHost, Visit};
 use crate::events::innermost_file;
 use crate::events::{IndexFailure, IndexTrouble, SearchLog};
 use crate::os::IS_WINDOWS;
 use crate::resolver::Outcome;
 use crate::tcl::ffi::{Flow, Interp, Obj, words};
 use crate::tcl::host::{SourceCommand, Stock, Variant};
-use crate::text::{Text, contains, lossy, text};
+use crate::text::{contains, lossy, text};
 
 pub async fn search(search: &Search, stock: &Stock, encodings: Encodings) -> Flow {
     let (interp, frame) = (search.tcl.interp, search.frame(&INDEXES, stock).checked(encodings));
     let Some(search_path) = interp.variable("auto_path") else { return Ok(()) };
-    let searcher = Searcher { search, interp, frame: &frame, stock, listed: RefCell::default() };
+    let searcher = Searcher { search, interp, frame: &frame, stock };
     for name in ["use_path", "old_path"] {
         interp.set_variable(name, &search_path)?;
     }
@@ -39,8 +37,6 @@ struct Searcher<'a> {
     interp: Interp,
     frame: &'a Frame<'a>,
     stock: &'a Stock,
-    /// What `glob` last gave. On Windows such a value can open a file that its text cannot.
-    listed: RefCell<Vec<Obj>>,
 }
 
 impl Searcher<'_> {
@@ -57,11 +53,23 @@ impl Searcher<'_> {
 
     async fn source_index(&self, file: &[u8]) -> Outcome {
         if let Some(listed) =
-            self.listed.borrow().iter().find(|it| IS_WINDOWS && it.bytes() == file)
+            self.frame.files.last_listed.borrow().iter().find(|it| IS_WINDOWS && it.bytes() == file)
         {
             self.interp.quietly(|| self.interp.set_variable("file", listed).unwrap_or_default());
         }
         self.interp.eval(text![self.stock.variant.source_command.words(), " $file"]).await
+    }
+
+    /// Tcl 8.6.13 and earlier learn the working folder when `glob` first looks into a subfolder.
+    /// Until then `absent/..` exists, and that one `dir` joins paths in another way. So Tcl takes that
+    /// one look itself.
+    fn glob_once(&self, dir: &[u8]) -> Option<()> {
+        (!IS_WINDOWS && !self.search.has_globbed.replace(true)).then_some(())?;
+        let found =
+            self.interp.query_list(&words!["::glob", "-nocomplain", "-directory", dir, INDEX_NAME]);
+        let dirname = [Obj::new("::tcl::file::dirname"), found.into_iter().next()?];
+        self.frame.own_dir.replace(self.interp.query(&dirname));
+        Some(())
     }
 
     fn leave_to_tcl(&self, file: &[u8], line: usize, reason: String) {
@@ -142,14 +150,7 @@ impl Searcher<'_> {
     }
 }
 
-impl Host for Searcher<'_> {
-    fn list_indexes(&self, folder: &[u8]) -> Vec<Text> {
-        self.leave_to_tcl(folder, 0, "is a folder that only Tcl can list".into());
-        let glob = words!["glob", "-directory", folder, "-join", "-nocomplain", "*", INDEX_NAME];
-        self.listed.replace(self.interp.query_list(&glob));
-        self.listed.borrow().iter().map(Obj::to_text).collect()
-    }
-
+impl SearchHost for Searcher<'_> {
     async fn hand_off(&self, work: HandOff<'_>) -> Outcome {
         self.frame.touch();
         if let HandOff::Index { file, why } | HandOff::Sourced { file, why } = &work {
@@ -192,6 +193,11 @@ impl Host for Searcher<'_> {
     fn visit(&self, visit: Visit) {
         match visit {
             Visit::Folder(folder) => self.log(|log| log.folders.push(folder.to_vec())),
+            Visit::FolderLeftToHost(folder) => {
+                self.leave_to_tcl(folder, 0, "is a folder that only Tcl can list".into());
+                None
+            }
+            Visit::FirstSubfolder(dir) => self.glob_once(dir),
             Visit::Evaluated { file, is_index } => {
                 if !is_index {
                     self.search.packages.note_sourced(file);

@@ -5,6 +5,7 @@ mod bypass;
 mod definitions;
 mod fallback;
 mod frame;
+mod host_files;
 mod indexes;
 mod modules;
 mod preload;

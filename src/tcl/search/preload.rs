@@ -43,7 +43,7 @@ pub fn preload(
     let frame =
         Frame::new(tcl, packages, memory, STANDS_IN_FOR, reader.variant.names_utf8).ahead_of("");
     let mut evaluator = Evaluator::new(&frame);
-    evaluator.reading.encodings()?;
+    evaluator.files.encodings()?;
 
     let key = if procedure.namespace.is_empty() { Obj::new(origin.name) } else { origin.command() };
     let entry = || interp.element(&Obj::new("::auto_index"), Some(&key));
@@ -98,9 +98,9 @@ fn read_indexes(interp: Interp, evaluator: &mut Evaluator, reader: Variant) -> O
             reader.source_command.words(),
             reader.stops_at_eof_char,
         )?);
-        if evaluator.reading.disk.is_slow() {
+        if evaluator.files.is_slow() {
             let files = folders.iter().filter_map(|folder| path::join(&[folder, tcl_index::NAME]));
-            files.for_each(|file| _ = evaluator.reading.defers(&file, None));
+            files.for_each(|file| _ = evaluator.files.prefetch(&file));
         }
     }
     evaluator.yield_to_host();

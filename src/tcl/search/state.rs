@@ -49,6 +49,7 @@ pub struct Search {
     pub(super) call: RefCell<Option<Call>>,
     /// The next search of `auto_path` belongs to a search that has been counted.
     pub(super) continues: Cell<bool>,
+    pub(super) has_globbed: Cell<bool>,
     announced: RefCell<Vec<Fallback>>,
 }
 
@@ -64,6 +65,7 @@ impl Search {
             originals: Originals::default(),
             call: RefCell::default(),
             continues: Cell::new(false),
+            has_globbed: Cell::new(false),
             announced: RefCell::default(),
         });
         packages.finder.replace(Some(Rc::<Self>::downgrade(&search)));

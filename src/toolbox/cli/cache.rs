@@ -31,18 +31,26 @@ pub fn run(
     };
     let refuse =
         |why: &str| Fault::new(text!["can't ", verb, " the cache in ", folder, ": ", why], &CODE);
-    if action != CacheAction::Status {
-        cache.clear().map_err(|error| refuse(&os::reason(&error)))?;
+    let reason = |error| refuse(&os::reason(&error));
+    let mut private = 0;
+    match action {
+        CacheAction::Status => {}
+        CacheAction::Clear => cache.clear().map_err(reason)?,
+        CacheAction::Fill => {
+            cache.clear_own().map_err(reason)?;
+            cache.objection().map_or(Ok(()), |why| Err(refuse(why)))?;
+            tclsh.call(&[b"::tclPkgUnknown", b"", b"0-"])?;
+            let written;
+            (written, private) = cache.own_records().map_err(reason)?;
+            if written == 0 {
+                return Err(refuse(
+                    "it cannot be written, or every search folder has just changed",
+                ));
+            }
+        }
     }
-    if action == CacheAction::Fill {
-        cache.objection().map_or(Ok(()), |why| Err(refuse(why)))?;
-        tclsh.call(&[b"::tclPkgUnknown", b"", b"0-"])?;
-    }
-    let usage = cache.usage().map_err(|error| refuse(&os::reason(&error)))?;
-    if action == CacheAction::Fill && usage.records == 0 {
-        return Err(refuse("it cannot be written, or every search folder has just changed"));
-    }
+    let usage = cache.usage().map_err(reason)?;
     let objection =
         os::is_folder(cache.folder()).then(|| cache.objection()).flatten().map(Into::into);
-    Ok(CacheState { folder: lossy(&folder), usage, objection })
+    Ok(CacheState { folder: lossy(&folder), usage, private, objection })
 }

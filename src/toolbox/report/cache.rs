@@ -11,6 +11,8 @@ use crate::discovery::cache::Usage;
 pub struct CacheState {
     pub folder: String,
     pub usage: Usage,
+    /// How many of the records that `fill` has just written other users cannot read.
+    pub private: usize,
     /// Why searches will not use it.
     pub objection: Option<String>,
 }
@@ -20,6 +22,7 @@ struct CacheJson<'r> {
     folder: &'r str,
     folders: usize,
     bytes: u64,
+    private: usize,
     problem: Option<&'r str>,
 }
 
@@ -29,6 +32,7 @@ impl Report for CacheState {
             folder: &self.folder,
             folders: self.usage.records,
             bytes: self.usage.bytes,
+            private: self.private,
             problem: self.objection.as_deref(),
         })
     }
@@ -44,6 +48,9 @@ impl Report for CacheState {
                     bytes.div_ceil(1000)
                 ));
             }
+        }
+        if self.private > 0 {
+            page.plain(&format!("note: other users cannot read {} of these, because the cache, an index or a folder above one is closed to them", self.private));
         }
         if let Some(objection) = &self.objection {
             page.line(&[

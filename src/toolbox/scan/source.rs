@@ -38,7 +38,7 @@ impl From<Unread> for Unusable {
         match why {
             Unread::Missing | Unread::BrokenLink => Self::Missing,
             Unread::TooLarge => Self::Syntax(SyntaxError::Limit(Limit::Size)),
-            Unread::Hidden | Unread::Unreadable => Self::Unreadable,
+            Unread::Hidden | Unread::Unseen | Unread::Unreadable => Self::Unreadable,
         }
     }
 }

@@ -1,8 +1,8 @@
 //! `file join` and its kin, for the paths on which every Tcl agrees.
 
-use super::windows_path as windows;
+use super::windows;
 use crate::os::IS_WINDOWS;
-use crate::release::EXPANDS_TILDE;
+use crate::release::{EXPANDS_TILDE, HAS_ZIPFS};
 use crate::text::{Text, contains, text};
 
 /// What parts the folders in a variable such as PATH.
@@ -33,10 +33,28 @@ pub fn is_ordinary(path: &[u8]) -> bool {
     !home && !pairs.fold(false, |found, (&a, &b)| found | ((a == b'/') & (b == b'/')))
 }
 
+const ZIPFS: &[u8] = b"//zipfs:";
+
+/// What follows the name of the volume, if this is a path within an archive. It starts with a slash.
+pub fn within_zipfs(path: &[u8]) -> Option<&[u8]> {
+    let rest = path.strip_prefix(ZIPFS).filter(|_| HAS_ZIPFS && !IS_WINDOWS)?;
+    (rest.starts_with(b"/") && is_ordinary(rest)).then_some(rest)
+}
+
 pub fn join<T: AsRef<[u8]>>(parts: &[T]) -> Option<Text> {
     if IS_WINDOWS {
         return windows::join(parts.iter().map(AsRef::as_ref));
     }
+    let Some(start) = parts.iter().rposition(|part| within_zipfs(part.as_ref()).is_some()) else {
+        return join_ordinary(parts);
+    };
+    let (first, later) = (parts[start].as_ref(), parts[start + 1..].iter().map(AsRef::as_ref));
+    let is_plain = !later.clone().any(is_absolute) && (start == 0 || !first.ends_with(b"/"));
+    let parts = Vec::from_iter(within_zipfs(first).into_iter().chain(later));
+    Some(text![ZIPFS, join_ordinary(&parts).filter(|_| is_plain)?])
+}
+
+fn join_ordinary<T: AsRef<[u8]>>(parts: &[T]) -> Option<Text> {
     let mut path = Text::with_capacity(parts.iter().map(|part| part.as_ref().len() + 1).sum());
     for part in parts.iter().map(AsRef::as_ref) {
         let may_be_volume = || part.iter().take_while(|&&byte| byte != b'/').any(|&b| b == b':');
@@ -59,6 +77,15 @@ pub fn join<T: AsRef<[u8]>>(parts: &[T]) -> Option<Text> {
     Some(path)
 }
 
+/// `file join`, or where that is in doubt, what `ask_tcl` gives for the words of that command.
+pub fn join_or_ask(
+    folder: &[u8],
+    name: &[u8],
+    ask_tcl: impl FnOnce(&[&[u8]]) -> Option<Text>,
+) -> Option<Text> {
+    join(&[folder, name]).or_else(|| ask_tcl(&[b"file", b"join", folder, name]))
+}
+
 pub fn is_absolute(path: &[u8]) -> bool {
     if IS_WINDOWS { windows::is_absolute(path) } else { path.starts_with(b"/") }
 }
@@ -71,6 +98,9 @@ pub fn child(folder: &[u8], name: &[u8]) -> Text {
 pub fn dirname(path: &[u8]) -> Option<&[u8]> {
     if IS_WINDOWS {
         return windows::dirname(path);
+    }
+    if let Some(rest) = within_zipfs(path) {
+        return Some(&path[..ZIPFS.len() + dirname(rest)?.len()]);
     }
     let path = without_final_slash(path);
     is_ordinary(path).then(|| match path.iter().rposition(|&byte| byte == b'/') {
@@ -88,7 +118,10 @@ pub fn tail(path: &[u8]) -> &[u8] {
     if IS_WINDOWS {
         return windows::tail(path);
     }
-    without_final_slash(path).rsplit(|&byte| byte == b'/').next().unwrap_or_default()
+    without_final_slash(within_zipfs(path).unwrap_or(path))
+        .rsplit(|&byte| byte == b'/')
+        .next()
+        .unwrap_or_default()
 }
 
 fn without_final_slash(path: &[u8]) -> &[u8] {

@@ -7,46 +7,47 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::JoinHandle;
 
-use super::ahead::{Ask, Wanted};
+use super::read_ahead::{ReadKind, ReadRequest};
 use crate::guard::guard;
-use crate::os::{self, Fetched, Reader, Stamp, Unread};
+use crate::os::{self, Fetched, NativePath, Reader, Stamp, Unread};
 use crate::text::Text;
 
 const CHUNK: usize = 32;
 
 /// The answers of a chunk, once it has been read. Each is taken once.
-type Answers = Option<Vec<Option<Result<Fetched, Unread>>>>;
+type Chunk = Option<Vec<Option<Result<Fetched, Unread>>>>;
 
-struct Shared {
+struct BulkWork {
     /// One after the other.
     paths: Text,
     /// Where each path ends, and the stamp that the search holds for it.
     files: Vec<(usize, Option<Box<Stamp>>)>,
-    wanted: Wanted,
-    chunks: Vec<Mutex<Answers>>,
+    kind: ReadKind,
+    chunks: Vec<Mutex<Chunk>>,
     /// The first chunk that no one has begun.
     next: AtomicUsize,
 }
 
-fn lock(chunk: &Mutex<Answers>) -> MutexGuard<'_, Answers> {
+fn lock(chunk: &Mutex<Chunk>) -> MutexGuard<'_, Chunk> {
     chunk.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-impl Shared {
-    fn ask(&self, position: usize) -> Ask<'_> {
+impl BulkWork {
+    fn request(&self, position: usize) -> ReadRequest<'_> {
         let start = position.checked_sub(1).map_or(0, |before| self.files[before].0);
         let (end, known) = &self.files[position];
-        Ask {
-            path: &self.paths[start..*end],
-            wanted: self.wanted,
+        ReadRequest {
+            path: NativePath::new(&self.paths[start..*end]),
+            kind: self.kind,
             known: known.as_deref().copied(),
         }
     }
 
-    fn read(&self, chunk: usize, answers: &mut Answers, reader: &mut Reader) {
+    fn read(&self, chunk: usize, answers: &mut Chunk, reader: &mut Reader) {
         let positions = chunk * CHUNK..self.files.len().min((chunk + 1) * CHUNK);
-        answers
-            .get_or_insert_with(|| positions.map(|it| Some(self.ask(it).answer(reader))).collect());
+        answers.get_or_insert_with(|| {
+            positions.map(|it| Some(self.request(it).answer(reader))).collect()
+        });
     }
 
     /// False if there is none left.
@@ -56,29 +57,37 @@ impl Shared {
     }
 }
 
-pub struct Bulk {
-    shared: Arc<Shared>,
+/// The indexes of one folder, and the thread that helps to read them.
+pub struct BulkReader {
+    shared: Arc<BulkWork>,
     /// `None` while it is paused. Within, `None` if the system had no thread to give.
     thread: Option<Option<JoinHandle<()>>>,
 }
 
-impl Bulk {
-    pub fn new<'a>(wanted: Wanted, asked: impl Iterator<Item = (&'a [u8], Option<Stamp>)>) -> Self {
+impl BulkReader {
+    pub fn new<'a>(
+        kind: ReadKind,
+        asked: impl Iterator<Item = (&'a NativePath, Option<Stamp>)>,
+    ) -> Self {
         let mut paths = Text::new();
         let files = Vec::from_iter(asked.map(|(path, known)| {
             paths.extend_from_slice(path);
             (paths.len(), known.map(Box::new))
         }));
         let chunks = files.chunks(CHUNK).map(|_| Mutex::default()).collect();
-        let shared = Shared { paths, files, wanted, chunks, next: AtomicUsize::new(0) };
+        let shared = BulkWork { paths, files, kind, chunks, next: AtomicUsize::new(0) };
         Self { shared: Arc::new(shared), thread: None }
+    }
+
+    pub fn has(&self, path: &NativePath, position: usize) -> bool {
+        position < self.shared.files.len() && self.shared.request(position).path == path
     }
 
     /// What is at this position, if that still answers `ask`. The thread starts if it has stopped.
     pub fn take(
         &mut self,
         position: usize,
-        ask: Ask,
+        request: ReadRequest,
         reader: &mut Reader,
     ) -> Option<Result<Fetched, Unread>> {
         let (shared, chunk) = (&self.shared, position / CHUNK);
@@ -106,7 +115,7 @@ impl Bulk {
             // Its memory serves a later chunk.
             *answers = Some(Vec::new());
         }
-        answer.filter(|it| ask.accepts(it))
+        answer.filter(|it| request.accepts(it))
     }
 
     /// Ends the thread and drops what was read, because a script is about to run.
@@ -118,7 +127,7 @@ impl Bulk {
     }
 }
 
-impl Drop for Bulk {
+impl Drop for BulkReader {
     fn drop(&mut self) {
         self.pause();
     }

@@ -1,4 +1,4 @@
-//! Numbers and texts, one after the other in a buffer.
+//! A compact encoding of numbers and texts, one after the other in a buffer.
 
 use crate::text::Text;
 
@@ -14,6 +14,11 @@ pub fn put_number(bytes: &mut Text, mut number: u64) {
 pub fn put_text(bytes: &mut Text, text: &[u8]) {
     put_number(bytes, text.len() as u64);
     bytes.extend_from_slice(text);
+}
+
+pub fn put_texts(bytes: &mut Text, texts: &[&[u8]]) {
+    put_number(bytes, texts.len() as u64);
+    texts.iter().for_each(|text| put_text(bytes, text));
 }
 
 /// What is left to read. Each method gives `None` if that is not there.
@@ -40,6 +45,12 @@ impl<'b> Cursor<'b> {
     pub fn text(&mut self) -> Option<&'b [u8]> {
         let length = self.number()?.try_into().ok()?;
         self.0.split_off(..length)
+    }
+
+    /// Replaces the contents of `texts` with what [`put_texts`] wrote.
+    pub fn texts(&mut self, texts: &mut Vec<&'b [u8]>) -> Option<()> {
+        texts.clear();
+        (0..self.number()?).try_for_each(|_| self.text().map(|text| texts.push(text)))
     }
 }
 

@@ -2,31 +2,42 @@
 
 use crate::text::{Text, TextMap};
 
-/// `None` is a variable that has been unset.
-pub(super) type Slot = Option<Text>;
+/// A variable of the search's frame that has been set or unset.
+pub(super) struct Change {
+    pub(super) value: Option<Text>,
+    /// The number of the index that made it.
+    pub(super) index: usize,
+}
 
 /// The frame of a procedure, of `apply` or of `namespace eval`.
-#[derive(Clone)]
 pub(super) struct Scope {
     /// The full name, which is empty for the global one.
     pub(super) namespace: Text,
     /// `None` in `namespace eval`.
     pub(super) locals: Option<TextMap<Text>>,
+    /// The full name of each variable that `global` or `variable` has linked in a procedure.
+    pub(super) links: TextMap<Text>,
 }
 
 #[derive(Default)]
 pub(super) struct Variables {
-    pub(super) changed: TextMap<Slot>,
+    pub(super) changed: TextMap<Change>,
     /// What each change of the open transaction replaced in `changed`.
-    pub(super) undo: Vec<(Text, Option<Slot>)>,
+    pub(super) undo: Vec<(Text, Option<Change>)>,
     /// Innermost last.
     pub(super) scopes: Vec<Scope>,
     pub(super) path_changed: bool,
+    /// Counts the indexes that have begun.
+    pub(super) index: usize,
 }
 
 impl Variables {
     pub(super) fn namespace(&self) -> &[u8] {
         self.scopes.last().map_or(b"", |scope| &scope.namespace)
+    }
+
+    pub(super) fn is_in_namespace_eval(&self) -> bool {
+        matches!(self.scopes.last(), Some(Scope { locals: None, .. }))
     }
 
     pub(super) fn checkpoint(&self) -> usize {
@@ -40,7 +51,7 @@ impl Variables {
     pub(super) fn roll_back(&mut self, checkpoint: usize) {
         for (name, before) in self.undo.drain(checkpoint..).rev() {
             match before {
-                Some(slot) => self.changed.insert(name, slot),
+                Some(change) => self.changed.insert(name, change),
                 None => self.changed.remove(&name),
             };
         }

@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 use foldhash::fast::RandomState;
 
 use crate::guard::guard;
-use crate::os::{self, Fetched, Reader, Stamp, Unread};
+use crate::os::{self, Fetched, NativePath, Reader, Stamp, Unread};
 
 /// A local disk answers from memory in a fiftieth of this.
 pub const SLOW_CALL: Duration = Duration::from_micros(200);
@@ -23,28 +23,29 @@ pub const SETTLING_SECONDS: i64 = 2;
 const WIDTH: usize = 16;
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Wanted {
+pub enum ReadKind {
     /// With the length of the folder that its neighbours share, or 0.
     File(usize),
     Folder,
 }
 
+/// One file to read, or one folder to list.
 #[derive(Clone, Copy)]
-pub struct Ask<'a> {
-    pub path: &'a [u8],
-    pub wanted: Wanted,
+pub struct ReadRequest<'a> {
+    pub path: &'a NativePath,
+    pub kind: ReadKind,
     /// The stamp of what the asker holds already.
     pub known: Option<Stamp>,
 }
 
-impl Ask<'_> {
+impl ReadRequest<'_> {
     pub fn answer(&self, reader: &mut Reader) -> Result<Fetched, Unread> {
-        match self.wanted {
-            Wanted::File(shared) => match reader.file(self.path, shared, self.known.as_ref()) {
+        match self.kind {
+            ReadKind::File(shared) => match reader.file(self.path, shared, self.known.as_ref()) {
                 Ok(fetched) if os::IS_WINDOWS && fetched.stamp.is_hidden => Err(Unread::Hidden),
                 answer => answer,
             },
-            Wanted::Folder => reader.folder(self.path, self.known.as_ref()),
+            ReadKind::Folder => reader.folder(self.path, self.known.as_ref()),
         }
     }
 
@@ -60,24 +61,24 @@ impl Ask<'_> {
 }
 
 #[derive(Clone)]
-struct Answer {
+struct Prefetched {
     result: Result<Fetched, Unread>,
-    wanted: Wanted,
+    kind: ReadKind,
     /// How many pauses came before it.
     era: u32,
     /// The length of a start of the path, and a stamp which that keeps while the answer holds.
     witness: Option<(usize, Stamp)>,
 }
 
-/// The parts of an [`Ask`].
-type Job = (Arc<[u8]>, Wanted, Option<Box<Stamp>>);
+/// The parts of an [`ReadRequest`].
+type QueuedRead = (Arc<[u8]>, ReadKind, Option<Box<Stamp>>);
 
 /// It has an entry for each file of a large folder, so what is large in one is boxed.
 #[derive(Default)]
-struct Table {
-    queue: VecDeque<Job>,
+struct ReadTable {
+    queue: VecDeque<QueuedRead>,
     /// `None` while it is queued or being read.
-    answers: HashMap<Arc<[u8]>, Option<Box<Answer>>, RandomState>,
+    answers: HashMap<Arc<[u8]>, Option<Box<Prefetched>>, RandomState>,
     era: u32,
     workers: usize,
     stopping: bool,
@@ -87,28 +88,28 @@ struct Table {
 }
 
 #[derive(Default)]
-struct Shared {
-    table: Mutex<Table>,
+struct SharedTable {
+    table: Mutex<ReadTable>,
     answered: Condvar,
 }
 
-impl Shared {
-    fn lock(&self) -> MutexGuard<'_, Table> {
+impl SharedTable {
+    fn lock(&self) -> MutexGuard<'_, ReadTable> {
         self.table.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Reads the first in the queue, which must not be empty, with the table unlocked.
     fn serve<'t>(
         &'t self,
-        mut table: MutexGuard<'t, Table>,
+        mut table: MutexGuard<'t, ReadTable>,
         reader: &mut Reader,
-    ) -> MutexGuard<'t, Table> {
-        let Some((path, wanted, known)) = table.queue.pop_front() else { return table };
+    ) -> MutexGuard<'t, ReadTable> {
+        let Some((path, kind, known)) = table.queue.pop_front() else { return table };
         let (era, known) = (table.era, known.map(|stamp| *stamp));
         drop(table);
         let start = Instant::now();
         let result = guard(
-            || Ask { path: &path, wanted, known }.answer(reader),
+            || ReadRequest { path: NativePath::new(&path), kind, known }.answer(reader),
             |_| Err(Unread::Unreadable),
         );
         let was_slow = start.elapsed() > SLOW_CALL;
@@ -121,7 +122,7 @@ impl Shared {
         };
         let witness =
             witness.filter(|(_, stamp)| stamp.is_older_than(SETTLING_SECONDS, os::unix_time()));
-        let answer = Box::new(Answer { result, wanted, era, witness });
+        let answer = Box::new(Prefetched { result, kind, era, witness });
         let mut table = self.lock();
         table.answers.insert(path, Some(answer));
         table.calls += 1;
@@ -141,22 +142,23 @@ impl Shared {
     }
 }
 
+/// A queue of reads, and the threads that serve it.
 #[derive(Default)]
-pub struct Ahead {
-    shared: Arc<Shared>,
+pub struct ReadAhead {
+    shared: Arc<SharedTable>,
     threads: Vec<JoinHandle<()>>,
 }
 
-impl Ahead {
+impl ReadAhead {
     /// Queues a read, unless it has been queued before. Returns whether it is new.
-    pub fn wish(&mut self, ask: Ask, is_urgent: bool) -> bool {
+    pub fn enqueue(&mut self, request: ReadRequest, is_urgent: bool) -> bool {
         let mut table = self.shared.lock();
-        if table.answers.contains_key(ask.path) {
+        if table.answers.contains_key(&**request.path) {
             return false;
         }
-        let path = Arc::from(ask.path);
+        let path = Arc::from(&**request.path);
         table.answers.insert(Arc::clone(&path), None);
-        let job = (path, ask.wanted, ask.known.map(Box::new));
+        let job = (path, request.kind, request.known.map(Box::new));
         if is_urgent {
             table.queue.push_front(job)
         } else {
@@ -184,10 +186,14 @@ impl Ahead {
         self.shared.lock().answers.contains_key(path)
     }
 
-    /// The answer to a wish, if it still holds. It can be taken again.
-    pub fn take(&mut self, ask: Ask, reader: &mut Reader) -> Option<Result<Fetched, Unread>> {
+    /// The answer to a queued request, if it still holds. It can be taken again.
+    pub fn take(
+        &mut self,
+        request: ReadRequest,
+        reader: &mut Reader,
+    ) -> Option<Result<Fetched, Unread>> {
         let mut table = self.shared.lock();
-        while table.answers.get(ask.path)?.is_none() {
+        while table.answers.get(&**request.path)?.is_none() {
             table = if table.queue.is_empty() {
                 table.is_awaited = true;
                 self.shared.answered.wait(table).unwrap_or_else(PoisonError::into_inner)
@@ -195,17 +201,17 @@ impl Ahead {
                 self.shared.serve(table, reader)
             };
         }
-        let answer = table.answers.get(ask.path)?.clone()?;
+        let answer = table.answers.get(&**request.path)?.clone()?;
         let is_current = answer.era == table.era;
         drop(table);
         // A script has run since. What it wrote shows in a stamp at once, on any file system.
         let is_vouched_for = || {
             answer.witness.is_some_and(|(length, then)| {
-                os::stamp(&ask.path[..length]).is_ok_and(|now| now.matches(&then))
+                os::stamp(&request.path[..length]).is_ok_and(|now| now.matches(&then))
             })
         };
-        let is_same_kind = (answer.wanted == Wanted::Folder) == (ask.wanted == Wanted::Folder);
-        (ask.accepts(&answer.result) && is_same_kind && (is_current || is_vouched_for()))
+        let is_same_kind = (answer.kind == ReadKind::Folder) == (request.kind == ReadKind::Folder);
+        (request.accepts(&answer.result) && is_same_kind && (is_current || is_vouched_for()))
             .then_some(answer.result)
     }
 
@@ -224,7 +230,7 @@ impl Ahead {
     }
 }
 
-impl Drop for Ahead {
+impl Drop for ReadAhead {
     fn drop(&mut self) {
         self.pause();
     }

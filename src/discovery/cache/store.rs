@@ -5,10 +5,11 @@
 use std::cell::{Cell, OnceCell, RefCell};
 use std::io;
 
-use super::path;
-use super::record::{Index, Record, digest};
-use super::shelf::{Place, Shelf};
-use crate::os::{self, Stored, Unread};
+use super::folder::{CacheEntry, SearchFolder};
+use super::record;
+use super::replay::digest;
+use crate::discovery::paths::path;
+use crate::os::{self, NativePath, Stored};
 use crate::script::Encoding;
 use crate::text::{Text, TextSet, lossy, text};
 
@@ -16,10 +17,13 @@ use crate::text::{Text, TextSet, lossy, text};
 const MAX_BYTES: u64 = 64 << 20;
 const MAX_RECORDS: usize = 1000;
 
+/// A replay holds only for the evaluator that made it, so each build's records begin with its name.
+const BUILD: &str = env!("RPACKAGE_EVALUATOR");
 const SUFFIX: &[u8] = b".rpcache";
 /// A draft this old belongs to a job that was killed.
 const ABANDONED_SECONDS: i64 = 600;
 
+/// A folder of records that outlast the process.
 pub struct Cache {
     /// The system's name for it.
     folder: Text,
@@ -42,6 +46,10 @@ pub struct Usage {
 
 fn is_record(file: &Stored) -> bool {
     file.name.ends_with(SUFFIX)
+}
+
+fn is_own_record(file: &Stored) -> bool {
+    is_record(file) && file.name.starts_with(BUILD.as_bytes())
 }
 
 fn is_draft(file: &Stored) -> bool {
@@ -83,23 +91,23 @@ impl Cache {
         self.unwritten.borrow().clone()
     }
 
-    /// A replay holds only for the evaluator that made it, so each build has its own records.
-    fn file_for(&self, folder: &[u8]) -> Text {
-        let key = digest(&text![env!("RPACKAGE_EVALUATOR"), folder]);
-        path::child(&self.folder, &text![format!("{key:016x}"), SUFFIX])
+    fn file_for(&self, folder: &NativePath) -> Text {
+        path::child(&self.folder, &text![format!("{BUILD}-{:016x}", digest(folder)), SUFFIX])
     }
 
-    pub(super) fn load(&self, folder: &[u8]) -> Option<Record> {
-        if self.objection().is_some() || self.unserved.borrow().contains(folder) {
+    /// The record of a search folder. Whether it still holds is for the caller to find out.
+    pub(super) fn load(&self, name: &[u8], encoding: Encoding) -> Option<SearchFolder> {
+        let native = encoding.encode_path(name).filter(|_| path::is_absolute(name))?;
+        if self.objection().is_some() || self.unserved.borrow().contains(name) {
             return None;
         }
-        let bytes = os::read_guarded(&self.file_for(folder), MAX_BYTES);
-        let record =
-            bytes.and_then(|it| Record::from_bytes(it.into())).filter(|it| it.folder == folder);
-        if record.is_none() {
-            self.unserved.borrow_mut().insert(folder.to_vec());
+        let bytes = os::read_guarded(&self.file_for(&native), MAX_BYTES);
+        let folder =
+            bytes.and_then(|bytes| record::from_bytes(&bytes.into(), name, &native, encoding));
+        if folder.is_none() {
+            self.unserved.borrow_mut().insert(name.to_vec());
         }
-        record
+        folder
     }
 
     /// Whether a record is worth making.
@@ -107,24 +115,27 @@ impl Cache {
         self.objection().is_none() && self.unwritten.borrow().is_none()
     }
 
-    /// Others may read the record only if they may read all that is in it.
-    pub(super) fn store(&self, record: &Record, is_public: bool) {
-        let bytes = record.to_bytes();
+    pub(super) fn store(&self, folder: &SearchFolder, entry: CacheEntry) {
+        let Some(native) = folder.encoding.encode_path(&folder.name) else { return };
+        let bytes = record::to_bytes(folder, &native, entry);
         if bytes.len() as u64 > MAX_BYTES / 2 {
             return;
         }
-        match os::publish(&self.file_for(&record.folder), &bytes, is_public) {
+        match os::publish(&self.file_for(&native), &bytes, entry.is_public) {
             Ok(()) => {
-                self.unserved.borrow_mut().remove(&record.folder);
+                self.unserved.borrow_mut().remove(&folder.name);
                 self.trim();
             }
             Err(error) => drop(self.unwritten.replace(Some(os::reason(&error)))),
         }
     }
 
-    pub(super) fn disown(&self, folder: &[u8]) {
-        self.unserved.borrow_mut().insert(folder.to_vec());
-        drop(os::remove_file(&self.file_for(folder)));
+    /// Drops a record that has proved stale.
+    pub(super) fn disown(&self, folder: &SearchFolder) {
+        self.unserved.borrow_mut().insert(folder.name.clone());
+        if let Some(native) = folder.encoding.encode_path(&folder.name) {
+            drop(os::remove_file(&self.file_for(&native)));
+        }
     }
 
     fn trim(&self) {
@@ -155,9 +166,27 @@ impl Cache {
         Ok(Usage { records: records.len(), bytes: records.iter().map(|it| it.stamp.size).sum() })
     }
 
+    /// How many records this build has here, and how many of those some users cannot read.
+    pub fn own_records(&self) -> io::Result<(usize, usize)> {
+        let own = Vec::from_iter(self.files()?.into_iter().filter(is_own_record));
+        let is_open = own
+            .first()
+            .is_some_and(|file| os::is_reachable_by_all(&path::child(&self.folder, &file.name)));
+        Ok((own.len(), own.iter().filter(|file| !(is_open && file.stamp.is_public)).count()))
+    }
+
     /// Removes our files, and no others.
     pub fn clear(&self) -> io::Result<()> {
-        for file in self.files()?.iter().filter(|file| is_record(file) || is_draft(file)) {
+        self.remove(|file| is_record(file) || is_draft(file))
+    }
+
+    /// Removes the records of this build, and keeps those of the other Tcl's.
+    pub fn clear_own(&self) -> io::Result<()> {
+        self.remove(is_own_record)
+    }
+
+    fn remove(&self, goes: impl Fn(&Stored) -> bool) -> io::Result<()> {
+        for file in self.files()?.iter().filter(|file| goes(file)) {
             match os::remove_file(&path::child(&self.folder, &file.name)) {
                 Err(error) if error.kind() != io::ErrorKind::NotFound => return Err(error),
                 _ => {}
@@ -169,25 +198,16 @@ impl Cache {
     /// The indexes in a search folder that a search would take from here, though the disk has
     /// them otherwise.
     pub fn stale_indexes(&self, folder: &[u8], encoding: Encoding) -> Vec<Text> {
-        let is_stale = |(place, index): &(&Place, &Index)| match (index, os::read(place.native())) {
-            (Index::Unknown, _) | (Index::Missing, Err(Unread::Missing)) => false,
-            (Index::File { contents, .. }, Ok(now)) => *contents != now,
-            _ => true,
+        let is_current = |record: &SearchFolder| {
+            let now = encoding.encode_path(folder).and_then(|native| os::stamp(&native).ok());
+            now.is_some_and(|now| now.matches(&record.stamp.get()))
         };
-        let compare = || {
-            let record = self.load(&encoding.encode(folder)?)?;
-            os::stamp(&record.folder).ok().filter(|now| now.matches(&record.stamp))?;
-            let shelf = Shelf::new(folder, record.stamp, &record.listing, encoding)?;
-            Some(
-                shelf
-                    .places()
-                    .zip(&record.indexes)
-                    .filter(is_stale)
-                    .map(|(place, _)| place.file.clone())
-                    .collect(),
-            )
-        };
-        compare().unwrap_or_default()
+        let record = self.load(folder, encoding).filter(is_current);
+        record
+            .iter()
+            .flat_map(|record| record.stale_slots(|_| true))
+            .map(|slot| slot.file.to_vec())
+            .collect()
     }
 
     /// Whether searches have been served, and a few words on why.

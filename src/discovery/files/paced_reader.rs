@@ -6,9 +6,9 @@ use std::time::{Duration, Instant};
 
 use once_cell::sync::Lazy;
 
-use super::ahead::{Ahead, Ask, SLOW_CALL, Wanted};
-use super::bulk::Bulk;
-use crate::os::{self, Fetched, Reader, Unread};
+use super::bulk::BulkReader;
+use super::read_ahead::{ReadAhead, ReadKind, ReadRequest, SLOW_CALL};
+use crate::os::{self, Fetched, NativePath, Reader, Unread};
 
 /// A second core helps only after this many reads with no script between them. Those also show
 /// whether the disk is quick.
@@ -51,19 +51,20 @@ fn has_waited(time: Duration) -> bool {
     time > SLOW_CALL && time > SLOW_CALL + *OVERHEAD
 }
 
-pub struct Disk {
+/// Reads the native file system, and times its calls to know when threads would pay.
+pub struct PacedReader {
     reader: Reader,
-    ahead: Option<Ahead>,
+    ahead: Option<ReadAhead>,
     pace: Rc<Pace>,
     /// Whether `ahead` has work that no thread may be doing.
     is_idle: bool,
     /// For the folder that is being searched, if that is large.
-    bulk: Option<Bulk>,
+    bulk: Option<BulkReader>,
     /// How many of that folder's indexes have been read since a script last ran.
     streak: usize,
 }
 
-impl Disk {
+impl PacedReader {
     pub fn new(pace: Rc<Pace>) -> Self {
         Self { reader: Reader::default(), ahead: None, pace, is_idle: false, bulk: None, streak: 0 }
     }
@@ -72,62 +73,66 @@ impl Disk {
         self.pace.is_slow()
     }
 
-    pub fn fetch(&mut self, ask: Ask) -> Result<Fetched, Unread> {
+    pub fn fetch(&mut self, request: ReadRequest) -> Result<Fetched, Unread> {
         if let Some(ahead) = &mut self.ahead {
             if std::mem::take(&mut self.is_idle) {
                 ahead.start();
             }
-            if let Some(answer) = ahead.take(ask, &mut self.reader) {
+            if let Some(answer) = ahead.take(request, &mut self.reader) {
                 return answer;
             }
         }
-        self.pace.time(|| ask.answer(&mut self.reader))
+        self.pace.time(|| request.answer(&mut self.reader))
     }
 
     /// The same for what has this position in `bulk`.
-    pub fn fetch_in_turn(&mut self, position: usize, ask: Ask) -> Result<Fetched, Unread> {
+    pub fn fetch_in_turn(
+        &mut self,
+        position: usize,
+        request: ReadRequest,
+    ) -> Result<Fetched, Unread> {
         self.streak += 1;
         let bulk = self.bulk.as_mut().filter(|_| self.streak > STREAK);
-        bulk.and_then(|it| it.take(position, ask, &mut self.reader))
-            .unwrap_or_else(|| self.fetch(ask))
+        bulk.and_then(|it| it.take(position, request, &mut self.reader))
+            .unwrap_or_else(|| self.fetch(request))
     }
 
-    pub fn use_bulk(&mut self, bulk: Option<Bulk>) {
+    pub fn use_bulk(&mut self, bulk: Option<BulkReader>) {
         (self.bulk, self.streak) = (bulk, 0);
     }
 
-    pub fn has_bulk(&self) -> bool {
-        self.bulk.is_some()
+    pub fn has_bulk_for(&self, path: &NativePath, position: usize) -> bool {
+        self.bulk.as_ref().is_some_and(|bulk| bulk.has(path, position))
     }
 
     /// Whether there is surely no such file, where to ask that is cheaper than to fetch it.
-    pub fn lacks(&mut self, path: &[u8], shared: usize) -> bool {
-        !self.is_wished(path) && self.pace.time(|| self.reader.lacks(path, shared))
+    pub fn lacks(&mut self, path: &NativePath, shared: usize) -> bool {
+        !self.is_prefetched(path) && self.pace.time(|| self.reader.lacks(path, shared))
     }
 
-    /// Reading begins with the next fetch. Returns whether the wish is new.
-    pub fn wish(&mut self, ask: Ask) -> bool {
+    /// Reading begins with the next fetch. Returns whether the request is new.
+    pub fn prefetch(&mut self, request: ReadRequest) -> bool {
         self.is_idle = true;
         // What an index sources is needed before the indexes that follow it.
-        self.ahead.get_or_insert_default().wish(ask, ask.wanted == Wanted::File(0))
+        self.ahead.get_or_insert_default().enqueue(request, request.kind == ReadKind::File(0))
     }
 
-    pub fn is_wished(&self, path: &[u8]) -> bool {
+    pub fn is_prefetched(&self, path: &NativePath) -> bool {
         self.ahead.as_ref().is_some_and(|ahead| ahead.has(path))
     }
 
     /// Leaves no thread and no descriptor for a script to meet.
     pub fn pause(&mut self) {
         self.reader.close_all();
-        self.ahead.iter_mut().for_each(Ahead::pause);
-        self.bulk.iter_mut().for_each(Bulk::pause);
+        self.ahead.iter_mut().for_each(ReadAhead::pause);
+        self.bulk.iter_mut().for_each(BulkReader::pause);
         (self.is_idle, self.streak) = (true, 0);
     }
 }
 
-impl Drop for Disk {
+impl Drop for PacedReader {
     fn drop(&mut self) {
-        if self.ahead.as_ref().is_some_and(Ahead::found_disk_quick) {
+        if self.ahead.as_ref().is_some_and(ReadAhead::found_disk_quick) {
             self.pace.latest.set(0);
         }
     }

@@ -1,0 +1,300 @@
+//! A search folder as it is remembered, and the rule for when that is stale.
+//!
+//! | What | Holds without a look at the disk | Else holds if |
+//! |---|---|---|
+//! | The listing | Until a script runs. In an archive, until the mounts change | The folder's stamp vouches for it, or a new listing is the same |
+//! | An index | Until a script runs. If the cache vouches for it, while the listing's stamp holds | Its stamp vouches for it, or its text is the same |
+//! | A replay | Never | Its indexes hold, and its questions get the same answers |
+//!
+//! [`stamp_vouches`] says when a stamp is enough within a process. `snapshot.rs` says what the cache
+//! may vouch for, which is the one inexact step. That is why an index from the cache is opened and
+//! compared before a package of its is loaded.
+
+use std::borrow::Cow;
+use std::cell::{Cell, OnceCell, RefCell};
+use std::rc::Rc;
+
+use bytes::Bytes;
+
+use super::replay::{Replay, digest};
+use crate::discovery::paths::path;
+use crate::os::{self, Fetched, Kind, NativePath, Stamp, Unread};
+use crate::script::Encoding;
+use crate::text::{Text, TextMap, text};
+
+pub const INDEX_NAME: &[u8] = b"pkgIndex.tcl";
+
+/// A newer stamp proves nothing. A second edit could go to a mapped page that has not been written
+/// back yet.
+const PROOF_SECONDS: i64 = 60;
+
+/// Whether a later change is sure to show in this stamp.
+pub(super) fn stamp_vouches(stamp: &Stamp, now: (i64, i64)) -> bool {
+    stamp.storage.is_local() && stamp.is_older_than(PROOF_SECONDS, now)
+}
+
+/// A stretch of a search in which no script runs, so that nothing can change what has been read.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) struct Era(pub u64);
+
+/// An index, or a file that one sources.
+pub struct SourceFile {
+    pub path: Rc<[u8]>,
+    pub contents: Bytes,
+    pub digest: u64,
+}
+
+impl SourceFile {
+    pub fn new(path: Rc<[u8]>, contents: Bytes) -> Rc<Self> {
+        Rc::new(Self { path, digest: digest(&contents), contents })
+    }
+}
+
+pub type Contents = Result<Rc<SourceFile>, Unread>;
+
+/// Who made a folder's listing.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Lister {
+    Disk,
+    /// The host, in an archive, while the mounts had this generation.
+    Archive(u64),
+    /// The host, because of what else is mounted there.
+    Mount,
+    /// The host, because Rust could not.
+    Fallback,
+}
+
+/// What the cache knows of a folder besides its contents.
+#[derive(Clone, Copy)]
+pub(super) struct CacheEntry {
+    /// Whether every user may read all that the record holds.
+    pub is_public: bool,
+    /// When it is worth making anew, because a young subfolder has grown old by then.
+    pub expires: i64,
+    /// False if an index has only sourced files from it, so that it has no replays.
+    pub was_searched: bool,
+    pub is_stored: bool,
+}
+
+/// One folder of `auto_path`, or one whose indexes another index sources.
+pub struct SearchFolder {
+    pub name: Text,
+    /// The encoding of the names.
+    pub(super) encoding: Encoding,
+    pub lister: Lister,
+    /// As [`os::entries`] reads it. Empty unless the disk made it.
+    pub(super) listing: Bytes,
+    pub(super) stamp: Cell<Stamp>,
+    pub(super) has_vouching_stamp: Cell<bool>,
+    pub(super) listed_in: Cell<Era>,
+    pub(super) cached: Cell<Option<CacheEntry>>,
+    pub(super) last_search: Cell<u32>,
+    /// That of each subfolder, in the order of `glob`, and then the folder's own.
+    pub slots: Vec<IndexSlot>,
+    /// The length of what the native paths of all slots begin with.
+    pub(super) shared: usize,
+    positions: OnceCell<TextMap<usize>>,
+}
+
+/// A place where an index may be.
+pub struct IndexSlot {
+    /// Tcl's name for the index.
+    pub file: Rc<[u8]>,
+    /// Tcl's name for its folder, if `file` does not simply begin with that.
+    dir: Option<Box<[u8]>>,
+    /// The system's name for the index, if that is another.
+    native: Option<Box<NativePath>>,
+    /// False if Tcl might find another file there: an index may change the working folder, and
+    /// a link may lead into a mount.
+    pub(super) is_direct: bool,
+    pub(super) last_read: RefCell<Option<LastRead>>,
+    /// For this slot and some that follow it.
+    pub replay: RefCell<Option<Rc<Replay>>>,
+}
+
+/// What was in a slot when it was last looked at.
+pub(super) struct LastRead {
+    pub contents: Contents,
+    pub era: Era,
+    pub stamp: Option<Box<Stamp>>,
+    pub has_vouching_stamp: bool,
+    pub is_vouched_by_cache: bool,
+}
+
+impl IndexSlot {
+    fn new(file: &[u8], dir: Option<&[u8]>, native: Option<&[u8]>, is_direct: bool) -> Self {
+        Self {
+            file: file.into(),
+            dir: dir.map(Into::into),
+            native: native.map(|native| NativePath::new(native).to_owned()),
+            is_direct,
+            last_read: RefCell::default(),
+            replay: RefCell::default(),
+        }
+    }
+
+    pub fn dir(&self) -> &[u8] {
+        self.dir.as_deref().unwrap_or_else(|| &self.file[..self.file.len() - INDEX_NAME.len() - 1])
+    }
+
+    pub(super) fn native(&self) -> &NativePath {
+        self.native.as_deref().unwrap_or(NativePath::new(&self.file))
+    }
+
+    /// What is there, if that is known without a look at the disk.
+    pub(super) fn known(&self, era: Era) -> Option<Contents> {
+        let last = self.last_read.borrow();
+        let last = last.as_ref().filter(|last| last.is_vouched_by_cache || last.era == era)?;
+        Some(last.contents.clone())
+    }
+
+    pub(super) fn was_missing(&self) -> bool {
+        self.last_read
+            .borrow()
+            .as_ref()
+            .is_some_and(|last| matches!(last.contents, Err(Unread::Missing)))
+    }
+
+    pub(super) fn vouching_stamp(&self) -> Option<Stamp> {
+        let last = self.last_read.borrow();
+        last.as_ref().filter(|last| last.has_vouching_stamp)?.stamp.as_deref().copied()
+    }
+
+    /// What the cache says is there, if it vouches for that.
+    pub(super) fn cached(&self) -> Option<Contents> {
+        let last = self.last_read.borrow();
+        Some(last.as_ref().filter(|last| last.is_vouched_by_cache)?.contents.clone())
+    }
+
+    /// Takes the answer to a read that was given [`Self::vouching_stamp`].
+    pub(super) fn update(
+        &self,
+        fetched: Result<Fetched, Unread>,
+        era: Era,
+        now: (i64, i64),
+    ) -> Contents {
+        let mut last = self.last_read.borrow_mut();
+        if let (Ok(Fetched { contents: None, .. }), Some(last)) = (&fetched, &mut *last) {
+            last.era = era;
+            return last.contents.clone();
+        }
+        let stamp = fetched.as_ref().ok().map(|fetched| Box::new(fetched.stamp));
+        let contents = fetched.and_then(|fetched| fetched.contents.ok_or(Unread::Unreadable));
+        let contents = contents.map(|text| SourceFile::new(Rc::clone(&self.file), text.into()));
+        *last = Some(LastRead {
+            contents: contents.clone(),
+            era,
+            has_vouching_stamp: stamp.as_ref().is_some_and(|stamp| stamp_vouches(stamp, now)),
+            stamp,
+            is_vouched_by_cache: false,
+        });
+        contents
+    }
+}
+
+impl SearchFolder {
+    fn new(name: &[u8], encoding: Encoding, lister: Lister, slots: Vec<IndexSlot>) -> Self {
+        let (listing, stamp, has_vouching_stamp, listed_in, cached, last_search, positions) =
+            Default::default();
+        let name = name.to_vec();
+        Self {
+            name,
+            encoding,
+            lister,
+            listing,
+            stamp,
+            has_vouching_stamp,
+            listed_in,
+            cached,
+            last_search,
+            slots,
+            shared: 0,
+            positions,
+        }
+    }
+
+    /// `None` if Tcl might see other names.
+    pub(super) fn from_listing(name: &[u8], listing: Bytes, encoding: Encoding) -> Option<Self> {
+        let (prefix, is_absolute) = (path::child(name, b""), path::is_absolute(name));
+        let native_prefix = encoding.encode(&prefix)?;
+        // `glob` keeps the backslashes of a Windows path, and `file dirname` does not.
+        let is_respelt = os::IS_WINDOWS && name.contains(&b'\\');
+        let tidy_name = path::join(&[name]).filter(|_| is_respelt);
+        let (mut slots, mut file) =
+            (Vec::with_capacity(memchr::memchr_iter(0, &listing).count() + 1), prefix.clone());
+        for (entry, kind) in os::entries(&listing).filter(|&(_, kind)| kind != Kind::Other) {
+            let subfolder = encoding.decode(entry)?;
+            file.truncate(prefix.len());
+            [&subfolder[..], b"/", INDEX_NAME]
+                .iter()
+                .for_each(|piece| file.extend_from_slice(piece));
+            let is_same =
+                matches!((&subfolder, &native_prefix), (Cow::Borrowed(_), Cow::Borrowed(_)));
+            let native = (!is_same).then(|| text![native_prefix, entry, "/", INDEX_NAME]);
+            let dir =
+                if is_respelt { Some(path::child(tidy_name.as_ref()?, &subfolder)) } else { None };
+            // Windows can list names that it opens otherwise, or not at all.
+            let is_openable = !os::IS_WINDOWS || path::is_ordinary(dir.as_ref().unwrap_or(&file));
+            let is_direct = is_absolute && kind == Kind::Folder && is_openable;
+            slots.push(IndexSlot::new(&file, dir.as_deref(), native.as_deref(), is_direct));
+        }
+        let own = path::join(&[name, INDEX_NAME])?;
+        let is_direct = is_absolute && (!os::IS_WINDOWS || path::is_ordinary(&own));
+        slots.push(IndexSlot::new(
+            &own,
+            Some(name),
+            Some(&text![native_prefix, INDEX_NAME]),
+            is_direct,
+        ));
+        Some(Self {
+            listing,
+            shared: native_prefix.len(),
+            ..Self::new(name, encoding, Lister::Disk, slots)
+        })
+    }
+
+    /// From each index that the host has found and its folder, the folder's own last.
+    pub(super) fn from_indexes(
+        name: &[u8],
+        indexes: &[(Text, Text)],
+        encoding: Encoding,
+        lister: Lister,
+    ) -> Self {
+        let slots = indexes.iter().map(|(file, dir)| IndexSlot::new(file, Some(dir), None, false));
+        Self::new(name, encoding, lister, slots.collect())
+    }
+
+    /// The position of the folder's own index, which is also the number of subfolders.
+    pub fn own_position(&self) -> usize {
+        self.slots.len() - 1
+    }
+
+    pub(super) fn position_of(&self, file: &[u8]) -> Option<usize> {
+        let index = || self.slots.iter().map(|slot| slot.file.to_vec()).zip(0..).collect();
+        self.positions.get_or_init(index).get(file).copied()
+    }
+
+    /// False for a record that was stale when it was loaded.
+    pub(super) fn has_served_from_cache(&self) -> bool {
+        self.cached.get().is_some() && self.listed_in.get() != Era::default()
+    }
+
+    /// Whether what is read from it may go into a record that every user can read.
+    pub fn is_publicly_cached(&self) -> bool {
+        self.cached.get().is_some_and(|entry| entry.is_public)
+    }
+
+    /// The indexes that the cache vouches for, though the disk has them otherwise.
+    pub(super) fn stale_slots(
+        &self,
+        wanted: impl Fn(&[u8]) -> bool,
+    ) -> impl Iterator<Item = &IndexSlot> {
+        self.slots.iter().filter(move |slot| wanted(&slot.file)).filter(|slot| {
+            // Only `open` is sure to ask a file server.
+            slot.cached().is_some_and(|cached| match (cached, os::read(slot.native())) {
+                (Ok(file), Ok(now)) => file.contents != now,
+                (cached, now) => cached.err() != now.err(),
+            })
+        })
+    }
+}

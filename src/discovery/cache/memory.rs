@@ -1,0 +1,164 @@
+//! What one interpreter remembers from search to search.
+
+use std::rc::Rc;
+
+use bytes::Bytes;
+
+use super::folder::{Era, SearchFolder};
+use super::store::Cache;
+use crate::discovery::files::{Mounts, Pace};
+use crate::os::{self, Stamp};
+use crate::resolver::Offer;
+use crate::text::{Text, TextMap};
+
+/// A folder that this many searches in a row have not met is dropped.
+const PATIENCE: u32 = 32;
+
+/// What the tests have a search take for granted, to reach code that a new local folder does not.
+#[derive(Clone, Copy)]
+pub enum Assumption {
+    SlowDisk,
+    SettledFiles,
+}
+
+/// The folders that searches have read, and the cache if there is one.
+#[derive(Default)]
+pub struct Memory {
+    folders: TextMap<Rc<SearchFolder>>,
+    /// Cached folders that have proved stale. Offers that came from them may still be chosen.
+    retired: Vec<Rc<SearchFolder>>,
+    /// With a cache: the index that last sourced each file.
+    sourced_by: TextMap<Rc<[u8]>>,
+    /// The listings of module folders whose stamp vouches for them, by native path.
+    pub(super) listings: TextMap<(Stamp, Bytes)>,
+    /// The modules in the folders of archives, with the generation of the mounts.
+    pub(super) archived_modules: TextMap<(u64, Vec<Text>)>,
+    /// The parameters and body of each procedure that an index has defined through us.
+    pub(in crate::discovery) procedures: TextMap<Rc<(Text, Text)>>,
+    pub(super) pace: Rc<Pace>,
+    pub(super) mounts: Rc<Mounts>,
+    pub(super) assumes_settled: bool,
+    cache: Option<Rc<Cache>>,
+    identity: Option<(u32, u32)>,
+    searches: u32,
+    era: Era,
+}
+
+impl Memory {
+    pub fn cache(&self) -> Option<Rc<Cache>> {
+        self.cache.clone()
+    }
+
+    /// An empty name turns the cache off.
+    pub fn use_cache(&mut self, folder: &[u8]) {
+        self.cache = (!folder.is_empty()).then(|| Rc::new(Cache::new(folder)));
+        let folders = std::mem::take(&mut self.folders).into_values();
+        self.retired.extend(folders.filter(|folder| folder.has_served_from_cache()));
+    }
+
+    pub fn assume(&mut self, assumption: Assumption) {
+        match assumption {
+            Assumption::SlowDisk => self.pace.is_assumed_slow.set(true),
+            Assumption::SettledFiles => self.assumes_settled = true,
+        }
+    }
+
+    pub(super) fn next_era(&mut self) -> Era {
+        self.era.0 += 1;
+        self.era
+    }
+
+    /// What one user has read, another may not be allowed to.
+    pub(in crate::discovery) fn check_identity(&mut self) {
+        let identity = os::identity();
+        if self.identity.replace(identity).is_some_and(|before| before != identity) {
+            self.use_cache(self.cache().as_deref().map_or(&[], Cache::folder));
+            self.listings.clear();
+        }
+    }
+
+    pub(in crate::discovery) fn begin_search(&mut self) {
+        self.check_identity();
+        self.searches = self.searches.wrapping_add(1);
+        if self.searches.is_multiple_of(PATIENCE) {
+            let now = self.searches;
+            let is_recent =
+                |folder: &SearchFolder| now.wrapping_sub(folder.last_search.get()) <= PATIENCE;
+            self.folders.retain(|_, folder| is_recent(folder));
+            self.retired.retain(|folder| is_recent(folder));
+        }
+    }
+
+    pub(super) fn folder(&self, name: &[u8]) -> Option<Rc<SearchFolder>> {
+        self.folders.get(name).cloned()
+    }
+
+    pub(super) fn keep(&mut self, folder: &Rc<SearchFolder>) {
+        folder.last_search.set(self.searches);
+        if !self.folders.get(&folder.name).is_some_and(|kept| Rc::ptr_eq(kept, folder)) {
+            let before = self.folders.insert(folder.name.clone(), Rc::clone(folder));
+            self.retired.extend(before.filter(|before| before.has_served_from_cache()));
+        }
+    }
+
+    /// Writes the records that the cache lacks.
+    pub(in crate::discovery) fn fill_cache(&self) {
+        let Some(cache) = &self.cache else { return };
+        for folder in self.folders.values() {
+            if let Some(mut entry) =
+                folder.cached.get().filter(|entry| !entry.is_stored && cache.is_writable())
+            {
+                cache.store(folder, entry);
+                entry.is_stored = true;
+                folder.cached.set(Some(entry));
+            }
+        }
+    }
+
+    /// A cached index answers for the offers of the files that it sources.
+    pub(in crate::discovery) fn note_sourced(&mut self, file: &[u8], index: &Rc<[u8]>) {
+        if self.cache.is_some() && self.sourced_by.get(file) != Some(index) {
+            self.sourced_by.insert(file.to_vec(), Rc::clone(index));
+        }
+    }
+
+    /// Whether the disk has what the cache has said of this file. If not, its record goes.
+    pub(in crate::discovery) fn confirm(&mut self, file: &[u8]) -> bool {
+        // A folder's own index is in its parent's record too.
+        let mut stale = Vec::new();
+        for folder in self
+            .folders
+            .values()
+            .chain(&self.retired)
+            .filter(|folder| folder.has_served_from_cache())
+        {
+            if let Some(slot) = folder.stale_slots(|index| index == file).next() {
+                slot.last_read.take();
+                stale.push(Rc::clone(folder));
+            }
+        }
+        for folder in &stale {
+            if self.folders.get(&folder.name).is_some_and(|kept| Rc::ptr_eq(kept, folder)) {
+                self.retired.extend(self.folders.remove(&folder.name));
+                self.cache.iter().for_each(|cache| cache.disown(folder));
+            }
+        }
+        stale.is_empty()
+    }
+
+    /// If the cache gave this offer from an index that has changed since: the files whose offers
+    /// no longer stand.
+    pub fn stale_origins(&mut self, offer: &Offer) -> Option<Vec<Rc<[u8]>>> {
+        self.cache.as_ref()?;
+        let origin = offer.origin.clone()?;
+        let mut stale =
+            Vec::from_iter(self.sourced_by.get(&*origin).cloned().into_iter().chain([origin]));
+        stale.retain(|file| !self.confirm(file));
+        if stale.is_empty() {
+            return None;
+        }
+        let sourced = self.sourced_by.iter().filter(|(_, index)| stale.contains(index));
+        let sourced = Vec::from_iter(sourced.map(|(file, _)| Rc::from(&file[..])));
+        Some([stale, sourced].concat())
+    }
+}

@@ -1,0 +1,411 @@
+//! The folders and files of one search: remembered if that still holds, and else read.
+
+use std::borrow::Cow;
+use std::cell::OnceCell;
+use std::rc::Rc;
+
+use bytes::Bytes;
+
+use super::folder::{
+    Contents, Era, INDEX_NAME, IndexSlot, Lister, SearchFolder, SourceFile, stamp_vouches,
+};
+use super::snapshot::Snapshot;
+use super::store::Cache;
+use crate::discovery::environment::Environment;
+use crate::discovery::files::{
+    BulkReader, FileSystem, Location, Mounts, PacedReader, ReadKind, ReadRequest,
+};
+use crate::discovery::paths::path;
+use crate::discovery::vocabulary::Encodings;
+use crate::os::{self, Fetched, NativePath, Stamp, Unread};
+use crate::script::Encoding;
+use crate::text::Text;
+
+/// Below this many subfolders a thread does not pay on a quick disk: on a virtual machine it can
+/// take 3 ms to get going.
+const LARGE_FOLDER: usize = 1000;
+
+/// The one way from a search to its files, whichever file system they are on.
+pub struct SearchFiles<'h> {
+    host: &'h dyn Environment,
+    /// Worked out at the first need, since a script may have changed them.
+    encodings: OnceCell<Option<Encodings>>,
+    mounts: Rc<Mounts>,
+    disk: PacedReader,
+    era: Era,
+    now: (i64, i64),
+}
+
+impl<'h> SearchFiles<'h> {
+    pub fn new(host: &'h dyn Environment) -> Self {
+        let mut memory = host.memory().borrow_mut();
+        let (mounts, disk) = (Rc::clone(&memory.mounts), PacedReader::new(Rc::clone(&memory.pace)));
+        Self {
+            host,
+            encodings: OnceCell::new(),
+            mounts,
+            disk,
+            era: memory.next_era(),
+            now: os::unix_time(),
+        }
+    }
+
+    /// `None` while Rust cannot stand in for Tcl.
+    pub fn encodings(&self) -> Option<Encodings> {
+        *self.encodings.get_or_init(|| {
+            self.host.encodings().inspect(|_| self.mounts.refresh(self.host.files()))
+        })
+    }
+
+    /// A script is about to run, and may change anything.
+    pub fn pause(&mut self) {
+        self.disk.pause();
+        self.encodings.take();
+        self.era = self.host.memory().borrow_mut().next_era();
+    }
+
+    pub fn is_slow(&self) -> bool {
+        self.disk.is_slow()
+    }
+
+    fn cache(&self) -> Option<Rc<Cache>> {
+        self.host.memory().borrow().cache()
+    }
+
+    pub fn locate<'p>(&self, path: &'p [u8]) -> Location<'p> {
+        let locate =
+            |encodings: Encodings| self.mounts.locate(self.host.files(), path, encodings.system);
+        self.encodings().map_or(Location::Doubtful, locate)
+    }
+
+    pub fn locate_folder<'p>(&self, folder: &'p [u8]) -> Location<'p> {
+        let locate = |encodings: Encodings| {
+            self.mounts.locate_folder(self.host.files(), folder, encodings.system)
+        };
+        self.encodings().map_or(Location::Doubtful, locate)
+    }
+
+    /// The system's name for `path`, if that surely names what Tcl would open.
+    pub fn native_path<'p>(&self, path: &'p [u8]) -> Option<Cow<'p, NativePath>> {
+        if let Location::Native(native) = self.locate(path) { Some(native) } else { None }
+    }
+
+    /// `None` if only Tcl's own commands can read it.
+    fn fetch(&mut self, file: &[u8], known: Option<Stamp>) -> Option<Result<Fetched, Unread>> {
+        match self.locate(file) {
+            Location::Native(path) => {
+                Some(self.disk.fetch(ReadRequest { path: &path, kind: ReadKind::File(0), known }))
+            }
+            Location::Mounted(_) => {
+                self.disk.pause();
+                Some(self.host.files().fetch(file, known.as_ref()))
+            }
+            Location::Doubtful => None,
+        }
+    }
+
+    /// Reads a file that is not remembered. `None` if only Tcl's own commands can.
+    pub fn read(&mut self, file: &[u8]) -> Option<Contents> {
+        let contents = self.fetch(file, None)?.map(|fetched| fetched.contents.unwrap_or_default());
+        Some(contents.map(|contents| SourceFile::new(file.into(), contents.into())))
+    }
+
+    /// What is in a slot. `None` if only Tcl's own commands can tell.
+    pub fn index(&mut self, folder: &SearchFolder, position: usize) -> Option<Contents> {
+        let slot = &folder.slots[position];
+        // A link that was native when it was cached may lead into a mount now.
+        let is_native = slot.is_direct
+            || (folder.lister == Lister::Disk && self.native_path(&slot.file).is_some());
+        if let Some(known) = slot.known(self.era).filter(|_| is_native || slot.cached().is_none()) {
+            return Some(known);
+        }
+        let (shared, known) =
+            (if slot.is_direct { folder.shared } else { 0 }, slot.vouching_stamp());
+        let request = ReadRequest { path: slot.native(), kind: ReadKind::File(shared), known };
+        let fetched = match folder.lister {
+            Lister::Archive(_) if slot.was_missing() => Err(Unread::Missing),
+            _ if !is_native => self.fetch(&slot.file, known)?,
+            _ if slot.is_direct && self.disk.has_bulk_for(slot.native(), position) => {
+                self.disk.fetch_in_turn(position, request)
+            }
+            _ if slot.was_missing() && self.disk.lacks(slot.native(), shared) => {
+                Err(Unread::Missing)
+            }
+            _ => self.disk.fetch(request),
+        };
+        Some(slot.update(fetched, self.era, self.now))
+    }
+
+    /// The slot of `FOLDER/*/pkgIndex.tcl`, for an index that sources those of its subfolders. They
+    /// are then read once, though the search may come to them too.
+    pub fn slot_of(&mut self, index: &[u8]) -> Option<(Rc<SearchFolder>, usize)> {
+        let name = path::dirname(path::dirname(index)?)?;
+        let known = self
+            .host
+            .memory()
+            .borrow()
+            .folder(name)
+            .filter(|folder| folder.listed_in.get() == self.era);
+        let folder = known.or_else(|| self.list_without_scripts(name).flatten())?;
+        let position = folder.position_of(index)?;
+        Some((folder, position))
+    }
+
+    /// Whether to read this file would mean to wait for it alone. It is then read ahead.
+    pub fn prefetch(&mut self, file: &[u8]) -> bool {
+        let Some(native) = self.native_path(file) else { return false };
+        self.disk.prefetch(ReadRequest { path: &native, kind: ReadKind::File(0), known: None })
+    }
+
+    /// The same for a slot.
+    pub fn prefetch_index(&mut self, folder: &SearchFolder, slot: &IndexSlot) -> bool {
+        let request = ReadRequest {
+            path: slot.native(),
+            kind: ReadKind::File(folder.shared),
+            known: slot.vouching_stamp(),
+        };
+        folder.lister == Lister::Disk
+            && slot.known(self.era).is_none()
+            && self.disk.prefetch(request)
+    }
+
+    /// Lists these folders together, and has their indexes read ahead.
+    pub fn prefetch_folders<'f>(&mut self, names: impl Iterator<Item = &'f Text>) {
+        let mut queued = Vec::new();
+        for name in names {
+            if let Location::Native(native) = self.locate_folder(name)
+                && !self.disk.is_prefetched(&native)
+            {
+                let known = self.remembered(name).and_then(|folder| vouching_stamp(&folder));
+                self.disk.prefetch(ReadRequest { path: &native, kind: ReadKind::Folder, known });
+                queued.push(name);
+            }
+        }
+        for name in queued {
+            if let Some(Some(folder)) = self.list_without_scripts(name) {
+                folder.slots.iter().for_each(|slot| _ = self.prefetch_index(&folder, slot));
+            }
+        }
+    }
+
+    /// The search is about to go through the subfolders of this folder, or has left them.
+    pub fn turn_to(&mut self, folder: Option<&SearchFolder>) {
+        let is_worth = |folder: &&SearchFolder| {
+            let is_direct = folder.slots[folder.own_position()].is_direct;
+            folder.slots.len() > LARGE_FOLDER && is_direct && folder.cached.get().is_none()
+        };
+        self.disk.use_bulk(folder.filter(is_worth).map(|folder| {
+            let reads = folder.slots.iter().map(|slot| (slot.native(), slot.vouching_stamp()));
+            BulkReader::new(ReadKind::File(folder.shared), reads)
+        }));
+    }
+
+    /// A folder that the search has come to. `None` if there is surely none.
+    pub fn list(&mut self, name: &[u8]) -> Option<Rc<SearchFolder>> {
+        let folder =
+            self.list_without_scripts(name).unwrap_or_else(|| Some(self.list_by_host(name)))?;
+        if let Some(mut entry) = folder.cached.get().filter(|entry| !entry.was_searched) {
+            (entry.was_searched, entry.is_stored) = (true, false);
+            folder.cached.set(Some(entry));
+        }
+        Some(folder)
+    }
+
+    /// The same, or `None` if only the host can list it and may run scripts for that.
+    pub fn list_without_scripts(&mut self, name: &[u8]) -> Option<Option<Rc<SearchFolder>>> {
+        let known = self.remembered(name);
+        if known.as_ref().is_some_and(|folder| folder.listed_in.get() == self.era) {
+            return Some(known);
+        }
+        let folder = match self.locate_folder(name) {
+            Location::Native(native) if !self.mounts.has_mounts_in(self.host.files(), name) => {
+                match self.list_natively(name, &native, known) {
+                    Err(Unread::Missing) if !path::climbs(name) => return Some(None),
+                    listed => listed.ok()?,
+                }
+            }
+            Location::Mounted(FileSystem::Archive) => {
+                let lister = Lister::Archive(self.mounts.generation());
+                known
+                    .filter(|folder| folder.lister == lister)
+                    .unwrap_or_else(|| self.list_by_host(name))
+            }
+            _ => return None,
+        };
+        folder.listed_in.set(self.era);
+        self.host.memory().borrow_mut().keep(&folder);
+        Some(Some(folder))
+    }
+
+    /// What an earlier search or the cache has of this folder, which may be stale.
+    fn remembered(&mut self, name: &[u8]) -> Option<Rc<SearchFolder>> {
+        let encoding = self.encodings()?.system;
+        let mut memory = self.host.memory().borrow_mut();
+        memory.folder(name).filter(|folder| folder.encoding == encoding).or_else(|| {
+            let folder = Rc::new(memory.cache()?.load(name, encoding)?);
+            memory.keep(&folder);
+            Some(folder)
+        })
+    }
+
+    fn list_natively(
+        &mut self,
+        name: &[u8],
+        native: &NativePath,
+        known: Option<Rc<SearchFolder>>,
+    ) -> Result<Rc<SearchFolder>, Unread> {
+        let (cache, encoding) = (self.cache(), self.encodings().ok_or(Unread::Unreadable)?.system);
+        let writable_cache =
+            cache.as_ref().filter(|cache| path::is_absolute(name) && cache.is_writable());
+        let has_expired = |folder: &SearchFolder| {
+            writable_cache.is_some()
+                && folder.cached.get().is_some_and(|entry| entry.expires <= self.now.0)
+        };
+        let known = known.filter(|folder| folder.lister == Lister::Disk && !has_expired(folder));
+        let request = ReadRequest {
+            path: native,
+            kind: ReadKind::Folder,
+            known: known.as_deref().and_then(vouching_stamp),
+        };
+        let Fetched { stamp, contents: listing } = self.disk.fetch(request)?;
+
+        let is_relisted = listing.is_some();
+        let holds = |folder: &Rc<SearchFolder>| {
+            let has_cached_index = || folder.slots.iter().any(|slot| slot.cached().is_some());
+            listing.as_ref().is_none_or(|listing| folder.listing == *listing && !has_cached_index())
+        };
+        let folder = match known.filter(holds) {
+            Some(folder) => folder,
+            None => {
+                let folder =
+                    SearchFolder::from_listing(name, listing.unwrap_or_default().into(), encoding);
+                Rc::new(folder.ok_or(Unread::Unreadable)?)
+            }
+        };
+        folder.stamp.set(stamp);
+        if is_relisted {
+            folder.has_vouching_stamp.set(stamp_vouches(&stamp, self.now));
+        }
+        if let Some(cache) = &cache {
+            let count = if folder.cached.get().is_some() { &cache.hits } else { &cache.misses };
+            count.set(count.get() + 1);
+        }
+        if writable_cache.is_some() && folder.cached.get().is_none() {
+            self.take_snapshot(&folder);
+        }
+        Ok(folder)
+    }
+
+    fn take_snapshot(&mut self, folder: &SearchFolder) {
+        let snapshot = Snapshot::new(self.host.memory().borrow().assumes_settled);
+        if !snapshot.is_settled(&folder.stamp.get()) {
+            return;
+        }
+        let mut has_prefetched = false;
+        for (position, slot) in folder.slots.iter().enumerate() {
+            if !has_prefetched && self.is_slow() {
+                folder.slots[position..]
+                    .iter()
+                    .for_each(|slot| _ = self.prefetch_index(folder, slot));
+                has_prefetched = true;
+            }
+            if slot.is_direct || self.native_path(&slot.file).is_some() {
+                self.index(folder, position);
+            } else {
+                slot.last_read.take();
+            }
+        }
+        snapshot.take(folder);
+    }
+
+    /// The folder keeps its slots and replays if the host finds the same indexes as before.
+    fn list_by_host(&mut self, name: &[u8]) -> Rc<SearchFolder> {
+        let lister = match self.locate_folder(name) {
+            Location::Mounted(FileSystem::Archive) => Lister::Archive(self.mounts.generation()),
+            Location::Mounted(_) => Lister::Mount,
+            Location::Native(_) if self.mounts.has_mounts_in(self.host.files(), name) => {
+                Lister::Mount
+            }
+            _ => Lister::Fallback,
+        };
+        self.disk.pause();
+        let with_dir = |file: Text| {
+            let dir = path::dirname(&file).and_then(path::tidy);
+            let dir = dir.or_else(|| self.host.query(&[b"file", b"dirname", &file]))?;
+            Some((file, dir))
+        };
+        let mut indexes =
+            Vec::from_iter(self.host.files().list_indexes(name).into_iter().filter_map(with_dir));
+        let own = path::join_or_ask(name, INDEX_NAME, |words| self.host.query(words));
+        indexes.push((own.unwrap_or_else(|| path::child(name, INDEX_NAME)), name.to_vec()));
+
+        let encoding = self.encodings().map_or(Encoding::Ascii, |encodings| encodings.system);
+        let mut memory = self.host.memory().borrow_mut();
+        let is_same = |folder: &Rc<SearchFolder>| {
+            let files = folder.slots.iter().map(|slot| &*slot.file);
+            (folder.lister, folder.encoding) == (lister, encoding)
+                && files.eq(indexes.iter().map(|(file, _)| &file[..]))
+        };
+        let known = memory.folder(name).filter(is_same);
+        let folder = known.unwrap_or_else(|| {
+            Rc::new(SearchFolder::from_indexes(name, &indexes, encoding, lister))
+        });
+        memory.keep(&folder);
+        folder
+    }
+
+    /// Queues the listing of a module folder, if the disk is slow.
+    pub fn prefetch_entries(&mut self, path: &NativePath) {
+        if self.is_slow() {
+            self.disk.prefetch(ReadRequest { path, kind: ReadKind::Folder, known: None });
+        }
+    }
+
+    /// The listing of a module folder, as [`os::entries`] reads it.
+    pub fn entries(&mut self, path: &NativePath) -> Result<Bytes, Unread> {
+        let known = self.host.memory().borrow().listings.get(&**path).cloned();
+        let request = ReadRequest {
+            path,
+            kind: ReadKind::Folder,
+            known: known.as_ref().map(|(stamp, _)| *stamp),
+        };
+        let Fetched { stamp, contents } = self.disk.fetch(request)?;
+        let Some(listing) = contents.map(Bytes::from) else {
+            return Ok(known.unwrap_or_default().1);
+        };
+        if stamp_vouches(&stamp, self.now) {
+            self.host
+                .memory()
+                .borrow_mut()
+                .listings
+                .insert(path.to_vec(), (stamp, listing.clone()));
+        }
+        Ok(listing)
+    }
+
+    /// The modules in a folder of a mounted file system.
+    pub fn mounted_modules(&mut self, folder: &[u8], file_system: FileSystem) -> Vec<Text> {
+        let (memory, generation) = (self.host.memory(), self.mounts.generation());
+        let known = memory
+            .borrow()
+            .archived_modules
+            .get(folder)
+            .filter(|(then, _)| *then == generation)
+            .cloned();
+        known.map(|(_, modules)| modules).unwrap_or_else(|| {
+            self.disk.pause();
+            let modules = self.host.files().list_modules(folder);
+            if file_system == FileSystem::Archive && path::is_absolute(folder) {
+                memory
+                    .borrow_mut()
+                    .archived_modules
+                    .insert(folder.to_vec(), (generation, modules.clone()));
+            }
+            modules
+        })
+    }
+}
+
+fn vouching_stamp(folder: &SearchFolder) -> Option<Stamp> {
+    folder.has_vouching_stamp.get().then(|| folder.stamp.get())
+}

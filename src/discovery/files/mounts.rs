@@ -1,0 +1,100 @@
+//! Which file system a path is on.
+//!
+//! To answer, Tcl resolves every link of the path once any virtual file system is registered. So
+//! its answers are kept until the mounts change.
+
+use std::borrow::Cow;
+use std::cell::{Cell, RefCell};
+
+use super::host_files::{FileSystem, HostFiles};
+use crate::discovery::paths::path;
+use crate::os::NativePath;
+use crate::script::Encoding;
+use crate::text::TextMap;
+
+/// Bounds the memory of a program that asks about ever new paths.
+const MAX_ANSWERS: usize = 20_000;
+
+/// How a path can be read.
+pub enum Location<'p> {
+    Native(Cow<'p, NativePath>),
+    /// Through [`HostFiles`].
+    Mounted(FileSystem),
+    /// Only by Tcl's own commands, which may read the name otherwise than we would.
+    Doubtful,
+}
+
+/// The host's answers, for absolute paths.
+#[derive(Default)]
+pub struct Mounts {
+    generation: Cell<u64>,
+    file_systems: RefCell<TextMap<FileSystem>>,
+    has_mounts_in: RefCell<TextMap<bool>>,
+}
+
+fn remembered<T: Copy>(answers: &RefCell<TextMap<T>>, path: &[u8], ask: impl FnOnce() -> T) -> T {
+    let known = answers.borrow().get(path).copied();
+    known.unwrap_or_else(|| {
+        let answer = ask();
+        if path::is_absolute(path) && answers.borrow().len() < MAX_ANSWERS {
+            answers.borrow_mut().insert(path.to_vec(), answer);
+        }
+        answer
+    })
+}
+
+impl Mounts {
+    /// Forgets the answers if the mounts have changed. Call it after any script has run.
+    pub fn refresh(&self, host: &dyn HostFiles) {
+        let generation = host.mount_generation();
+        if self.generation.replace(generation) != generation {
+            self.file_systems.take();
+            self.has_mounts_in.take();
+        }
+    }
+
+    pub fn generation(&self) -> u64 {
+        self.generation.get()
+    }
+
+    pub fn locate<'p>(
+        &self,
+        host: &dyn HostFiles,
+        path: &'p [u8],
+        names: Encoding,
+    ) -> Location<'p> {
+        self.locate_by(host, path, path, names)
+    }
+
+    /// Where the entries of a folder are. Tcl follows a link only to get at what is beyond it.
+    pub fn locate_folder<'p>(
+        &self,
+        host: &dyn HostFiles,
+        folder: &'p [u8],
+        names: Encoding,
+    ) -> Location<'p> {
+        self.locate_by(host, folder, &path::child(folder, b"entry"), names)
+    }
+
+    fn locate_by<'p>(
+        &self,
+        host: &dyn HostFiles,
+        path: &'p [u8],
+        sample: &[u8],
+        names: Encoding,
+    ) -> Location<'p> {
+        let is_ordinary = path::is_ordinary(path);
+        if path.is_empty() || !(is_ordinary || path::within_zipfs(path).is_some()) {
+            return Location::Doubtful;
+        }
+        match remembered(&self.file_systems, sample, || host.file_system(sample)) {
+            FileSystem::Native => (names.encode_path(path).filter(|_| is_ordinary))
+                .map_or(Location::Doubtful, Location::Native),
+            mounted => Location::Mounted(mounted),
+        }
+    }
+
+    pub fn has_mounts_in(&self, host: &dyn HostFiles, folder: &[u8]) -> bool {
+        remembered(&self.has_mounts_in, folder, || host.has_mounts_in(folder))
+    }
+}

@@ -1,0 +1,314 @@
+//! Each thing that an evaluation can ask of the world.
+//!
+//! Invariant: commands reach the host, the disk and the variables of earlier indexes only by way of
+//! [`Evaluator::ask`] and [`Evaluator::read_sourced`]. That is what makes a replay exact.
+
+use std::rc::Rc;
+
+use super::state::{Evaluator, FILE_COST, boolean};
+use super::transcript::{Answer, put_answer, take_answer};
+use crate::codec::Cursor;
+use crate::discovery::cache::{Contents, INDEX_NAME, Lister, Replay};
+use crate::discovery::decline::Decline;
+use crate::discovery::files::{FileSystem, Location};
+use crate::discovery::paths::path;
+use crate::discovery::vocabulary::{Definition, Variable};
+use crate::os::{self, Unread};
+use crate::resolver::{Request, check_provided};
+use crate::script::list;
+use crate::text::{Text, text};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[repr(u8)]
+pub(super) enum Question {
+    /// The value of a variable of the search's frame, or of one with a full name.
+    Variable = b'v',
+    /// Whether that is a scalar, unset, or something else.
+    VariableKind = b'k',
+    /// The version of a package that has been provided.
+    Provided = b'p',
+    /// Whether a version, the first word, answers the `package require` of the other words.
+    Satisfies = b's',
+    /// The result of a command that tells about Tcl itself, such as `info patchlevel`.
+    Fact = b'f',
+    /// The result of any other command without side effects.
+    Query = b'q',
+    /// The result of a subcommand of `file` for a path.
+    File = b'F',
+    Glob = b'g',
+    /// Whether the host accepts the [`Definition`] of these words.
+    Accepts = b'a',
+    FallsBackToGlobal = b'n',
+    /// The parameters and body of a procedure that an earlier index has defined.
+    Procedure = b'P',
+    /// The digest of a file that is sourced.
+    Source = b'S',
+    /// The same for the index of a subfolder, which the search remembers.
+    SourceIndex = b'I',
+}
+
+impl Question {
+    const ALL: [Self; 13] = [
+        Self::Variable,
+        Self::VariableKind,
+        Self::Provided,
+        Self::Satisfies,
+        Self::Fact,
+        Self::Query,
+        Self::File,
+        Self::Glob,
+        Self::Accepts,
+        Self::FallsBackToGlobal,
+        Self::Procedure,
+        Self::Source,
+        Self::SourceIndex,
+    ];
+
+    /// The question for a file that `by` sources.
+    fn for_source(file: &[u8], by: Option<&[u8]>) -> Self {
+        let folder =
+            file.strip_suffix(INDEX_NAME).and_then(|_| path::dirname(path::dirname(file)?));
+        let is_below = folder.is_some_and(|folder| {
+            path::is_absolute(folder) && Some(folder) == by.and_then(path::dirname)
+        });
+        if is_below { Self::SourceIndex } else { Self::Source }
+    }
+
+    fn is_about_tcl(self, words: &[&[u8]]) -> bool {
+        let is_tcl = |name: &&[u8]| name.eq_ignore_ascii_case(b"tcl");
+        match self {
+            Self::Fact => true,
+            Self::Provided => words.first().is_some_and(is_tcl),
+            Self::Satisfies => words.get(1).is_some_and(is_tcl),
+            _ => false,
+        }
+    }
+
+    /// Whether this answer may go into a file. A version, a yes and a no may.
+    fn is_public(self, words: &[&[u8]], answer: &[u8]) -> bool {
+        match self {
+            Self::Variable => {
+                words[0].starts_with(b"::tcl_platform(") && words[0] != b"::tcl_platform(user)"
+            }
+            Self::Query | Self::File | Self::Glob => matches!(answer, b"" | b"0" | b"1"),
+            Self::Procedure | Self::Source => false,
+            _ => true,
+        }
+    }
+}
+
+fn yes_or_no(truth: bool) -> Answer {
+    Ok(truth.then(Text::new))
+}
+
+fn digest_of(contents: &Option<Contents>) -> Answer {
+    match contents {
+        Some(Ok(file)) => Ok(Some(file.digest.to_le_bytes().into())),
+        _ => Err(Decline::NeedsTcl),
+    }
+}
+
+impl Evaluator<'_> {
+    pub(super) fn ask(&mut self, question: Question, words: &[&[u8]]) -> Answer {
+        let answer = self.answer(question, words);
+        self.note(question, words, &answer);
+        answer
+    }
+
+    /// For a question whose answer is yes or no.
+    pub(super) fn holds(&mut self, question: Question, words: &[&[u8]]) -> bool {
+        matches!(self.ask(question, words), Ok(Some(_)))
+    }
+
+    fn note(&mut self, question: Question, words: &[&[u8]], answer: &Answer) {
+        self.transcript.note(question as u8, words, answer, question.is_about_tcl(words));
+        if let Ok(Some(answer)) = answer {
+            self.transcript.is_private |= !question.is_public(words, answer);
+        }
+    }
+
+    fn answer(&mut self, question: Question, words: &[&[u8]]) -> Answer {
+        let known = |value: Option<Text>| value.map(Some).ok_or(Decline::NeedsTcl);
+        match (question, words) {
+            (Question::Variable | Question::VariableKind, [name]) => match self.variable(name) {
+                Variable::Scalar(value) if question == Question::Variable => Ok(Some(value)),
+                Variable::Scalar(_) => Ok(Some(Text::new())),
+                Variable::Unset => Ok(None),
+                Variable::Opaque => Err(Decline::NeedsTcl),
+            },
+            (Question::Provided, [name]) => Ok(self.host.provided(name)),
+            (Question::Satisfies, [have, request @ ..]) => {
+                let database = self.host.database().borrow();
+                let request = Request::from_words(request, database.dialect).and_then(Result::ok);
+                yes_or_no(
+                    request
+                        .is_some_and(|request| check_provided(&database, &request, have).is_ok()),
+                )
+            }
+            (Question::Fact | Question::Query, _) => known(self.host.query(words)),
+            (Question::File, [subcommand, name]) => known(self.ask_about_file(subcommand, name)),
+            (Question::Glob, [pattern]) => known(self.glob(pattern)),
+            (Question::Accepts, _) => {
+                let definition = Definition::from_words(words).ok_or(Decline::NeedsTcl)?;
+                yes_or_no(self.host.accepts(&definition))
+            }
+            (Question::FallsBackToGlobal, [namespace]) => {
+                yes_or_no(self.host.falls_back_to_global(namespace))
+            }
+            (Question::Procedure, [name]) => {
+                let known = self.host.memory().borrow().procedures.get(*name).cloned();
+                let present = known
+                    .filter(|procedure| self.host.has_procedure(name, &procedure.0, &procedure.1));
+                // Tcl's strings have no such byte.
+                Ok(present.map(|procedure| text![procedure.0, "\0", procedure.1]))
+            }
+            (Question::Source | Question::SourceIndex, [file]) => {
+                digest_of(&self.read_for(question, file))
+            }
+            _ => Err(Decline::NeedsTcl),
+        }
+    }
+
+    /// Whether each of these questions, as a transcript has them, gets the same answer again. The
+    /// files that they name join the transcript.
+    pub(super) fn has_same_answers(&mut self, questions: &[u8]) -> Option<()> {
+        let mut answer = Text::new();
+        for_each_question(questions, |question, words, recorded| {
+            answer.clear();
+            put_answer(&mut answer, &self.answer(question, words));
+            if let (Question::Source | Question::SourceIndex, [file]) = (question, words) {
+                self.transcript.files.push(Rc::from(*file));
+            }
+            (answer == recorded).then_some(())
+        })
+    }
+
+    /// Has the files read ahead that a replay is about to ask for.
+    pub fn prefetch_replayed_files(&mut self, replay: &Replay) {
+        for_each_question(&replay.questions, |question, words, _| {
+            if let (Question::Source | Question::SourceIndex, [file]) = (question, words) {
+                self.prefetch_for(question, file);
+            }
+            Some(())
+        });
+    }
+
+    /// Reads a file that `by` sources. `None` if only Tcl can.
+    pub fn read_sourced(&mut self, file: &[u8], by: Option<&[u8]>) -> Option<Contents> {
+        let question = Question::for_source(file, by);
+        let contents = self.read_for(question, file);
+        self.note(question, &[file], &digest_of(&contents));
+        contents
+    }
+
+    fn read_for(&mut self, question: Question, file: &[u8]) -> Option<Contents> {
+        let slot = (question == Question::SourceIndex).then(|| self.files.slot_of(file)).flatten();
+        self.transcript.is_private |=
+            !slot.as_ref().is_some_and(|(folder, _)| folder.is_publicly_cached());
+        match slot.and_then(|(folder, position)| self.files.index(&folder, position)) {
+            // The cache may not know of a new one.
+            None | Some(Err(_)) => self.files.read(file),
+            contents => contents,
+        }
+    }
+
+    /// Whether to read a file that is sourced would mean to wait for it alone. It is then read ahead.
+    pub(super) fn prefetch_sourced(&mut self, file: &[u8]) -> bool {
+        self.prefetch_for(Question::for_source(file, self.file.as_deref()), file)
+    }
+
+    fn prefetch_for(&mut self, question: Question, file: &[u8]) -> bool {
+        match (question == Question::SourceIndex).then(|| self.files.slot_of(file)).flatten() {
+            Some((folder, position)) => self.files.prefetch_index(&folder, &folder.slots[position]),
+            None => self.files.prefetch(file),
+        }
+    }
+
+    /// Tcl answers for other mounts by running scripts, which could see a half-done index.
+    fn is_safe_to_ask_about(&mut self, path: &[u8]) -> bool {
+        let is_plain = matches!(
+            self.files.locate(path),
+            Location::Native(_) | Location::Mounted(FileSystem::Archive)
+        );
+        is_plain && self.spend(FILE_COST).is_ok()
+    }
+
+    fn ask_about_file(&mut self, subcommand: &[u8], name: &[u8]) -> Option<Text> {
+        self.is_safe_to_ask_about(name).then_some(())?;
+        // Tcl would resolve each link of the path first, if it has a virtual file system.
+        let is_plain = !os::IS_WINDOWS
+            && !path::climbs(name)
+            && !name.ends_with(b"/")
+            && !name.ends_with(b"/.");
+        let truth = match (subcommand, self.files.native_path(name).filter(|_| is_plain)) {
+            (b"exists", Some(native)) => os::stamp(&native).is_ok(),
+            (b"isdirectory", Some(native)) => os::is_folder(&native),
+            (b"isfile", Some(native)) => os::is_file(&native),
+            _ => return self.host.query(&[b"file", subcommand, name]),
+        };
+        Some(boolean(truth).to_vec())
+    }
+
+    fn glob(&mut self, pattern: &[u8]) -> Option<Text> {
+        // Braces could hide another folder.
+        let is_plain = path::is_absolute(pattern) && !pattern.contains(&b'{');
+        // Windows has no file whose name holds a wildcard.
+        let sample = Text::from_iter(
+            pattern.iter().map(|&byte| if b"*?".contains(&byte) { b'x' } else { byte }),
+        );
+        (is_plain && self.is_safe_to_ask_about(&sample)).then_some(())?;
+        match self.glob_indexes(pattern) {
+            Some(files) => Some(list::join(&files)),
+            None => self.host.query(&[b"glob", b"-nocomplain", pattern]),
+        }
+    }
+
+    /// For `FOLDER/*/pkgIndex.tcl`, with one star or more. A search reads these in the same way.
+    fn glob_indexes(&mut self, pattern: &[u8]) -> Option<Vec<Rc<[u8]>>> {
+        let mut folder = pattern.strip_suffix(INDEX_NAME)?.strip_suffix(b"/*/")?;
+        let mut depth = 0;
+        while let Some(parent) = folder.strip_suffix(b"/*") {
+            (folder, depth) = (parent, depth + 1);
+        }
+        let is_literal = !folder.iter().any(|byte| b"*?[]}\\".contains(byte));
+        if !is_literal || path::climbs(folder) || path::join(&[pattern])? != pattern {
+            return None;
+        }
+        self.indexes_below(folder, depth)
+    }
+
+    fn indexes_below(&mut self, name: &[u8], depth: usize) -> Option<Vec<Rc<[u8]>>> {
+        let Some(folder) = self.files.list_without_scripts(name)? else { return Some(Vec::new()) };
+        let mut files = Vec::new();
+        // The host lists only the subfolders that have an index.
+        (folder.lister == Lister::Disk).then_some(())?;
+        for (position, slot) in folder.slots[..folder.own_position()].iter().enumerate() {
+            self.spend(FILE_COST).ok().filter(|()| !slot.file.contains(&b'~'))?;
+            if let Some(depth) = depth.checked_sub(1) {
+                files.extend(self.indexes_below(slot.dir(), depth)?);
+                continue;
+            }
+            match self.files.index(&folder, position)? {
+                Ok(_) => files.push(Rc::clone(&slot.file)),
+                Err(Unread::Missing | Unread::Unseen) => {}
+                Err(_) => return None,
+            }
+        }
+        Some(files)
+    }
+}
+
+/// Gives `visit` each question of a transcript, with its words and the bytes of its answer, until
+/// it returns `None`.
+fn for_each_question(
+    questions: &[u8],
+    mut visit: impl FnMut(Question, &[&[u8]], &[u8]) -> Option<()>,
+) -> Option<()> {
+    let (mut rest, mut words) = (Cursor(questions), Vec::new());
+    while let Some(tag) = rest.byte() {
+        let question = Question::ALL.into_iter().find(|&question| question as u8 == tag)?;
+        rest.texts(&mut words)?;
+        visit(question, &words, take_answer(&mut rest)?)?;
+    }
+    Some(())
+}

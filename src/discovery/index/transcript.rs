@@ -1,0 +1,86 @@
+//! What the evaluation of one file has asked and done.
+
+use std::rc::Rc;
+
+use crate::codec::{Cursor, put_text, put_texts};
+use crate::discovery::decline::Decline;
+use crate::resolver::BatchWriter;
+use crate::text::Text;
+
+/// Past this many, a question is no longer taken for a usual one.
+const MAX_USUAL: usize = 32;
+
+/// `Ok(None)` if there is no such thing, and `Err` if the evaluator cannot use what is there.
+pub(super) type Answer = Result<Option<Text>, Decline>;
+
+/// The record of the latest file that was evaluated.
+#[derive(Default)]
+pub struct Transcript {
+    pub offers: BatchWriter,
+    /// The file and those that it has sourced, in order.
+    pub(super) files: Vec<Rc<[u8]>>,
+    /// The questions about Tcl itself that this search has met. Nearly every index asks one.
+    usual_questions: Vec<Text>,
+    other_questions: Text,
+    /// Lists of words: `set NAME VALUE`, `unset NAME`, or those of a definition.
+    pub effects: Text,
+    /// Whether an answer held a value from outside the indexes.
+    pub is_private: bool,
+}
+
+pub(super) fn put_answer(bytes: &mut Text, answer: &Answer) {
+    match answer {
+        Ok(Some(value)) => {
+            bytes.push(b'=');
+            put_text(bytes, value);
+        }
+        Ok(None) => bytes.push(b'-'),
+        Err(_) => bytes.push(b'?'),
+    }
+}
+
+/// The bytes that [`put_answer`] wrote.
+pub(super) fn take_answer<'b>(cursor: &mut Cursor<'b>) -> Option<&'b [u8]> {
+    let start = cursor.0;
+    if cursor.byte()? == b'=' {
+        cursor.text()?;
+    }
+    Some(&start[..start.len() - cursor.0.len()])
+}
+
+impl Transcript {
+    /// For the next file.
+    pub(super) fn clear(&mut self) {
+        self.offers.truncate(0);
+        self.files.clear();
+        self.other_questions.clear();
+        self.effects.clear();
+        self.is_private = false;
+    }
+
+    pub(super) fn note(&mut self, question: u8, words: &[&[u8]], answer: &Answer, is_usual: bool) {
+        let start = self.other_questions.len();
+        self.other_questions.push(question);
+        put_texts(&mut self.other_questions, words);
+        put_answer(&mut self.other_questions, answer);
+        let entry = &self.other_questions[start..];
+        if is_usual && self.usual_questions.iter().any(|known| known == entry) {
+            self.other_questions.truncate(start);
+        } else if is_usual && self.usual_questions.len() < MAX_USUAL {
+            self.usual_questions.push(self.other_questions.split_off(start));
+        }
+    }
+
+    /// Whether the file has only made offers, and asked only about Tcl itself.
+    pub fn is_ordinary(&self) -> bool {
+        self.other_questions.is_empty() && self.effects.is_empty()
+    }
+
+    pub fn usual_questions(&self) -> Text {
+        self.usual_questions.concat()
+    }
+
+    pub fn all_questions(&self) -> Text {
+        [&self.usual_questions(), &self.other_questions[..]].concat()
+    }
+}
