@@ -44,8 +44,10 @@ demo: ## build, run an example, and time a search beside stock Tcl
 	@$(TCLSH) examples/demo/demo.tcl
 
 bench: test-packages ## measure against stock Tcl; ONLY=GROUP runs one group
+	@tools/install-packages tkabber password-gorilla vim-nox
 	@$(MAKE) --no-print-directory library $(BUILD)/read_floor $(BUILD)/slow_disk
-	$(TCLSH) benches/run.tcl $(BUILD) $(ONLY)
+	$(if $(filter zipped,$(ONLY)),,xvfb-run -a $(TCLSH) benches/run.tcl $(BUILD) $(ONLY))
+	$(if $(filter-out zipped,$(ONLY)),,@$(MAKE) --no-print-directory bench-zipped)
 
 $(BUILD)/slow_disk: benches/slow_disk.c
 	@mkdir -p $(BUILD)

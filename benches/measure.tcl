@@ -146,7 +146,7 @@ proc measure::columns {title args} {
 
 proc measure::row {label figures {unit duration}} {
     lassign $figures stock ours ratio
-    cells $label [$unit $stock] [$unit $ours] [format %.1f $ratio]
+    cells $label [$unit $stock] [$unit $ours] $ratio
 }
 
 proc measure::heading {title} {

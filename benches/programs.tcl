@@ -44,6 +44,28 @@ proc bench::waysRow {label samples {unit duration}} {
         [ratio $samples stock rpackage] [ratio $samples stock cached] [ratio $samples cached floor]
 }
 
+# The file calls that one more search adds to a process.
+proc bench::missRow {label setup} {
+    lassign [lmap misses {3 4} {
+        inTurn 1 [dict remove [tclshOf [ways $setup [join [lrepeat $misses $::miss] \n]]] floor] fileCalls
+    }] fewer more
+    cells $label {*}[lmap a [dict values $fewer] b [dict values $more] {expr {$b - $a}}] {} {} {} {}
+}
+
+# Tcl 9 with upstream's defaults runs this group. TCLLIBPATH leads to tcllib 2.0.
+proc bench::zipped {} {
+    variable programs
+    set tcllib [lindex $::env(TCLLIBPATH) 0]
+    set archive [file join $::measure::scratch app.zip]
+    zipfs mkzip $archive $tcllib [file dirname $tcllib]
+    set mounted "[list zipfs mount $archive app]\nset auto_path \[list \[info library\] //zipfs:/app\]"
+    waysHeading "Tcl 9, with its library in a zip"
+    dict for {label program} $programs {
+        waysRow $label [inTurn 51 [tclshOf [ways {} $program]] wallTime]
+    }
+    waysRow "Eight packages in a mounted zip" [inTurn 31 [tclshOf [ways $mounted $::bench::eight]] wallTime]
+}
+
 proc bench::programs {} {
     variable programs
     waysHeading "Whole processes"
@@ -52,6 +74,9 @@ proc bench::programs {} {
     }
     dict for {label program} $programs {
         waysRow "$label, file calls" [inTurn 1 [tclshOf [ways {} $program]] fileCalls] count
+    }
+    foreach {label setup} {"A later miss, file calls" {} "The same with tclvfs loaded" {package require vfs}} {
+        missRow $label $setup
     }
     waysRow "Eight packages, peak memory" \
         [inTurn 5 [tclshOf [ways {} $::bench::eight $::measure::printPeak]] exec] megabytes
@@ -86,9 +111,7 @@ proc bench::launchers {} {
     set tclsh [info nameofexecutable]
     set rpackage [list [file join [file dirname $::measure::library] rpackage]]
     set ::env(RPACKAGE_LIBRARY) $::measure::library
-    set variables [concat {*}[lmap line [split [exec {*}$rpackage env -shell modulefile] \n] {
-        list [join [lrange $line end-1 end] =]
-    }]]
+    set variables [variablesOf]
     set empty [write empty.tcl {}]
     set child [write child.tcl {puts [lindex [time {interp delete [interp create]} 50] 0]}]
     set eight [write eight.tcl $::bench::eight]

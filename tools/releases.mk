@@ -1,6 +1,6 @@
 # The conformance tests on each release of Tcl that people run, and learning a new one.
 
-.PHONY: test-releases test-migration library-tcl9 learn
+.PHONY: test-releases test-migration library-tcl9 bench-zipped learn
 
 RELEASES ?= 8.6.8 8.6.9 8.6.10 8.6.11 8.6.12 8.6.13 8.6.16 8.6.18 9.0.4
 TCL9 := $(BUILD)/releases/9.0.4
@@ -34,6 +34,11 @@ test-migration: test-packages library-tcl9 ## the advice for Tcl 9, and explain 
 	@tools/get-tcllib $(BUILD)/tcllib2.0
 	RPACKAGE_LIBRARY=$(TCL9_TARGET)/release/librpackage$(SUFFIX) RPACKAGE_TCLLIB=$(abspath $(BUILD))/tcllib2.0 \
 		$(TCL9)/bin/tclsh tests/run.tcl tests/migration
+
+bench-zipped: library-tcl9
+	@tools/get-tcllib $(BUILD)/tcllib2.0
+	RPACKAGE_LIBRARY=$(TCL9_TARGET)/release/librpackage$(SUFFIX) TCLLIBPATH=$(abspath $(BUILD))/tcllib2.0 \
+		$(TCL9)/bin/tclsh benches/run.tcl $(BUILD) zipped
 
 learn: library ## learn the library procedures of TCLSH, and show what is new in them
 	$(TCLSH) tools/learn.tcl

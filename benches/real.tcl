@@ -1,0 +1,69 @@
+# Debian's own programs, unedited, under the variables that `rpackage env` prints. run.tcl sources
+# this file.
+
+# A graphical program is ended when it first waits for its user, and says what it has loaded.
+proc bench::untilItWaits {shell script} {
+    list $shell [write [file tail $script] [string cat [list set argv0 $script] \n {
+        proc report {args} {
+            puts [lmap name [lsort [package names]] {
+                if {$name eq "rpackage" || [package provide $name] eq ""} continue
+                list $name [package provide $name]
+            }]
+            exit
+        }
+        interp alias {} vwait {} report
+        source $argv0
+        report
+    }]]
+}
+
+# The command of each, and the file that it writes, if any.
+proc bench::realPrograms {} {
+    set grammar [write calculator.peg {PEG calculator (Sum)
+        Sum <- Product ('+' Product)*; Product <- Number ('*' Number)*; Number <- <digit>+;
+    END;}]
+    set page [write page.man {[manpage_begin demo n 1][description]A page.[manpage_end]}]
+    set script [write vim.tcl {package require json; puts $out [json::json2dict {{"a": 1}}]; close $out}]
+    set written [write written {}]
+    dict create \
+        "tkabber, with no account" [untilItWaits wish /usr/share/tkabber/tkabber.tcl] \
+        password-gorilla [untilItWaits tclsh /usr/share/password-gorilla/gorilla.tcl] \
+        "pt, making a parser" [list pt generate snit $written peg $grammar] \
+        "dtplite, making a page" [list dtplite -o - html $page] \
+        "vim's :tcl, using json" [list vim.nox -u NONE -es -c "tcl set out \[open $written w\]" \
+            -c "tclfile $script" -c q] \
+        "Environment Modules, avail" [list tclsh [lindex [glob /usr/lib/{,*/}modulecmd.tcl] 0] sh avail] \
+        "expect, running true" [list expect -c {spawn true; expect eof}]
+}
+
+# NAME=VALUE for each variable that `rpackage env` sets with these flags.
+proc bench::variablesOf {args} {
+    set ::env(RPACKAGE_LIBRARY) $::measure::library
+    set rpackage [file join [file dirname $::measure::library] rpackage]
+    lmap line [split [exec $rpackage env -shell modulefile {*}$args] \n] {join [lrange $line end-1 end] =}
+}
+
+# All that a program prints or writes. A generated parser bears its date.
+proc bench::outputOf {args} {
+    set written [write written {}]
+    regsub -all -line {^.*On  *\w+ \w+ \d+ \d+:\d+:\d+.*$} [exec {*}$args 2>@1][exec cat $written] {}
+}
+
+proc bench::real {} {
+    set home HOME=[file dirname [write home/.keep {}]]
+    set starts [dict create stock {} rpackage [variablesOf] \
+        cached [variablesOf -cache [file join $::measure::scratch cache]]]
+    columns "Real programs" Stock rpackage Cached Stock/ours Stock/cached
+    dict for {label command} [realPrograms] {
+        set ways [dict map {way variables} $starts {list env $home {*}$variables {*}$command}]
+        # The first run of a program may set its home folder up.
+        outputOf {*}[dict get $ways stock]
+        set outputs [lmap words [dict values $ways] {outputOf {*}$words}]
+        if {[llength [lsort -unique $outputs]] != 1 || [string trim [lindex $outputs 0]] eq ""} {
+            error "the output of $label is empty or differs:\n[join $outputs \n----\n]"
+        }
+        set samples [inTurn 11 [dict map {way words} $ways {list {*}$words >& /dev/null}] wallTime]
+        cells $label {*}[lmap times [dict values $samples] {duration [median $times]}] \
+            [ratio $samples stock rpackage] [ratio $samples stock cached]
+    }
+}
