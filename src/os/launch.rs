@@ -107,9 +107,9 @@ pub enum Ending {
 }
 
 /// A private folder, which goes with this value.
-pub struct Scratch(tempfile::TempDir);
+pub struct ScratchFolder(tempfile::TempDir);
 
-impl Scratch {
+impl ScratchFolder {
     pub fn new() -> io::Result<Self> {
         let mut builder = tempfile::Builder::new();
         super::system::keep_private(&mut builder);
@@ -121,7 +121,7 @@ impl Scratch {
     }
 }
 
-impl Drop for Scratch {
+impl Drop for ScratchFolder {
     /// Windows keeps a folder while a process that was killed in it is still on its way out.
     fn drop(&mut self) {
         let deadline = Instant::now() + Duration::from_secs(5);

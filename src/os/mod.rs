@@ -37,7 +37,7 @@ pub use files::{
     unix_time,
 };
 pub use launch::{
-    Ending, Launch, Scratch, append_to, find_program, normalize, output_of, program_folders,
+    Ending, Launch, ScratchFolder, append_to, find_program, normalize, output_of, program_folders,
     real_path,
 };
 pub use loader::library_around;

@@ -16,7 +16,7 @@ use crate::toolbox::mkindex::job::Flags;
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(10);
 
 /// What a command line asks for.
-pub enum Action {
+pub enum Invocation {
     Print(String),
     Launch(LaunchAction),
     Tool(ToolAction),
@@ -61,8 +61,8 @@ impl CommandLine {
     }
 
     /// An error is a wrong use of the program.
-    pub fn action(&self) -> Result<Action, String> {
-        use Action::{Launch, Print, Tool};
+    pub fn action(&self) -> Result<Invocation, String> {
+        use Invocation::{Launch, Print, Tool};
         use LaunchAction::{Env, Exec, Run};
         use ToolAction::{Doctor, Explain, List, Lock, Mkindex, Tree};
 

@@ -12,7 +12,7 @@ use super::explainer::{Explainer, failed_steps, is_worth_a_search};
 use super::launch::Launcher;
 use super::probe::default_shell;
 use super::recording::Recorded;
-use super::routes::{Environment, Route};
+use super::routes::{LaunchEnvironment, Route};
 use super::tclsh::Tclsh;
 use super::variables::{CAUSES, LOCK, OWN_LIBRARY, TCL_LIBRARY, TRACE, VERBOSE};
 use crate::os::{self, Ending};
@@ -44,7 +44,7 @@ struct Question {
 }
 
 /// [`CausesByStep`], with the one field that the JSON of a finding leaves out.
-type Answer = Vec<(usize, Vec<(bool, FindingText)>)>;
+type StoredCauses = Vec<(usize, Vec<(bool, FindingText)>)>;
 
 /// The part that runs in the Tcl. It writes nothing for an interpreter of another version.
 pub fn write_causes(tclsh: &dyn Tclsh, question_file: &[u8]) -> Option<()> {
@@ -59,9 +59,10 @@ pub fn write_causes(tclsh: &dyn Tclsh, question_file: &[u8]) -> Option<()> {
         let interpreter = run.interpreters.get(position)?;
         interpreter.identity.tcl.as_bytes().strip_prefix(&version[..])?;
         let causes = explainer.causes(&run, interpreter, &question.command).into_iter();
-        let causes = serde_json::to_vec(&Answer::from_iter(causes.map(|(step, findings)| {
-            (step, findings.into_iter().map(|it| (it.repeats_the_error, it)).collect())
-        })));
+        let causes =
+            serde_json::to_vec(&StoredCauses::from_iter(causes.map(|(step, findings)| {
+                (step, findings.into_iter().map(|it| (it.repeats_the_error, it)).collect())
+            })));
         os::publish(&causes_file(&question.event_files[position]), &causes.ok()?, false).ok()?;
     }
     Some(())
@@ -69,7 +70,7 @@ pub fn write_causes(tclsh: &dyn Tclsh, question_file: &[u8]) -> Option<()> {
 
 fn read_causes(events: &[u8]) -> Option<CausesByStep> {
     // The kind of a finding is text that lives as long as the program.
-    let answer: Answer =
+    let answer: StoredCauses =
         serde_json::from_slice(os::read_any(&causes_file(events)).ok()?.leak()).ok()?;
     let whole = |(repeats_the_error, finding)| FindingText { repeats_the_error, ..finding };
     let causes = answer.into_iter();
@@ -145,7 +146,7 @@ impl Launcher<'_> {
         let route = self.installation.preload().map_or(Route::InitScript, Route::Preload);
         let library_variable =
             if matches!(route, Route::InitScript) { OWN_LIBRARY } else { TCL_LIBRARY };
-        let mut environment = Environment::new(self.installation, route, self.settings);
+        let mut environment = LaunchEnvironment::new(self.installation, route, self.settings);
         // A wrapper may have given the program what it needs to start.
         if shell == tcl.program {
             tcl.variable.iter().for_each(|value| environment.set(library_variable, value));

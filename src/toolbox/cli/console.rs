@@ -4,8 +4,8 @@ use std::io::{IsTerminal, Write, stderr, stdout};
 
 use serde_json::Value;
 
+use super::exit::{EarlyExit, FAULT, FINE};
 use super::plain_files::{PlainFiles, posix_fault};
-use super::stop::{FAULT, FINE, Stop};
 use super::tclsh::Tclsh;
 use crate::os;
 use crate::resolver::Fault;
@@ -31,7 +31,7 @@ pub struct Console<'t> {
 
 impl Console<'_> {
     /// Writes a report, and returns the exit status that goes with it.
-    pub fn show(&self, report: &dyn Report) -> Result<i32, Stop> {
+    pub fn show(&self, report: &dyn Report) -> Result<i32, EarlyExit> {
         self.print(Stream::Out, &self.render(report, os::wants_colour(&stdout())))?;
         Ok(if report.is_fine() { FINE } else { FAULT })
     }
@@ -85,7 +85,7 @@ impl Console<'_> {
     }
 
     /// Writes a file in UTF-8. Our own streams are added to, since a program has written there too.
-    pub fn save(&self, file: &[u8], text: &str) -> Result<(), Stop> {
+    pub fn save(&self, file: &[u8], text: &str) -> Result<(), EarlyExit> {
         match file {
             b"/dev/stdout" | b"/dev/fd/1" => self.print(Stream::Out, text),
             b"/dev/stderr" | b"/dev/fd/2" => self.print(Stream::Error, text),
@@ -94,11 +94,11 @@ impl Console<'_> {
     }
 
     /// Writes to standard output, whatever the locale.
-    pub fn print_bytes(&self, bytes: &[u8]) -> Result<(), Stop> {
+    pub fn print_bytes(&self, bytes: &[u8]) -> Result<(), EarlyExit> {
         forgive_closed_pipe(write(stdout(), bytes))
     }
 
-    pub fn print(&self, stream: Stream, text: &str) -> Result<(), Stop> {
+    pub fn print(&self, stream: Stream, text: &str) -> Result<(), EarlyExit> {
         forgive_closed_pipe(match (self.tclsh, stream) {
             (Some(tclsh), Stream::Out) => write_through(tclsh, b"stdout", text),
             (Some(tclsh), Stream::Error) => write_through(tclsh, b"stderr", text),
@@ -152,7 +152,7 @@ fn write_through(tclsh: &dyn Tclsh, channel: &[u8], text: &str) -> Result<(), Fa
 }
 
 /// A reader that has gone away, such as `head`, has what it wants.
-fn forgive_closed_pipe(written: Result<(), Fault>) -> Result<(), Stop> {
+fn forgive_closed_pipe(written: Result<(), Fault>) -> Result<(), EarlyExit> {
     match written {
         Err(fault) if !fault.code.starts_with(b"POSIX EPIPE") => Err(fault.into()),
         _ => Ok(()),

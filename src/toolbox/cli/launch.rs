@@ -3,10 +3,10 @@
 use std::io;
 
 use super::console::Console;
+use super::exit::{EarlyExit, FINE};
 use super::installation::Installation;
-use super::routes::{Change, Environment, Route, Settings};
+use super::routes::{LaunchEnvironment, Route, Settings, VariableChange};
 use super::shells::Shell;
-use super::stop::{FINE, Stop};
 use super::variables::EXPLAIN;
 use crate::os::{self, Launch};
 use crate::resolver::Fault;
@@ -23,31 +23,31 @@ pub struct Launcher<'a> {
 }
 
 /// With the exit status that a shell gives.
-pub fn not_started(launch: &Launch, error: &io::Error) -> Stop {
+pub fn not_started(launch: &Launch, error: &io::Error) -> EarlyExit {
     let program = &launch.words[0];
     let mut message = text!["can't run ", program, ": ", os::reason(error)];
     if program.ends_with(b".tcl") && os::is_file(program) {
         message.extend(text!["\nto run a script, write: tclsh ", program]);
     }
-    Stop::Failed(
+    EarlyExit::Failed(
         Fault::new(message, &["RPACKAGE", "EXEC"]),
         if error.kind() == io::ErrorKind::NotFound { 127 } else { 126 },
     )
 }
 
-pub fn become_program(launch: &Launch) -> Result<i32, Stop> {
+pub fn become_program(launch: &Launch) -> Result<i32, EarlyExit> {
     os::replace_process(launch).map_err(|error| not_started(launch, &error))
 }
 
 impl Launcher<'_> {
     /// For every interpreter of `program`, and of all that it starts.
-    pub fn environment_for(&self, program: &[u8], is_recorded: bool) -> Environment {
+    pub fn environment_for(&self, program: &[u8], is_recorded: bool) -> LaunchEnvironment {
         let route = Route::for_program(self.installation, program);
         // A Tcl that escapes a lock or a trace must at least say so. To tell can take a while.
         let needs_second_route = matches!(route, Route::Preload(_))
             && (is_recorded || self.settings.lock.is_some())
             && os::find_program(program).is_some_and(|file| has_tcl_beyond_preload(&file));
-        let mut environment = Environment::new(self.installation, route, self.settings);
+        let mut environment = LaunchEnvironment::new(self.installation, route, self.settings);
         if needs_second_route {
             environment.add_route(self.installation, Route::Autoload);
         }
@@ -56,26 +56,27 @@ impl Launcher<'_> {
 
     /// A tclsh that is no wrapper, with rpackage and `variables` in its first interpreter alone.
     pub fn first_interpreter_of(&self, words: Vec<Text>, variables: &[(&str, &[u8])]) -> Launch {
-        let mut environment = Environment::new(self.installation, Route::InitScript, self.settings);
+        let mut environment =
+            LaunchEnvironment::new(self.installation, Route::InitScript, self.settings);
         variables.iter().for_each(|(name, value)| environment.set(name, value));
         environment.limit_to_first_interpreter();
         environment.around(words)
     }
 
-    pub fn exec(&self, program: Vec<Text>) -> Result<i32, Stop> {
+    pub fn exec(&self, program: Vec<Text>) -> Result<i32, EarlyExit> {
         become_program(&self.environment_for(&program[0], false).around(program))
     }
 
-    pub fn run(&self, tclsh: Text, arguments: Vec<Text>) -> Result<i32, Stop> {
+    pub fn run(&self, tclsh: Text, arguments: Vec<Text>) -> Result<i32, EarlyExit> {
         become_program(
             &self.first_interpreter_of([vec![tclsh], arguments].concat(), &[(EXPLAIN, b"1")]),
         )
     }
 
-    pub fn env(&self, shell: Shell) -> Result<i32, Stop> {
+    pub fn env(&self, shell: Shell) -> Result<i32, EarlyExit> {
         let route = Route::for_profile(self.installation, self.settings);
-        let environment = Environment::new(self.installation, route, self.settings);
-        let command = |(name, change): &(String, Change)| {
+        let environment = LaunchEnvironment::new(self.installation, route, self.settings);
+        let command = |(name, change): &(String, VariableChange)| {
             shell.command(name, change).ok_or_else(|| {
                 let shell = shell.name();
                 let message = format!("{name} would hold a character that {shell} cannot be given");

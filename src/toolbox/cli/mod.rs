@@ -1,7 +1,7 @@
 //! The `rpackage` program.
 //!
 //! `table` lists the commands and flags, `parse` reads a command line against it, and `arguments`
-//! turns the result into an `Action` with typed fields. A `LaunchAction` starts another program
+//! turns the result into an `Invocation` with typed fields. A `LaunchAction` starts another program
 //! and needs no Tcl: its `Launcher` has `routes` work out, from the [`Installation`], the
 //! environment that gets rpackage into that program's interpreters. A `ToolAction` answers for one
 //! Tcl and runs inside it, through the [`Tclsh`] trait. So the program has two ways in:
@@ -16,6 +16,7 @@ mod causes;
 #[cfg(test)]
 mod completions;
 mod console;
+mod exit;
 mod explainer;
 mod help;
 mod installation;
@@ -29,7 +30,6 @@ mod program;
 mod recording;
 mod routes;
 mod shells;
-mod stop;
 mod table;
 mod tclsh;
 mod tools;

@@ -72,11 +72,7 @@ impl Unfit {
     pub fn fault(&self, installation: &Installation, name: &[u8]) -> Fault {
         let shell = lossy(&os::find_program(name).unwrap_or(name.to_vec()));
         let mut lines = vec![match (self, self.startup_text()) {
-            (_, Some(text)) => {
-                text.details().iter().fold(text.finding.cause.clone(), |all, (label, line)| {
-                    format!("{all}\n  {label}: {line}")
-                })
-            }
+            (_, Some(text)) => text.plain(),
             (Self::Described(tcl), _) => format!(
                 "{shell} is Tcl {}, which cannot load rpackage: {}",
                 tcl.release,

@@ -1,14 +1,14 @@
 //! From the command line to the exit status.
 
-use super::arguments::{Action, LaunchAction, ToolAction};
+use super::arguments::{Invocation, LaunchAction, ToolAction};
 use super::console::{Console, Stream};
+use super::exit::{EarlyExit, FINE, WRONG_USE, wrong};
 use super::installation::Installation;
 use super::launch::{Launcher, become_program};
 use super::parse::CommandLine;
 use super::plain_files::PlainFiles;
 use super::probe::{alternatives, default_shell, fit_shells, probe};
 use super::routes::Settings;
-use super::stop::{FINE, Stop, WRONG_USE, wrong};
 use super::tclsh::Tclsh;
 use super::{help, tools};
 use crate::os;
@@ -26,9 +26,9 @@ pub fn run_program() -> i32 {
     let line = CommandLine::parse(words.get(skipped..).unwrap_or_default());
     let console = Console { tclsh: None, json: line.has("json") };
     let outcome = match line.action() {
-        Ok(Action::Print(text)) => console.print(Stream::Out, &text).map(|()| FINE),
+        Ok(Invocation::Print(text)) => console.print(Stream::Out, &text).map(|()| FINE),
         _ => Installation::around_program()
-            .map_err(Stop::from)
+            .map_err(EarlyExit::from)
             .and_then(|installation| outside_tcl(&console, &installation, &line, None)),
     };
     finish(&console, &line, outcome)
@@ -38,7 +38,7 @@ pub fn run_program() -> i32 {
 pub fn main_in_tclsh(tclsh: &dyn Tclsh, installation: &Installation, words: &[Text]) -> i32 {
     let (line, native) =
         (CommandLine::parse(words), CommandLine::parse(&native_words(tclsh, words)));
-    let (Ok(Action::Tool(tool)), false) = (line.action(), line.has("tcl")) else {
+    let (Ok(Invocation::Tool(tool)), false) = (line.action(), line.has("tcl")) else {
         let console = Console { tclsh: None, json: line.has("json") };
         let outcome = outside_tcl(&console, installation, &native, tclsh.executable().ok());
         return finish(&console, &native, outcome);
@@ -68,14 +68,14 @@ fn outside_tcl(
     installation: &Installation,
     line: &CommandLine,
     own_tclsh: Option<Text>,
-) -> Result<i32, Stop> {
+) -> Result<i32, EarlyExit> {
     let (settings, named) = (&line.settings(), line.value("tcl"));
     let tclsh = named.clone().or(own_tclsh.clone());
     let launcher = Launcher { console, installation, settings, tclsh };
-    let action = match line.action().map_err(Stop::WrongUse)? {
-        Action::Print(text) => return console.print(Stream::Out, &text).map(|()| FINE),
-        Action::Tool(tool) => return hand_over(&launcher, line, &tool),
-        Action::Launch(action) => action,
+    let action = match line.action().map_err(EarlyExit::WrongUse)? {
+        Invocation::Print(text) => return console.print(Stream::Out, &text).map(|()| FINE),
+        Invocation::Tool(tool) => return hand_over(&launcher, line, &tool),
+        Invocation::Launch(action) => action,
     };
     check_folders(settings, os::is_folder)?;
     if let Some(file) = &settings.lock {
@@ -102,21 +102,27 @@ fn chosen_shell(launcher: &Launcher) -> Text {
 }
 
 /// Goes on with the same command line in `shell`.
-fn become_script(launcher: &Launcher, line: &CommandLine, shell: Text) -> Result<i32, Stop> {
+fn become_script(launcher: &Launcher, line: &CommandLine, shell: Text) -> Result<i32, EarlyExit> {
     become_program(&launcher.installation.script_in(shell, line.words_without_tcl.clone()))
 }
 
-fn run_in_chosen(launcher: &Launcher, line: &CommandLine, words: Vec<Text>) -> Result<i32, Stop> {
+fn run_in_chosen(
+    launcher: &Launcher,
+    line: &CommandLine,
+    words: Vec<Text>,
+) -> Result<i32, EarlyExit> {
     let (installation, shell) = (launcher.installation, chosen_shell(launcher));
-    probe(installation, &shell).map_err(|unfit| unfit.fault(installation, &shell))?;
-    match os::find_program(&shell).filter(|file| is_plain_shell(file)) {
+    let tcl = probe(installation, &shell).map_err(|unfit| unfit.fault(installation, &shell))?;
+    match os::find_program(&shell)
+        .filter(|file| is_plain_shell(file) && !tcl.program_sets_variable())
+    {
         Some(file) => launcher.run(file, words),
-        // A wrapper has to set up its Tcl first.
+        // A wrapper or a host has to set up its Tcl first.
         None => become_script(launcher, line, shell),
     }
 }
 
-fn hand_over(launcher: &Launcher, line: &CommandLine, tool: &ToolAction) -> Result<i32, Stop> {
+fn hand_over(launcher: &Launcher, line: &CommandLine, tool: &ToolAction) -> Result<i32, EarlyExit> {
     let (installation, console, shell) =
         (launcher.installation, launcher.console, chosen_shell(launcher));
     let probed = probe(installation, &shell);
@@ -144,7 +150,7 @@ fn hand_over(launcher: &Launcher, line: &CommandLine, tool: &ToolAction) -> Resu
     }
 }
 
-fn check_folders(settings: &Settings, is_folder: impl Fn(&[u8]) -> bool) -> Result<(), Stop> {
+fn check_folders(settings: &Settings, is_folder: impl Fn(&[u8]) -> bool) -> Result<(), EarlyExit> {
     match settings.path.iter().find(|folder| !is_folder(folder)) {
         Some(folder) => wrong(format!("-path {}: no such folder", lossy(folder))),
         None => Ok(()),
@@ -152,15 +158,15 @@ fn check_folders(settings: &Settings, is_folder: impl Fn(&[u8]) -> bool) -> Resu
 }
 
 /// Says why a command has stopped, if it has, and gives the exit status.
-fn finish(console: &Console, line: &CommandLine, outcome: Result<i32, Stop>) -> i32 {
+fn finish(console: &Console, line: &CommandLine, outcome: Result<i32, EarlyExit>) -> i32 {
     match outcome {
         Ok(status) => status,
-        Err(Stop::WrongUse(problem)) => {
+        Err(EarlyExit::WrongUse(problem)) => {
             console.complain(&Fault::new(problem, &["RPACKAGE", "USAGE"]));
             drop(console.print(Stream::Error, &help::reminder(line.command)));
             WRONG_USE
         }
-        Err(Stop::Failed(fault, status)) => {
+        Err(EarlyExit::Failed(fault, status)) => {
             console.complain(&fault);
             status
         }

@@ -2,23 +2,23 @@
 
 use std::io;
 
-use super::stop::Stop;
+use super::exit::EarlyExit;
 use crate::discovery::path;
-use crate::os::{self, Ending, Scratch};
+use crate::os::{self, Ending, ScratchFolder};
 use crate::resolver::Fault;
 use crate::text::{Text, lossy};
 use crate::toolbox::diagnose::run::{Interpreter, RecordedRun};
 use crate::toolbox::startup::{Product, Startup, StartupFault, StartupProblem};
 
-pub fn no_scratch(error: io::Error) -> Stop {
+pub fn no_scratch(error: io::Error) -> EarlyExit {
     let within = os::variable("TMPDIR").map(|it| format!(" in {}", lossy(&it))).unwrap_or_default();
     let message = format!("can't use a temporary folder{within}: {}", os::reason(&error));
     Fault::new(message, &["RPACKAGE", "SCRATCH"]).into()
 }
 
 /// The folder for the files of one run.
-pub struct Recording {
-    pub scratch: Scratch,
+pub struct RunFolder {
+    pub scratch: ScratchFolder,
     start: u64,
 }
 
@@ -33,9 +33,9 @@ pub struct Recorded {
     creations: Vec<Startup>,
 }
 
-impl Recording {
-    pub fn new() -> Result<Self, Stop> {
-        Ok(Self { scratch: Scratch::new().map_err(no_scratch)?, start: os::microseconds() })
+impl RunFolder {
+    pub fn new() -> Result<Self, EarlyExit> {
+        Ok(Self { scratch: ScratchFolder::new().map_err(no_scratch)?, start: os::microseconds() })
     }
 
     pub fn finish(&self, ending: Ending) -> Recorded {

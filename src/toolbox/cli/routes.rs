@@ -54,16 +54,16 @@ impl Route {
 }
 
 /// What is to become of one environment variable.
-pub enum Change {
+pub enum VariableChange {
     Set(Text),
     /// It holds a list with spaces, and this goes first.
     Prepend(Text),
 }
 
 /// Changes to our own environment, in order.
-pub struct Environment(pub Vec<(String, Change)>);
+pub struct LaunchEnvironment(pub Vec<(String, VariableChange)>);
 
-impl Environment {
+impl LaunchEnvironment {
     /// What `settings` does not give is inherited, so that one `exec` can run inside another.
     pub fn new(installation: &Installation, route: Route, settings: &Settings) -> Self {
         let mut environment = Self(Vec::new());
@@ -101,10 +101,10 @@ impl Environment {
             Route::Preload(library) => {
                 self.set(BOOT, boot);
                 self.set(PRELOAD, &library);
-                self.0.push((LD_PRELOAD.into(), Change::Prepend(library)));
+                self.0.push((LD_PRELOAD.into(), VariableChange::Prepend(library)));
             }
             Route::Autoload => {
-                self.0.push((TCLLIBPATH.into(), Change::Prepend(list::join(&[boot]))));
+                self.0.push((TCLLIBPATH.into(), VariableChange::Prepend(list::join(&[boot]))));
             }
             Route::InitScript => {
                 self.set(TCL_LIBRARY, boot);
@@ -119,7 +119,7 @@ impl Environment {
     }
 
     pub fn set(&mut self, name: &str, value: &[u8]) {
-        self.0.push((name.into(), Change::Set(value.to_vec())));
+        self.0.push((name.into(), VariableChange::Set(value.to_vec())));
     }
 
     /// Has the first interpreter undo all these changes, so that no other is reached.
@@ -134,15 +134,15 @@ impl Environment {
 
     /// What each variable holds after the changes.
     pub fn values(self) -> Vec<(String, Text)> {
-        let apply = |(name, change): (String, Change)| {
+        let apply = |(name, change): (String, VariableChange)| {
             let value = match (change, os::variable(&name).filter(|it| !it.is_empty())) {
-                (Change::Prepend(ours), Some(old))
+                (VariableChange::Prepend(ours), Some(old))
                     if text![old, " "].starts_with(&text![ours, " "]) =>
                 {
                     old
                 }
-                (Change::Prepend(ours), Some(old)) => text![ours, " ", old],
-                (Change::Prepend(value) | Change::Set(value), _) => value,
+                (VariableChange::Prepend(ours), Some(old)) => text![ours, " ", old],
+                (VariableChange::Prepend(value) | VariableChange::Set(value), _) => value,
             };
             (name, value)
         };

@@ -1,6 +1,6 @@
 //! Changes to the environment in the syntax of each shell, with every value as plain text.
 
-use super::routes::Change;
+use super::routes::VariableChange;
 use crate::os::IS_WINDOWS;
 use crate::script::list;
 use crate::text::{Text, replace, text};
@@ -35,9 +35,9 @@ impl Shell {
 
     /// One line, or `None` if this shell cannot be given the value. A list is added to when the
     /// line runs, since it may be kept in a file and run for other users.
-    pub fn command(self, name: &str, change: &Change) -> Option<Text> {
-        let (Change::Set(value) | Change::Prepend(value)) = change;
-        let is_added = matches!(change, Change::Prepend(_));
+    pub fn command(self, name: &str, change: &VariableChange) -> Option<Text> {
+        let (VariableChange::Set(value) | VariableChange::Prepend(value)) = change;
+        let is_added = matches!(change, VariableChange::Prepend(_));
         let rest = |spelling: String| if is_added { spelling } else { String::new() };
         let quoted = |escapes: &[(&str, &str)]| {
             let inner = escapes.iter().fold(value.clone(), |text, (from, to)| {

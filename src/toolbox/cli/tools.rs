@@ -4,9 +4,9 @@ use std::time::Duration;
 
 use super::arguments::ToolAction;
 use super::console::{Console, Stream};
+use super::exit::{EarlyExit, FAULT, FINE};
 use super::launch::Launcher;
 use super::routes::Settings;
-use super::stop::{FAULT, FINE, Stop};
 use super::tclsh::Tclsh;
 use super::trial::Trials;
 use super::{archives, cache};
@@ -25,7 +25,7 @@ pub fn run(
     launcher: &Launcher,
     settings: &Settings,
     action: ToolAction,
-) -> Result<i32, Stop> {
+) -> Result<i32, EarlyExit> {
     let console = launcher.console;
     let normalize = |folder: &Text| tclsh.call(&[b"::file", b"normalize", folder]);
     tclsh.search_first(&settings.path.iter().map(normalize).collect::<Result<Vec<_>, _>>()?)?;
@@ -62,7 +62,7 @@ fn doctor(
     launcher: &Launcher,
     given: &[Text],
     try_for: Option<Duration>,
-) -> Result<i32, Stop> {
+) -> Result<i32, EarlyExit> {
     let folders = given.iter().map(|name| archives::as_folder(tclsh, name));
     let folders = folders.collect::<Result<Vec<_>, _>>()?;
     let problems = if given.is_empty() { own_problems(tclsh, launcher)? } else { Vec::new() };
@@ -93,7 +93,7 @@ fn own_problems(tclsh: &dyn Tclsh, launcher: &Launcher) -> Result<Vec<StartupTex
     Ok(descriptions.iter().filter_map(|dict| Startup::parse(dict)).flat_map(problems).collect())
 }
 
-fn list(tclsh: &dyn Tclsh, console: &Console, pattern: Option<&[u8]>) -> Result<i32, Stop> {
+fn list(tclsh: &dyn Tclsh, console: &Console, pattern: Option<&[u8]>) -> Result<i32, EarlyExit> {
     let listing = tools::list(tclsh, pattern)?;
     if listing.packages.is_empty() && !console.json {
         let pattern = lossy(pattern.unwrap_or(b"*"));
@@ -107,7 +107,7 @@ fn tree(
     console: &Console,
     request: &Request,
     as_dot: bool,
-) -> Result<i32, Stop> {
+) -> Result<i32, EarlyExit> {
     let tree = tools::tree(tclsh, request)?;
     if !as_dot {
         return console.show(&tree);

@@ -1,10 +1,10 @@
 //! `trace` and `lock -run`: a program runs as under `exec`, and its interpreters record.
 
 use super::console::Stream;
+use super::exit::{EarlyExit, wrong};
 use super::launch::{Launcher, not_started};
 use super::plain_files::PlainFiles;
-use super::recording::{Recorded, Recording};
-use super::stop::{Stop, wrong};
+use super::recording::{Recorded, RunFolder};
 use super::variables::TRACE;
 use crate::discovery::path;
 use crate::os::{self, Ending};
@@ -31,7 +31,7 @@ fn check_destination(file: &[u8]) -> Result<(), Fault> {
 }
 
 impl Launcher<'_> {
-    fn record(&self, program: Vec<Text>, recording: &Recording) -> Result<Recorded, Stop> {
+    fn record(&self, program: Vec<Text>, recording: &RunFolder) -> Result<Recorded, EarlyExit> {
         let mut environment = self.environment_for(&program[0], true);
         environment.set(TRACE, &recording.scratch.path());
         let launch = environment.around(program);
@@ -45,7 +45,7 @@ impl Launcher<'_> {
         program: Vec<Text>,
         report_file: Option<&[u8]>,
         timeline_file: Option<&[u8]>,
-    ) -> Result<i32, Stop> {
+    ) -> Result<i32, EarlyExit> {
         for file in report_file.into_iter().chain(timeline_file) {
             let is_same = |word: &Text| os::normalize(word) == os::normalize(file);
             if os::is_file(file) && program.iter().any(is_same) {
@@ -57,7 +57,7 @@ impl Launcher<'_> {
             check_destination(file)?;
         }
         let command: Vec<_> = program.iter().map(|word| lossy(word)).collect();
-        let recording = Recording::new()?;
+        let recording = RunFolder::new()?;
         let recorded = self.record(program, &recording)?;
         let ((causes, unexplained), run) = (self.causes(&recorded, &command), &recorded.run);
         drop(recording);
@@ -83,20 +83,24 @@ impl Launcher<'_> {
         program: Vec<Text>,
         job: &LockJob,
         only_checks: bool,
-    ) -> Result<i32, Stop> {
+    ) -> Result<i32, EarlyExit> {
         observed::check_file(&PlainFiles, job)?;
         if !only_checks {
             check_destination(job.file())?;
         }
-        let run = self.record(program, &Recording::new()?)?.run;
+        let recorded = self.record(program, &RunFolder::new()?)?;
+        let run = &recorded.run;
         let problem = match run.ending {
             Ending::Exit(0) if run.interpreters.is_empty() => {
                 "no Tcl interpreter with rpackage ran".into()
             }
-            Ending::Exit(0) => return self.console.show(&observed::pin(&PlainFiles, job, &run)?),
+            Ending::Exit(0) => return self.console.show(&observed::pin(&PlainFiles, job, run)?),
             ending => format!("the program {}", report::how_it_ended(ending)),
         };
-        let message = format!("{problem}, so nothing is pinned");
+        let mut message = format!("{problem}, so nothing is pinned");
+        for problem in recorded.problems() {
+            message += &format!("\n{}", StartupText::from(&problem).plain());
+        }
         Err(Fault::new(message, &["RPACKAGE", "LOCK", "RUN"]).into())
     }
 }

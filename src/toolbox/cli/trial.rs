@@ -6,11 +6,11 @@ use std::thread;
 use std::time::Duration;
 
 use super::archives;
+use super::exit::{EarlyExit, wrong};
 use super::explainer::Explainer;
 use super::launch::{Launcher, not_started};
 use super::plain_files::posix_fault;
-use super::recording::{Recording, no_scratch};
-use super::stop::{Stop, wrong};
+use super::recording::{RunFolder, no_scratch};
 use super::tclsh::Tclsh;
 use super::variables::{CACHE, TRACE};
 use crate::discovery::path;
@@ -29,7 +29,7 @@ const OUTPUT_KEPT: u64 = 1000;
 /// A load under way. The fields are dropped in order, so the process ends before its folder goes.
 struct Attempt {
     process: Confined,
-    recording: Recording,
+    recording: RunFolder,
     position: usize,
 }
 
@@ -74,8 +74,13 @@ impl Trials<'_> {
         ]
     }
 
-    fn begin(&self, preamble: &[u8], request: &Request, position: usize) -> Result<Attempt, Stop> {
-        let recording = Recording::new()?;
+    fn begin(
+        &self,
+        preamble: &[u8],
+        request: &Request,
+        position: usize,
+    ) -> Result<Attempt, EarlyExit> {
+        let recording = RunFolder::new()?;
         let [script, work, output] = ["try.tcl", "work", "output"]
             .map(|it| path::child(&recording.scratch.path(), it.as_bytes()));
         let mut words = vec![text!["package"], text!["require"], request.name.clone()];
@@ -97,7 +102,7 @@ impl Trials<'_> {
         &self,
         requests: &[Request],
         supervisor: &Supervisor,
-    ) -> Result<Vec<(RecordedRun, Text)>, Stop> {
+    ) -> Result<Vec<(RecordedRun, Text)>, EarlyExit> {
         let (width, preamble) =
             (thread::available_parallelism().map_or(1, NonZero::get), self.preamble());
         let (mut waiting, mut running, mut done) =
@@ -132,7 +137,7 @@ impl Trials<'_> {
         Ok(done.into_iter().map(|(_, result)| result).collect())
     }
 
-    fn try_each(&self, requests: &[Request]) -> Result<Vec<Trial>, Stop> {
+    fn try_each(&self, requests: &[Request]) -> Result<Vec<Trial>, EarlyExit> {
         let supervisor =
             Supervisor::new().map_err(|error| posix_fault(b"can't start a process: ", &error))?;
         let runs = self.load_each(requests, &supervisor);
@@ -149,7 +154,7 @@ impl Trials<'_> {
         Ok(requests.iter().zip(runs?).map(judge).collect())
     }
 
-    pub fn explain(&self, request: &Request) -> Result<TriedOne, Stop> {
+    pub fn explain(&self, request: &Request) -> Result<TriedOne, EarlyExit> {
         let read = tools::explain(self.tclsh, request)?;
         if read.is_script {
             let advice = format!("to run a script, use: rpackage trace tclsh {}", read.name);
@@ -159,7 +164,7 @@ impl Trials<'_> {
         Ok(TriedOne { read, trial })
     }
 
-    pub fn doctor(&self, read: Diagnosis, folders: &[Text]) -> Result<TriedAll, Stop> {
+    pub fn doctor(&self, read: Diagnosis, folders: &[Text]) -> Result<TriedAll, EarlyExit> {
         let extra = tools::folders_to_examine(self.tclsh, folders)?;
         self.tclsh.search_first(&extra.search_path)?;
         for folder in &extra.module_path {
@@ -170,7 +175,7 @@ impl Trials<'_> {
     }
 
     /// A require for each version that these folders offer, or with none, that any does.
-    fn versions_in(&self, folders: &[Text]) -> Result<Vec<Request>, Stop> {
+    fn versions_in(&self, folders: &[Text]) -> Result<Vec<Request>, EarlyExit> {
         let is_within = |file: &String| {
             folders.is_empty()
                 || folders.iter().any(|it| file.as_bytes().starts_with(&path::child(it, b"")))

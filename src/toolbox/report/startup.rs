@@ -187,13 +187,20 @@ impl StartupText {
     }
 
     /// The lines below the cause, each with its label.
-    pub fn details(&self) -> Vec<(&'static str, String)> {
+    fn details(&self) -> Vec<(&'static str, String)> {
         let (absent, others): (Vec<_>, Vec<_>) = self.looked.iter().partition(|it| it.is_absent);
         let absent: Vec<&str> = absent.iter().map(|place| place.folder.as_str()).collect();
         let tried =
             others.iter().map(|place| ("tried", format!("{} {}", place.folder, place.fault)));
         let rest = [("absent", absent.join(", ")), ("fix", self.finding.fix.clone())];
         tried.chain(rest).filter(|(_, text)| !text.is_empty()).collect()
+    }
+
+    /// All its lines, for the message of an error.
+    pub fn plain(&self) -> String {
+        let details =
+            self.details().into_iter().map(|(label, text)| format!("\n  {label}: {text}"));
+        self.finding.cause.clone() + &details.collect::<String>()
     }
 
     fn write(&self, page: &mut Page) {

@@ -7,18 +7,18 @@ pub const FAULT: i32 = 1;
 pub const WRONG_USE: i32 = 2;
 
 /// Why a command has no report.
-pub enum Stop {
+pub enum EarlyExit {
     WrongUse(String),
     /// With the exit status.
     Failed(Fault, i32),
 }
 
-impl<E: Into<Fault>> From<E> for Stop {
+impl<E: Into<Fault>> From<E> for EarlyExit {
     fn from(fault: E) -> Self {
         Self::Failed(fault.into(), FAULT)
     }
 }
 
-pub fn wrong<T>(problem: impl Into<String>) -> Result<T, Stop> {
-    Err(Stop::WrongUse(problem.into()))
+pub fn wrong<T>(problem: impl Into<String>) -> Result<T, EarlyExit> {
+    Err(EarlyExit::WrongUse(problem.into()))
 }
