@@ -3,13 +3,15 @@
 
 use crate::tcl::ffi::{Interp, Obj};
 use crate::tcl::host::frame;
-use crate::text::find;
+use crate::text::{TextSet, find};
 use crate::version::Requirement;
 
 /// A frame that may be Tcl's call of the unknown handler. To be wrong about that only costs time.
-#[derive(Clone, Copy)]
 pub struct Interrupted {
     depth: i32,
+    /// The words of all such calls, which include each package that is awaited. `None` if a call
+    /// does not show its arguments.
+    words: Option<TextSet>,
 }
 
 /// The command of a frame whose script was made at run time.
@@ -22,9 +24,18 @@ fn evaluated_at(interp: Interp, depth: i32) -> Option<Obj> {
 impl Interrupted {
     pub fn find(interp: Interp, handler: &Obj) -> Option<Self> {
         let depth = frame(interp, "")?;
-        (1..str::from_utf8(depth.bytes()).ok()?.parse().ok()?)
-            .map(|depth| Self { depth })
-            .find(|frame| !frame.is_over(interp, handler))
+        let calls: Vec<(i32, Obj)> = (1..str::from_utf8(depth.bytes()).ok()?.parse().ok()?)
+            .filter_map(|depth| Some((depth, evaluated_at(interp, depth)?)))
+            .filter(|(_, command)| may_call(handler, command))
+            .collect();
+        let words = calls.iter().map(|(_, call)| call.texts().filter(|_| has_arguments(call)));
+        let words =
+            words.collect::<Option<Vec<_>>>().map(|all| all.into_iter().flatten().collect());
+        Some(Self { depth: calls.first()?.0, words })
+    }
+
+    pub fn may_await(&self, package: &[u8]) -> bool {
+        self.words.as_ref().is_none_or(|words| words.contains(package))
     }
 
     pub fn is_over(&self, interp: Interp, handler: &Obj) -> bool {
@@ -32,9 +43,13 @@ impl Interrupted {
     }
 }
 
+/// Tcl adds a name and requirements to the handler, which may have replaced itself since.
+fn has_arguments(command: &Obj) -> bool {
+    matches!(command.elements().as_deref(), Some([first, .., _, last])
+        if !first.bytes().ends_with(b"package") && Requirement::parse(last.bytes()).is_ok())
+}
+
 fn may_call(handler: &Obj, command: &Obj) -> bool {
-    // Tcl adds a name and requirements to the handler, which may have replaced itself since.
-    let has_arguments = matches!(command.elements().as_deref(), Some([first, .., _, last])
-        if !first.bytes().ends_with(b"package") && Requirement::parse(last.bytes()).is_ok());
-    has_arguments || (!command.is_empty() && find(handler.bytes(), command.bytes()).is_some())
+    has_arguments(command)
+        || (!command.is_empty() && find(handler.bytes(), command.bytes()).is_some())
 }

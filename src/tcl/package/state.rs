@@ -58,7 +58,7 @@ pub struct Packages {
     pub(super) command: RefCell<Option<Handle>>,
     pub(super) answers: Answers,
     /// While this may be under way, Tcl's table gets a copy of each offer.
-    pub(super) interrupted: Cell<Option<Interrupted>>,
+    pub(super) interrupted: RefCell<Option<Rc<Interrupted>>>,
     /// What Tcl, and no script, knows to pass to the bridge in a safe interpreter.
     pub(super) ticket: Cell<u64>,
 }
@@ -77,7 +77,7 @@ impl Packages {
             last_failure: Cell::default(),
             command: RefCell::default(),
             answers: Answers::default(),
-            interrupted: Cell::default(),
+            interrupted: RefCell::default(),
             ticket: Cell::new(0),
         }
     }
@@ -174,10 +174,10 @@ impl Packages {
     }
 
     pub(super) fn end_mirroring_if_over(&self) {
-        let Some(interrupted) = self.interrupted.get() else { return };
+        let Some(interrupted) = self.interrupted.borrow().clone() else { return };
         let handler = self.handler.borrow().clone();
         if interrupted.is_over(self.interp, &handler) {
-            self.interrupted.set(None);
+            self.interrupted.take();
             self.table.drop_inherited_offers();
         }
     }
@@ -238,7 +238,9 @@ impl Registry for Packages {
     }
 
     fn offer(&self, offer: Rc<Offer>) {
-        if self.interrupted.get().is_some() && offer.callback.is_none() {
+        let is_awaited =
+            self.interrupted.borrow().as_ref().is_some_and(|it| it.may_await(&offer.name));
+        if is_awaited && offer.callback.is_none() {
             let database = self.database.borrow();
             let pin = database.pins.as_ref().and_then(|pins| pins.versions.get(&*offer.name));
             if pin.is_none_or(|version| *version == offer.version) {
@@ -251,7 +253,7 @@ impl Registry for Packages {
     }
 
     fn offer_batch(&self, batch: &Rc<Batch>) {
-        if self.interrupted.get().is_some() {
+        if self.interrupted.borrow().is_some() {
             return batch.offers().for_each(|offer| self.offer(offer));
         }
         let displaced = self.database.borrow_mut().offer_batch(batch);

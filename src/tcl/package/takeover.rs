@@ -102,7 +102,7 @@ fn take_database(packages: &Packages) {
     }
     match Interrupted::find(packages.interp, &handler) {
         None => table.drop_inherited_offers(),
-        found => packages.interrupted.set(found),
+        found => drop(packages.interrupted.replace(found.map(Rc::new))),
     }
     packages.handler.replace(handler);
 }
