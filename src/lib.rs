@@ -1,9 +1,8 @@
 //! A faster drop-in for Tcl's `package` command, Tcl Modules and autoloader.
 //!
 //! The interfaces are Tcl commands and the C functions of `include/rpackage.h`. There is no
-//! Rust API. `docs/architecture.md` describes the modules, which import only upwards in this
-//! order: `release`, `text`, `guard`, `os`, `version`, `script`, `resolver`, `discovery`, `scan`,
-//! `autoload`, `inspect`, `lock`, `report`, `cli`, `capi`, `tcl`.
+//! Rust API. `docs/architecture.md` has a map of the modules, and `tests/layers.rs` the order in which
+//! they may import each other.
 
 mod autoload;
 mod capi;

@@ -4,6 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use foldhash::fast::RandomState;
 
+/// A string in Tcl's own encoding. The system's name for a file is an `os::NativePath`.
 pub type Text = Vec<u8>;
 pub type TextMap<V> = HashMap<Text, V, RandomState>;
 pub type TextSet = HashSet<Text, RandomState>;

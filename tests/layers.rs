@@ -188,6 +188,18 @@ fn no_module_imports_a_later_one() {
 }
 
 #[test]
+fn only_the_commands_import_the_toolbox() {
+    let imports = imports(&sources());
+    let uses_toolbox =
+        |targets: &BTreeSet<String>| targets.iter().any(|it| is_within(it, "toolbox"));
+    assert!(uses_toolbox(&imports["tcl::commands::tools"]));
+    for (file, _) in imports.iter().filter(|(_, targets)| uses_toolbox(targets)) {
+        let may = ["toolbox", "tcl::commands", "fuzz"].iter().any(|place| is_within(file, place));
+        assert!(may, "{file} imports the toolbox, which a program's start does not run");
+    }
+}
+
+#[test]
 fn no_files_import_each_other_in_a_circle() {
     let mut imports = imports(&sources());
     assert_eq!(entangled(imports.clone()), BTreeMap::new());

@@ -92,7 +92,7 @@ impl Indexer<'_> {
     /// The commands under `::tcl` are not removed from that interpreter, and really run.
     fn is_left_in_tcl_namespace(&self, name: &[u8]) -> bool {
         let mentions_tcl = |name: &[u8]| name.starts_with(b"tcl") || name.starts_with(b"::tcl");
-        if !mentions_tcl(name) && !self.namespaces.iter().any(|it| mentions_tcl(it)) {
+        if !mentions_tcl(name) && !self.namespaces.iter().any(|namespace| mentions_tcl(namespace)) {
             return false;
         }
         let within = |full: &[u8]| {

@@ -32,13 +32,13 @@ pub fn find_on_windows(
     let mut names = [&b""[..]]
         .into_iter()
         .chain(extensions.split(|&byte| byte == b';'))
-        .map(|it| text![name, it]);
+        .map(|extension| text![name, extension]);
     let Some(search_path) = search_path else {
         return names.find(|file| can_run(host, &files, file));
     };
     let folders = search_path.split(|&byte| byte == b';');
     let folders: Vec<&[u8]> =
-        folders.filter(|it| !it.is_empty() && seen.insert(it.to_vec())).collect();
+        folders.filter(|folder| !folder.is_empty() && seen.insert(folder.to_vec())).collect();
     names.find_map(|name| {
         folders
             .iter()
@@ -56,7 +56,9 @@ pub fn is_program(host: &dyn Environment, file: &[u8]) -> bool {
 }
 
 fn can_run(host: &dyn Environment, files: &SearchFiles, file: &[u8]) -> bool {
-    let ask = |question: &[u8]| host.query(&[b"file", question, file]).is_some_and(|it| it == b"1");
+    let ask = |question: &[u8]| {
+        host.query(&[b"file", question, file]).is_some_and(|answer| answer == b"1")
+    };
     match files
         .native_path(file)
         .filter(|_| !path::climbs(file) && !file.last().is_some_and(path::is_separator))

@@ -1,4 +1,8 @@
 //! The logic of Tcl's autoloader (`man 3tcl library`), and of `auto_mkindex`.
+//!
+//! These are the pure parts, one file to a job, and `tcl/autoloader` calls them. [`tcl_index`] reads
+//! a `tclIndex` with the evaluator of the search, and [`command_index`] writes one. [`names`] and
+//! [`traceback`] serve `auto_load` and `unknown`, and [`executable`] serves `auto_execok`.
 #![forbid(unsafe_code)]
 
 pub mod command_index;

@@ -1,5 +1,6 @@
 //! The history substitutions of an interactive prompt.
 
+/// A command of the history, as a user at the prompt names it.
 pub enum Recall<'a> {
     /// `!!`
     Last,

@@ -55,6 +55,7 @@ pub fn read(
     }
 }
 
+/// The two formats that a `tclIndex` can have.
 pub enum Format {
     /// A script that sets elements of `auto_index`.
     Script,

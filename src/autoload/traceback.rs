@@ -5,6 +5,7 @@ use crate::text::{Text, text};
 /// How many bytes of a command a traceback quotes.
 const QUOTED_BYTES: usize = 150;
 
+/// A traceback without the frames of `unknown`.
 pub enum Trimmed<'a> {
     /// The command itself raised the error, so the traceback can start afresh at the caller.
     Nothing,

@@ -13,6 +13,7 @@ pub type UnknownFn = Rc<dyn Fn(&[u8], &[Text]) -> Result<Outcome, Fault>>;
 /// Gets a script, and the name and version that it should provide if it is a load script.
 pub type ScriptFn = Rc<dyn Fn(&[u8], Option<(&[u8], &[u8])>) -> Result<Outcome, Fault>>;
 
+/// An unknown handler, as a C caller gives it.
 #[derive(Clone)]
 pub enum Unknown {
     /// An empty one is no handler.
@@ -20,6 +21,7 @@ pub enum Unknown {
     Function(UnknownFn),
 }
 
+/// What stands behind a C handle: an interpreter, or a host without Tcl.
 pub trait Backend: Registry {
     fn provide(&self, name: &[u8], version: &[u8], data: *const c_void) -> Result<(), Fault>;
     fn package_data(&self, name: &[u8]) -> *mut c_void;

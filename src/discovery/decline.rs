@@ -5,6 +5,7 @@ use std::fmt;
 use crate::script::{Limit, SyntaxError};
 use crate::text::{Text, lossy};
 
+/// Why the evaluator gives a file up.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Decline {
     /// It does something that we do not know, or that fails.

@@ -15,7 +15,7 @@ mod host;
 pub mod index;
 pub mod modules;
 mod paths;
-mod replaying;
+mod replay_writer;
 mod search;
 mod vocabulary;
 

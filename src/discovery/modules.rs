@@ -6,7 +6,7 @@ use bytes::Bytes;
 
 use super::cache::SearchFiles;
 use super::environment::Environment;
-use super::files::Location;
+use super::files::PathLocation;
 use super::paths::path;
 use crate::os::{self, Unread};
 use crate::resolver::{Offer, Registry, Request};
@@ -61,7 +61,7 @@ fn is_module_name(name: &[u8]) -> bool {
 
 /// What to do with a file name that Tcl might read otherwise than we do.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Doubt {
+pub enum OddName {
     /// Tcl has its own table of letters, and its own way with invalid bytes.
     GiveUp,
     UseOwnJudgement,
@@ -72,7 +72,7 @@ pub fn neighbours(
     host: &dyn Environment,
     module_path: &[Text],
     name: &[u8],
-    doubt: Doubt,
+    doubt: OddName,
 ) -> Option<Vec<Module>> {
     host.memory().borrow_mut().check_identity();
     let mut files = SearchFiles::new(host);
@@ -82,7 +82,8 @@ pub fn neighbours(
     if name.contains(&b'/') || relative.split(|&byte| byte == b'/').any(odd) {
         return None;
     }
-    let subfolder = Some(path::dirname(&relative)?).filter(|&it| it != b".").unwrap_or_default();
+    let subfolder =
+        Some(path::dirname(&relative)?).filter(|&folder| folder != b".").unwrap_or_default();
     let prefix = match subfolder {
         b"" => Text::new(),
         _ => text![replace(subfolder, b"/", b"::"), "::"],
@@ -94,27 +95,31 @@ pub fn neighbours(
     let locations = Vec::from_iter(folders.iter().map(|folder| files.locate_folder(folder)));
     for location in &locations {
         match location {
-            Location::Native(native) => files.prefetch_entries(native),
-            Location::Mounted(_) => {}
-            Location::Doubtful => return None,
+            PathLocation::Native(native) => files.prefetch_entries(native),
+            PathLocation::Mounted(_) => {}
+            PathLocation::Doubtful => return None,
         }
     }
 
     let mut modules = Vec::new();
     for (folder, location) in folders.iter().zip(locations) {
         let (found, is_certain) = match location {
-            Location::Native(native) => native_modules(folder, files.entries(&native), encoding),
-            Location::Mounted(file_system) => (files.mounted_modules(folder, file_system), true),
-            Location::Doubtful => return None,
+            PathLocation::Native(native) => {
+                native_modules(folder, files.entries(&native), encoding)
+            }
+            PathLocation::Mounted(file_system) => {
+                (files.mounted_modules(folder, file_system), true)
+            }
+            PathLocation::Doubtful => return None,
         };
         for file in found {
             let stem = text![prefix, path::tail(&file).strip_suffix(b".tm")?];
-            if doubt == Doubt::GiveUp && !stem.is_ascii() {
+            if doubt == OddName::GiveUp && !stem.is_ascii() {
                 return None;
             }
             modules.extend(Module::new(&stem, file));
         }
-        if doubt == Doubt::GiveUp && !is_certain {
+        if doubt == OddName::GiveUp && !is_certain {
             return None;
         }
     }
@@ -140,7 +145,7 @@ fn roots_that_may_exist<'r>(
             .filter(|_| family.len() > 2)
             .map(|parent| files.locate_folder(parent))
         {
-            Some(Location::Native(parent)) => files.entries(&parent),
+            Some(PathLocation::Native(parent)) => files.entries(&parent),
             _ => Err(Unread::Unreadable),
         };
         for &(root, _) in family {
@@ -154,8 +159,8 @@ fn roots_that_may_exist<'r>(
             };
             // Something can be mounted where the disk has nothing.
             match is_absent.then(|| files.locate(root)) {
-                Some(Location::Native(_)) => {}
-                Some(Location::Doubtful) => return None,
+                Some(PathLocation::Native(_)) => {}
+                Some(PathLocation::Doubtful) => return None,
                 _ => kept.push(root),
             }
         }

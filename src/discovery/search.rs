@@ -13,7 +13,7 @@ use super::environment::Environment;
 use super::host::{HandOff, SearchHost, Visit};
 use super::index::{AUTO_PATH, Evaluator, Progress};
 use super::paths::path;
-use super::replaying::ReplayWriter;
+use super::replay_writer::ReplayWriter;
 use crate::os::Unread;
 use crate::resolver::{Batch, Outcome};
 use crate::script::{Limit, list};
@@ -22,19 +22,16 @@ use crate::text::{Text, TextSet};
 /// How many files deep a hand-off may lie before the host gets the files above it too.
 const MAX_SPLIT_DEPTH: usize = 4;
 
-/// An `Err` is any code but `OK`, on its way out.
-type Flow = Result<(), Outcome>;
-
 /// Registers every package along `auto_path`, whose value is `folders`.
 pub async fn search(
     environment: &dyn Environment,
     host: &impl SearchHost,
     folders: Vec<Text>,
-) -> Flow {
+) -> Result<(), Outcome> {
     environment.memory().borrow_mut().begin_search();
     let (evaluator, replays) = (Evaluator::new(environment), ReplayWriter::new(environment));
     let (indexed, pending) = (HashSet::default(), folders.clone());
-    let mut walk = Walk { environment, host, evaluator, replays, indexed, pending };
+    let mut walk = PathWalk { environment, host, evaluator, replays, indexed, pending };
     let flow = walk.folders(folders).await;
     walk.yield_to_host();
     environment.memory().borrow().fill_cache();
@@ -42,7 +39,7 @@ pub async fn search(
 }
 
 /// One search under way.
-struct Walk<'h, H> {
+struct PathWalk<'h, H> {
     environment: &'h dyn Environment,
     host: &'h H,
     evaluator: Evaluator<'h>,
@@ -62,8 +59,8 @@ enum Found {
     Doubt,
 }
 
-impl<H: SearchHost> Walk<'_, H> {
-    async fn folders(&mut self, mut known: Vec<Text>) -> Flow {
+impl<H: SearchHost> PathWalk<'_, H> {
+    async fn folders(&mut self, mut known: Vec<Text>) -> Result<(), Outcome> {
         let mut visited = TextSet::default();
         while let Some(folder) = self.pending.pop() {
             if !visited.insert(folder.clone()) {
@@ -130,7 +127,7 @@ impl<H: SearchHost> Walk<'_, H> {
         outcome
     }
 
-    async fn subfolders(&mut self, folder: &Rc<SearchFolder>) -> Flow {
+    async fn subfolders(&mut self, folder: &Rc<SearchFolder>) -> Result<(), Outcome> {
         self.indexed.reserve(folder.slots.len());
         self.evaluator.files.turn_to(Some(folder));
         let (mut position, mut has_prefetched) = (0, false);
@@ -356,7 +353,7 @@ impl<H: SearchHost> Walk<'_, H> {
     }
 }
 
-fn ignore_continue(outcome: Outcome) -> Flow {
+fn ignore_continue(outcome: Outcome) -> Result<(), Outcome> {
     if outcome == Outcome::CONTINUE { Ok(()) } else { outcome.check() }
 }
 

@@ -22,6 +22,7 @@ pub fn reason(error: &io::Error) -> String {
         .collect()
 }
 
+/// What an entry of a folder is.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
     Folder = 1,
@@ -30,6 +31,7 @@ pub enum Kind {
     Other,
 }
 
+/// Why a file or folder was not read.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Unread {
     Missing,
@@ -123,6 +125,7 @@ pub fn microseconds() -> u64 {
     SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default().as_micros() as u64
 }
 
+/// A file or folder that was read.
 #[derive(Debug, Clone)]
 pub struct Fetched {
     pub stamp: Stamp,
@@ -141,7 +144,7 @@ pub fn push_entry(listing: &mut Text, name: &[u8], kind: Kind) {
 pub fn entries(listing: &[u8]) -> impl Iterator<Item = (&[u8], Kind)> {
     listing.split(|&byte| byte == 0).filter_map(|entry| {
         let (&kind, name) = entry.split_first()?;
-        let known = [Kind::Folder, Kind::MaybeLink].into_iter().find(|&it| it as u8 == kind);
+        let known = [Kind::Folder, Kind::MaybeLink].into_iter().find(|&known| known as u8 == kind);
         Some((name, known.unwrap_or(Kind::Other)))
     })
 }

@@ -1,4 +1,8 @@
 //! Every system call of the core. Paths are bytes, in the form that the system takes.
+//!
+//! A [`Reader`] reads for a search: it gives a [`Fetched`] with a [`Stamp`], or an [`Unread`]. The other
+//! functions take one whole file or start a program. Files named for a system hold what differs there,
+//! under the same names, so no other module asks which system it is on.
 
 #[cfg(windows)]
 #[path = "windows_access.rs"]

@@ -8,6 +8,7 @@ use super::files::{Fetched, Kind, MAX_BYTES, Stamp, Unread, push_entry};
 use super::system::{self, to_path};
 use crate::text::Text;
 
+/// Reads files and lists folders.
 #[derive(Default)]
 pub struct Reader {}
 

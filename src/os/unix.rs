@@ -144,7 +144,8 @@ pub fn errno_of(error: &io::Error) -> Option<i32> {
 }
 
 pub fn user_cache_folder() -> Option<Text> {
-    let absolute = |name: &str| env::var_os(name).map(PathBuf::from).filter(|it| it.is_absolute());
+    let absolute =
+        |name: &str| env::var_os(name).map(PathBuf::from).filter(|path| path.is_absolute());
     let in_home = if cfg!(target_os = "macos") { "Library/Caches" } else { ".cache" };
     let folder = absolute("XDG_CACHE_HOME").or_else(|| Some(absolute("HOME")?.join(in_home)))?;
     Some(path_text(&folder.join("rpackage")))

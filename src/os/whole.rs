@@ -34,7 +34,7 @@ pub fn list(folder: &[u8]) -> Result<Vec<(Text, Kind)>, Unread> {
 
 /// `path` from the working folder, with no link resolved.
 pub fn absolute(path: &[u8]) -> Text {
-    std::path::absolute(to_path(path)).map_or_else(|_| path.to_vec(), |it| path_text(&it))
+    std::path::absolute(to_path(path)).map_or_else(|_| path.to_vec(), |path| path_text(&path))
 }
 
 pub fn stamp(path: &[u8]) -> Result<Stamp, Unread> {
@@ -69,8 +69,9 @@ pub fn is_guarded(path: &[u8]) -> io::Result<bool> {
 /// The contents of a file of at most `limit` bytes, if it is guarded.
 pub fn read_guarded(path: &[u8], limit: u64) -> Option<Text> {
     let mut file = system::open_to_read(&to_path(path)).ok()?;
-    let is_usable =
-        |it: &fs::Metadata| it.is_file() && it.len() <= limit && system::is_guarded(&file, it);
+    let is_usable = |status: &fs::Metadata| {
+        status.is_file() && status.len() <= limit && system::is_guarded(&file, status)
+    };
     let mut contents = vec![0; file.metadata().ok().filter(is_usable)?.len() as usize];
     file.read_exact(&mut contents).ok().map(|()| contents)
 }
@@ -84,6 +85,7 @@ pub fn remove_file(path: &[u8]) -> io::Result<()> {
     fs::remove_file(to_path(path))
 }
 
+/// A file in the cache's folder.
 pub struct Stored {
     pub name: Text,
     pub stamp: Stamp,

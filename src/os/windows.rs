@@ -133,12 +133,13 @@ pub fn is_executable(path: &[u8]) -> bool {
 
 /// As far as the file's own marks tell.
 pub fn is_writable(path: &[u8]) -> bool {
-    fs::metadata(to_path(path)).is_ok_and(|it| it.is_dir() || !it.permissions().readonly())
+    fs::metadata(to_path(path))
+        .is_ok_and(|status| status.is_dir() || !status.permissions().readonly())
 }
 
 pub fn make_guarded_folders(path: &Path) -> io::Result<()> {
     let private = Private::new()?;
-    let missing: Vec<&Path> = path.ancestors().take_while(|it| !it.is_dir()).collect();
+    let missing: Vec<&Path> = path.ancestors().take_while(|path| !path.is_dir()).collect();
     missing.into_iter().rev().try_for_each(|folder| match private.create_folder(folder) {
         Err(_) if folder.is_dir() => Ok(()),
         made => made,
@@ -180,7 +181,8 @@ pub fn errno_of(error: &io::Error) -> Option<i32> {
 }
 
 pub fn user_cache_folder() -> Option<Text> {
-    let folder = env::var_os("LOCALAPPDATA").map(PathBuf::from).filter(|it| it.is_absolute())?;
+    let folder =
+        env::var_os("LOCALAPPDATA").map(PathBuf::from).filter(|path| path.is_absolute())?;
     Some(path_text(&folder.join("rpackage")))
 }
 

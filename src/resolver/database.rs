@@ -11,6 +11,7 @@ use super::{Dialect, Offer};
 use crate::text::{Text, TextMap};
 use crate::version::{Requirement, Version, satisfies_any};
 
+/// What `package prefer` sets.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub enum Preference {
     Latest,
@@ -25,6 +26,7 @@ pub struct Pins {
     pub versions: TextMap<Version<'static>>,
 }
 
+/// The offers of one interpreter or handle, and the settings by which a require chooses.
 #[derive(Default)]
 pub struct Database {
     /// A question unpacks the offers that it is about.
@@ -91,8 +93,9 @@ impl Database {
     /// Takes back the offers that these files made, and returns them as for [`Self::offer`].
     #[must_use]
     pub fn withdraw(&mut self, origins: &[Rc<[u8]>]) -> impl Sized + use<> {
-        let is_theirs =
-            |offer: &Rc<Offer>| offer.origin.as_ref().is_some_and(|it| origins.contains(it));
+        let is_theirs = |offer: &Rc<Offer>| {
+            offer.origin.as_ref().is_some_and(|origin| origins.contains(origin))
+        };
         let touched = self
             .available
             .get_mut()

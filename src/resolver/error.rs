@@ -4,6 +4,7 @@ use super::{Fault, Request};
 use crate::text::{Text, text};
 use crate::version::{Malformed, Version};
 
+/// Each way in which a require can fail. It words itself as Tcl does.
 #[derive(Debug, Clone)]
 pub enum Error {
     Malformed(Malformed),
@@ -123,6 +124,7 @@ pub struct Failure {
     pub phase: Option<Phase>,
 }
 
+/// The step of a require in which an error came, which the traceback names.
 #[derive(Debug)]
 pub enum Phase {
     Handler,

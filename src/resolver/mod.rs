@@ -14,6 +14,8 @@ mod offer;
 mod outcome;
 mod request;
 mod require;
+#[cfg(test)]
+mod tests;
 mod versions;
 
 pub use batch::{Batch, BatchWriter};

@@ -47,6 +47,7 @@ impl Dialect {
     }
 }
 
+/// The arguments of `package require`.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Request {
     pub name: Text,

@@ -17,6 +17,7 @@ pub enum Versions {
     Many(Box<Many>),
 }
 
+/// The offers of a package that has several.
 pub struct Many {
     offers: Vec<Rc<Offer>>,
     /// Empty while there are at most `FEW` offers, which are quicker to go through.

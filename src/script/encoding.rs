@@ -10,6 +10,7 @@ use crate::text::{Text, replace};
 /// Ctrl-Z, at which `source` stops reading.
 pub const EOF_CHAR: u8 = 0x1A;
 
+/// As much of one of Tcl's encodings as Rust can be sure of.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Encoding {
     Utf8,

@@ -1,4 +1,8 @@
 //! Tcl's syntax: commands, words, lists and the rules by which `source` reads a file.
+//!
+//! A [`Parser`] gives one [`Command`] at a time, made of [`Word`]s that point into the script. It
+//! evaluates nothing, and stops at a [`Limit`]. [`list`] splits and quotes lists, and [`Encoding`]
+//! turns a file's bytes into a script.
 #![forbid(unsafe_code)]
 
 mod braces;

@@ -67,6 +67,7 @@ fn skip(mut text: &[u8], classes: u8) -> &[u8] {
     }
 }
 
+/// Reads the commands of a script, with their syntax in an arena.
 pub struct Parser<'a> {
     rest: &'a [u8],
     arena: &'a Bump,

@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use super::escape::{join_continued_lines, unescape};
 use crate::text::Text;
 
+/// One command, and the text that it was read from.
 #[derive(Debug, Clone, Copy)]
 pub struct Command<'a> {
     pub source: &'a [u8],
@@ -12,6 +13,7 @@ pub struct Command<'a> {
     pub words: &'a [Word<'a>],
 }
 
+/// One word of a command.
 #[derive(Debug, Clone, Copy)]
 pub struct Word<'a> {
     pub source: &'a [u8],
@@ -20,6 +22,7 @@ pub struct Word<'a> {
     pub form: Form<'a>,
 }
 
+/// How a word is written.
 #[derive(Debug, Clone, Copy)]
 pub enum Form<'a> {
     /// Bare or quoted, with nothing to substitute.
@@ -29,6 +32,7 @@ pub enum Form<'a> {
     Parts(&'a [Part<'a>]),
 }
 
+/// A piece of a word that has substitutions.
 #[derive(Debug, Clone, Copy)]
 pub enum Part<'a> {
     Text(&'a [u8]),

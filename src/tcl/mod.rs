@@ -1,6 +1,9 @@
-//! The Tcl extension: a thin adapter between one interpreter and the core.
+//! The Tcl extension: what joins one interpreter to the core.
 //!
-//! Its parts import only upwards in this order: `ffi`, `host`, `package`, `search`, `autoloader`,
+//! `Parts` holds the three things that take an interpreter over: its `Packages`, its `Search` and its
+//! `Autoloader`. All three learn about the running Tcl from `host`, and call it through `ffi`.
+//!
+//! The folders import only upwards in this order: `ffi`, `host`, `package`, `search`, `autoloader`,
 //! `parts`, `commands`, `install`, `backend`, `exports`.
 
 mod autoloader;

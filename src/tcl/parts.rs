@@ -14,6 +14,7 @@ const ATTACHMENT: &str = "parts";
 /// Defines any internal commands beyond those of the parts.
 type DefineMore = fn(&Rc<Parts>);
 
+/// All that rpackage keeps in one interpreter.
 pub struct Parts {
     pub interp: Interp,
     pub tcl: Rc<Tcl>,
@@ -70,7 +71,7 @@ fn keep_internals(interp: Interp, define_more: DefineMore) {
     interp.create_namespace(INTERNAL, move || {
         let parts = (!interp.is_deleted()).then(|| Parts::of(interp)).flatten();
         // The global namespace loses its commands first, and must be allowed to go.
-        if let Some(parts) = parts.filter(|it| it.packages.has_visible_command()) {
+        if let Some(parts) = parts.filter(|parts| parts.packages.has_visible_command()) {
             keep_internals(interp, define_more);
             parts.define_internals(define_more);
         }
@@ -80,12 +81,13 @@ fn keep_internals(interp: Interp, define_more: DefineMore) {
 /// All but those that stand for a host's C functions, which Tcl's table goes on to use.
 fn delete_commands(interp: Interp) {
     let listed = interp.query_core(&words!["::tcl::info::commands", "::rpackage::*"]);
-    let in_namespace = listed.and_then(|it| it.elements()).unwrap_or_default();
+    let in_namespace = listed.and_then(|list| list.elements()).unwrap_or_default();
     for command in in_namespace.iter().chain(&words!["::rpackage"]) {
         interp.query_core(&words!["::rename", command, ""]);
     }
-    let has_callbacks =
-        interp.query(&words!["::tcl::namespace::exists", CALLBACKS]).is_some_and(|it| it.is("1"));
+    let has_callbacks = interp
+        .query(&words!["::tcl::namespace::exists", CALLBACKS])
+        .is_some_and(|answer| answer.is("1"));
     interp.query(&words![
         "::tcl::namespace::delete",
         if has_callbacks { INTERNAL } else { "::rpackage" }

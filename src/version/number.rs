@@ -154,7 +154,7 @@ impl Hash for Version<'_> {
         self.fields()
             .enumerate()
             .filter(|(_, field)| *field != ZERO)
-            .for_each(|it| it.hash(hasher));
+            .for_each(|field| field.hash(hasher));
     }
 }
 

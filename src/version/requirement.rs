@@ -4,6 +4,7 @@ use super::{Malformed, Version};
 use crate::release::HAS_BUILD_INFORMATION;
 use crate::text::{Text, text};
 
+/// Which versions will do, in the three forms that Tcl has.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Requirement<'a> {
     /// `min`: at least this, with the same major version.

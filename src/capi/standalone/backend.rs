@@ -169,8 +169,9 @@ impl Backend for Standalone {
         let listed = list::split_owned(&environment("TCLLIBPATH").unwrap_or_default());
         let mut folders =
             listed.ok_or_else(|| path_fault(text!["TCLLIBPATH is not a Tcl list"]))?;
-        let library =
-            environment("TCL_LIBRARY").filter(|it| !it.is_empty()).map(|it| plain_path(&it));
+        let library = environment("TCL_LIBRARY")
+            .filter(|path| !path.is_empty())
+            .map(|path| plain_path(&path));
         let parent = library.as_deref().and_then(path::dirname).map(<[u8]>::to_vec);
         let roots: Vec<Text> = parent.into_iter().chain(os::lib_beside_program()).collect();
         for folder in library.iter().chain(&roots) {

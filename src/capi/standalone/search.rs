@@ -4,7 +4,7 @@ use std::cell::RefCell;
 
 use super::state::{Standalone, finish};
 use crate::discovery::index::AUTO_PATH;
-use crate::discovery::modules::{self, Doubt};
+use crate::discovery::modules::{self, OddName};
 use crate::discovery::{
     self, Encodings, Environment, HandOff, HostFiles, INDEX_NAME, Memory, Refusal, SearchHost,
     Variable, Visit, path,
@@ -18,7 +18,7 @@ use crate::text::{Text, TextMap, contains, text};
 pub(super) fn search(host: &Standalone, request: &Request) -> Result<(), Fault> {
     let frame = SearchFrame { host, variables: RefCell::default() };
     let module_path = host.module_path.borrow().list().to_vec();
-    let found = modules::neighbours(&frame, &module_path, &request.name, Doubt::UseOwnJudgement);
+    let found = modules::neighbours(&frame, &module_path, &request.name, OddName::UseOwnJudgement);
     if modules::register(host, found.unwrap_or_default(), request, !SOURCES_UTF8, None) {
         return Ok(());
     }

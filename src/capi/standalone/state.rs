@@ -13,6 +13,7 @@ use crate::os;
 use crate::resolver::{Database, Fault, Outcome, Preference, Registry};
 use crate::text::{Text, TextMap, text};
 
+/// The packages and paths of a handle that has no interpreter.
 #[derive(Default)]
 pub struct Standalone {
     pub(super) database: RefCell<Database>,

@@ -50,6 +50,7 @@ impl SourceFile {
     }
 }
 
+/// A file, or why there is none to evaluate.
 pub type Contents = Result<Rc<SourceFile>, Unread>;
 
 /// Who made a folder's listing.

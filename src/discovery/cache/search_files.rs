@@ -13,7 +13,7 @@ use super::snapshot::Snapshot;
 use super::store::Cache;
 use crate::discovery::environment::Environment;
 use crate::discovery::files::{
-    BulkReader, FileSystem, Location, Mounts, PacedReader, ReadKind, ReadRequest,
+    BulkReader, FileSystem, Mounts, PacedReader, PathLocation, ReadKind, ReadRequest,
 };
 use crate::discovery::paths::path;
 use crate::discovery::vocabulary::Encodings;
@@ -72,35 +72,35 @@ impl<'h> SearchFiles<'h> {
         self.host.memory().borrow().cache()
     }
 
-    pub fn locate<'p>(&self, path: &'p [u8]) -> Location<'p> {
+    pub fn locate<'p>(&self, path: &'p [u8]) -> PathLocation<'p> {
         let locate =
             |encodings: Encodings| self.mounts.locate(self.host.files(), path, encodings.system);
-        self.encodings().map_or(Location::Doubtful, locate)
+        self.encodings().map_or(PathLocation::Doubtful, locate)
     }
 
-    pub fn locate_folder<'p>(&self, folder: &'p [u8]) -> Location<'p> {
+    pub fn locate_folder<'p>(&self, folder: &'p [u8]) -> PathLocation<'p> {
         let locate = |encodings: Encodings| {
             self.mounts.locate_folder(self.host.files(), folder, encodings.system)
         };
-        self.encodings().map_or(Location::Doubtful, locate)
+        self.encodings().map_or(PathLocation::Doubtful, locate)
     }
 
     /// The system's name for `path`, if that surely names what Tcl would open.
     pub fn native_path<'p>(&self, path: &'p [u8]) -> Option<Cow<'p, NativePath>> {
-        if let Location::Native(native) = self.locate(path) { Some(native) } else { None }
+        if let PathLocation::Native(native) = self.locate(path) { Some(native) } else { None }
     }
 
     /// `None` if only Tcl's own commands can read it.
     fn fetch(&mut self, file: &[u8], known: Option<Stamp>) -> Option<Result<Fetched, Unread>> {
         match self.locate(file) {
-            Location::Native(path) => {
+            PathLocation::Native(path) => {
                 Some(self.disk.fetch(ReadRequest { path: &path, kind: ReadKind::File(0), known }))
             }
-            Location::Mounted(_) => {
+            PathLocation::Mounted(_) => {
                 self.disk.pause();
                 Some(self.host.files().fetch(file, known.as_ref()))
             }
-            Location::Doubtful => None,
+            PathLocation::Doubtful => None,
         }
     }
 
@@ -173,7 +173,7 @@ impl<'h> SearchFiles<'h> {
     pub fn prefetch_folders<'f>(&mut self, names: impl Iterator<Item = &'f Text>) {
         let mut queued = Vec::new();
         for name in names {
-            if let Location::Native(native) = self.locate_folder(name)
+            if let PathLocation::Native(native) = self.locate_folder(name)
                 && !self.disk.is_prefetched(&native)
             {
                 let known = self.remembered(name).and_then(|folder| vouching_stamp(&folder));
@@ -218,13 +218,13 @@ impl<'h> SearchFiles<'h> {
             return Some(known);
         }
         let folder = match self.locate_folder(name) {
-            Location::Native(native) if !self.mounts.has_mounts_in(self.host.files(), name) => {
+            PathLocation::Native(native) if !self.mounts.has_mounts_in(self.host.files(), name) => {
                 match self.list_natively(name, &native, known) {
                     Err(Unread::Missing) if !path::climbs(name) => return Some(None),
                     listed => listed.ok()?,
                 }
             }
-            Location::Mounted(FileSystem::Archive) => {
+            PathLocation::Mounted(FileSystem::Archive) => {
                 let lister = Lister::Archive(self.mounts.generation());
                 known
                     .filter(|folder| folder.lister == lister)
@@ -321,9 +321,9 @@ impl<'h> SearchFiles<'h> {
     /// The folder keeps its slots and replays if the host finds the same indexes as before.
     fn list_by_host(&mut self, name: &[u8]) -> Rc<SearchFolder> {
         let lister = match self.locate_folder(name) {
-            Location::Mounted(FileSystem::Archive) => Lister::Archive(self.mounts.generation()),
-            Location::Mounted(_) => Lister::Mount,
-            Location::Native(_) if self.mounts.has_mounts_in(self.host.files(), name) => {
+            PathLocation::Mounted(FileSystem::Archive) => Lister::Archive(self.mounts.generation()),
+            PathLocation::Mounted(_) => Lister::Mount,
+            PathLocation::Native(_) if self.mounts.has_mounts_in(self.host.files(), name) => {
                 Lister::Mount
             }
             _ => Lister::Fallback,

@@ -163,7 +163,10 @@ impl Cache {
 
     pub fn usage(&self) -> io::Result<Usage> {
         let records: Vec<Stored> = self.files()?.into_iter().filter(is_record).collect();
-        Ok(Usage { records: records.len(), bytes: records.iter().map(|it| it.stamp.size).sum() })
+        Ok(Usage {
+            records: records.len(),
+            bytes: records.iter().map(|record| record.stamp.size).sum(),
+        })
     }
 
     /// How many records this build has here, and how many of those some users cannot read.

@@ -46,14 +46,14 @@ impl BulkWork {
     fn read(&self, chunk: usize, answers: &mut Chunk, reader: &mut Reader) {
         let positions = chunk * CHUNK..self.files.len().min((chunk + 1) * CHUNK);
         answers.get_or_insert_with(|| {
-            positions.map(|it| Some(self.request(it).answer(reader))).collect()
+            positions.map(|position| Some(self.request(position).answer(reader))).collect()
         });
     }
 
     /// False if there is none left.
     fn read_next(&self, reader: &mut Reader) -> bool {
         let chunk = self.next.fetch_add(1, Relaxed);
-        self.chunks.get(chunk).map(|it| self.read(chunk, &mut lock(it), reader)).is_some()
+        self.chunks.get(chunk).map(|answers| self.read(chunk, &mut lock(answers), reader)).is_some()
     }
 }
 
@@ -115,7 +115,7 @@ impl BulkReader {
             // Its memory serves a later chunk.
             *answers = Some(Vec::new());
         }
-        answer.filter(|it| request.accepts(it))
+        answer.filter(|answer| request.accepts(answer))
     }
 
     /// Ends the thread and drops what was read, because a script is about to run.

@@ -1,6 +1,6 @@
 //! Where a listing or a file comes from. Nothing here remembers what it has read.
 //!
-//! A path has a [`Location`]. A native one is read by a [`PacedReader`], which turns to threads when
+//! A path has a [`PathLocation`]. A native one is read by a [`PacedReader`], which turns to threads when
 //! the disk is slow or a folder is large. One in a mounted file system is read through the host's
 //! [`HostFiles`]. Either way the result is a [`Fetched`](crate::os::Fetched), so the search does not
 //! care which it was. [`Mounts`] tells the two apart, and asks the host once for each path.
@@ -13,6 +13,6 @@ mod read_ahead;
 
 pub use bulk::BulkReader;
 pub use host_files::{FileSystem, HostFiles, NoMounts};
-pub use mounts::{Location, Mounts};
+pub use mounts::{Mounts, PathLocation};
 pub use paced_reader::{Pace, PacedReader};
 pub use read_ahead::{ReadKind, ReadRequest, SETTLING_SECONDS};

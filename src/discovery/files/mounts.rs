@@ -16,7 +16,7 @@ use crate::text::TextMap;
 const MAX_ANSWERS: usize = 20_000;
 
 /// How a path can be read.
-pub enum Location<'p> {
+pub enum PathLocation<'p> {
     Native(Cow<'p, NativePath>),
     /// Through [`HostFiles`].
     Mounted(FileSystem),
@@ -62,7 +62,7 @@ impl Mounts {
         host: &dyn HostFiles,
         path: &'p [u8],
         names: Encoding,
-    ) -> Location<'p> {
+    ) -> PathLocation<'p> {
         self.locate_by(host, path, path, names)
     }
 
@@ -72,7 +72,7 @@ impl Mounts {
         host: &dyn HostFiles,
         folder: &'p [u8],
         names: Encoding,
-    ) -> Location<'p> {
+    ) -> PathLocation<'p> {
         self.locate_by(host, folder, &path::child(folder, b"entry"), names)
     }
 
@@ -82,15 +82,15 @@ impl Mounts {
         path: &'p [u8],
         sample: &[u8],
         names: Encoding,
-    ) -> Location<'p> {
+    ) -> PathLocation<'p> {
         let is_ordinary = path::is_ordinary(path);
         if path.is_empty() || !(is_ordinary || path::within_zipfs(path).is_some()) {
-            return Location::Doubtful;
+            return PathLocation::Doubtful;
         }
         match remembered(&self.file_systems, sample, || host.file_system(sample)) {
             FileSystem::Native => (names.encode_path(path).filter(|_| is_ordinary))
-                .map_or(Location::Doubtful, Location::Native),
-            mounted => Location::Mounted(mounted),
+                .map_or(PathLocation::Doubtful, PathLocation::Native),
+            mounted => PathLocation::Mounted(mounted),
         }
     }
 

@@ -93,7 +93,7 @@ impl PacedReader {
     ) -> Result<Fetched, Unread> {
         self.streak += 1;
         let bulk = self.bulk.as_mut().filter(|_| self.streak > STREAK);
-        bulk.and_then(|it| it.take(position, request, &mut self.reader))
+        bulk.and_then(|bulk| bulk.take(position, request, &mut self.reader))
             .unwrap_or_else(|| self.fetch(request))
     }
 

@@ -22,6 +22,7 @@ pub const SETTLING_SECONDS: i64 = 2;
 /// How many calls wait on a file server at once.
 const WIDTH: usize = 16;
 
+/// Whether a request is for a file or for a listing.
 #[derive(Clone, Copy, PartialEq)]
 pub enum ReadKind {
     /// With the length of the folder that its neighbours share, or 0.
@@ -52,7 +53,9 @@ impl ReadRequest<'_> {
     /// Whether what another thread has read for this path will do.
     pub fn accepts(&self, answer: &Result<Fetched, Unread>) -> bool {
         match answer {
-            Ok(Fetched { stamp, contents: None }) => self.known.is_some_and(|it| it.matches(stamp)),
+            Ok(Fetched { stamp, contents: None }) => {
+                self.known.is_some_and(|known| known.matches(stamp))
+            }
             // Other failures may be the threads' own doing, as when descriptors run out.
             Ok(_) | Err(Unread::Missing) => true,
             Err(_) => false,

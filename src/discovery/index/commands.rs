@@ -1,7 +1,7 @@
 //! The commands that the evaluator knows, each in the forms that indexes use.
 
-use super::questions::Question;
-use super::state::{Evaluated, Run, Stop, UNKNOWN, boolean};
+use super::questions::IndexQuestion;
+use super::state::{Evaluated, Halt, Run, UNKNOWN, boolean};
 use crate::discovery::vocabulary::Variable;
 use crate::script::list;
 use crate::text::{Text, text};
@@ -92,12 +92,12 @@ impl<'a> Run<'a, '_> {
             (b"list", _) => Ok(self.copy(&list::join(arguments))),
             (b"file", _) => self.file_command(arguments).ok_or(UNKNOWN),
             (b"glob", &[b"-nocomplain", pattern]) => {
-                self.ask(Question::Glob, &[pattern]).ok_or(UNKNOWN)
+                self.ask(IndexQuestion::Glob, &[pattern]).ok_or(UNKNOWN)
             }
             (b"if", _) => self.if_command(arguments),
             (b"switch", _) => self.switch(arguments),
-            (b"return", []) => Err(Stop::Return(Text::new())),
-            (b"return", [result]) => Err(Stop::Return(result.to_vec())),
+            (b"return", []) => Err(Halt::Return(Text::new())),
+            (b"return", [result]) => Err(Halt::Return(result.to_vec())),
             (b"set", [name]) => self.get(name),
             (b"set", [name, value]) => self.store(name, value),
             (b"unset", &[b"-nocomplain", ref names @ ..]) => self.unset(names, true),
@@ -120,19 +120,19 @@ impl<'a> Run<'a, '_> {
                 // The order is that of Tcl's hash table.
                 let pairs = self.copy(self.state.local_array(name).ok_or(UNKNOWN)?);
                 self.ask(
-                    Question::Query,
+                    IndexQuestion::Query,
                     &[b"::apply", b"{pairs} {::array set a $pairs; ::array get a}", pairs],
                 )
                 .ok_or(UNKNOWN)
             }
             (b"global", _) => self.global_command(arguments),
             (b"subst", [options @ .., text]) => self.subst(options, text),
-            (b"pwd", []) => self.ask(Question::Query, &[b"::pwd"]).ok_or(UNKNOWN),
+            (b"pwd", []) => self.ask(IndexQuestion::Query, &[b"::pwd"]).ok_or(UNKNOWN),
 
             // Rust never searches for a safe one.
             (b"interp", &[b"issafe"]) => Ok(boolean(false)),
-            (b"break", []) if self.state.is_in_loop => Err(Stop::Break),
-            (b"continue", []) if self.state.is_in_loop => Err(Stop::Continue),
+            (b"break", []) if self.state.is_in_loop => Err(Halt::Break),
+            (b"continue", []) if self.state.is_in_loop => Err(Halt::Continue),
             (b"variable", _) => self.variable_command(arguments),
             (b"proc", [name, parameters, body]) => self.define_procedure(name, parameters, body),
             (b"expr", [expression]) => self.expr_command(expression),
@@ -168,7 +168,7 @@ impl<'a> Run<'a, '_> {
     }
 
     /// A question that must have an answer.
-    pub(super) fn ask(&mut self, question: Question, words: &[&[u8]]) -> Option<&'a [u8]> {
+    pub(super) fn ask(&mut self, question: IndexQuestion, words: &[&[u8]]) -> Option<&'a [u8]> {
         let answer = self.state.ask(question, words).ok()??;
         Some(self.copy(&answer))
     }
@@ -177,7 +177,7 @@ impl<'a> Run<'a, '_> {
     fn ask_about_names(&mut self, words: &[&[u8]]) -> Option<&'a [u8]> {
         (self.state.definitions.is_empty() && self.state.variables.namespace().is_empty())
             .then_some(())?;
-        self.ask(Question::Query, words)
+        self.ask(IndexQuestion::Query, words)
     }
 
     /// The subcommands of `package` that neither change anything nor depend on pending offers.
@@ -198,7 +198,7 @@ impl<'a> Run<'a, '_> {
                 let ([b"-exact", name, ..] | [name, ..]) = words else { return None };
                 let have = self.state.provided(name)?;
                 let question = [&[&have[..]], words].concat();
-                self.state.holds(Question::Satisfies, &question).then(|| self.copy(&have))
+                self.state.holds(IndexQuestion::Satisfies, &question).then(|| self.copy(&have))
             }
             _ => None,
         }
@@ -246,7 +246,7 @@ impl<'a> Run<'a, '_> {
             [
                 fact
                 @ (b"tclversion" | b"patchlevel" | b"sharedlibextension" | b"nameofexecutable"),
-            ] => self.ask(Question::Fact, &[b"info", fact]),
+            ] => self.ask(IndexQuestion::Fact, &[b"info", fact]),
             [b"commands", pattern] => self.ask_about_names(&[b"info", b"commands", pattern]),
             [b"script"] => self.state.file.as_ref().map(|file| self.copy(file)),
             [b"exists", name] => Some(boolean(self.read(name).ok()?.is_some())),

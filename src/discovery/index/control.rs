@@ -1,8 +1,8 @@
 //! The commands that run scripts.
 
-use super::questions::Question;
+use super::questions::IndexQuestion;
 use super::scopes::Scope;
-use super::state::{COMMAND_COST, Evaluated, Run, Stop, UNKNOWN, boolean};
+use super::state::{COMMAND_COST, Evaluated, Halt, Run, UNKNOWN, boolean};
 use super::values::matches;
 use super::variables::is_simple;
 use crate::script::{Parser, forms, list};
@@ -42,8 +42,8 @@ impl<'a> Run<'a, '_> {
             }
             self.state.spend(COMMAND_COST + body.len())?;
             match self.with_loop(true, |this| this.commands(&commands)) {
-                Ok(_) | Err(Stop::Continue) => {}
-                Err(Stop::Break) => break,
+                Ok(_) | Err(Halt::Continue) => {}
+                Err(Halt::Break) => break,
                 Err(stop) => return Err(stop),
             }
         }
@@ -69,7 +69,7 @@ impl<'a> Run<'a, '_> {
         self.state.spend(text.len())?;
         let parts = Parser::new(text, self.arena).substitutions(|byte| !off.contains(&byte))?;
         match self.nested(|this| this.with_loop(false, |this| this.parts(parts))) {
-            Err(Stop::Return(_)) => Err(UNKNOWN),
+            Err(Halt::Return(_)) => Err(UNKNOWN),
             evaluated => evaluated,
         }
     }
@@ -105,7 +105,7 @@ impl<'a> Run<'a, '_> {
 
     pub(super) fn catch(&mut self, script: &'a [u8], name: Option<&[u8]>) -> Evaluated<&'a [u8]> {
         let result = match self.with_loop(false, |this| this.script(script)) {
-            Err(Stop::Return(_)) => return Err(UNKNOWN),
+            Err(Halt::Return(_)) => return Err(UNKNOWN),
             evaluated => evaluated?,
         };
         name.map(|name| self.store(name, result)).transpose()?;
@@ -167,7 +167,9 @@ impl<'a> Run<'a, '_> {
         locals: Option<TextMap<Text>>,
         run: impl FnOnce(&mut Self) -> Evaluated<T>,
     ) -> Evaluated<T> {
-        if !namespace.is_empty() && !self.state.holds(Question::FallsBackToGlobal, &[namespace]) {
+        if !namespace.is_empty()
+            && !self.state.holds(IndexQuestion::FallsBackToGlobal, &[namespace])
+        {
             return Err(UNKNOWN);
         }
         self.state.variables.scopes.push(Scope {

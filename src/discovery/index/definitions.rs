@@ -5,7 +5,7 @@
 
 use std::rc::Rc;
 
-use super::questions::Question;
+use super::questions::IndexQuestion;
 use super::state::{Evaluated, Evaluator, Run, UNKNOWN};
 use super::variables::{base_of, is_simple};
 use crate::discovery::vocabulary::{Definition, Variable};
@@ -43,8 +43,9 @@ impl Evaluator<'_> {
             || self
                 .definitions
                 .iter()
-                .any(|it| matches!(it, Definition::Namespace(made) if holds(made)))
-            || self.ask(Question::Query, &[b"namespace", b"exists", name]) == Ok(Some(b"1".into()))
+                .any(|definition| matches!(definition, Definition::Namespace(made) if holds(made)))
+            || self.ask(IndexQuestion::Query, &[b"namespace", b"exists", name])
+                == Ok(Some(b"1".into()))
     }
 
     pub(super) fn define(&mut self, definition: Definition) -> Evaluated<()> {
@@ -59,7 +60,7 @@ impl Evaluator<'_> {
         };
         if !has_home
             || self.definitions.len() >= MAX_DEFINITIONS
-            || !self.holds(Question::Accepts, &definition.words())
+            || !self.holds(IndexQuestion::Accepts, &definition.words())
         {
             return Err(UNKNOWN);
         }
@@ -85,11 +86,11 @@ impl Evaluator<'_> {
             Definition::Provision { name, version } if name == package => Some(version.clone()),
             _ => None,
         });
-        pending.or_else(|| self.ask(Question::Provided, &[package]).ok()?)
+        pending.or_else(|| self.ask(IndexQuestion::Provided, &[package]).ok()?)
     }
 
     /// A variable by its full name.
-    fn defined_variable(&mut self, question: Question, full: &[u8]) -> Variable {
+    fn defined_variable(&mut self, question: IndexQuestion, full: &[u8]) -> Variable {
         let pending = self.definitions.iter().rev().find_map(|definition| match definition {
             Definition::Variable { name, value } if name == full => {
                 Some(Variable::Scalar(value.clone()))
@@ -100,7 +101,7 @@ impl Evaluator<'_> {
             }
             // The two arrays may be one.
             Definition::Variable { name, .. }
-                if key_of(name).is_some_and(|it| Some(it) == key_of(full)) =>
+                if key_of(name).is_some_and(|key| Some(key) == key_of(full)) =>
             {
                 Some(Variable::Opaque)
             }
@@ -116,10 +117,13 @@ impl Evaluator<'_> {
         let is_sure = name.starts_with(b"::")
             || self.variables.namespace().is_empty()
             || self.definitions.contains(&Definition::Declaration(base_of(&full).to_vec()))
-            || matches!(self.defined_variable(Question::VariableKind, &full), Variable::Scalar(_))
+            || matches!(
+                self.defined_variable(IndexQuestion::VariableKind, &full),
+                Variable::Scalar(_)
+            )
             || (!contains(base_of(name), "::")
                 && matches!(
-                    self.defined_variable(Question::VariableKind, &text!["::", base_of(name)]),
+                    self.defined_variable(IndexQuestion::VariableKind, &text!["::", base_of(name)]),
                     Variable::Unset
                 ));
         is_sure.then_some(full)
@@ -128,7 +132,7 @@ impl Evaluator<'_> {
     pub(super) fn namespace_variable(&mut self, name: &[u8]) -> Variable {
         match self.resolve_variable(name) {
             Some(full) if full != b"::auto_path" => {
-                self.defined_variable(Question::Variable, &full)
+                self.defined_variable(IndexQuestion::Variable, &full)
             }
             _ => Variable::Opaque,
         }
@@ -137,7 +141,7 @@ impl Evaluator<'_> {
     pub(super) fn set_namespace_variable(&mut self, name: &[u8], value: Text) -> Evaluated<()> {
         let name = self.resolve_variable(name).ok_or(UNKNOWN)?;
         if name == b"::auto_path"
-            || matches!(self.defined_variable(Question::VariableKind, &name), Variable::Opaque)
+            || matches!(self.defined_variable(IndexQuestion::VariableKind, &name), Variable::Opaque)
         {
             return Err(UNKNOWN);
         }
@@ -153,7 +157,7 @@ impl Evaluator<'_> {
             _ => None,
         });
         pending.or_else(|| {
-            let both = self.ask(Question::Procedure, &[wanted]).ok()??;
+            let both = self.ask(IndexQuestion::Procedure, &[wanted]).ok()??;
             let end = memchr::memchr(0, &both)?;
             Some((both[..end].to_vec(), both[end + 1..].to_vec()))
         })
@@ -167,7 +171,7 @@ impl Evaluator<'_> {
             return Some(full);
         }
         if !self.absent_commands.contains(&full) {
-            if self.ask(Question::Query, &[b"::tcl::namespace::which", b"-command", &full])
+            if self.ask(IndexQuestion::Query, &[b"::tcl::namespace::which", b"-command", &full])
                 != Ok(Some(Text::new()))
             {
                 return Some(full);
@@ -201,7 +205,7 @@ impl Evaluator<'_> {
             .full_name(name)
             .filter(|full| is_simple(name) && full != b"::auto_path")
             .ok_or(UNKNOWN)?;
-        match (self.defined_variable(Question::VariableKind, &full), value) {
+        match (self.defined_variable(IndexQuestion::VariableKind, &full), value) {
             (Variable::Opaque, _) => return Err(UNKNOWN),
             (_, Some(value)) => self.set_namespace_variable(&full, value.to_vec())?,
             (Variable::Unset, None) => self.define(Definition::Declaration(full.clone()))?,

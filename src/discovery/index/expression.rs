@@ -61,7 +61,7 @@ impl<'a> Expression<'_, 'a, '_> {
         }
         let if_false = self.deeper(|inner| inner.choice(live && !is_true))?;
         Some(if is_true { if_true } else { if_false })
-            .filter(|it| keeps_spelling(it))
+            .filter(|value| keeps_spelling(value))
             .ok_or(UNKNOWN)
     }
 

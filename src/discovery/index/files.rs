@@ -2,8 +2,8 @@
 
 use std::rc::Rc;
 
-use super::questions::Question;
-use super::state::{Evaluated, FILE_COST, Run, Stop, UNKNOWN};
+use super::questions::IndexQuestion;
+use super::state::{Evaluated, FILE_COST, Halt, Run, UNKNOWN};
 use crate::discovery::decline::Decline;
 use crate::discovery::paths::path;
 use crate::os::Unread;
@@ -25,7 +25,7 @@ impl<'a> Run<'a, '_> {
         let outer = self.state.file.clone();
         let file = match self.state.read_sourced(file, outer.as_deref()) {
             Some(Ok(file)) => file,
-            Some(Err(Unread::TooLarge)) => return Err(Stop::Decline(Decline::Limit(Limit::Size))),
+            Some(Err(Unread::TooLarge)) => return Err(Halt::Decline(Decline::Limit(Limit::Size))),
             _ => return Err(UNKNOWN),
         };
         let script =
@@ -43,17 +43,17 @@ impl<'a> Run<'a, '_> {
             [b"join", ref parts @ ..] if !parts.is_empty() => Some(self.copy(&path::join(parts)?)),
             [b"dirname", name] => Some(self.copy(path::dirname(&path::join(&[name])?)?)),
             [b"tail", name] => Some(self.copy(path::tail(&path::join(&[name])?)))
-                .filter(|it| !it.starts_with(b"~")),
+                .filter(|tail| !tail.starts_with(b"~")),
             [part @ (b"rootname" | b"extension"), name] if path::join(&[name])? == name => {
                 let mut last_name = name.iter().rev().take_while(|&&byte| byte != b'/');
                 let length = last_name.position(|&byte| byte == b'.');
-                let (root, extension) = name.split_at(name.len() - length.map_or(0, |it| it + 1));
+                let (root, extension) = name.split_at(name.len() - length.map_or(0, |dot| dot + 1));
                 Some(if part == b"rootname" { root } else { extension })
             }
             [
                 question @ (b"exists" | b"isdirectory" | b"isfile" | b"readable" | b"normalize"),
                 name,
-            ] => self.ask(Question::File, &[question, name]),
+            ] => self.ask(IndexQuestion::File, &[question, name]),
             _ => None,
         }
     }

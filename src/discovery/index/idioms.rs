@@ -59,11 +59,11 @@ impl Run<'_, '_> {
         text: &'s [u8],
         load_script: &mut Option<LoadScript>,
     ) -> Option<&'s [u8]> {
-        let mut cursor = Cursor(text);
-        let name = cursor.word(b"package")?.word(b"ifneeded")?.plain()?;
-        let version = cursor.gap()?.plain()?;
+        let mut matcher = Matcher(text);
+        let name = matcher.word(b"package")?.word(b"ifneeded")?.plain()?;
+        let version = matcher.gap()?.plain()?;
         let version = Version::parse(version).ok()?;
-        let (script, after) = self.usual_script(cursor, load_script)?;
+        let (script, after) = self.usual_script(matcher, load_script)?;
         self.offer(name, version, script);
         Some(after)
     }
@@ -75,10 +75,10 @@ impl Run<'_, '_> {
         load_script: &mut Option<LoadScript>,
     ) -> Option<&'s [u8]> {
         self.state.auto_index.as_ref().filter(|_| self.state.variables.scopes.is_empty())?;
-        let mut cursor = Cursor(text);
-        let name = cursor.word(b"set")?.exactly(b"auto_index(")?.plain()?;
-        cursor.exactly(b")")?;
-        let (script, after) = self.usual_script(cursor, load_script)?;
+        let mut matcher = Matcher(text);
+        let name = matcher.word(b"set")?.exactly(b"auto_index(")?.plain()?;
+        matcher.exactly(b")")?;
+        let (script, after) = self.usual_script(matcher, load_script)?;
         self.state.auto_index.as_mut()?.push((name.to_vec(), script.to_vec()));
         Some(after)
     }
@@ -86,12 +86,12 @@ impl Run<'_, '_> {
     /// The value of the last word of those two, and the text after it.
     fn usual_script<'s, 'l>(
         &mut self,
-        mut cursor: Cursor<'s>,
+        mut matcher: Matcher<'s>,
         load_script: &'l mut Option<LoadScript>,
     ) -> Option<(&'l [u8], &'s [u8])> {
-        cursor.gap()?.word(b"[list")?.word(b"source")?;
-        let file = cursor.word(b"[file")?.word(b"join")?.word(b"$dir")?.plain()?;
-        let after = cursor.token(b"]")?.token(b"]")?.end().filter(|_| path::is_name(file))?;
+        matcher.gap()?.word(b"[list")?.word(b"source")?;
+        let file = matcher.word(b"[file")?.word(b"join")?.word(b"$dir")?.plain()?;
+        let after = matcher.token(b"]")?.token(b"]")?.end().filter(|_| path::is_name(file))?;
         let load_script = match load_script {
             Some(known) => known,
             None => load_script.insert(LoadScript::new(self.get(b"dir").ok()?)?),
@@ -101,25 +101,25 @@ impl Run<'_, '_> {
 
     /// `if {![package vsatisfies [package provide Tcl] REQUIREMENT]} BODY`, if Tcl satisfies it.
     fn passed_guard<'s>(&mut self, text: &'s [u8]) -> Option<&'s [u8]> {
-        let mut cursor = Cursor(text);
-        cursor.word(b"if")?.token(b"{")?.token(b"!")?.word(b"[package")?.word(b"vsatisfies")?;
-        let requirement = cursor.word(b"[package")?.word(b"provide")?.word(b"Tcl]")?.plain()?;
-        let after = match cursor.token(b"]")?.token(b"}")?.gap()?.0 {
+        let mut matcher = Matcher(text);
+        matcher.word(b"if")?.token(b"{")?.token(b"!")?.word(b"[package")?.word(b"vsatisfies")?;
+        let requirement = matcher.word(b"[package")?.word(b"provide")?.word(b"Tcl]")?.plain()?;
+        let after = match matcher.token(b"]")?.token(b"}")?.gap()?.0 {
             [b'{', inner @ ..] if !inner.starts_with(b"then}") => {
                 &inner[script::closing_brace(inner)? + 1..]
             }
             body => body.strip_prefix(b"return")?,
         };
-        let after = Cursor(after).end()?;
+        let after = Matcher(after).end()?;
         let have = self.package_question(&[b"provide", b"Tcl"])?;
         (self.package_question(&[b"vsatisfies", have, requirement])? == b"1").then_some(after)
     }
 }
 
 /// What is left of a command. Each method takes what it names, or fails.
-struct Cursor<'s>(&'s [u8]);
+struct Matcher<'s>(&'s [u8]);
 
-impl<'s> Cursor<'s> {
+impl<'s> Matcher<'s> {
     fn skip_gap(&mut self) -> &'s [u8] {
         while let [b' ' | b'\t', rest @ ..] | [b'\\', b'\n', rest @ ..] = self.0 {
             self.0 = rest;

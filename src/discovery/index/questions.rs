@@ -6,11 +6,11 @@
 use std::rc::Rc;
 
 use super::state::{Evaluator, FILE_COST, boolean};
-use super::transcript::{Answer, put_answer, take_answer};
+use super::transcript::{IndexAnswer, put_answer, take_answer};
 use crate::codec::Cursor;
 use crate::discovery::cache::{Contents, INDEX_NAME, Lister, Replay};
 use crate::discovery::decline::Decline;
-use crate::discovery::files::{FileSystem, Location};
+use crate::discovery::files::{FileSystem, PathLocation};
 use crate::discovery::paths::path;
 use crate::discovery::vocabulary::{Definition, Variable};
 use crate::os::{self, Unread};
@@ -18,9 +18,10 @@ use crate::resolver::{Request, check_provided};
 use crate::script::list;
 use crate::text::{Text, text};
 
+/// What an index can ask. Each is stored as its letter.
 #[derive(Clone, Copy, PartialEq, Eq)]
 #[repr(u8)]
-pub(super) enum Question {
+pub(super) enum IndexQuestion {
     /// The value of a variable of the search's frame, or of one with a full name.
     Variable = b'v',
     /// Whether that is a scalar, unset, or something else.
@@ -47,7 +48,7 @@ pub(super) enum Question {
     SourceIndex = b'I',
 }
 
-impl Question {
+impl IndexQuestion {
     const ALL: [Self; 13] = [
         Self::Variable,
         Self::VariableKind,
@@ -97,11 +98,11 @@ impl Question {
     }
 }
 
-fn yes_or_no(truth: bool) -> Answer {
+fn yes_or_no(truth: bool) -> IndexAnswer {
     Ok(truth.then(Text::new))
 }
 
-fn digest_of(contents: &Option<Contents>) -> Answer {
+fn digest_of(contents: &Option<Contents>) -> IndexAnswer {
     match contents {
         Some(Ok(file)) => Ok(Some(file.digest.to_le_bytes().into())),
         _ => Err(Decline::NeedsTcl),
@@ -109,35 +110,37 @@ fn digest_of(contents: &Option<Contents>) -> Answer {
 }
 
 impl Evaluator<'_> {
-    pub(super) fn ask(&mut self, question: Question, words: &[&[u8]]) -> Answer {
+    pub(super) fn ask(&mut self, question: IndexQuestion, words: &[&[u8]]) -> IndexAnswer {
         let answer = self.answer(question, words);
         self.note(question, words, &answer);
         answer
     }
 
     /// For a question whose answer is yes or no.
-    pub(super) fn holds(&mut self, question: Question, words: &[&[u8]]) -> bool {
+    pub(super) fn holds(&mut self, question: IndexQuestion, words: &[&[u8]]) -> bool {
         matches!(self.ask(question, words), Ok(Some(_)))
     }
 
-    fn note(&mut self, question: Question, words: &[&[u8]], answer: &Answer) {
+    fn note(&mut self, question: IndexQuestion, words: &[&[u8]], answer: &IndexAnswer) {
         self.transcript.note(question as u8, words, answer, question.is_about_tcl(words));
         if let Ok(Some(answer)) = answer {
             self.transcript.is_private |= !question.is_public(words, answer);
         }
     }
 
-    fn answer(&mut self, question: Question, words: &[&[u8]]) -> Answer {
+    fn answer(&mut self, question: IndexQuestion, words: &[&[u8]]) -> IndexAnswer {
         let known = |value: Option<Text>| value.map(Some).ok_or(Decline::NeedsTcl);
         match (question, words) {
-            (Question::Variable | Question::VariableKind, [name]) => match self.variable(name) {
-                Variable::Scalar(value) if question == Question::Variable => Ok(Some(value)),
+            (IndexQuestion::Variable | IndexQuestion::VariableKind, [name]) => match self
+                .variable(name)
+            {
+                Variable::Scalar(value) if question == IndexQuestion::Variable => Ok(Some(value)),
                 Variable::Scalar(_) => Ok(Some(Text::new())),
                 Variable::Unset => Ok(None),
                 Variable::Opaque => Err(Decline::NeedsTcl),
             },
-            (Question::Provided, [name]) => Ok(self.host.provided(name)),
-            (Question::Satisfies, [have, request @ ..]) => {
+            (IndexQuestion::Provided, [name]) => Ok(self.host.provided(name)),
+            (IndexQuestion::Satisfies, [have, request @ ..]) => {
                 let database = self.host.database().borrow();
                 let request = Request::from_words(request, database.dialect).and_then(Result::ok);
                 yes_or_no(
@@ -145,24 +148,26 @@ impl Evaluator<'_> {
                         .is_some_and(|request| check_provided(&database, &request, have).is_ok()),
                 )
             }
-            (Question::Fact | Question::Query, _) => known(self.host.query(words)),
-            (Question::File, [subcommand, name]) => known(self.ask_about_file(subcommand, name)),
-            (Question::Glob, [pattern]) => known(self.glob(pattern)),
-            (Question::Accepts, _) => {
+            (IndexQuestion::Fact | IndexQuestion::Query, _) => known(self.host.query(words)),
+            (IndexQuestion::File, [subcommand, name]) => {
+                known(self.ask_about_file(subcommand, name))
+            }
+            (IndexQuestion::Glob, [pattern]) => known(self.glob(pattern)),
+            (IndexQuestion::Accepts, _) => {
                 let definition = Definition::from_words(words).ok_or(Decline::NeedsTcl)?;
                 yes_or_no(self.host.accepts(&definition))
             }
-            (Question::FallsBackToGlobal, [namespace]) => {
+            (IndexQuestion::FallsBackToGlobal, [namespace]) => {
                 yes_or_no(self.host.falls_back_to_global(namespace))
             }
-            (Question::Procedure, [name]) => {
+            (IndexQuestion::Procedure, [name]) => {
                 let known = self.host.memory().borrow().procedures.get(*name).cloned();
                 let present = known
                     .filter(|procedure| self.host.has_procedure(name, &procedure.0, &procedure.1));
                 // Tcl's strings have no such byte.
                 Ok(present.map(|procedure| text![procedure.0, "\0", procedure.1]))
             }
-            (Question::Source | Question::SourceIndex, [file]) => {
+            (IndexQuestion::Source | IndexQuestion::SourceIndex, [file]) => {
                 digest_of(&self.read_for(question, file))
             }
             _ => Err(Decline::NeedsTcl),
@@ -176,7 +181,8 @@ impl Evaluator<'_> {
         for_each_question(questions, |question, words, recorded| {
             answer.clear();
             put_answer(&mut answer, &self.answer(question, words));
-            if let (Question::Source | Question::SourceIndex, [file]) = (question, words) {
+            if let (IndexQuestion::Source | IndexQuestion::SourceIndex, [file]) = (question, words)
+            {
                 self.transcript.files.push(Rc::from(*file));
             }
             (answer == recorded).then_some(())
@@ -186,7 +192,8 @@ impl Evaluator<'_> {
     /// Has the files read ahead that a replay is about to ask for.
     pub fn prefetch_replayed_files(&mut self, replay: &Replay) {
         for_each_question(&replay.questions, |question, words, _| {
-            if let (Question::Source | Question::SourceIndex, [file]) = (question, words) {
+            if let (IndexQuestion::Source | IndexQuestion::SourceIndex, [file]) = (question, words)
+            {
                 self.prefetch_for(question, file);
             }
             Some(())
@@ -195,14 +202,15 @@ impl Evaluator<'_> {
 
     /// Reads a file that `by` sources. `None` if only Tcl can.
     pub fn read_sourced(&mut self, file: &[u8], by: Option<&[u8]>) -> Option<Contents> {
-        let question = Question::for_source(file, by);
+        let question = IndexQuestion::for_source(file, by);
         let contents = self.read_for(question, file);
         self.note(question, &[file], &digest_of(&contents));
         contents
     }
 
-    fn read_for(&mut self, question: Question, file: &[u8]) -> Option<Contents> {
-        let slot = (question == Question::SourceIndex).then(|| self.files.slot_of(file)).flatten();
+    fn read_for(&mut self, question: IndexQuestion, file: &[u8]) -> Option<Contents> {
+        let slot =
+            (question == IndexQuestion::SourceIndex).then(|| self.files.slot_of(file)).flatten();
         self.transcript.is_private |=
             !slot.as_ref().is_some_and(|(folder, _)| folder.is_publicly_cached());
         match slot.and_then(|(folder, position)| self.files.index(&folder, position)) {
@@ -214,11 +222,11 @@ impl Evaluator<'_> {
 
     /// Whether to read a file that is sourced would mean to wait for it alone. It is then read ahead.
     pub(super) fn prefetch_sourced(&mut self, file: &[u8]) -> bool {
-        self.prefetch_for(Question::for_source(file, self.file.as_deref()), file)
+        self.prefetch_for(IndexQuestion::for_source(file, self.file.as_deref()), file)
     }
 
-    fn prefetch_for(&mut self, question: Question, file: &[u8]) -> bool {
-        match (question == Question::SourceIndex).then(|| self.files.slot_of(file)).flatten() {
+    fn prefetch_for(&mut self, question: IndexQuestion, file: &[u8]) -> bool {
+        match (question == IndexQuestion::SourceIndex).then(|| self.files.slot_of(file)).flatten() {
             Some((folder, position)) => self.files.prefetch_index(&folder, &folder.slots[position]),
             None => self.files.prefetch(file),
         }
@@ -228,7 +236,7 @@ impl Evaluator<'_> {
     fn is_safe_to_ask_about(&mut self, path: &[u8]) -> bool {
         let is_plain = matches!(
             self.files.locate(path),
-            Location::Native(_) | Location::Mounted(FileSystem::Archive)
+            PathLocation::Native(_) | PathLocation::Mounted(FileSystem::Archive)
         );
         is_plain && self.spend(FILE_COST).is_ok()
     }
@@ -302,11 +310,11 @@ impl Evaluator<'_> {
 /// it returns `None`.
 fn for_each_question(
     questions: &[u8],
-    mut visit: impl FnMut(Question, &[&[u8]], &[u8]) -> Option<()>,
+    mut visit: impl FnMut(IndexQuestion, &[&[u8]], &[u8]) -> Option<()>,
 ) -> Option<()> {
     let (mut rest, mut words) = (Cursor(questions), Vec::new());
     while let Some(tag) = rest.byte() {
-        let question = Question::ALL.into_iter().find(|&question| question as u8 == tag)?;
+        let question = IndexQuestion::ALL.into_iter().find(|&question| question as u8 == tag)?;
         rest.texts(&mut words)?;
         visit(question, &words, take_answer(&mut rest)?)?;
     }

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use bumpalo::collections::Vec as ArenaVec;
 
-use super::state::{COMMAND_COST, Evaluated, Evaluator, Progress, Run, SourceMode, Stop, UNKNOWN};
+use super::state::{COMMAND_COST, Evaluated, Evaluator, Halt, Progress, Run, SourceMode, UNKNOWN};
 use crate::discovery::decline::Decline;
 
 use crate::script::{self, Command, Form, Limit, MAX_DEPTH, MAX_WORK, Parser, Part, Word, list};
@@ -13,7 +13,7 @@ use crate::text::{Text, text};
 impl Evaluator<'_> {
     pub(super) fn spend(&mut self, work: usize) -> Evaluated<()> {
         self.work = self.work.saturating_add(work);
-        if self.work > MAX_WORK { Err(Stop::Decline(Decline::Limit(Limit::Work))) } else { Ok(()) }
+        if self.work > MAX_WORK { Err(Halt::Decline(Decline::Limit(Limit::Work))) } else { Ok(()) }
     }
 }
 
@@ -34,7 +34,7 @@ impl<'a> Run<'a, '_> {
         run: impl FnOnce(&mut Self) -> Evaluated<T>,
     ) -> Evaluated<T> {
         if self.state.depth >= MAX_DEPTH {
-            return Err(Stop::Decline(Decline::Limit(Limit::Depth)));
+            return Err(Halt::Decline(Decline::Limit(Limit::Depth)));
         }
         self.state.depth += 1;
         let evaluated = run(self);
@@ -87,14 +87,14 @@ impl<'a> Run<'a, '_> {
     /// As a file or a procedure runs its body: `return` ends it.
     pub(super) fn body(&mut self, script: &'a [u8]) -> Evaluated<&'a [u8]> {
         match self.with_loop(false, |this| this.script(script)) {
-            Err(Stop::Return(result)) => Ok(self.copy(&result)),
+            Err(Halt::Return(result)) => Ok(self.copy(&result)),
             evaluated => evaluated,
         }
     }
 
     fn command(&mut self, command: &Command<'a>) -> Evaluated<&'a [u8]> {
         let evaluated = self.substitute_and_invoke(command);
-        if let Err(Stop::Decline(_)) = evaluated {
+        if let Err(Halt::Decline(_)) = evaluated {
             let is_short = |word: &&Word| word.source.len() <= 32 && !word.source.contains(&b'\n');
             let words = command.words.iter().take(3).take_while(is_short).map(|word| word.source);
             let more = Some(&b"..."[..]).filter(|_| words.clone().count() < command.words.len());

@@ -3,7 +3,7 @@
 use crate::text::{Text, TextMap};
 
 /// A variable of the search's frame that has been set or unset.
-pub(super) struct Change {
+pub(super) struct FrameChange {
     pub(super) value: Option<Text>,
     /// The number of the index that made it.
     pub(super) index: usize,
@@ -19,11 +19,12 @@ pub(super) struct Scope {
     pub(super) links: TextMap<Text>,
 }
 
+/// The variables of one search.
 #[derive(Default)]
 pub(super) struct Variables {
-    pub(super) changed: TextMap<Change>,
+    pub(super) changed: TextMap<FrameChange>,
     /// What each change of the open transaction replaced in `changed`.
-    pub(super) undo: Vec<(Text, Option<Change>)>,
+    pub(super) undo: Vec<(Text, Option<FrameChange>)>,
     /// Innermost last.
     pub(super) scopes: Vec<Scope>,
     pub(super) path_changed: bool,

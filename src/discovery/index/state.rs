@@ -13,35 +13,36 @@ use crate::discovery::vocabulary::Definition;
 use crate::script::SyntaxError;
 use crate::text::{Text, TextSet};
 
-pub(super) type Evaluated<T> = Result<T, Stop>;
+/// The value of a command, or why the script ends there.
+pub(super) type Evaluated<T> = Result<T, Halt>;
 
 /// Why a script ends before its last command.
-pub(super) enum Stop {
+pub(super) enum Halt {
     Return(Text),
     Break,
     Continue,
     Decline(Decline),
 }
 
-pub(super) const UNKNOWN: Stop = Stop::Decline(Decline::NeedsTcl);
+pub(super) const UNKNOWN: Halt = Halt::Decline(Decline::NeedsTcl);
 
-impl From<Decline> for Stop {
+impl From<Decline> for Halt {
     fn from(why: Decline) -> Self {
         Self::Decline(why)
     }
 }
 
-impl From<SyntaxError> for Stop {
+impl From<SyntaxError> for Halt {
     fn from(error: SyntaxError) -> Self {
         Self::Decline(error.into())
     }
 }
 
-impl From<Stop> for Decline {
-    fn from(stop: Stop) -> Self {
+impl From<Halt> for Decline {
+    fn from(stop: Halt) -> Self {
         match stop {
-            Stop::Decline(why) => why,
-            Stop::Return(_) | Stop::Break | Stop::Continue => Self::NeedsTcl,
+            Halt::Decline(why) => why,
+            Halt::Return(_) | Halt::Break | Halt::Continue => Self::NeedsTcl,
         }
     }
 }

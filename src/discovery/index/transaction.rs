@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::state::{Evaluated, Evaluator, Progress, Run, SourceMode, Stop, UNKNOWN};
+use super::state::{Evaluated, Evaluator, Halt, Progress, Run, SourceMode, UNKNOWN};
 use crate::codec::{Cursor, put_texts};
 use crate::discovery::cache::{Replay, SourceFile};
 use crate::discovery::decline::{Decline, Refusal};
@@ -10,6 +10,7 @@ use crate::discovery::vocabulary::{Definition, Variable};
 use crate::script::{Encoding, Parser};
 use crate::text::{Text, line_of};
 
+/// How far a transaction had come, for going back there.
 pub(super) struct Checkpoint {
     variables: usize,
     offers: usize,
@@ -243,7 +244,7 @@ impl Evaluator<'_> {
                 Ok(Some(Progress::Finished)) => {}
                 Ok(Some(paused)) => return Ok(paused),
                 Ok(None) => return Ok(Progress::Finished),
-                Err(Stop::Return(_)) => return Ok(Progress::Finished),
+                Err(Halt::Return(_)) => return Ok(Progress::Finished),
                 Err(decline) => return Err(decline),
             }
         }

@@ -11,7 +11,7 @@ use crate::text::Text;
 const MAX_USUAL: usize = 32;
 
 /// `Ok(None)` if there is no such thing, and `Err` if the evaluator cannot use what is there.
-pub(super) type Answer = Result<Option<Text>, Decline>;
+pub(super) type IndexAnswer = Result<Option<Text>, Decline>;
 
 /// The record of the latest file that was evaluated.
 #[derive(Default)]
@@ -28,7 +28,7 @@ pub struct Transcript {
     pub is_private: bool,
 }
 
-pub(super) fn put_answer(bytes: &mut Text, answer: &Answer) {
+pub(super) fn put_answer(bytes: &mut Text, answer: &IndexAnswer) {
     match answer {
         Ok(Some(value)) => {
             bytes.push(b'=');
@@ -58,7 +58,13 @@ impl Transcript {
         self.is_private = false;
     }
 
-    pub(super) fn note(&mut self, question: u8, words: &[&[u8]], answer: &Answer, is_usual: bool) {
+    pub(super) fn note(
+        &mut self,
+        question: u8,
+        words: &[&[u8]],
+        answer: &IndexAnswer,
+        is_usual: bool,
+    ) {
         let start = self.other_questions.len();
         self.other_questions.push(question);
         put_texts(&mut self.other_questions, words);

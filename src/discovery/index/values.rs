@@ -11,7 +11,8 @@ impl<'a> Run<'a, '_> {
         name: &[u8],
         arguments: &[&'a [u8]],
     ) -> Option<Evaluated<&'a [u8]>> {
-        let made = |this: &Self, value: Option<Text>| value.map(|it| this.copy(&it)).ok_or(UNKNOWN);
+        let made =
+            |this: &Self, value: Option<Text>| value.map(|value| this.copy(&value)).ok_or(UNKNOWN);
         Some(match (name, arguments) {
             (b"lsearch", &[b"-exact", list, wanted]) => self.position(list, wanted),
             (b"lsearch", [list, pattern]) if !pattern.iter().any(|b| b"*?[\\".contains(b)) => {

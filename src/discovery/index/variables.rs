@@ -2,8 +2,8 @@
 
 use std::rc::Rc;
 
-use super::questions::Question;
-use super::scopes::{Change, Scope};
+use super::questions::IndexQuestion;
+use super::scopes::{FrameChange, Scope};
 use super::state::{Evaluated, Evaluator, UNKNOWN};
 use crate::discovery::vocabulary::{Definition, Variable};
 use crate::script::forms::{array_element, tail};
@@ -28,13 +28,13 @@ impl Evaluator<'_> {
         match self.variables.changed.get(base_of(name)) {
             None => self.host.variable(name),
             Some(_) if base_of(name) != name => Variable::Opaque,
-            Some(Change { value: Some(value), .. }) => Variable::Scalar(value.clone()),
-            Some(Change { value: None, .. }) => Variable::Unset,
+            Some(FrameChange { value: Some(value), .. }) => Variable::Scalar(value.clone()),
+            Some(FrameChange { value: None, .. }) => Variable::Unset,
         }
     }
 
     /// The same, as a question unless the present index has set it.
-    pub(super) fn outer_variable(&mut self, question: Question, name: &[u8]) -> Variable {
+    pub(super) fn outer_variable(&mut self, question: IndexQuestion, name: &[u8]) -> Variable {
         if self.local_array(base_of(name)).is_some() {
             return Variable::Opaque;
         }
@@ -70,14 +70,14 @@ impl Evaluator<'_> {
     pub fn set(&mut self, name: &[u8], value: &[u8]) {
         let index = self.variables.index;
         match self.variables.changed.get_mut(name) {
-            Some(Change { value: Some(present), index: setter }) => {
+            Some(FrameChange { value: Some(present), index: setter }) => {
                 value.clone_into(present);
                 *setter = index;
             }
             _ => drop(
                 self.variables
                     .changed
-                    .insert(name.to_vec(), Change { value: Some(value.to_vec()), index }),
+                    .insert(name.to_vec(), FrameChange { value: Some(value.to_vec()), index }),
             ),
         }
     }
@@ -160,7 +160,7 @@ impl Evaluator<'_> {
     fn has_frame_variable(&mut self, name: &[u8]) -> bool {
         // An unset that the host has not seen yet would be made through the link.
         self.variables.changed.contains_key(name)
-            || !matches!(self.outer_variable(Question::VariableKind, name), Variable::Unset)
+            || !matches!(self.outer_variable(IndexQuestion::VariableKind, name), Variable::Unset)
     }
 
     /// A variable by the name that a script uses.
@@ -170,14 +170,14 @@ impl Evaluator<'_> {
         let base = base_of(name);
         let is_qualified = contains(base, "::");
         match self.variables.scopes.last() {
-            _ if name == b"::auto_path" => self.outer_variable(Question::Variable, AUTO_PATH),
+            _ if name == b"::auto_path" => self.outer_variable(IndexQuestion::Variable, AUTO_PATH),
             _ if base.ends_with(b"auto_index") && self.auto_index.is_some() => Variable::Opaque,
             Some(Scope { locals: Some(locals), .. }) if !is_qualified => match locals.get(base) {
                 Some(value) if base == name => Variable::Scalar(value.clone()),
                 Some(_) => Variable::Opaque,
                 None => Variable::Unset,
             },
-            None if !is_qualified => self.outer_variable(Question::Variable, name),
+            None if !is_qualified => self.outer_variable(IndexQuestion::Variable, name),
             _ if base == name && self.variables.changed.contains_key(AUTO_PATH) => Variable::Opaque,
             _ => self.namespace_variable(name),
         }
@@ -211,7 +211,7 @@ impl Evaluator<'_> {
             }
             _ => return self.set_namespace_variable(name, value.ok_or(UNKNOWN)?),
         };
-        if let Variable::Opaque = self.outer_variable(Question::VariableKind, name) {
+        if let Variable::Opaque = self.outer_variable(IndexQuestion::VariableKind, name) {
             return Err(UNKNOWN);
         }
         self.change(name, value);
@@ -224,7 +224,7 @@ impl Evaluator<'_> {
         let before = self
             .variables
             .changed
-            .insert(name.to_vec(), Change { value, index: self.variables.index });
+            .insert(name.to_vec(), FrameChange { value, index: self.variables.index });
         self.variables.undo.push((name.to_vec(), before));
     }
 }

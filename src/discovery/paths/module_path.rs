@@ -24,7 +24,9 @@ impl ModulePath {
 
     /// The environment variables that name folders, in the order in which they are added.
     pub fn variables() -> impl Iterator<Item = String> {
-        let spellings = |minor: u32| ['.', '_'].map(|it| format!("TCL{MAJOR}{it}{minor}_TM_PATH"));
+        let spellings = |minor: u32| {
+            ['.', '_'].map(|separator| format!("TCL{MAJOR}{separator}{minor}_TM_PATH"))
+        };
         (0..=MINOR).rev().flat_map(spellings)
     }
 

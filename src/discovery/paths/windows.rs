@@ -13,13 +13,13 @@ pub fn is_separator(byte: &u8) -> bool {
 
 /// A path in two parts. A separator between them belongs to neither, unless it is all or the
 /// end of a root such as `/` or `C:/`.
-struct Parts<'p> {
+struct PathParts<'p> {
     root: &'p [u8],
     /// Without a final separator.
     names: &'p [u8],
 }
 
-impl<'p> Parts<'p> {
+impl<'p> PathParts<'p> {
     fn of(path: &'p [u8]) -> Option<Self> {
         let (root, rest) = match path {
             [letter, b':', end, ..] if letter.is_ascii_alphabetic() && is_separator(end) => {
@@ -28,7 +28,9 @@ impl<'p> Parts<'p> {
             [one, two, rest @ ..] if is_separator(one) && is_separator(two) => {
                 let mut pieces = rest.splitn(3, is_separator);
                 let mut next = || {
-                    pieces.next().filter(|it| is_name(it) && !matches!(*it, b"." | b".." | b"?"))
+                    pieces
+                        .next()
+                        .filter(|piece| is_name(piece) && !matches!(*piece, b"." | b".." | b"?"))
                 };
                 let length = 2 + next()?.len() + 1 + next()?.len();
                 (&path[..length], path.get(length + 1..).unwrap_or_default())
@@ -52,8 +54,9 @@ impl<'p> Parts<'p> {
 /// Whether `file join` takes this for an entry of a folder, not for a drive, a device or a home.
 pub fn is_name(name: &[u8]) -> bool {
     let stem = name.split(|&byte| byte == b'.').next().unwrap_or_default().trim_ascii_end();
-    let is_any =
-        |word: &[u8], all: &[&str]| all.iter().any(|it| word.eq_ignore_ascii_case(it.as_bytes()));
+    let is_any = |word: &[u8], all: &[&str]| {
+        all.iter().any(|known| word.eq_ignore_ascii_case(known.as_bytes()))
+    };
     let is_device = match stem {
         [port @ .., b'0'..=b'9'] => is_any(port, &["com", "lpt"]),
         _ => is_any(stem, &["con", "prn", "aux", "nul", "conin$", "conout$"]),
@@ -68,13 +71,13 @@ pub fn is_ordinary(path: &[u8]) -> bool {
         |name: &[u8]| matches!(name, b"." | b"..") || !matches!(name.last(), Some(b'.' | b' '));
     path.len() < LONG
         && !path.iter().any(|byte| matches!(byte, ..b' ' | b'"' | b'*' | b'<' | b'>' | b'?' | b'|'))
-        && Parts::of(path).is_some_and(|parts| parts.each().all(is_kept))
+        && PathParts::of(path).is_some_and(|parts| parts.each().all(is_kept))
 }
 
 pub fn join<'p>(parts: impl Iterator<Item = &'p [u8]>) -> Option<Text> {
     let mut path = Text::new();
     for part in parts {
-        let Parts { root, names } = Parts::of(part)?;
+        let PathParts { root, names } = PathParts::of(part)?;
         if !root.is_empty() {
             // Whether Tcl tidies a later absolute part depends on how it holds the earlier one.
             if !path.is_empty() && (part.contains(&b'\\') || part.ends_with(b"/")) {
@@ -106,8 +109,8 @@ pub fn is_absolute(path: &[u8]) -> bool {
 /// The start of `path` that names its folder. Tcl would write that with slashes.
 pub fn dirname(path: &[u8]) -> Option<&[u8]> {
     // What `glob` gives below a folder that ends with a backslash.
-    let start = find(path, b"\\/").filter(|&at| at > 0 && Parts::of(&path[..=at]).is_some());
-    let Parts { root, names } = Parts::of(&path[start.map_or(0, |at| at + 1)..])?;
+    let start = find(path, b"\\/").filter(|&at| at > 0 && PathParts::of(&path[..=at]).is_some());
+    let PathParts { root, names } = PathParts::of(&path[start.map_or(0, |at| at + 1)..])?;
     match names.iter().rposition(is_separator) {
         Some(end) => Some(&path[..offset_of(path, names) + end]),
         None if start.is_some() => None,
@@ -117,6 +120,6 @@ pub fn dirname(path: &[u8]) -> Option<&[u8]> {
 }
 
 pub fn tail(path: &[u8]) -> &[u8] {
-    let names = Parts::of(path).map_or(path, |parts| parts.names);
+    let names = PathParts::of(path).map_or(path, |parts| parts.names);
     names.rsplit(is_separator).next().unwrap_or_default()
 }

@@ -16,7 +16,7 @@ pub async fn auto_qualify(call: &Call) -> Flow<Obj> {
 
 pub async fn auto_load(call: &Call) -> Flow<Obj> {
     let command = call.argument("cmd");
-    let namespace = Some(call.argument("namespace")).filter(|it| !it.is_empty());
+    let namespace = Some(call.argument("namespace")).filter(|given| !given.is_empty());
     let mut names =
         call.qualify(&command, namespace.unwrap_or_else(|| call.callers_namespace())).await?;
     if call.stock.variant.repeats_name || !names.iter().any(|name| name.bytes() == command.bytes())

@@ -15,7 +15,7 @@ use crate::text::{Text, text};
 
 type Body = for<'c> fn(&'c Call) -> Pin<Box<dyn Future<Output = Flow<Obj>> + 'c>>;
 
-struct Procedure {
+struct Replacement {
     origin: Origin,
     /// The links that its frame needs. Index files, for one, expect `auto_index` there.
     links: &'static str,
@@ -24,7 +24,7 @@ struct Procedure {
 
 macro_rules! procedure {
     ($module:ident::$name:ident, $origin:ident, $links:literal) => {
-        Procedure {
+        Replacement {
             origin: origin::$origin,
             links: $links,
             body: |call| Box::pin($module::$name(call)),
@@ -32,7 +32,7 @@ macro_rules! procedure {
     };
 }
 
-static PROCEDURES: [Procedure; 9] = [
+static PROCEDURES: [Replacement; 9] = [
     procedure!(unknown::unknown, UNKNOWN, ""),
     procedure!(load::auto_load, AUTO_LOAD, "global auto_index; "),
     procedure!(index::auto_load_index, AUTO_LOAD_INDEX, "global auto_index auto_path; "),
@@ -44,7 +44,7 @@ static PROCEDURES: [Procedure; 9] = [
     procedure!(tools::parray, PARRAY, ""),
 ];
 
-impl Procedure {
+impl Replacement {
     fn our_body(&self) -> Text {
         text![self.links, internal(self.origin.name)]
     }
@@ -64,6 +64,7 @@ impl Procedure {
     }
 }
 
+/// What `-autoload` turns on.
 pub struct Autoloader {
     tcl: Rc<Tcl>,
     packages: Rc<Packages>,
@@ -119,7 +120,7 @@ impl Autoloader {
     fn refresh(&self) {
         let stock = PROCEDURES
             .iter()
-            .filter(|it| self.is_on() && self.tcl.library.stock(it.origin).is_some());
+            .filter(|procedure| self.is_on() && self.tcl.library.stock(procedure.origin).is_some());
         stock.for_each(|procedure| procedure.redefine(&self.tcl, true));
     }
 
@@ -127,8 +128,9 @@ impl Autoloader {
         if !self.is_on.replace(false) {
             return;
         }
-        let ours =
-            PROCEDURES.iter().filter(|it| self.tcl.library.has_body(it.origin, &it.our_body()));
+        let ours = PROCEDURES
+            .iter()
+            .filter(|procedure| self.tcl.library.has_body(procedure.origin, &procedure.our_body()));
         ours.for_each(|procedure| procedure.redefine(&self.tcl, false));
         restore_renamed(&self.tcl);
     }

@@ -21,7 +21,7 @@ pub async fn command(call: &Call, name: &Obj) -> Flow<Option<Obj>> {
     }
     let extensions = variable(call, "PATHEXT").unwrap_or_else(|| text![".com;.exe;.bat;.cmd"]);
     let steps = call.run("file split $name", &words!["file", "split", name]).await?;
-    let search_path = steps.elements().filter(|it| it.len() == 1).map(|_| search_path(call));
+    let search_path = steps.elements().filter(|steps| steps.len() == 1).map(|_| search_path(call));
     let frame = call.frame(FILE_QUESTIONS);
     let found =
         executable::find_on_windows(&frame, name.bytes(), &extensions, search_path.as_deref());
@@ -32,7 +32,7 @@ pub async fn command(call: &Call, name: &Obj) -> Flow<Option<Obj>> {
 fn is_built_in(call: &Call, name: &Obj) -> bool {
     let listed = call.site("list ").and_then(|site| list::split_owned(&call.stock.body()[site]));
     let name = call.ask(&words!["::tcl::string::tolower", name]);
-    listed.iter().flatten().skip(1).any(|it| it == name.bytes())
+    listed.iter().flatten().skip(1).any(|built_in| built_in == name.bytes())
 }
 
 fn variable(call: &Call, name: &str) -> Option<Text> {

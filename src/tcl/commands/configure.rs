@@ -19,14 +19,20 @@ struct Setting {
 }
 
 const AUTOLOAD: Setting =
-    Setting { name: "-autoload", get: |it| flag(it.autoloader.is_on()), set: set_autoload };
+    Setting { name: "-autoload", get: |parts| flag(parts.autoloader.is_on()), set: set_autoload };
 const DIALECT: Setting = Setting { name: "-dialect", get: dialect, set: set_dialect };
 const LOCK: Setting = Setting { name: "-lock", get: lock_file, set: use_lock };
-const BYPASS: Setting =
-    Setting { name: "-bypass", get: |it| flag(it.search.bypass.is_on.get()), set: set_bypass };
+const BYPASS: Setting = Setting {
+    name: "-bypass",
+    get: |parts| flag(parts.search.bypass.is_on.get()),
+    set: set_bypass,
+};
 const CACHE: Setting = Setting { name: "-cache", get: cache_folder, set: use_cache };
-const CHILDREN: Setting =
-    Setting { name: "-children", get: |it| flag(children::is_on(it.interp)), set: set_children };
+const CHILDREN: Setting = Setting {
+    name: "-children",
+    get: |parts| flag(children::is_on(parts.interp)),
+    set: set_children,
+};
 const ALL: [Setting; 6] = [AUTOLOAD, DIALECT, LOCK, BYPASS, CACHE, CHILDREN];
 
 static SETTINGS: Choices<Setting, 6> = Choices::new(

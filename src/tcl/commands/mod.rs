@@ -1,4 +1,8 @@
 //! The commands in `::rpackage`.
+//!
+//! [`install`] takes an interpreter over and defines them. Each is a function of the interpreter's
+//! `Parts` and its words. This is the one folder that imports the toolbox, and `survey.rs` gives the
+//! tools their view of the interpreter.
 #![forbid(unsafe_code)]
 
 mod boot;

@@ -11,6 +11,7 @@ use crate::tcl::parts::Parts;
 
 /// The key of the C handle, with a token that lives as long as the interpreter holds it.
 pub const HANDLE: &str = "handle";
+/// The C handle, and a token that tells it whether the interpreter still holds it.
 pub type HeldHandle = (Rc<Rpkg_Resolver>, Rc<()>);
 
 type Handler = fn(&Rc<Parts>, &[Obj]) -> Reply;

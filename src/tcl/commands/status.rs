@@ -16,12 +16,13 @@ pub fn status(parts: &Rc<Parts>, words: &[Obj]) -> Reply {
     let folder =
         cache.map(|cache| Disk(parts.interp).decode_name(cache.folder())).unwrap_or_default();
     let cache = words!["used", u8::from(is_used).to_string(), "folder", folder, "reason", reason];
-    let (fallback, record) =
-        (parts.search.fallback().unwrap_or_default(), parts.search.record.borrow());
+    let (fallback, statistics) =
+        (parts.search.fallback().unwrap_or_default(), parts.search.statistics.borrow());
     let row = |file: &[u8], line: usize, reason: &str| {
         Obj::list(&words!["file", file, "line", line.to_string(), "reason", reason])
     };
-    let indexes = record.left_to_tcl.iter().map(|(file, (line, reason))| row(file, *line, reason));
+    let indexes =
+        statistics.left_to_tcl.iter().map(|(file, (line, reason))| row(file, *line, reason));
     let procedures = origin::ALL.iter().filter_map(|&origin| {
         let Unrecognized { procedure, file, line } = parts.tcl.library.unrecognized(origin)?;
         Some(row(
@@ -32,8 +33,8 @@ pub fn status(parts: &Rc<Parts>, words: &[Obj]) -> Reply {
     });
     let left = indexes.chain(procedures);
     let fields = [
-        words!["searches", record.searches.to_string()],
-        words!["evaluated", record.evaluated.to_string()],
+        words!["searches", statistics.searches.to_string()],
+        words!["evaluated", statistics.evaluated.to_string()],
         [Obj::new("leftToTcl"), Obj::list(&left.collect::<Vec<_>>())],
         [Obj::new("cache"), Obj::list(&cache)],
         words!["fallback", fallback],

@@ -132,9 +132,9 @@ fn search_in_scratch(
         }
         scratch.set_variable("::auto_path", &Obj::list_of(search_path))?;
         packages.database.borrow_mut().journal = Some(Vec::new());
-        search.record.borrow_mut().log = Some(SearchLog::default());
+        search.statistics.borrow_mut().log = Some(SearchLog::default());
         scratch.call(&words!["::tclPkgUnknown", "", "0-"])?;
-        let log = search.record.borrow_mut().log.take().unwrap_or_default();
+        let log = search.statistics.borrow_mut().log.take().unwrap_or_default();
         let offers = packages.database.borrow_mut().journal.take().unwrap_or_default();
         let names = packages.table.stock(&words!["names"]).texts().unwrap_or_default();
         let with_version =

@@ -12,11 +12,11 @@ use crate::text::TextMap;
 
 /// What a command name stands for at one moment.
 #[derive(Clone, Copy)]
-pub struct CommandId(sys::Command);
+pub struct CommandId(sys::CommandInfo);
 
 /// A command of Tcl's core. It has no state, so it can be called even after it is deleted.
 #[derive(Clone, Copy)]
-pub struct Builtin(sys::Command);
+pub struct Builtin(sys::CommandInfo);
 
 impl CommandId {
     fn address(self) -> usize {
@@ -54,8 +54,9 @@ fn pristine(interp: Interp, name: &Obj) -> Option<Builtin> {
     });
     let name = name.bytes();
     let function = functions.get(name.strip_prefix(b"::").unwrap_or(name)).copied();
-    function
-        .map(|_| Builtin(sys::Command { function, data: std::ptr::null_mut(), has_destructor: 0 }))
+    function.map(|_| {
+        Builtin(sys::CommandInfo { function, data: std::ptr::null_mut(), has_destructor: 0 })
+    })
 }
 
 impl Builtin {
@@ -77,7 +78,7 @@ impl Interp {
     /// Resolves `name` as a script in the current frame would.
     pub fn command(self, name: &Obj) -> Option<CommandId> {
         let mut found =
-            sys::Command { function: None, data: std::ptr::null_mut(), has_destructor: 0 };
+            sys::CommandInfo { function: None, data: std::ptr::null_mut(), has_destructor: 0 };
         // SAFETY: the interpreter and the value are live.
         let exists = unsafe { sys::rpkg_find_command(self.0, name.0, &mut found) };
         (exists != 0).then_some(CommandId(found))
@@ -137,7 +138,9 @@ impl Interp {
         let (mut found, mut next) = (vec![Obj::new("::")], 0);
         while let Some(namespace) = found.get(next).cloned() {
             let children = self.query_list(&[Obj::new("::tcl::namespace::children"), namespace]);
-            found.extend(children.into_iter().filter(|child| !but.iter().any(|it| child.is(it))));
+            found.extend(
+                children.into_iter().filter(|child| !but.iter().any(|excluded| child.is(excluded))),
+            );
             next += 1;
         }
         found

@@ -281,9 +281,9 @@ impl Interp {
     }
 
     /// A new interpreter without Tcl's script library.
-    pub fn scratch(self) -> Scratch {
+    pub fn scratch(self) -> ScratchInterp {
         // SAFETY: `self` shows that the stubs are set up.
-        Scratch(Self(unsafe { sys::rpkg_create_interp() }))
+        ScratchInterp(Self(unsafe { sys::rpkg_create_interp() }))
     }
 }
 
@@ -294,16 +294,16 @@ fn own_key(name: &str) -> CString {
 }
 
 /// An interpreter of our own, which no script can name and so none can delete.
-pub struct Scratch(Interp);
+pub struct ScratchInterp(Interp);
 
-impl Scratch {
+impl ScratchInterp {
     pub fn load_library(&self) -> Flow {
         // SAFETY: the interpreter is live.
         Outcome(unsafe { sys::rpkg_load_library(self.0.0) }).check()
     }
 }
 
-impl Deref for Scratch {
+impl Deref for ScratchInterp {
     type Target = Interp;
 
     fn deref(&self) -> &Interp {
@@ -311,7 +311,7 @@ impl Deref for Scratch {
     }
 }
 
-impl Drop for Scratch {
+impl Drop for ScratchInterp {
     fn drop(&mut self) {
         // SAFETY: we made the interpreter, and delete it once.
         unsafe { sys::rpkg_delete_interp(self.0.0) }

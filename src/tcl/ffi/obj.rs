@@ -9,6 +9,7 @@ use super::sys::{self, ObjPtr};
 use crate::release::HAS_SHORT_LENGTHS;
 use crate::text::Text;
 
+/// A counted reference to a Tcl value.
 #[repr(transparent)]
 pub struct Obj(pub(super) ObjPtr);
 

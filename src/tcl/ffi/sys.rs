@@ -25,9 +25,10 @@ pub type CommandTraceFn =
 pub type CommandFn = unsafe extern "C" fn(*mut c_void, InterpPtr, c_int, *const ObjPtr) -> c_int;
 pub type CallbackFn = unsafe extern "C" fn(*const *mut c_void, InterpPtr, c_int) -> c_int;
 
+/// What `Tcl_GetCommandInfo` tells, as the shim passes it on.
 #[repr(C)]
 #[derive(Clone, Copy)]
-pub struct Command {
+pub struct CommandInfo {
     pub function: Option<CommandFn>,
     pub data: *mut c_void,
     pub has_destructor: c_int,
@@ -123,7 +124,7 @@ unsafe extern "C" {
         data: *mut c_void,
         tell: unsafe extern "C" fn(*mut c_void),
     ) -> c_int;
-    pub fn rpkg_find_command(interp: InterpPtr, name: ObjPtr, found: &mut Command) -> c_int;
+    pub fn rpkg_find_command(interp: InterpPtr, name: ObjPtr, found: &mut CommandInfo) -> c_int;
     pub fn rpkg_ensemble_map(interp: InterpPtr, name: ObjPtr) -> Option<ObjPtr>;
     pub fn rpkg_patch_level() -> c_int;
     pub fn rpkg_tcl_address() -> usize;

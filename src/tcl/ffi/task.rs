@@ -17,6 +17,7 @@ use crate::guard::{PANIC_CODE, guard};
 use crate::release::FIRST_NONRECURSIVE_REQUIRE;
 use crate::resolver::Outcome;
 
+/// The rest of a command's work, which Tcl resumes after each script.
 pub type Task = Pin<Box<dyn Future<Output = Flow>>>;
 
 /// The suspended task owns what these point to.

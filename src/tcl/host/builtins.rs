@@ -11,6 +11,7 @@ use crate::text::text;
 /// Commands, each with the subcommands that matter.
 pub type Commands = &'static [(&'static str, &'static [&'static str])];
 
+/// Tells Tcl's own commands from a program's replacements.
 pub struct Builtins {
     interp: Interp,
     /// The full names. Tcl keeps in each what it has found, and knows when to look again.
@@ -37,12 +38,12 @@ impl Builtins {
             };
             let Some(map) = map else { return Some(name.into()) };
             let is_own = |word: &str| {
-                let is_usual = |it: &Obj| {
+                let is_usual = |target: &Obj| {
                     let parts = ["::tcl::", name, "::", word];
-                    it.bytes().iter().copied().eq(parts.into_iter().flat_map(str::bytes))
+                    target.bytes().iter().copied().eq(parts.into_iter().flat_map(str::bytes))
                 };
                 map.get(&Obj::new(word))
-                    .is_some_and(|it| is_usual(&it) && interp.builtin(&it).is_some())
+                    .is_some_and(|target| is_usual(&target) && interp.builtin(&target).is_some())
             };
             subcommands.iter().find(|word| !is_own(word)).map(|word| format!("{name} {word}"))
         })

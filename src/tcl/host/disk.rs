@@ -18,6 +18,7 @@ const REPLACE: &str = "{file hex} {
     }
 }";
 
+/// Whole files, by the names that one interpreter has for them.
 #[derive(Clone, Copy)]
 pub struct Disk(pub Interp);
 
@@ -101,7 +102,9 @@ impl Disk {
     pub fn list(self, folder: &[u8]) -> Result<Vec<(Text, bool)>, Unread> {
         let is_folder = |path: &[u8]| match self.native(path) {
             Some(native) => os::is_folder(&native),
-            None => self.query(&[b"::file", b"isdirectory", path]).is_some_and(|it| it == b"1"),
+            None => {
+                self.query(&[b"::file", b"isdirectory", path]).is_some_and(|answer| answer == b"1")
+            }
         };
         let mut entries = Vec::new();
         match self.native(folder).zip(self.name_encoding()) {

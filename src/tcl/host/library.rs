@@ -6,7 +6,7 @@ use std::rc::Rc;
 use super::commands::{internal, is_traced, parameters_of};
 use super::disk::Disk;
 use super::origin::{self, Origin};
-use super::recognition::{Definition, Table};
+use super::recognition::{DigestTable, ProcedureText};
 use super::stock::Stock;
 use crate::discovery::path;
 use crate::script::{Encoding, forms, join_continued_lines};
@@ -37,6 +37,7 @@ struct Seen {
     other_body: Option<Obj>,
 }
 
+/// The script library of one interpreter.
 pub struct Library {
     interp: Interp,
     seen: RefCell<Vec<Seen>>,
@@ -96,8 +97,8 @@ impl Library {
             return None;
         }
         let definition =
-            Definition { name: origin.name, parameters: parameters.bytes(), body: body.bytes() };
-        let Some(variant) = Table::BUILT_IN.recognize(definition) else {
+            ProcedureText { name: origin.name, parameters: parameters.bytes(), body: body.bytes() };
+        let Some(variant) = DigestTable::BUILT_IN.recognize(definition) else {
             seen.other_body = Some(body);
             return None;
         };
@@ -137,7 +138,7 @@ impl Library {
         })
     }
 
-    /// [`Table::learn`] for the procedure that has this name now.
+    /// [`DigestTable::learn`] for the procedure that has this name now.
     pub fn learn(
         &self,
         origin: Origin,
@@ -146,8 +147,8 @@ impl Library {
     ) -> Option<(Vec<String>, String)> {
         let (body, parameters) = (self.body(origin)?, self.parameter_names(origin));
         let definition =
-            Definition { name: origin.name, parameters: parameters.bytes(), body: body.bytes() };
-        Table(table).learn(definition, release)
+            ProcedureText { name: origin.name, parameters: parameters.bytes(), body: body.bytes() };
+        DigestTable(table).learn(definition, release)
     }
 
     /// Gives a procedure another body, unless that would lose a trace.

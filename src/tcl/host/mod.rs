@@ -11,7 +11,7 @@ mod builtins;
 mod commands;
 mod disk;
 mod library;
-mod mounts;
+mod mount_watch;
 pub mod origin;
 mod recognition;
 mod running;

@@ -7,10 +7,11 @@ use std::rc::Rc;
 use super::builtins::Builtins;
 use super::commands::{internal, traces};
 use super::library::Library;
-use super::mounts::MountWatch;
+use super::mount_watch::MountWatch;
 use crate::tcl::ffi::{Interp, Obj, words};
 use crate::text::text;
 
+/// The interpreter, with what has been found out about it.
 pub struct Tcl {
     pub interp: Interp,
     pub builtins: Builtins,
@@ -45,7 +46,7 @@ impl Tcl {
         let part = Rc::downgrade(part);
         self.listeners
             .borrow_mut()
-            .push(Rc::new(move || part.upgrade().iter().for_each(|it| tell(it))));
+            .push(Rc::new(move || part.upgrade().iter().for_each(|part| tell(part))));
     }
 
     pub fn announce_autoload(&self) {

@@ -67,7 +67,7 @@ fn select(packages: &Rc<Packages>, words: &[Obj]) -> Reply {
         requirements
     };
     let mut request =
-        Request::new(name.bytes(), requirements).map_err(|it| packages.interp.fail(it))?;
+        Request::new(name.bytes(), requirements).map_err(|error| packages.interp.fail(error))?;
     if let [Requirement::Range(min, max)] = &request.requirements[..] {
         request.exact = (min.as_ref() == max.as_ref()).then(|| min.clone());
     }
@@ -108,7 +108,7 @@ fn serve(packages: &Rc<Packages>, words: &[Obj]) -> Reply {
     admit(packages, ticket)?;
     let (packages, name) = (Rc::clone(packages), name.to_text());
     let version =
-        Version::parse(version.bytes()).map_err(|it| packages.interp.fail(it))?.into_owned();
+        Version::parse(version.bytes()).map_err(|error| packages.interp.fail(error))?.into_owned();
     // Tcl has taken its copy of the offer, and this is the last moment at which the offer can
     // be dropped without dropping a version with it.
     if packages.table.version(&name).is_none() {

@@ -9,13 +9,13 @@ use crate::resolver::{self, Offer, Outcome, Preference, Registry, Request};
 use crate::tcl::ffi::{Choices, Flow, Obj, Reply, later};
 use crate::version::{Version, satisfies_written};
 
-type Handler = fn(&Rc<Packages>, &[Obj]) -> Reply;
+type Subcommand = fn(&Rc<Packages>, &[Obj]) -> Reply;
 
 macro_rules! subcommands {
     ($($extra:expr)?) => {
         Choices::new(c"option", [
             $($extra,)?
-            (c"forget", forget as Handler),
+            (c"forget", forget as Subcommand),
             (c"ifneeded", ifneeded),
             (c"names", names),
             (c"prefer", prefer),
@@ -30,8 +30,8 @@ macro_rules! subcommands {
     };
 }
 
-static SUBCOMMANDS: Choices<Handler, 11> = subcommands!();
-static WITH_FILES: Choices<Handler, 12> = subcommands!((c"files", files as Handler));
+static SUBCOMMANDS: Choices<Subcommand, 11> = subcommands!();
+static WITH_FILES: Choices<Subcommand, 12> = subcommands!((c"files", files as Subcommand));
 
 static PREFERENCES: Choices<Preference, 2> =
     Choices::new(c"preference", [(c"latest", Preference::Latest), (c"stable", Preference::Stable)]);
@@ -106,7 +106,7 @@ fn names(packages: &Rc<Packages>, words: &[Obj]) -> Reply {
     let mut names = packages.table.stock_list(&words[1..]);
     let database = packages.database.borrow();
     names.retain(|name| database.offers(name.bytes()).is_empty());
-    let mut offered = packages.answers.names.borrow_mut();
+    let mut offered = packages.results.names.borrow_mut();
     if offered.0 != database.generation() {
         *offered = (database.generation(), database.names().iter().map(Obj::new).collect());
     }
@@ -124,7 +124,7 @@ fn prefer(packages: &Rc<Packages>, words: &[Obj]) -> Reply {
         _ => return usage(packages, words, c"?latest|stable?"),
     }
     let latest = packages.database.borrow().preference() == Preference::Latest;
-    packages.interp.reply(&packages.answers.preferences[usize::from(latest)])
+    packages.interp.reply(&packages.results.preferences[usize::from(latest)])
 }
 
 fn provide(packages: &Rc<Packages>, words: &[Obj]) -> Reply {
@@ -164,7 +164,7 @@ fn already_satisfied(packages: &Packages, words: &[Obj]) -> Option<Obj> {
         }
         [name, requirements @ ..] if !name.is("-exact") => {
             let have = packages.table.version(name.bytes())?;
-            (requirements.is_empty() || packages.answers.suits(&have, requirements)).then_some(have)
+            (requirements.is_empty() || packages.results.suits(&have, requirements)).then_some(have)
         }
         _ => None,
     }
@@ -232,13 +232,13 @@ fn unknown(packages: &Rc<Packages>, words: &[Obj]) -> Reply {
 fn vcompare(packages: &Rc<Packages>, words: &[Obj]) -> Reply {
     let [_, _, left, right] = words else { return usage(packages, words, c"version1 version2") };
     let order = parse_version(packages, left)?.cmp(&parse_version(packages, right)?);
-    packages.interp.reply(&packages.answers.numbers[(order as isize + 1) as usize])
+    packages.interp.reply(&packages.results.numbers[(order as isize + 1) as usize])
 }
 
 fn versions(packages: &Rc<Packages>, words: &[Obj]) -> Reply {
     let [_, _, name] = words else { return usage(packages, words, c"package") };
     let database = packages.database.borrow();
-    let mut last = packages.answers.versions.borrow_mut();
+    let mut last = packages.results.versions.borrow_mut();
     if last.0 != database.generation() || last.1.bytes() != name.bytes() {
         let offers = database.offers(name.bytes());
         let versions = offers.iter().map(|offer| &offer.version);
@@ -253,5 +253,5 @@ fn vsatisfies(packages: &Rc<Packages>, words: &[Obj]) -> Reply {
     }
     let accepted = satisfies_written(&parse_version(packages, &words[2])?, &words[3..]);
     let accepted = accepted.map_err(|malformed| packages.interp.fail(malformed))?;
-    packages.interp.reply(&packages.answers.numbers[usize::from(accepted) + 1])
+    packages.interp.reply(&packages.results.numbers[usize::from(accepted) + 1])
 }

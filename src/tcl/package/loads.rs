@@ -5,6 +5,7 @@ use std::cell::RefCell;
 use crate::resolver::Outcome;
 use crate::text::{Text, TextMap};
 
+/// The loads under way, and who asked for each package.
 #[derive(Default)]
 pub struct Loads {
     /// Innermost last.

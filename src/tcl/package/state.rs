@@ -4,11 +4,11 @@ use std::any::Any;
 use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::{Rc, Weak};
 
-use super::answers::Answers;
 use super::interrupted::Interrupted;
 use super::loads::Loads;
 use super::recorder::Recorder;
-use super::table::Table;
+use super::result_cache::ResultCache;
+use super::tcl_table::TclTable;
 use crate::events::{Cost, StepOutcome};
 use crate::release::RECORDS_FILES;
 use crate::resolver::{
@@ -42,10 +42,11 @@ pub struct LastFailure {
     pub within: Option<Text>,
 }
 
+/// The package system of one interpreter.
 pub struct Packages {
     pub interp: Interp,
     pub database: RefCell<Database>,
-    pub table: Table,
+    pub table: TclTable,
     pub loads: Loads,
     /// What `package unknown` returns.
     pub handler: RefCell<Obj>,
@@ -56,7 +57,7 @@ pub struct Packages {
     pub last_failure: Cell<Option<LastFailure>>,
     /// Ours, which stands where Tcl's `package` stood. `None` once Tcl has its table back.
     pub(super) command: RefCell<Option<Handle>>,
-    pub(super) answers: Answers,
+    pub(super) results: ResultCache,
     /// While this may be under way, Tcl's table gets a copy of each offer.
     pub(super) interrupted: RefCell<Option<Rc<Interrupted>>>,
     /// What Tcl, and no script, knows to pass to the bridge in a safe interpreter.
@@ -64,7 +65,7 @@ pub struct Packages {
 }
 
 impl Packages {
-    pub(super) fn new(interp: Interp, table: Table) -> Self {
+    pub(super) fn new(interp: Interp, table: TclTable) -> Self {
         Self {
             interp,
             database: RefCell::default(),
@@ -76,7 +77,7 @@ impl Packages {
             recorder: OnceCell::new(),
             last_failure: Cell::default(),
             command: RefCell::default(),
-            answers: Answers::default(),
+            results: ResultCache::default(),
             interrupted: RefCell::default(),
             ticket: Cell::new(0),
         }
@@ -194,7 +195,7 @@ impl Packages {
             if let Some(have) = self.table.version(name) {
                 let request = Request { name: name.clone(), requirements: Vec::new(), exact: None };
                 resolver::check_provided(&trial, &request, have.bytes())
-                    .map_err(|it| self.interp.fail(it))?;
+                    .map_err(|error| self.interp.fail(error))?;
             }
         }
         self.database.borrow_mut().pins = trial.pins;
@@ -301,7 +302,7 @@ impl RequireHost for Packages {
         if let Err(refused) = self.refuse_in_survey(&request.name) {
             return Some(refused);
         }
-        let script = Some(self.handler.borrow().to_text()).filter(|it| !it.is_empty())?;
+        let script = Some(self.handler.borrow().to_text()).filter(|script| !script.is_empty())?;
         let cost = || self.finder().map(|finder| finder.cost_so_far()).unwrap_or_default();
         let recording =
             self.recorder.get().map(|recorder| (recorder, recorder.begin_search(), cost()));

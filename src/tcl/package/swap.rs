@@ -46,7 +46,7 @@ fn imports_of(interp: Interp, command: &Obj) -> Vec<Obj> {
         imports.extend(names.iter().map(|name| Obj::new(text![namespace, "::", name])));
     }
     let origin = |name: &Obj| interp.query_core(&words!["::tcl::namespace::origin", name]);
-    imports.retain(|import| origin(import).is_some_and(|it| it.bytes() == command.bytes()));
+    imports.retain(|import| origin(import).is_some_and(|answer| answer.bytes() == command.bytes()));
     imports
 }
 
@@ -55,7 +55,8 @@ fn imports_of(interp: Interp, command: &Obj) -> Vec<Obj> {
 fn import_again(interp: Interp, command: &Obj, import: &Obj) {
     let (home, tail) = (forms::qualifiers(command.bytes()), forms::tail(command.bytes()));
     let export = Obj::new("::tcl::namespace::export");
-    let exported = ask_in(interp, home, std::slice::from_ref(&export)).and_then(|it| it.elements());
+    let exported =
+        ask_in(interp, home, std::slice::from_ref(&export)).and_then(|list| list.elements());
     let workshop = text![INTERNAL, "::import"];
     let fresh = text![workshop, "::", tail];
     ask_in(interp, home, &words![export, "*"]);

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::interrupted::Interrupted;
 use super::state::Packages;
 use super::swap::swap;
-use super::table::Table;
+use super::tcl_table::TclTable;
 use super::{bridge, command};
 use crate::resolver::{Offer, Preference, Registry};
 use crate::script::list;
@@ -20,7 +20,7 @@ impl Packages {
     pub fn take_over(interp: Interp) -> Flow<Rc<Self>> {
         let (name, table) = find_stock_command(interp)
             .and_then(|(name, builtin)| {
-                Some((name.clone(), Table::new(interp, builtin, interp.follow(&name)?)))
+                Some((name.clone(), TclTable::new(interp, builtin, interp.follow(&name)?)))
             })
             .ok_or_else(|| {
                 interp.raise("can't find Tcl's own package command", &["RPACKAGE", "TAKEOVER"])
@@ -79,7 +79,9 @@ impl Packages {
 /// A program may have wrapped `package`, and moved the real one to any name.
 fn find_stock_command(interp: Interp) -> Option<(Obj, Builtin)> {
     let usual = Obj::new("::package");
-    let is_it = |name: &Obj| interp.command(name).is_some_and(|it| it.is_pristine(interp, &usual));
+    let is_it = |name: &Obj| {
+        interp.command(name).is_some_and(|command| command.is_pristine(interp, &usual))
+    };
     let name = match interp.builtin(&usual) {
         Some(_) => usual.clone(),
         None => interp.all_commands().into_iter().find(is_it)?,
@@ -133,7 +135,7 @@ fn return_database(packages: &Packages) {
         // C code may still point into these.
         let key = "retired versions";
         retired_versions
-            .extend(interp.attachment::<Vec<Obj>>(key).iter().flat_map(|it| it.to_vec()));
+            .extend(interp.attachment::<Vec<Obj>>(key).iter().flat_map(|earlier| earlier.to_vec()));
         interp.attach(key, Rc::new(retired_versions));
     }
 }

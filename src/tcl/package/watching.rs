@@ -30,8 +30,9 @@ impl Packages {
             _ => {
                 // To ask for the options starts a traceback, which the program would see.
                 let options = self.interp.quietly(|| self.interp.options(outcome));
-                let detail =
-                    |key: &str| options.get(key).map(|it| lossy(it.bytes())).unwrap_or_default();
+                let detail = |key: &str| {
+                    options.get(key).map(|value| lossy(value.bytes())).unwrap_or_default()
+                };
                 let (code, traceback) = (detail("-errorcode"), detail("-errorinfo"));
                 let context = self.interp.quietly(|| self.context(&request.name));
                 StepOutcome::Failed(Box::new(Failed {
@@ -65,21 +66,21 @@ impl Packages {
     fn context(&self, package: &[u8]) -> RequireContext {
         let text = |value: Obj| lossy(value.bytes());
         let loaded = |name: &Obj| {
-            let requirer = self.loads.requirer(name.bytes()).map(|it| lossy(&it));
+            let requirer = self.loads.requirer(name.bytes()).map(|requirer| lossy(&requirer));
             Some((lossy(name.bytes()), (text(self.table.version(name.bytes())?), requirer)))
         };
         let loaded = self.table.stock_list(&words!["names"]).iter().filter_map(loaded).collect();
         let database = self.database.borrow();
         let is_indexed = |origin: &[u8]| origin.ends_with(crate::discovery::INDEX_NAME);
         let offers = database.offers(package);
-        let own = offers.iter().filter(|it| !it.origin.as_deref().is_some_and(is_indexed));
+        let own = offers.iter().filter(|offer| !offer.origin.as_deref().is_some_and(is_indexed));
         RequireContext {
             folder: self.interp.call_core(&words!["::pwd"]).map(text).unwrap_or_default(),
             search_path: self.interp.variable("::auto_path").map(text).unwrap_or_default(),
             module_path: self.interp.variable("::tcl::tm::paths").map(text),
             loaded,
             offers: own
-                .map(|it| [lossy(package), it.version.to_string(), lossy(&it.script)])
+                .map(|offer| [lossy(package), offer.version.to_string(), lossy(&offer.script)])
                 .collect(),
             mounts: (self.interp.command(&Obj::new("::tcl::zipfs::mount")))
                 .and_then(|_| self.interp.query(&words!["::tcl::zipfs::mount"]))

@@ -15,8 +15,9 @@ use crate::text::text;
 pub const BYPASSED: [&str; 3] = ["source", "glob", "file"];
 
 /// Undoes a change when it is dropped.
-pub type Until = Option<Box<dyn Any>>;
+pub type Restore = Option<Box<dyn Any>>;
 
+/// The program's commands that are set aside during a search.
 pub struct Bypass {
     interp: Interp,
     pub is_on: Cell<bool>,
@@ -29,14 +30,14 @@ impl Bypass {
         Rc::new(Self { interp, is_on: Cell::new(false), aside: RefCell::default() })
     }
 
-    pub fn engage(self: &Rc<Self>) -> Until {
+    pub fn engage(self: &Rc<Self>) -> Restore {
         let is_new = self.is_on.get() && self.aside.borrow().is_empty() && self.put_builtins();
         let bypass = is_new.then(|| Rc::clone(self))?;
         Some(Box::new(Finally(move || bypass.put_back())))
     }
 
-    pub fn suspend(self: &Rc<Self>) -> Until {
-        let bypass = Some(self).filter(|it| !it.aside.borrow().is_empty()).cloned()?;
+    pub fn suspend(self: &Rc<Self>) -> Restore {
+        let bypass = Some(self).filter(|bypass| !bypass.aside.borrow().is_empty()).cloned()?;
         self.put_back();
         Some(Box::new(Finally(move || _ = bypass.is_on.get() && bypass.put_builtins())))
     }
@@ -63,7 +64,7 @@ impl Bypass {
                 _ => interp
                     .original(&command)
                     .into_iter()
-                    .for_each(|it| interp.create_builtin(&command, it)),
+                    .for_each(|builtin| interp.create_builtin(&command, builtin)),
             }
             self.aside.borrow_mut().push((name, interp.follow(&command)));
         }
@@ -72,8 +73,9 @@ impl Bypass {
 
     fn create_file_ensemble(&self) {
         let commands = self.interp.query_list(&words!["::tcl::info::commands", "::tcl::file::*"]);
-        let map =
-            Obj::list_of(commands.iter().flat_map(|it| [forms::tail(it.bytes()), it.bytes()]));
+        let map = Obj::list_of(
+            commands.iter().flat_map(|command| [forms::tail(command.bytes()), command.bytes()]),
+        );
         let create =
             words!["::tcl::namespace::ensemble", "create", "-command", "::file", "-map", map];
         self.interp.quietly(|| drop(self.interp.call_global(&create)));
@@ -83,9 +85,12 @@ impl Bypass {
     fn put_back(&self) {
         let interp = self.interp;
         for (name, stand_in) in self.aside.take().into_iter().filter(|_| !interp.is_deleted()) {
-            let (place, aside) = (stand_in.and_then(|it| it.name()), Obj::new(internal(name)));
+            let (place, aside) =
+                (stand_in.and_then(|handle| handle.name()), Obj::new(internal(name)));
             if interp.command(&aside).is_some() {
-                place.iter().for_each(|it| drop(interp.query_core(&words!["::rename", it, ""])));
+                place
+                    .iter()
+                    .for_each(|name| drop(interp.query_core(&words!["::rename", name, ""])));
                 interp.query_core(&words![
                     "::rename",
                     aside,

@@ -9,7 +9,11 @@ use crate::tcl::package::Packages;
 /// To read a traced variable would be an effect, so that one is opaque.
 pub fn look_up(interp: Interp, name: &[u8]) -> Variable {
     let array = forms::array_element(name).map(|(array, _)| array);
-    if [name].into_iter().chain(array).any(|it| is_traced(interp, "variable", &Obj::new(it))) {
+    if [name]
+        .into_iter()
+        .chain(array)
+        .any(|traced| is_traced(interp, "variable", &Obj::new(traced)))
+    {
         return Variable::Opaque;
     }
     let is_scalar = |name: &[u8]| interp.quietly(|| interp.variable(name)).is_some();
@@ -24,7 +28,9 @@ pub fn look_up(interp: Interp, name: &[u8]) -> Variable {
 /// Such a variable has no value, but may be linked to another.
 fn is_declared_only(interp: Interp, name: &[u8]) -> bool {
     let found = || interp.query_core(&words!["::tcl::namespace::which", "-variable", name]);
-    name.starts_with(b"::") && found().is_none_or(|it| !it.is_empty()) && !interp.has_variable(name)
+    name.starts_with(b"::")
+        && found().is_none_or(|answer| !answer.is_empty())
+        && !interp.has_variable(name)
 }
 
 pub fn has_procedure(interp: Interp, name: &[u8], parameters: &[u8], body: &[u8]) -> bool {
@@ -43,9 +49,9 @@ pub fn has_procedure(interp: Interp, name: &[u8], parameters: &[u8], body: &[u8]
             if has_defaults { parameters_of(interp, &name) } else { ask("::tcl::info::args") };
         present.is_some_and(|present| split(present.bytes()) == split(parameters))
     };
-    ask("::tcl::info::body").is_some_and(|it| it.bytes() == body)
+    ask("::tcl::info::body").is_some_and(|answer| answer.bytes() == body)
         && has_parameters()
-        && ask("::tcl::namespace::origin").is_some_and(|it| it.bytes() == name.bytes())
+        && ask("::tcl::namespace::origin").is_some_and(|answer| answer.bytes() == name.bytes())
         && ["execution", "command"].iter().all(|kind| !is_traced(interp, kind, &name))
 }
 
@@ -110,8 +116,10 @@ pub fn define(packages: &Packages, definition: &Definition) {
 
 pub fn falls_back_to_global(interp: Interp, namespace: &[u8]) -> bool {
     let path = Obj::list(&words!["::tcl::namespace::path"]);
-    interp.query(&words!["::tcl::namespace::exists", namespace]).is_some_and(|it| it.is("0"))
+    interp
+        .query(&words!["::tcl::namespace::exists", namespace])
+        .is_some_and(|answer| answer.is("0"))
         || interp
             .query(&[Obj::new("::tcl::namespace::eval"), Obj::new(namespace), path])
-            .is_some_and(|it| it.is_empty())
+            .is_some_and(|answer| answer.is_empty())
 }

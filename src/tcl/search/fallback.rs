@@ -20,6 +20,7 @@ const WATCHED: [(&str, &str); 5] = [
     ("variable", "auto_path"),
 ];
 
+/// Why Tcl searches by itself.
 #[derive(Clone, PartialEq)]
 pub enum Fallback {
     Safe,

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::definitions;
 use super::fallback::Fallback;
-use super::host_files::TclFiles;
+use super::tcl_files::TclFiles;
 use crate::discovery::{Definition, Encodings, Environment, HostFiles, Memory, Variable};
 use crate::os;
 use crate::release::SOURCES_UTF8;
@@ -87,17 +87,18 @@ impl<'e> Frame<'e> {
     fn survey_variables(&self) -> bool {
         let interp = self.tcl.interp;
         let names = |which: &str| {
-            interp.query(&words![which]).and_then(|it| it.texts()).unwrap_or_default()
+            interp.query(&words![which]).and_then(|list| list.texts()).unwrap_or_default()
         };
         let (mut links, locals) = (names("::tcl::info::vars"), names("::tcl::info::locals"));
         links.retain(|name| {
             !locals.contains(name) && !OWN_LINKS.iter().any(|own| own.as_bytes() == name)
         });
         let is_plain = |name: &&str| {
-            !links.iter().any(|it| it == name.as_bytes())
+            !links.iter().any(|link| link == name.as_bytes())
                 && !is_traced(interp, "variable", &Obj::new(name))
         };
-        let value = |name: &str| interp.quietly(|| interp.variable(name)).map(|it| it.to_text());
+        let value =
+            |name: &str| interp.quietly(|| interp.variable(name)).map(|value| value.to_text());
         let is_usable =
             LOOP_VARIABLES.iter().all(is_plain) && value("auto_path") == value("::auto_path");
         self.links.replace(links);

@@ -41,7 +41,7 @@ struct Searcher<'a> {
 
 impl Searcher<'_> {
     fn log(&self, note: impl FnOnce(&mut SearchLog)) -> Option<()> {
-        self.search.record.borrow_mut().log.as_mut().map(note)
+        self.search.statistics.borrow_mut().log.as_mut().map(note)
     }
 
     /// Runs a command in place of the last one in the stock procedure that begins with `start`.
@@ -52,8 +52,13 @@ impl Searcher<'_> {
     }
 
     async fn source_index(&self, file: &[u8]) -> Outcome {
-        if let Some(listed) =
-            self.frame.files.last_listed.borrow().iter().find(|it| IS_WINDOWS && it.bytes() == file)
+        if let Some(listed) = self
+            .frame
+            .files
+            .last_listed
+            .borrow()
+            .iter()
+            .find(|listed| IS_WINDOWS && listed.bytes() == file)
         {
             self.interp.quietly(|| self.interp.set_variable("file", listed).unwrap_or_default());
         }
@@ -61,7 +66,7 @@ impl Searcher<'_> {
     }
 
     /// Tcl 8.6.13 and earlier learn the working folder when `glob` first looks into a subfolder.
-    /// Until then `absent/..` exists, and that one `dir` joins paths in another way. So Tcl takes that
+    /// Restore then `absent/..` exists, and that one `dir` joins paths in another way. So Tcl takes that
     /// one look itself.
     fn glob_once(&self, dir: &[u8]) -> Option<()> {
         (!IS_WINDOWS && !self.search.has_globbed.replace(true)).then_some(())?;
@@ -73,7 +78,7 @@ impl Searcher<'_> {
     }
 
     fn leave_to_tcl(&self, file: &[u8], line: usize, reason: String) {
-        self.search.record.borrow_mut().leave_to_tcl(file, line, reason);
+        self.search.statistics.borrow_mut().leave_to_tcl(file, line, reason);
     }
 
     async fn finish_file(&self, file: &[u8], script: &[u8]) -> Outcome {
@@ -124,7 +129,7 @@ impl Searcher<'_> {
         let denied = trouble == IndexTrouble::Unreadable;
         self.log(|log| {
             let traceback =
-                options.get("-errorinfo").map(|it| lossy(it.bytes())).unwrap_or_default();
+                options.get("-errorinfo").map(|value| lossy(value.bytes())).unwrap_or_default();
             let (file, line) = innermost_file(&traceback)
                 .map_or((file.to_vec(), 0), |(file, line)| (file.into(), line));
             log.failures.push(IndexFailure { file, line, message: message.to_text(), trouble });
@@ -202,7 +207,7 @@ impl SearchHost for Searcher<'_> {
                 if !is_index {
                     self.search.packages.note_sourced(file);
                 }
-                self.search.record.borrow_mut().evaluated += 1;
+                self.search.statistics.borrow_mut().evaluated += 1;
                 self.log(|log| log.indexes.push(file.to_vec()))
             }
         };

@@ -10,7 +10,7 @@ use std::cell::RefCell;
 use bumpalo::Bump;
 
 use super::frame::{Frame, store_command_index};
-use super::procedures::Procedure;
+use super::procedures::SearchProcedure;
 use crate::autoload::tcl_index::{self, LAST_PATH};
 use crate::discovery::index::{Evaluator, STANDS_IN_FOR};
 use crate::discovery::module_path::ModulePath;
@@ -35,7 +35,7 @@ pub fn preload(
     tcl: &Tcl,
     packages: &Packages,
     memory: &RefCell<Memory>,
-    procedure: &Procedure,
+    procedure: &SearchProcedure,
 ) -> Option<()> {
     let (interp, origin) = (tcl.interp, procedure.origin);
     let reader =
@@ -54,7 +54,7 @@ pub fn preload(
         (*sourcing == SourceCommand::Helper) == RECORDS_FILES
             && entry.bytes() == text![sourcing.words(), " ", list::join(&[&script.path])]
     };
-    SourceCommand::ALL.iter().find(|it| is_entry(it))?;
+    SourceCommand::ALL.iter().find(|command| is_entry(command))?;
 
     let arena = Bump::new();
     let (mut parser, mut commands) = (Parser::new(&script.text, &arena), Vec::new());
@@ -75,13 +75,13 @@ pub fn preload(
 fn autoloads_as_stock(tcl: &Tcl) -> bool {
     let interp = tcl.interp;
     let handler = interp.call_global(&words!["::tcl::namespace::unknown"]);
-    handler.is_ok_and(|it| it.is("::unknown"))
+    handler.is_ok_and(|answer| answer.is("::unknown"))
         && !interp.has_variable("::auto_noload")
         && !is_traced(interp, "variable", &Obj::new("::auto_index"))
-        && AUTOLOADER_COMMANDS.iter().all(|it| tcl.builtins.replaced("", it).is_none())
-        && AUTOLOADER
-            .iter()
-            .all(|&it| tcl.library.in_effect(it).is_some() && !tcl.is_watched(&it.command()))
+        && AUTOLOADER_COMMANDS.iter().all(|commands| tcl.builtins.replaced("", commands).is_none())
+        && AUTOLOADER.iter().all(|&origin| {
+            tcl.library.in_effect(origin).is_some() && !tcl.is_watched(&origin.command())
+        })
 }
 
 /// What `auto_load_index` does.

@@ -9,14 +9,15 @@ use crate::tcl::ffi::{Handle, Obj, words};
 use crate::tcl::host::{Commands, Origin, Stock, Tcl, internal, is_traced, origin, traces};
 use crate::text::{Text, text};
 
-pub struct Procedure {
+/// One of Tcl's two search procedures.
+pub struct SearchProcedure {
     pub origin: Origin,
     pub namespace: &'static str,
     /// The commands whose work Rust does in its place.
     pub stands_in_for: Commands,
 }
 
-impl Procedure {
+impl SearchProcedure {
     /// The name of its stand-in between calls.
     pub fn stand_in(&self) -> Text {
         text![internal(""), forms::tail(self.origin.name.as_bytes())]
@@ -28,7 +29,7 @@ impl Procedure {
     }
 }
 
-pub static MODULES: Procedure = Procedure {
+pub static MODULES: SearchProcedure = SearchProcedure {
     origin: origin::MODULE_SEARCH,
     namespace: "::tcl::tm",
     stands_in_for: &[
@@ -41,21 +42,22 @@ pub static MODULES: Procedure = Procedure {
     ],
 };
 
-pub static INDEXES: Procedure =
-    Procedure { origin: origin::INDEX_SEARCH, namespace: "", stands_in_for: STANDS_IN_FOR };
+pub static INDEXES: SearchProcedure =
+    SearchProcedure { origin: origin::INDEX_SEARCH, namespace: "", stands_in_for: STANDS_IN_FOR };
 
-pub static BOTH: [&Procedure; 2] = [&MODULES, &INDEXES];
+pub static BOTH: [&SearchProcedure; 2] = [&MODULES, &INDEXES];
 
 /// A command that Tcl's library defined as one of the two. It has our `enter` trace.
 ///
 /// A procedure cannot be edited, only replaced, so one that still exists is still stock.
 #[derive(Clone)]
 pub struct Original {
-    pub procedure: &'static Procedure,
+    pub procedure: &'static SearchProcedure,
     pub handle: Handle,
     pub stock: Rc<Stock>,
 }
 
+/// Each such command, under whatever name it has now.
 #[derive(Default)]
 pub struct Originals(RefCell<Vec<Original>>);
 
@@ -95,7 +97,7 @@ impl Originals {
         self.0.borrow().iter().find(|original| original.handle.is_named(name)).cloned()
     }
 
-    pub fn has_usable(&self, procedure: &Procedure) -> bool {
+    pub fn has_usable(&self, procedure: &SearchProcedure) -> bool {
         let is_usable = |original: &Original| {
             std::ptr::eq(original.procedure, procedure)
                 && procedure.name_at_home(&original.handle).is_some()

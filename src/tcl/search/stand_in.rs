@@ -8,8 +8,8 @@
 
 use std::rc::Rc;
 
-use super::procedures::{self, INDEXES, Original, Procedure};
-use super::state::{Call, Errand, Search};
+use super::procedures::{self, INDEXES, Original, SearchProcedure};
+use super::state::{PendingCall, Search, StandInTask};
 use super::{indexes, modules};
 use crate::discovery::Environment;
 use crate::tcl::ffi::{Obj, Reply, later, words};
@@ -38,20 +38,20 @@ impl Search {
             .filter(|name| !procedures::is_watched(&self.tcl, name))?;
 
         let engaged = self.bypass.engage();
-        let errand = if std::ptr::eq(procedure, &INDEXES) {
+        let task = if std::ptr::eq(procedure, &INDEXES) {
             let encodings =
                 words.get(1).and(self.frame(procedure, &stock).ahead_of("").encodings())?;
-            self.record.borrow_mut().searches += usize::from(!continues);
-            Errand::SearchIndexes(engaged, encodings)
+            self.statistics.borrow_mut().searches += usize::from(!continues);
+            StandInTask::SearchIndexes(engaged, encodings)
         } else {
             modules::search(self, &stock, words)?
         };
         self.lend_name(procedure, &stock, &name)?;
-        self.call.replace(Some(Call { procedure, stock, original: (original, name), errand }));
+        self.call.replace(Some(PendingCall { procedure, stock, original: (original, name), task }));
         Some(())
     }
 
-    fn lend_name(&self, procedure: &Procedure, stock: &Stock, name: &Obj) -> Option<()> {
+    fn lend_name(&self, procedure: &SearchProcedure, stock: &Stock, name: &Obj) -> Option<()> {
         let (interp, stand_in) = (self.tcl.interp, Obj::new(procedure.stand_in()));
         if interp.command(&stand_in).is_none() {
             let links =
@@ -71,16 +71,16 @@ impl Search {
 
     /// The whole body of a stand-in.
     fn proceed(self: &Rc<Self>) -> Reply {
-        let Some(Call { stock, errand, .. }) = self.give_name_back() else { return Ok(None) };
+        let Some(PendingCall { stock, task, .. }) = self.give_name_back() else { return Ok(None) };
         let search = Rc::clone(self);
         later(async move {
-            match errand {
-                Errand::SearchIndexes(_engaged, encodings) => {
+            match task {
+                StandInTask::SearchIndexes(_engaged, encodings) => {
                     indexes::search(&search, &stock, encodings).await
                 }
-                Errand::Return => Ok(()),
-                Errand::CallNextHandler => modules::call_next_handler(&search, &stock).await,
-                Errand::CallAgain(words) => search
+                StandInTask::Return => Ok(()),
+                StandInTask::CallNextHandler => modules::call_next_handler(&search, &stock).await,
+                StandInTask::CallAgain(words) => search
                     .tcl
                     .interp
                     .invoke(&[&words!["::tailcall"], &words[..]].concat())

@@ -3,12 +3,12 @@
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
-use super::bypass::{Bypass, Until};
+use super::bypass::{Bypass, Restore};
 use super::fallback::Fallback;
 use super::frame::Frame;
 use super::preload::preload;
-use super::procedures::{self, BOTH, MODULES, Originals, Procedure};
-use super::record::Record;
+use super::procedures::{self, BOTH, MODULES, Originals, SearchProcedure};
+use super::statistics::Statistics;
 use crate::discovery::{Encodings, Memory};
 use crate::events::Cost;
 use crate::os;
@@ -18,17 +18,18 @@ use crate::tcl::host::{Stock, Tcl, origin};
 use crate::tcl::package::{Finder, Packages, STOCK_HANDLER};
 
 /// A call of a search procedure that a stand-in is about to take.
-pub(super) struct Call {
-    pub procedure: &'static Procedure,
+pub(super) struct PendingCall {
+    pub procedure: &'static SearchProcedure,
     pub stock: Rc<Stock>,
     /// The procedure's command, and the name that it gets back.
     pub original: (Handle, Obj),
-    pub errand: Errand,
+    pub task: StandInTask,
 }
 
-pub(super) enum Errand {
+/// What a stand-in is to do when it is called.
+pub(super) enum StandInTask {
     /// With what keeps the bypass engaged, and what allowed Rust to search.
-    SearchIndexes(Until, Encodings),
+    SearchIndexes(Restore, Encodings),
     /// The modules have been searched, and one answers the request.
     Return,
     /// None does.
@@ -37,16 +38,17 @@ pub(super) enum Errand {
     CallAgain(Vec<Obj>),
 }
 
+/// The searches of one interpreter.
 pub struct Search {
     pub(super) tcl: Rc<Tcl>,
     pub(super) packages: Rc<Packages>,
     pub memory: RefCell<Memory>,
-    pub record: RefCell<Record>,
+    pub statistics: RefCell<Statistics>,
     pub bypass: Rc<Bypass>,
     /// Whether to say on standard error when Tcl searches by itself.
     pub is_verbose: Cell<bool>,
     pub(super) originals: Originals,
-    pub(super) call: RefCell<Option<Call>>,
+    pub(super) call: RefCell<Option<PendingCall>>,
     /// The next search of `auto_path` belongs to a search that has been counted.
     pub(super) continues: Cell<bool>,
     pub(super) has_globbed: Cell<bool>,
@@ -59,7 +61,7 @@ impl Search {
             tcl: Rc::clone(tcl),
             packages: Rc::clone(packages),
             memory: RefCell::default(),
-            record: RefCell::default(),
+            statistics: RefCell::default(),
             bypass: Bypass::new(tcl.interp),
             is_verbose: Cell::new(false),
             originals: Originals::default(),
@@ -86,7 +88,7 @@ impl Search {
     }
 
     /// Puts the original in its stand-in's place again.
-    pub(super) fn give_name_back(&self) -> Option<Call> {
+    pub(super) fn give_name_back(&self) -> Option<PendingCall> {
         let call = self.call.take()?;
         let (interp, (original, name)) = (self.tcl.interp, &call.original);
         let aside = original.name()?;
@@ -95,7 +97,7 @@ impl Search {
         Some(call)
     }
 
-    pub(super) fn frame(&self, procedure: &Procedure, stock: &Stock) -> Frame<'_> {
+    pub(super) fn frame(&self, procedure: &SearchProcedure, stock: &Stock) -> Frame<'_> {
         Frame::new(
             &self.tcl,
             &self.packages,
@@ -106,7 +108,7 @@ impl Search {
     }
 
     /// Defines a procedure that Tcl is about to autoload.
-    pub(super) fn preload(&self, procedure: &Procedure) {
+    pub(super) fn preload(&self, procedure: &SearchProcedure) {
         let interp = self.tcl.interp;
         if interp.command(&procedure.origin.command()).is_none() && !interp.is_safe() {
             let _engaged = self.bypass.engage();
@@ -147,7 +149,7 @@ impl Search {
 
     fn announce_fallback(&self) {
         if let Some(cause) =
-            self.cause_of_fallback().filter(|it| !self.announced.borrow().contains(it))
+            self.cause_of_fallback().filter(|cause| !self.announced.borrow().contains(cause))
         {
             if self.is_verbose.get() {
                 os::say(&format!("Tcl searches by itself: {cause}"));
@@ -175,15 +177,15 @@ impl Finder for Search {
     }
 
     fn cost_so_far(&self) -> Cost {
-        let (record, cache) = (self.record.borrow(), self.memory.borrow().cache());
+        let (statistics, cache) = (self.statistics.borrow(), self.memory.borrow().cache());
         Cost {
-            evaluated: record.evaluated,
-            left_to_tcl: record.hand_offs,
-            cached_folders: cache.map_or(0, |it| it.hits.get()),
+            evaluated: statistics.evaluated,
+            left_to_tcl: statistics.hand_offs,
+            cached_folders: cache.map_or(0, |cache| cache.hits.get()),
         }
     }
 
-    fn step_aside(&self) -> Until {
+    fn step_aside(&self) -> Restore {
         self.bypass.suspend()
     }
 }

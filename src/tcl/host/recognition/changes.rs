@@ -6,7 +6,7 @@ use std::ops::Range;
 ///
 /// A release that makes the same edit in two places does not vouch for a body that has only one.
 #[derive(PartialEq)]
-struct Change<'a> {
+struct Edit<'a> {
     removed: &'a [u32],
     inserted: &'a [u32],
     /// Positions in the older version.
@@ -40,15 +40,14 @@ fn hunks(old: &[u32], new: &[u32]) -> Vec<(Range<usize>, Range<usize>)> {
     hunks
 }
 
-fn changes<'a>(old: &'a [u32], new: &'a [u32]) -> Vec<Change<'a>> {
-    let mut changes: Vec<Change> = Vec::new();
+fn changes<'a>(old: &'a [u32], new: &'a [u32]) -> Vec<Edit<'a>> {
+    let mut changes: Vec<Edit> = Vec::new();
     for (in_old, in_new) in hunks(old, new) {
         let (place, removed, inserted) = (in_old.start, &old[in_old], &new[in_new]);
-        let is_twin =
-            |change: &&mut Change| change.removed == removed && change.inserted == inserted;
+        let is_twin = |change: &&mut Edit| change.removed == removed && change.inserted == inserted;
         match changes.iter_mut().find(is_twin) {
             Some(twin) => twin.places.push(place),
-            None => changes.push(Change { removed, inserted, places: vec![place] }),
+            None => changes.push(Edit { removed, inserted, places: vec![place] }),
         }
     }
     changes

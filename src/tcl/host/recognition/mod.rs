@@ -3,10 +3,10 @@
 //! [`outline`] turns a body into its commands, without comments or layout. `digests.txt` holds a
 //! digest of each command of each release that Rust has been compared with. A body is recognized if
 //! it is one of those, or differs from one only by [`changes`] that another release has made too.
-//! [`Table`] answers that, and words the lines that teach it a new release.
+//! [`DigestTable`] answers that, and words the lines that teach it a new release.
 
 mod changes;
+mod digests;
 mod outline;
-mod table;
 
-pub use table::{Definition, Table};
+pub use digests::{DigestTable, ProcedureText};

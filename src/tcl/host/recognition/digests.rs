@@ -11,7 +11,7 @@ const MAX_LINES: usize = 500;
 
 /// A procedure as an interpreter has it.
 #[derive(Clone, Copy)]
-pub struct Definition<'a> {
+pub struct ProcedureText<'a> {
     pub name: &'a str,
     /// The list of their names.
     pub parameters: &'a [u8],
@@ -20,7 +20,7 @@ pub struct Definition<'a> {
 
 /// The text of `digests.txt`, which says what its lines mean.
 #[derive(Clone, Copy)]
-pub struct Table<'a>(pub &'a str);
+pub struct DigestTable<'a>(pub &'a str);
 
 /// The same in every build and on every machine.
 fn digest(pieces: &[&[u8]]) -> u64 {
@@ -42,7 +42,7 @@ fn line_digests(lines: &[Text]) -> Vec<u32> {
     lines.iter().map(|line| digest(&[line]) as u32).collect()
 }
 
-impl Definition<'_> {
+impl ProcedureText<'_> {
     fn text_entry(self) -> String {
         format!("exact {} {:016x} ", self.name, digest(&[self.parameters, self.body]))
     }
@@ -54,8 +54,8 @@ impl Definition<'_> {
     }
 }
 
-impl Table<'_> {
-    pub const BUILT_IN: Table<'static> = Table(include_str!("digests.txt"));
+impl DigestTable<'_> {
+    pub const BUILT_IN: DigestTable<'static> = DigestTable(include_str!("digests.txt"));
 
     fn versions(self, name: &str) -> Vec<Vec<u32>> {
         let start = format!("lines {name} ");
@@ -64,12 +64,12 @@ impl Table<'_> {
         entries.filter_map(|entry| entry.split(' ').skip(1).map(parse).collect()).collect()
     }
 
-    fn has_text(self, definition: Definition) -> bool {
+    fn has_text(self, definition: ProcedureText) -> bool {
         contains(self.0.as_bytes(), &definition.text_entry())
     }
 
     /// What the procedure does, if Rust accounts for all of it.
-    pub fn recognize(self, definition: Definition) -> Option<Variant> {
+    pub fn recognize(self, definition: ProcedureText) -> Option<Variant> {
         if self.has_text(definition) {
             return Some(Variant::of(definition.body));
         }
@@ -82,7 +82,7 @@ impl Table<'_> {
     }
 
     /// The entries that this table lacks for the procedure, and a listing of what is new in it.
-    pub fn learn(self, definition: Definition, release: &str) -> Option<(Vec<String>, String)> {
+    pub fn learn(self, definition: ProcedureText, release: &str) -> Option<(Vec<String>, String)> {
         let (lines, known) = (definition.lines()?, self.versions(definition.name));
         let (digests, mut entries, mut news) = (line_digests(&lines), Vec::new(), String::new());
         for (removed, inserted) in changes::unexplained(&known, &digests) {
@@ -107,23 +107,25 @@ impl Table<'_> {
 mod tests {
     use super::*;
 
-    fn definition(body: &str) -> Definition<'_> {
-        Definition { name: "p", parameters: b"file", body: body.as_bytes() }
+    fn definition(body: &str) -> ProcedureText<'_> {
+        ProcedureText { name: "p", parameters: b"file", body: body.as_bytes() }
     }
 
     #[test]
     fn what_has_been_learned_is_recognized_in_any_layout() {
-        let (entries, news) = Table("").learn(definition("source $file; done"), "1").unwrap();
+        let (entries, news) = DigestTable("").learn(definition("source $file; done"), "1").unwrap();
         assert!(news.contains("+ source $file"));
         let entries = entries.join("\n");
         assert!(!entries.contains("source"), "the table holds digests, not text");
 
-        let table = Table(&entries);
+        let table = DigestTable(&entries);
         let commented = table.recognize(definition("# not -encoding utf-8\nsource  $file\ndone"));
         assert!(commented.is_some_and(|variant| !variant.names_utf8));
         assert!(table.recognize(definition("source $file; done; more")).is_none());
         assert!(
-            table.recognize(Definition { name: "q", ..definition("source $file; done") }).is_none()
+            table
+                .recognize(ProcedureText { name: "q", ..definition("source $file; done") })
+                .is_none()
         );
         assert_eq!(table.learn(definition("source $file; done"), "2"), Some(Default::default()));
     }

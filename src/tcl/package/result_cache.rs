@@ -6,7 +6,7 @@ use crate::tcl::ffi::{Obj, words};
 use crate::version::{Version, satisfies_written};
 
 /// Each spares an allocation.
-pub struct Answers {
+pub struct ResultCache {
     /// -1, 0 and 1.
     pub numbers: [Obj; 3],
     pub preferences: [Obj; 2],
@@ -18,7 +18,7 @@ pub struct Answers {
     suited: RefCell<Option<[Obj; 2]>>,
 }
 
-impl Default for Answers {
+impl Default for ResultCache {
     fn default() -> Self {
         Self {
             numbers: [-1, 0, 1].map(Obj::integer),
@@ -30,7 +30,7 @@ impl Default for Answers {
     }
 }
 
-impl Answers {
+impl ResultCache {
     /// False for what is malformed, too.
     pub fn suits(&self, have: &Obj, requirements: &[Obj]) -> bool {
         let mut suited = self.suited.borrow_mut();

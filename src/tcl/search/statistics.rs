@@ -5,8 +5,9 @@ use std::collections::BTreeMap;
 use crate::events::SearchLog;
 use crate::text::Text;
 
+/// What `rpackage::status` reports.
 #[derive(Default)]
-pub struct Record {
+pub struct Statistics {
     /// A search of the module path and the search of `auto_path` that follows it are one.
     pub searches: usize,
     pub evaluated: usize,
@@ -17,7 +18,7 @@ pub struct Record {
     pub log: Option<SearchLog>,
 }
 
-impl Record {
+impl Statistics {
     pub fn leave_to_tcl(&mut self, file: &[u8], line: usize, reason: String) {
         self.hand_offs += 1;
         self.left_to_tcl.insert(file.to_vec(), (line, reason));

@@ -13,7 +13,8 @@ use crate::tcl::ffi::{Builtin, Flow, Handle, Interp, Obj, words};
 use crate::text::{Text, TextMap, TextSet, text};
 use crate::version::Version;
 
-pub struct Table {
+/// Tcl's own table of packages, which holds what has been provided.
+pub struct TclTable {
     interp: Interp,
     pub(super) package: Builtin,
     /// The command that has this function, which we keep aside.
@@ -35,7 +36,7 @@ pub struct Table {
     more_files: RefCell<TextMap<Vec<(usize, Obj)>>>,
 }
 
-impl Table {
+impl TclTable {
     pub fn new(interp: Interp, package: Builtin, command: Handle) -> Self {
         Self {
             interp,
@@ -83,7 +84,7 @@ impl Table {
         self.versions.borrow().get(name).cloned()
     }
 
-    /// Answers `package provide name`, whose words these are, straight into the result.
+    /// ResultCache `package provide name`, whose words these are, straight into the result.
     pub fn show_version(&self, words: [&Obj; 3]) -> Flow {
         self.interp.set_result(&self.empty);
         self.package.call(self.interp, &[words[0], &self.provide_word, words[2]])?;
