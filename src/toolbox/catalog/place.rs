@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::text::lossy;
-use crate::toolbox::scan::Location;
+use crate::toolbox::scan::ScriptLine;
 
 /// A file and a line. With no file, it is the program or Tcl itself.
 #[derive(Debug, Clone, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -18,7 +18,7 @@ impl Place {
         Self { file: Some(lossy(file)), line: (line > 0).then_some(line) }
     }
 
-    pub fn of(location: &Location) -> Option<Self> {
+    pub fn of(location: &ScriptLine) -> Option<Self> {
         Some(Self::new(location.file.as_deref()?, location.line))
     }
 }

@@ -6,7 +6,7 @@ use super::analysis::Analysis;
 use super::cause::Cause;
 use super::choice::Choice;
 use super::finding::Finding;
-use super::folder_walk::{self, ListedFolder, Walk};
+use super::folder_walk::{self, FolderWalk, ListedFolder};
 use super::{
     failure, indexes, library_path, merge, module_names, quoting, stale, unindexed, unmet,
 };
@@ -174,7 +174,7 @@ fn passed_over(catalog: &Catalog, name: &[u8]) -> Vec<Finding> {
 }
 
 /// The faults that belong to no package which the search has found.
-fn of_files(analysis: &Analysis, walk: &Walk, scope: CheckedFolders) -> Vec<Finding> {
+fn of_files(analysis: &Analysis, walk: &FolderWalk, scope: CheckedFolders) -> Vec<Finding> {
     let (catalog, survey) = (analysis.catalog, analysis.catalog.survey);
     let is_absent = |finding: &&Finding| {
         finding.package.as_ref().is_none_or(|name| catalog.copies(name.as_bytes()).is_empty())

@@ -2,7 +2,7 @@
 
 use super::analysis::Analysis;
 use super::cause::Cause;
-use super::finding::{Doubt, Finding};
+use super::finding::{DoubtfulLine, Finding};
 use super::{merge, unmet};
 use crate::discovery::path;
 use crate::text::{TextSet, lossy};
@@ -42,7 +42,7 @@ fn missing(analysis: &Analysis, node: &Node, edge: &Edge) -> Option<Finding> {
     let why = unmet::why_unmet(analysis, request).into_iter().next()?;
     let finding = unmet::dependency(analysis.catalog, node.subject, edge.fact, request, why);
     let source = edge.unless.clone().or_else(|| Place::of(&edge.doubt?.at));
-    let doubt = source.map(Doubt::MayBring).or(finding.doubt.clone());
+    let doubt = source.map(DoubtfulLine::MayBring).or(finding.doubt.clone());
     Some(finding.unless(doubt))
 }
 

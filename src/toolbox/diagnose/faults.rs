@@ -5,13 +5,13 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 use super::cause::Cause;
-use super::finding::{Doubt, Finding};
+use super::finding::{DoubtfulLine, Finding};
 use super::quoting;
 use crate::discovery::path;
 use crate::text::lossy;
 use crate::toolbox::catalog::{Candidate, Catalog, CopyKind, Place, Subject};
 use crate::toolbox::scan::binary::{LoadFailure, Loader, Problem};
-use crate::toolbox::scan::{Action, Certainty, Fact, LoadCall, Verb};
+use crate::toolbox::scan::{Action, Certainty, Fact, LoadCall, ScriptLine, Verb};
 use crate::toolbox::simulate::indirect::{self, IndirectProvides, OwnedFact};
 use crate::version::Version;
 
@@ -76,7 +76,8 @@ impl<'c> Faults<'c> {
                 Action::Tilde { path, is_fatal } => (Cause::Tilde(lossy(path)), *is_fatal),
                 Action::Load(load) if is_due => {
                     let LoadFailure { problem, is_sure } = self.check_load(subject, fact, load)?;
-                    doubt = self.earlier_load(subject, position, &problem).map(Doubt::MayBring);
+                    doubt =
+                        self.earlier_load(subject, position, &problem).map(DoubtfulLine::MayBring);
                     (cause_in_binary(load, problem), is_sure)
                 }
                 _ => return None,
@@ -148,8 +149,9 @@ impl<'c> Faults<'c> {
                 && indirect::may_bring_any(fact)
         };
         let source = facts.iter().find(is_computed).map(|fact| subject.place_of(catalog, fact));
-        let source =
-            source.or_else(|| Some(self.place_of(self.indirect.source_of(&loaded, name)?)));
+        let source = source.or_else(|| {
+            Some(self.place_of(self.indirect.source_of(&loaded, name, &ScriptLine::default())?))
+        });
         let is_alias = facts
             .iter()
             .any(|fact| fact.at.file.is_none() && matches!(fact.action, Action::Require(_)));
@@ -159,7 +161,8 @@ impl<'c> Faults<'c> {
         });
         let finding =
             Finding::error(Cause::ProvidesNothing { claimant, instead }, catalog.place(copy));
-        (!(is_alias && source.is_some())).then(|| finding.unless(source.map(Doubt::MayBring)))
+        (!(is_alias && source.is_some()))
+            .then(|| finding.unless(source.map(DoubtfulLine::MayBring)))
     }
 }
 

@@ -19,7 +19,7 @@ pub enum Severity {
 
 /// The line that keeps a failure from being sure.
 #[derive(Debug, Clone, PartialEq)]
-pub enum Doubt {
+pub enum DoubtfulLine {
     /// It may bring what is missing.
     MayBring(Place),
     /// It may end the script before the failing command.
@@ -34,7 +34,7 @@ pub struct Finding {
     pub package: Option<String>,
     pub version: Option<String>,
     pub place: Place,
-    pub doubt: Option<Doubt>,
+    pub doubt: Option<DoubtfulLine>,
     /// The steps that put it right, if any are known to.
     pub fix: Vec<Fix>,
     /// For a dependency, what a require of it by name would be told.
@@ -72,7 +72,7 @@ impl Finding {
     }
 
     /// A warning if there is a doubt.
-    pub fn unless(self, doubt: Option<Doubt>) -> Self {
+    pub fn unless(self, doubt: Option<DoubtfulLine>) -> Self {
         let is_sure = self.is_error() && doubt.is_none();
         Self { doubt, ..self.sure(is_sure) }
     }
@@ -80,7 +80,8 @@ impl Finding {
     /// A warning unless the command is sure to run.
     pub fn made_by(self, fact: &Fact) -> Self {
         let is_sure = self.is_error() && fact.certainty == Certainty::Certain;
-        let early_return = fact.early_return.as_ref().and_then(Place::of).map(Doubt::MayReturn);
+        let early_return =
+            fact.early_return.as_ref().and_then(Place::of).map(DoubtfulLine::MayReturn);
         let doubt = self.doubt.clone().or(early_return);
         self.sure(is_sure).unless(doubt)
     }

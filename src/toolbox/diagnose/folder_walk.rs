@@ -17,7 +17,7 @@ const MAX_FOLDERS: usize = 4000;
 
 /// What a walk through the search folders has found.
 #[derive(Default)]
-pub struct Walk {
+pub struct FolderWalk {
     pub findings: Vec<Finding>,
     /// The folders that the search looks into.
     pub folders: Vec<ListedFolder>,
@@ -35,14 +35,14 @@ pub fn unreached(offer: WrittenOffer, cause: Cause) -> Finding {
     Finding::warning(cause, offer.place).about(&offer.name, Some(&offer.version))
 }
 
-pub fn walk(catalog: &Catalog, roots: &[Text]) -> Walk {
+pub fn walk(catalog: &Catalog, roots: &[Text]) -> FolderWalk {
     let survey = catalog.survey;
     let module_path: TextSet = survey.module_path.iter().cloned().collect();
     let indexes: TextSet = survey.search.indexes.iter().cloned().collect();
     let mut seen: TextSet =
         survey.search.folders.iter().chain(roots).chain(&module_path).cloned().collect();
     let mut pending: VecDeque<_> = roots.iter().map(|root| (root, root.clone(), 0)).collect();
-    let (mut walk, mut deep_folders) = (Walk::default(), 0);
+    let (mut walk, mut deep_folders) = (FolderWalk::default(), 0);
     while let Some((root, folder, depth)) = pending.pop_front()
         && deep_folders < MAX_FOLDERS
     {

@@ -5,7 +5,7 @@ use std::cell::OnceCell;
 
 use super::cause::Cause;
 use super::finding::Finding;
-use super::folder_walk::{self, Walk};
+use super::folder_walk::{self, FolderWalk};
 use super::{indexes, library_path, module_names, other_tcl, prefixes, unindexed};
 use crate::discovery::path;
 use crate::events::IndexTrouble;
@@ -19,7 +19,7 @@ use crate::version::{Version, satisfies_any};
 /// The packages that are on disk, but that the search does not find.
 pub struct HiddenPackages<'c> {
     catalog: &'c Catalog<'c>,
-    walk: OnceCell<Walk>,
+    walk: OnceCell<FolderWalk>,
     guarded: OnceCell<Vec<Finding>>,
     failed: OnceCell<FailedIndexes>,
     /// What is amiss in the folders that are searched, and what lies in other prefixes.
@@ -57,7 +57,7 @@ impl<'c> HiddenPackages<'c> {
         Self { catalog, walk, guarded, failed, nearby, far, scripts }
     }
 
-    pub fn walk(&self) -> &Walk {
+    pub fn walk(&self) -> &FolderWalk {
         self.walk
             .get_or_init(|| folder_walk::walk(self.catalog, &self.catalog.survey.search.folders))
     }

@@ -43,7 +43,7 @@ pub use cause::{Cause, Misnaming, Misspelling, OpenEnded, Precedence, Reason, St
 pub use doctor::Diagnosis;
 pub use explain::{Considered, Explanation};
 pub use failure::{unread_indexes, why_it_would_fail};
-pub use finding::{Doubt, Finding, Severity};
+pub use finding::{DoubtfulLine, Finding, Severity};
 pub use fix::{Coding, Fix, Install, When};
 pub use listing::{Listed, PackageList};
 pub use tree::{Dependency, Need, Tree, TreeNode};

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 
 use super::analysis::Analysis;
 use super::cause::Cause;
-use super::finding::{Doubt, Finding};
+use super::finding::{DoubtfulLine, Finding};
 use super::{failure, unmet};
 use crate::text::{lossy, text};
 use crate::toolbox::catalog::{Catalog, Place, spelt_like};
@@ -132,7 +132,7 @@ pub fn tree(analysis: &Analysis, program: &Program) -> Tree {
     // These are the findings of `explain`, so the two give one verdict.
     let ok = !findings.iter().any(Finding::is_error);
     findings.retain(|finding| match finding.doubt {
-        Some(Doubt::MayBring(_)) => true,
+        Some(DoubtfulLine::MayBring(_)) => true,
         _ => finding.is_error() && !is_plain_from_tree(finding),
     });
     findings.extend(failure::unread_indexes(analysis, &simulation));

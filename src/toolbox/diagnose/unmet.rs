@@ -2,7 +2,7 @@
 
 use super::analysis::Analysis;
 use super::cause::{Cause, OpenEnded};
-use super::finding::{Doubt, Finding};
+use super::finding::{DoubtfulLine, Finding};
 use crate::resolver::Request;
 use crate::text::{TextSet, lossy};
 use crate::toolbox::catalog::{Catalog, Place, Subject};
@@ -95,16 +95,17 @@ pub fn unmet_requires(analysis: &Analysis, subject: Subject) -> Vec<Finding> {
             let finding = dependency(catalog, subject, fact, request, why);
             let own = own_sources
                 .iter()
-                .find(|source| indirect::may_bring(catalog, source, &request.name));
+                .find(|source| indirect::may_bring(catalog, source, &request.name, &fact.at));
             let source = own.map(|&source| (subject, source)).or_else(|| {
-                let (copy, source) = analysis.faults.indirect.source_of(&loaded, &request.name)?;
+                let (copy, source) =
+                    analysis.faults.indirect.source_of(&loaded, &request.name, &fact.at)?;
                 Some((Subject::of(catalog, copy), source))
             });
             findings.push(match source {
                 // A package that the caller happens to have loaded is no fault of the installation.
                 _ if is_loaded && catalog.can_satisfy(request) => finding.sure(false),
                 Some((owner, source)) if !is_loaded => {
-                    finding.unless(Some(Doubt::MayBring(owner.place_of(catalog, source))))
+                    finding.unless(Some(DoubtfulLine::MayBring(owner.place_of(catalog, source))))
                 }
                 _ => finding,
             });

@@ -21,4 +21,4 @@ pub use failure::{LockFailure, Obstacle, Unsolvable};
 #[cfg(any(test, fuzzing))]
 pub use file::LockFile;
 pub use file::{FORMAT, Flaw, MAGIC};
-pub use outcome::{Change, Locked, Uncertainty, Unpinned};
+pub use outcome::{Locked, PinChange, Uncertainty, Unpinned};

@@ -20,7 +20,7 @@ pub struct Locked {
     pub stale: bool,
     pub written: bool,
     pub pins: BTreeMap<String, String>,
-    pub changes: Vec<Change>,
+    pub changes: Vec<PinChange>,
     /// The requires that could not be worked out.
     pub unknown: Vec<Dependency>,
     /// The requires that are not certain, and would fail.
@@ -51,15 +51,15 @@ pub enum Uncertainty {
 
 /// A pin that is new, gone or different.
 #[derive(Serialize)]
-pub struct Change {
+pub struct PinChange {
     pub name: String,
     pub from: Option<String>,
     pub to: Option<String>,
 }
 
-pub fn changes(old: &Solution, new: &Solution) -> Vec<Change> {
+pub fn changes(old: &Solution, new: &Solution) -> Vec<PinChange> {
     let names: BTreeSet<_> = old.keys().chain(new.keys()).collect();
-    let change = |name| Change {
+    let change = |name| PinChange {
         name: lossy(name),
         from: old.get(name).map(Version::to_string),
         to: new.get(name).map(Version::to_string),

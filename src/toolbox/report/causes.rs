@@ -8,7 +8,7 @@ use crate::resolver::Error;
 use crate::text::lossy;
 use crate::toolbox::catalog::{CopyKind, distributions_of};
 use crate::toolbox::diagnose::{
-    Cause, Doubt, Finding, Misnaming, Misspelling, OpenEnded, Precedence, Reason, Staleness,
+    Cause, DoubtfulLine, Finding, Misnaming, Misspelling, OpenEnded, Precedence, Reason, Staleness,
 };
 use crate::toolbox::scan::Unusable;
 use crate::version::Malformed;
@@ -16,8 +16,8 @@ use crate::version::Malformed;
 pub fn sentence(finding: &Finding) -> String {
     let cause = Names::of(finding).cause(finding);
     match &finding.doubt {
-        Some(Doubt::MayBring(line)) => format!("{cause}, unless {line} brings it"),
-        Some(Doubt::MayReturn(line)) => format!("{cause}, unless {line} returns first"),
+        Some(DoubtfulLine::MayBring(line)) => format!("{cause}, unless {line} brings it"),
+        Some(DoubtfulLine::MayReturn(line)) => format!("{cause}, unless {line} returns first"),
         None => cause,
     }
 }

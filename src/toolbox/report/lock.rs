@@ -12,10 +12,10 @@ use super::json::to_value;
 use super::page::{Page, Report, Style, count, some_of};
 use crate::toolbox::catalog::Place;
 use crate::toolbox::diagnose::Dependency;
-use crate::toolbox::lock::{Change, Locked, Uncertainty, Unpinned};
+use crate::toolbox::lock::{Locked, PinChange, Uncertainty, Unpinned};
 use crate::toolbox::simulate::Status;
 
-impl fmt::Display for Change {
+impl fmt::Display for PinChange {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         let name = &self.name;
         match (&self.from, &self.to) {
@@ -45,7 +45,7 @@ struct LockJson<'r> {
     stale: bool,
     written: bool,
     pins: &'r BTreeMap<String, String>,
-    changes: &'r [Change],
+    changes: &'r [PinChange],
     unknown: Vec<RequireJson<'r>>,
     unmet: Vec<RequireJson<'r>>,
     unpinned: Vec<UnpinnedJson<'r>>,

@@ -32,7 +32,15 @@ impl Scanner<'_> {
         let Some(body) = body.body() else { return };
         if may_matter(body) {
             let namespace = forms::qualifiers(&name).to_vec();
-            self.defer(body, DeferredScript { namespace, is_guess: false }, origin);
+            self.defer(
+                body,
+                DeferredScript {
+                    namespace,
+                    procedure: Some(forms::tail(&name).into()),
+                    is_guess: false,
+                },
+                origin,
+            );
         }
         if let Some(parameters) =
             parameters.literal().filter(|_| self.certainty != Certainty::Deferred)

@@ -134,7 +134,11 @@ impl Scanner<'_> {
     pub(super) fn guess(&mut self, body: &[u8], origin: &ScriptText) {
         if may_matter(body) && !is_prose(body) {
             let namespace = self.variables.scope.namespace.clone();
-            self.defer(body, DeferredScript { namespace, is_guess: true }, origin);
+            self.defer(
+                body,
+                DeferredScript { namespace, procedure: self.procedure.clone(), is_guess: true },
+                origin,
+            );
         }
     }
 
@@ -152,11 +156,12 @@ impl Scanner<'_> {
         origin: &ScriptText,
     ) {
         let before = self.variables.checkpoint();
+        let outer_procedure = std::mem::replace(&mut self.procedure, deferred.procedure);
         let was_guess = std::mem::replace(&mut self.is_guess, deferred.is_guess);
         self.with_certainty(Certainty::Deferred, |this| {
             this.in_new_frame(deferred.namespace, |this| this.script(body, origin))
         });
-        self.is_guess = was_guess;
+        (self.is_guess, self.procedure) = (was_guess, outer_procedure);
         self.variables.roll_back(before);
     }
 

@@ -38,7 +38,7 @@ impl Certainty {
 
 /// The line on which a command starts.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub struct Location {
+pub struct ScriptLine {
     /// `None` in a script that is no file, such as a load script.
     pub file: Option<Rc<[u8]>>,
     pub line: usize,
@@ -49,7 +49,7 @@ pub struct Location {
 pub struct Guard {
     pub condition: Rc<[u8]>,
     pub must_be: bool,
-    pub at: Location,
+    pub at: ScriptLine,
 }
 
 /// One command that concerns packages.
@@ -57,9 +57,11 @@ pub struct Guard {
 pub struct Fact {
     pub action: Action,
     pub certainty: Certainty,
-    pub at: Location,
+    pub at: ScriptLine,
     /// If it is only guarded, the command that may return before it.
-    pub early_return: Option<Location>,
+    pub early_return: Option<ScriptLine>,
+    /// If it is deferred, the name of the procedure that has it, without the namespace.
+    pub procedure: Option<Rc<[u8]>>,
 }
 
 /// What a command does.

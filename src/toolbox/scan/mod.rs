@@ -2,7 +2,7 @@
 //! a binary could be loaded.
 //!
 //! A scan starts from a file or a script, and returns a [`Fact`] for each command that concerns
-//! packages: its [`Action`], the [`Certainty`] that it runs, and its [`Location`]. Values are
+//! packages: its [`Action`], the [`Certainty`] that it runs, and its [`ScriptLine`]. Values are
 //! followed through plain variables and a few pure commands. Whatever else is computed is reported
 //! as computed, never guessed. The disk is reached only through [`Files`]. [`binary`] checks the
 //! file of a [`LoadCall`].
@@ -28,10 +28,10 @@ mod tilde;
 mod values;
 mod variables;
 
-pub use fact::{Action, Certainty, Fact, Guard, LoadCall, Location, PathChange, PathEntry, Verb};
+pub use fact::{Action, Certainty, Fact, Guard, LoadCall, PathChange, PathEntry, ScriptLine, Verb};
 pub use files::{Files, Workspace};
 pub use heuristics::may_provide;
-pub use procedures::Procedures;
+pub use procedures::{Procedures, mentions};
 pub use source::{
     MARK, NO_BREAK_SPACE, SourceEncoding, Unusable, from_utf16, line_not_in_utf8, read_script,
 };

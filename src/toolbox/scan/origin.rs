@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::ops::Range;
 use std::rc::Rc;
 
-use super::fact::Location;
+use super::fact::ScriptLine;
 use crate::script::{Command, join_continued_lines};
 use crate::text::{Text, offset_of};
 
@@ -19,16 +19,16 @@ pub struct ScriptText<'t> {
 
 impl<'t> ScriptText<'t> {
     pub fn file(path: &[u8], text: &'t [u8]) -> Self {
-        let start = Location { file: Some(path.into()), line: 1 };
+        let start = ScriptLine { file: Some(path.into()), line: 1 };
         Self { is_whole_file: true, ..Self::starting(start, text) }
     }
 
-    pub fn starting(at: Location, text: &'t [u8]) -> Self {
+    pub fn starting(at: ScriptLine, text: &'t [u8]) -> Self {
         Self { text, file: at.file, is_whole_file: false, cursor: Cell::new((at.line, 0)) }
     }
 
     /// The text of a computed script. All of its commands get the line of the one that runs it.
-    pub fn fixed(at: Location) -> Self {
+    pub fn fixed(at: ScriptLine) -> Self {
         Self::starting(at, b"")
     }
 
@@ -49,12 +49,12 @@ impl<'t> ScriptText<'t> {
         self.text[start..].split(|&byte| byte == b'\n').next().unwrap_or_default()
     }
 
-    pub fn locate(&self, part: &[u8]) -> Location {
+    pub fn locate(&self, part: &[u8]) -> ScriptLine {
         let ((line, from), to) = (self.cursor.get(), offset_of(self.text, part));
         let between = memchr::memchr_iter(b'\n', &self.text[from.min(to)..from.max(to)]).count();
         let line = if to >= from { line + between } else { line - between };
         self.cursor.set((line, to));
-        Location { file: self.file.clone(), line }
+        ScriptLine { file: self.file.clone(), line }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::fact::Location;
+use super::fact::ScriptLine;
 use super::heuristics::names_a_path;
 use crate::script::forms;
 use crate::text::{Text, TextMap, find};
@@ -13,7 +13,7 @@ pub struct ScannedProc {
     pub name: Text,
     pub parameters: Text,
     pub body: Text,
-    pub at: Location,
+    pub at: ScriptLine,
 }
 
 /// The procedures that a scan has met.
@@ -52,7 +52,7 @@ impl Procedures {
 }
 
 /// Whether `name` stands in `body` as a word of its own.
-fn mentions(mut body: &[u8], name: &[u8]) -> bool {
+pub fn mentions(mut body: &[u8], name: &[u8]) -> bool {
     let is_letter = |byte: &u8| byte.is_ascii_alphanumeric() || b"_$-".contains(byte);
     while let Some(start) = find(body, name).filter(|_| !name.is_empty()) {
         let (before, after) = (&body[..start], &body[start + name.len()..]);

@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use bumpalo::Bump;
 
-use super::fact::{Action, Certainty, Fact, Guard, Location};
+use super::fact::{Action, Certainty, Fact, Guard, ScriptLine};
 use super::files::Files;
 use super::origin::ScriptText;
 use super::procedures::{Procedures, ScannedProc};
@@ -50,6 +50,8 @@ impl Exit {
 /// A script that is not run where it stands.
 pub struct DeferredScript {
     pub namespace: Text,
+    /// The name of the procedure whose body it is.
+    pub procedure: Option<Rc<[u8]>>,
     /// It is only a braced word of some command, and may be no script at all.
     pub is_guess: bool,
 }
@@ -72,7 +74,9 @@ pub struct Scanner<'f> {
     pub aliases: TextMap<Vec<Value>>,
     pub certainty: Certainty,
     /// The first command that may have returned before the current one.
-    pub early_return: Option<Location>,
+    pub early_return: Option<ScriptLine>,
+    /// The procedure whose body is scanned as one that runs later.
+    pub procedure: Option<Rc<[u8]>>,
     pub is_guess: bool,
     pub guards: Vec<Guard>,
     /// Why each enclosing script may not run: its condition, if it has one.
@@ -110,6 +114,7 @@ impl<'f> Scanner<'f> {
             aliases: TextMap::default(),
             certainty: Certainty::Certain,
             early_return: None,
+            procedure: None,
             is_guess: false,
             guards: Vec::new(),
             conditions: Vec::new(),
@@ -148,19 +153,25 @@ impl<'f> Scanner<'f> {
         self.sourcing.is_empty()
     }
 
-    pub fn note(&mut self, action: Action, at: Location) {
+    pub fn note(&mut self, action: Action, at: ScriptLine) {
         self.work += size_of::<Fact>();
         let early_return =
             self.early_return.clone().filter(|_| self.certainty == Certainty::Guarded);
-        self.facts.push(Fact { action, certainty: self.certainty, at, early_return });
+        self.facts.push(Fact {
+            action,
+            certainty: self.certainty,
+            at,
+            early_return,
+            procedure: self.procedure.clone(),
+        });
     }
 
-    pub fn note_unusable(&mut self, why: Unusable, at: Location) {
+    pub fn note_unusable(&mut self, why: Unusable, at: ScriptLine) {
         let file = at.file.as_deref().unwrap_or_default().to_vec();
         self.note(Action::Unusable { file, why }, at);
     }
 
-    pub fn file(&mut self, path: &[u8], encoding: SourceEncoding, sourced_at: &Location) {
+    pub fn file(&mut self, path: &[u8], encoding: SourceEncoding, sourced_at: &ScriptLine) {
         if self.sourcing.iter().any(|open| **open == *path) {
             return;
         }
@@ -171,7 +182,7 @@ impl<'f> Scanner<'f> {
                 if let Some(line) = line_not_in_utf8(self.files, path, encoding) {
                     self.note_unusable(
                         Unusable::NotUtf8,
-                        Location { file: Some(path.into()), line },
+                        ScriptLine { file: Some(path.into()), line },
                     );
                 }
                 self.sourcing.push(path.into());

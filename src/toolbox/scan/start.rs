@@ -1,6 +1,6 @@
 //! The kinds of script that a scan can start from.
 
-use super::fact::{Fact, Location};
+use super::fact::{Fact, ScriptLine};
 use super::files::Files;
 use super::origin::ScriptText;
 use super::procedures::Procedures;
@@ -19,7 +19,7 @@ pub fn scan_load_script(
     helpers: Option<&Procedures>,
 ) -> Vec<Fact> {
     let mut scanner = Scanner { helpers, ..Scanner::new(files, &[]) };
-    scanner.script(script, &ScriptText::starting(Location { file: None, line: 1 }, script));
+    scanner.script(script, &ScriptText::starting(ScriptLine { file: None, line: 1 }, script));
     scanner.finish().0
 }
 
@@ -44,6 +44,6 @@ fn from_file(
     path: &[u8],
     encoding: SourceEncoding,
 ) -> (Vec<Fact>, Procedures) {
-    scanner.file(path, encoding, &Location { file: Some(path.into()), line: 0 });
+    scanner.file(path, encoding, &ScriptLine { file: Some(path.into()), line: 0 });
     scanner.finish()
 }

@@ -5,7 +5,7 @@ use std::cell::RefCell;
 use super::walk::{breadth_first, facts_of};
 use crate::text::{TextMap, TextSet, find, text};
 use crate::toolbox::catalog::{Candidate, Catalog, indexes_under};
-use crate::toolbox::scan::{Action, Certainty, Fact, Verb};
+use crate::toolbox::scan::{self, Action, Certainty, Fact, ScriptLine, Verb};
 
 /// Whether this does something that we cannot see, which may bring any package at all.
 pub fn may_bring_any(fact: &Fact) -> bool {
@@ -31,9 +31,15 @@ pub fn provided_name(fact: &Fact) -> Option<&[u8]> {
     }
 }
 
-/// Whether only a look at a binary or a folder tells which packages this brings.
+/// Whether only a look at other files tells what this brings: at a binary, at a folder, or for the
+/// calls of a procedure.
 fn leads_to_files(fact: &Fact) -> bool {
-    matches!(fact.action, Action::Load(_) | Action::Path(_))
+    matches!(
+        fact.action,
+        Action::Load(_)
+            | Action::Path(_)
+            | Action::Computed { verb: Verb::Source | Verb::Handler, .. }
+    )
 }
 
 /// Whether [`may_bring`] can hold for this fact and some package.
@@ -41,10 +47,28 @@ pub fn may_bring_some(fact: &Fact) -> bool {
     may_bring_any(fact) || provided_name(fact).is_some() || leads_to_files(fact)
 }
 
-/// Whether this may provide or offer the package `wanted`.
-pub fn may_bring(catalog: &Catalog, fact: &Fact, wanted: &[u8]) -> bool {
+/// Whether the file of `at` names a procedure anywhere but in its definition and in comments.
+fn may_call(catalog: &Catalog, at: &ScriptLine, procedure: &[u8]) -> bool {
+    let script = at
+        .file
+        .as_ref()
+        .and_then(|file| scan::read_script(catalog.files, file).ok())
+        .unwrap_or_default();
+    let mut lines = script.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii_start);
+    lines.any(|line| {
+        !line.starts_with(b"proc ") && !line.starts_with(b"#") && scan::mentions(line, procedure)
+    })
+}
+
+/// Whether this may provide or offer the package `wanted`, which is required `at` a line.
+pub fn may_bring(catalog: &Catalog, fact: &Fact, wanted: &[u8], at: &ScriptLine) -> bool {
     match &fact.action {
         _ if may_bring_any(fact) => true,
+        Action::Computed { verb: Verb::Source | Verb::Handler, .. } => {
+            fact.procedure.as_ref().is_some_and(|procedure| {
+                [at, &fact.at].iter().any(|caller| may_call(catalog, caller, procedure))
+            })
+        }
         // A binary that provides a package has its name in it, as a string or in a script.
         Action::Load(load) => catalog.files.read(&load.file).ok().is_none_or(|binary| {
             let spellings =
@@ -80,7 +104,7 @@ pub struct IndirectProvides<'c> {
     opaque: RefCell<TextMap<Option<OwnedFact<'c>>>>,
     /// What the packages met so far provide or offer besides themselves.
     extras: RefCell<TextSet>,
-    /// Their loads and their changes of a path.
+    /// Their facts that lead to other files.
     leading_to_files: RefCell<Vec<&'c Fact>>,
 }
 
@@ -143,11 +167,16 @@ impl<'c> IndirectProvides<'c> {
     }
 
     /// The command by which the `loaded` packages may bring `wanted` along.
-    pub fn source_of(&self, loaded: &[&[u8]], wanted: &[u8]) -> Option<OwnedFact<'c>> {
+    pub fn source_of(
+        &self,
+        loaded: &[&[u8]],
+        wanted: &[u8],
+        at: &ScriptLine,
+    ) -> Option<OwnedFact<'c>> {
         if let Some(found) = loaded.iter().find_map(|name| self.opaque_below(name)) {
             return Some(found);
         }
-        let brings = |fact: &Fact| may_bring(self.catalog, fact, wanted);
+        let brings = |fact: &Fact| may_bring(self.catalog, fact, wanted, at);
         let is_anywhere = self.extras.borrow().contains(wanted)
             || self.leading_to_files.borrow().iter().any(|fact| brings(fact));
         is_anywhere.then(|| {

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use crate::resolver::{Offer, Request};
 use crate::text::{Text, TextSet};
 use crate::toolbox::catalog::{ExtraFolders, Subject};
-use crate::toolbox::scan::{self, Action, Certainty, Fact, Files, Location};
+use crate::toolbox::scan::{self, Action, Certainty, Fact, Files, ScriptLine};
 use crate::version::Version;
 
 /// The facts of a script, or of a single require.
@@ -25,8 +25,9 @@ impl Program {
         let fact = Fact {
             action,
             certainty: Certainty::Certain,
-            at: Location::default(),
+            at: ScriptLine::default(),
             early_return: None,
+            procedure: None,
         };
         Self { title: request.wording(), facts: vec![fact], is_script: false }
     }

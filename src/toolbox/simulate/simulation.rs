@@ -217,8 +217,9 @@ impl<'c> Simulation<'c> {
         doubt: PathDoubt<'c>,
     ) -> Edge<'c> {
         let other_source = || {
-            let brings =
-                |(_, source): &&(usize, &Fact)| indirect::may_bring(self.catalog, source, name);
+            let brings = |(_, source): &&(usize, &Fact)| {
+                indirect::may_bring(self.catalog, source, name, &fact.at)
+            };
             let &(node, source) = self.other_sources.iter().find(brings)?;
             Some(self.nodes[node].subject.place_of(self.catalog, source))
         };

@@ -10,7 +10,7 @@ use crate::toolbox::catalog::{
     Candidate, Catalog, CopyKind, Place, distributions_of, indexes_under, offers_under, spelt_like,
 };
 use crate::toolbox::diagnose::cause::{Cause, OpenEnded, Reason};
-use crate::toolbox::diagnose::finding::{Doubt, Finding};
+use crate::toolbox::diagnose::finding::{DoubtfulLine, Finding};
 use crate::toolbox::diagnose::fix::{Fix, Install, When};
 use crate::toolbox::diagnose::other_tcl;
 use crate::toolbox::scan::{self, Action};
@@ -37,7 +37,7 @@ fn is_in_doubt(finding: &Finding, because: &Finding) -> bool {
     };
     matches!(because.cause, Cause::NotInstalled { .. } | Cause::OtherVersions { .. })
         && (is_internal_name(requirer, missing)
-            || matches!(finding.doubt, Some(Doubt::MayBring(_))))
+            || matches!(finding.doubt, Some(DoubtfulLine::MayBring(_))))
 }
 
 fn require_first(name: &str, version: &str) -> Fix {
