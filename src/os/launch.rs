@@ -5,7 +5,7 @@ use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
-use std::sync::mpsc;
+use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 use std::{env, thread};
 
@@ -40,21 +40,32 @@ impl Launch {
 
 /// All that a program prints on both streams, given no input. It is killed when the time is up.
 pub fn output_of(launch: &Launch, limit: Duration) -> io::Result<Text> {
+    const PAUSE: Duration = Duration::from_millis(500);
     let ((mut reader, writer), (sender, receiver)) = (io::pipe()?, mpsc::channel());
+    thread::Builder::new().spawn(move || {
+        let mut buffer = [0; 4096];
+        while let Ok(length @ 1..) = reader.read(&mut buffer)
+            && sender.send(buffer[..length].to_vec()).is_ok()
+        {}
+    })?;
     let mut child =
         launch.command().stdin(Stdio::null()).stdout(writer.try_clone()?).stderr(writer).spawn()?;
-    let read = move || {
-        let mut output = Text::new();
-        sender.send(reader.read_to_end(&mut output).map(|_| output))
-    };
-    let output = thread::Builder::new()
-        .spawn(read)
-        .and_then(|_| receiver.recv_timeout(limit).unwrap_or(Err(io::ErrorKind::TimedOut.into())));
-    if output.is_err() {
-        drop(child.kill());
+    let (mut output, deadline) = (Text::new(), Instant::now() + limit);
+    while Instant::now() < deadline {
+        // Something that it has started may hold the pipe open after it has ended.
+        let has_ended = !matches!(child.try_wait(), Ok(None));
+        match receiver.recv_timeout(PAUSE) {
+            Ok(more) => output.extend(more),
+            Err(RecvTimeoutError::Timeout) if !has_ended => {}
+            Err(_) => {
+                drop(child.wait());
+                return Ok(output);
+            }
+        }
     }
+    drop(child.kill());
     drop(child.wait());
-    output
+    Err(io::ErrorKind::TimedOut.into())
 }
 
 /// The folders of `PATH`.

@@ -60,7 +60,8 @@ pub fn prefixes_around(tcl: &Startup) -> Vec<Text> {
 pub fn usual_prefixes() -> Vec<Text> {
     let active = ["CONDA_PREFIX", "VIRTUAL_ENV"].into_iter().filter_map(os::variable);
     let active = active.filter(|prefix| !prefix.is_empty()).map(|prefix| os::absolute(&prefix));
-    with_bases(active).chain(SYSTEM_PREFIXES.map(Text::from)).collect()
+    let system = SYSTEM_PREFIXES.map(Text::from).into_iter().filter(|_| !os::IS_WINDOWS);
+    with_bases(active).chain(system).collect()
 }
 
 /// The folders below `top`, nearest first, within the bound.
