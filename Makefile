@@ -20,8 +20,8 @@ VALGRIND := valgrind -q --error-exitcode=1 --leak-check=full --show-leak-kinds=d
 	--errors-for-leak-kinds=definite
 LIBRARIES := $(RPACKAGE_LIBRARY) $(BUILD)/librpackage.a
 
-.PHONY: all help library generated demo bench clean lint fuzz \
-	test test-all test-more test-packages test-rust test-conformance test-c test-installed \
+.PHONY: all help library generated demo bench clean lint lint-workflow fuzz \
+	test test-all test-for-release test-more test-packages test-rust test-conformance test-c test-installed \
 	test-slow test-modes test-valgrind test-distribution test-tcl9
 
 all: library ## build the library and the program
@@ -70,8 +70,13 @@ test: ## the unit, conformance, C and installed-package tests
 test-more: ## what test-all adds to test
 	$(call in_turn,slow modes valgrind distribution tcl9)
 
-test-all: test ## also each way of reading, valgrind, the distribution checks and Tcl 9
+test-all: test ## also each way of reading, valgrind, the distribution checks and Debian's Tcl 9
 	@$(MAKE) --no-print-directory test-more
+
+test-for-release: ## every test there is: on each Tcl, under valgrind and under Wine
+	@$(MAKE) --no-print-directory lint lint-workflow
+	$(call in_turn,all releases migration broken portable windows musl aarch64)
+	@$(MAKE) --no-print-directory check-ports
 
 test-packages:
 	@tools/install-packages $$(sed 's/#.*//' tests/debian-packages.txt)
@@ -102,9 +107,10 @@ test-distribution: library ## install, the packages and the crate, outside the c
 test-tcl9: test-packages ## the conformance tests on Tcl 9 and a later 8.6
 	tools/test-tcl9
 
-lint: $(BUILD)/venv/bin/tclint ## rustfmt, clippy, tclint and the C compiler
+lint: $(BUILD)/venv/bin/tclint ## rustfmt, clippy, rustdoc, tclint and the C compiler
 	$(CARGO) fmt --check
 	$(CARGO) clippy --all-targets -- -D warnings
+	RUSTDOCFLAGS='-D warnings' $(CARGO) doc --no-deps --document-private-items
 	$(BUILD)/venv/bin/tclint $$(git ls-files '*.tcl' '*.test' '*.tm.in' ':!examples/broken' ':!*/pkgIndex.tcl') \
 		tcl-ext/rpackage
 	$(CC) -std=c99 -pedantic $(STRICT) -fsyntax-only -x c include/rpackage.h
@@ -114,6 +120,12 @@ lint: $(BUILD)/venv/bin/tclint ## rustfmt, clippy, tclint and the C compiler
 $(BUILD)/venv/bin/tclint:
 	python3 -m venv $(BUILD)/venv
 	$(BUILD)/venv/bin/pip install -q tclint==0.9.0
+
+lint-workflow: $(BUILD)/actionlint/bin/actionlint ## actionlint on the GitHub workflow; needs micromamba
+	$< .github/workflows/*.yml
+
+$(BUILD)/actionlint/bin/actionlint:
+	@tools/from-conda $(BUILD)/actionlint actionlint=1.7.12
 
 fuzz: ## fuzz each parser for SECONDS_EACH
 	tools/fuzz $(SECONDS_EACH)

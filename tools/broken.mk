@@ -6,10 +6,7 @@ BROKEN := $(abspath $(BUILD)/broken)
 BROKEN_RELEASES = $(abspath $(BUILD)/releases)
 
 $(BROKEN)/python/.complete:
-	@command -v micromamba >/dev/null || { echo "These tests need conda-forge. Put micromamba on PATH."; exit 1; }
-	rm -rf $(@D)
-	micromamba create --yes --quiet --root-prefix $(BROKEN)/mamba --prefix $(@D) \
-		--override-channels --channel conda-forge python=3.12 tk=8.6.13 pip
+	tools/from-conda $(@D) python=3.12 tk=8.6.13 pip
 	$(@D)/bin/pip install -q --disable-pip-version-check --root-user-action=ignore pyinstaller==6.22.3
 	touch $@
 

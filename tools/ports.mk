@@ -47,8 +47,8 @@ test-portable: $(RPACKAGE_STUBS_EXTENSION) ## the conformance tests on the code 
 	$(call conform,$(TCLSH),$(BUILD)/portable$(SUFFIX),$<)
 
 # Nothing is linked, so the shim is compiled for this machine.
-check-ports: ## cargo check for macOS and FreeBSD
-	for target in aarch64-apple-darwin x86_64-unknown-freebsd; do \
+check-ports: ## cargo check for Windows, macOS and FreeBSD
+	for target in x86_64-pc-windows-gnu aarch64-apple-darwin x86_64-unknown-freebsd; do \
 		PKG_CONFIG_ALLOW_CROSS=1 CRATE_CC_NO_DEFAULTS=1 TARGET_CC='$(CC)' TARGET_AR='$(AR)' \
 			$(CROSS_CARGO) $$target check || exit 1; \
 	done
