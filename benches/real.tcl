@@ -2,8 +2,8 @@
 # this file.
 
 # A graphical program is ended when it first waits for its user, and says what it has loaded.
-proc bench::untilItWaits {shell script} {
-    list $shell [write [file tail $script] [string cat [list set argv0 $script] \n {
+proc bench::untilItWaits {script} {
+    list tclsh [write [file tail $script] [string cat [list set argv0 $script] \n {
         proc report {args} {
             puts [lmap name [lsort [package names]] {
                 if {$name eq "rpackage" || [package provide $name] eq ""} continue
@@ -11,7 +11,9 @@ proc bench::untilItWaits {shell script} {
             }]
             exit
         }
+        package require Tk
         interp alias {} vwait {} report
+        interp alias {} tkwait {} report
         source $argv0
         report
     }]]
@@ -26,8 +28,8 @@ proc bench::realPrograms {} {
     set script [write vim.tcl {package require json; puts $out [json::json2dict {{"a": 1}}]; close $out}]
     set written [write written {}]
     dict create \
-        "tkabber, with no account" [untilItWaits wish /usr/share/tkabber/tkabber.tcl] \
-        password-gorilla [untilItWaits tclsh /usr/share/password-gorilla/gorilla.tcl] \
+        "tkabber, with no account" [untilItWaits /usr/share/tkabber/tkabber.tcl] \
+        password-gorilla [untilItWaits /usr/share/password-gorilla/gorilla.tcl] \
         "pt, making a parser" [list pt generate snit $written peg $grammar] \
         "dtplite, making a page" [list dtplite -o - html $page] \
         "vim's :tcl, using json" [list vim.nox -u NONE -es -c "tcl set out \[open $written w\]" \

@@ -1,6 +1,6 @@
 //! Finding packages: the `auto_path` search, index files, Tcl Modules and the cache.
 //!
-//! [`search`] walks `auto_path` in Tcl's order. It gets each folder and index from `cache`, which
+//! [`search()`] walks `auto_path` in Tcl's order. It gets each folder and index from `cache`, which
 //! remembers them or has `files` read them. The evaluator in [`index`] runs an index's text, and
 //! puts its questions to an [`Environment`]. What it cannot run becomes a [`HandOff`] to the
 //! [`SearchHost`], with a [`Refusal`] that says why. [`modules`] is the search for Tcl Modules.

@@ -1,7 +1,7 @@
 //! The package database and the steps of a require.
 //!
 //! A [`Database`] holds each [`Offer`], which is one `package ifneeded` entry. Those of a search
-//! come as a [`Batch`], and stay packed until someone asks for one. [`require`] takes a [`Request`]
+//! come as a [`Batch`], and stay packed until someone asks for one. [`require()`] takes a [`Request`]
 //! through Tcl's steps, and has a [`RequireHost`] run the scripts. What goes wrong is an [`Error`],
 //! which has Tcl's words, and a script ends with an [`Outcome`], which is Tcl's return code.
 #![forbid(unsafe_code)]
