@@ -34,7 +34,8 @@ proc bench::realPrograms {} {
         "dtplite, making a page" [list dtplite -o - html $page] \
         "vim's :tcl, using json" [list vim.nox -u NONE -es -c "tcl set out \[open $written w\]" \
             -c "tclfile $script" -c q] \
-        "Environment Modules, avail" [list tclsh [lindex [glob /usr/lib/{,*/}modulecmd.tcl] 0] sh avail] \
+        "Environment Modules" [list MODULEPATH=/usr/share/modules/modulefiles \
+            tclsh [lindex [glob /usr/lib/{,*/}modulecmd.tcl] 0] sh avail] \
         "expect, running true" [list expect -c {spawn true; expect eof}]
 }
 
