@@ -2,8 +2,8 @@
 # this file.
 
 # A graphical program is ended when it first waits for its user, and says what it has loaded.
-proc bench::untilItWaits {script} {
-    list tclsh [write [file tail $script] [string cat [list set argv0 $script] \n {
+proc bench::untilItWaits {script args} {
+    list tclsh [write [file tail $script] [string cat [list set argv0 $script] \n [list set argv $args] \n {
         proc report {args} {
             puts [lmap name [lsort [package names]] {
                 if {$name eq "rpackage" || [package provide $name] eq ""} continue
@@ -19,7 +19,7 @@ proc bench::untilItWaits {script} {
     }]]
 }
 
-# The command of each, and the file that it writes, if any.
+# The command of each. tkabber's splash screen would replace `source`, and so have Tcl search.
 proc bench::realPrograms {} {
     set grammar [write calculator.peg {PEG calculator (Sum)
         Sum <- Product ('+' Product)*; Product <- Number ('*' Number)*; Number <- <digit>+;
@@ -28,7 +28,7 @@ proc bench::realPrograms {} {
     set script [write vim.tcl {package require json; puts $out [json::json2dict {{"a": 1}}]; close $out}]
     set written [write written {}]
     dict create \
-        "tkabber, with no account" [untilItWaits /usr/share/tkabber/tkabber.tcl] \
+        "tkabber, with no account" [untilItWaits /usr/share/tkabber/tkabber.tcl -splash 0] \
         password-gorilla [untilItWaits /usr/share/password-gorilla/gorilla.tcl] \
         "pt, making a parser" [list pt generate snit $written peg $grammar] \
         "dtplite, making a page" [list dtplite -o - html $page] \

@@ -110,6 +110,8 @@ impl<H: SearchHost> PathWalk<'_, H> {
                 self.host.visit(Visit::FolderLeftToHost(name));
                 self.yield_to_host();
             }
+            // Its scripts may add to `auto_path`.
+            Lister::Mount => self.evaluator.suspect_path_changed(),
             _ => {}
         }
         let flow = self.subfolders(&folder).await;
@@ -222,7 +224,7 @@ impl<H: SearchHost> PathWalk<'_, H> {
             self.indexed.insert(slot.dir().into());
         }
         self.environment.offer_batch(&replay.offers);
-        self.commit(&last.file, true);
+        self.commit(true);
         self.mark_indexed();
         let length = replay.length;
         folder.slots[within.start].replay.replace(Some(replay));
@@ -247,7 +249,7 @@ impl<H: SearchHost> PathWalk<'_, H> {
             && self.evaluator.complete_transcript()
         {
             self.replays.add((folder, position), index, encodings, &self.evaluator.transcript);
-            self.commit(&slot.file, true);
+            self.commit(true);
             self.mark_indexed();
             return Outcome::OK;
         }
@@ -269,15 +271,15 @@ impl<H: SearchHost> PathWalk<'_, H> {
         self.evaluator.value_of(b"dir").map(|dir| self.indexed.insert(dir.into())).is_some()
     }
 
-    /// Makes the effects of `file` final, apart from its offers.
-    fn commit(&mut self, file: &Rc<[u8]>, is_index: bool) {
-        self.evaluator.commit(|evaluated| {
-            if evaluated != &**file {
-                self.environment.memory().borrow_mut().note_sourced(evaluated, file);
+    /// Makes the effects of the latest file final, apart from its offers.
+    fn commit(&mut self, is_index: bool) {
+        self.evaluator.commit(|file| {
+            if let Some(by) = &file.sourced_by {
+                self.environment.memory().borrow_mut().note_sourced(&file.path, by);
             }
             self.host.visit(Visit::Evaluated {
-                file: evaluated,
-                is_index: is_index && evaluated == &**file,
+                file: &file.path,
+                is_index: is_index && file.sourced_by.is_none(),
             });
         });
     }
@@ -289,7 +291,11 @@ impl<H: SearchHost> PathWalk<'_, H> {
             (Err(_), _) => Err(Refusal::Unreadable),
             (Ok(contents), Some(encodings)) => {
                 let encoding = if depth == 0 { encodings.index } else { encodings.source };
-                self.evaluator.begin(contents, encoding, depth < MAX_SPLIT_DEPTH)
+                let begun = self.evaluator.begin(contents, encoding, depth < MAX_SPLIT_DEPTH);
+                if matches!(begun, Ok(Progress::Paused { .. })) || self.evaluator.has_provided() {
+                    self.environment.memory().borrow().stop_vouching_for(&contents.path);
+                }
+                begun
             }
         }
     }
@@ -311,7 +317,7 @@ impl<H: SearchHost> PathWalk<'_, H> {
         let outcome = loop {
             self.environment
                 .offer_batch(&Batch::new(self.evaluator.transcript.offers.bytes().to_vec().into()));
-            self.commit(file, depth == 0);
+            self.commit(depth == 0);
             let Progress::Paused { sourced, rest } = progress else { return Outcome::OK };
             let contents = self
                 .evaluator

@@ -1,6 +1,6 @@
 //! The values that pass between a search and its host.
 
-use crate::script::Encoding;
+use crate::script::{Encoding, forms};
 use crate::text::Text;
 
 /// The encodings that a search has to know.
@@ -56,6 +56,15 @@ pub enum Definition {
 }
 
 impl Definition {
+    /// The variable that it makes in the frame of the search.
+    pub fn frame_variable(&self) -> Option<&[u8]> {
+        match self {
+            Self::Link(target) => Some(forms::tail(target)),
+            Self::LocalArray { name, .. } => Some(name),
+            _ => None,
+        }
+    }
+
     pub(super) fn words(&self) -> Vec<&[u8]> {
         match self {
             Self::Namespace(name) => vec![b"namespace", name],

@@ -63,6 +63,7 @@ impl From<io::Error> for Unread {
 
 /// The kind of file system that a file is on, which decides what its stamp is worth.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[allow(dead_code, reason = "only the reader for Linux tells them apart")]
 pub enum Storage {
     /// A disk of this machine, so `stat` tells the truth.
     Local,

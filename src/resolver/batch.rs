@@ -137,6 +137,14 @@ impl Batch {
     }
 
     pub fn offers(&self) -> impl Iterator<Item = Rc<Offer>> {
-        (0..self.len()).filter_map(|position| self.offer(position))
+        self.offers_named(|_| true)
+    }
+
+    pub fn offers_named(
+        &self,
+        is_wanted: impl Fn(&[u8]) -> bool,
+    ) -> impl Iterator<Item = Rc<Offer>> {
+        let positions = (0..self.len()).filter(move |&position| is_wanted(self.name(position)));
+        positions.filter_map(|position| self.offer(position))
     }
 }

@@ -142,6 +142,21 @@ impl IndexSlot {
         self.native.as_deref().unwrap_or(NativePath::new(&self.file))
     }
 
+    /// With its final separator.
+    pub(super) fn native_dir(&self) -> &NativePath {
+        let index = self.native();
+        NativePath::new(&index[..index.len() - INDEX_NAME.len()])
+    }
+
+    /// Whether the cache vouches for it, though the disk has it otherwise.
+    pub(super) fn is_stale(&self) -> bool {
+        // Only `open` is sure to ask a file server.
+        self.cached().is_some_and(|cached| match (cached, os::read(self.native())) {
+            (Ok(file), Ok(now)) => file.contents != now,
+            (cached, now) => cached.err() != now.err(),
+        })
+    }
+
     /// What is there, if that is known without a look at the disk.
     pub(super) fn known(&self, era: Era) -> Option<Contents> {
         let last = self.last_read.borrow();
@@ -285,17 +300,9 @@ impl SearchFolder {
         self.cached.get().is_some_and(|entry| entry.is_public)
     }
 
-    /// The indexes that the cache vouches for, though the disk has them otherwise.
-    pub(super) fn stale_slots(
-        &self,
-        wanted: impl Fn(&[u8]) -> bool,
-    ) -> impl Iterator<Item = &IndexSlot> {
-        self.slots.iter().filter(move |slot| wanted(&slot.file)).filter(|slot| {
-            // Only `open` is sure to ask a file server.
-            slot.cached().is_some_and(|cached| match (cached, os::read(slot.native())) {
-                (Ok(file), Ok(now)) => file.contents != now,
-                (cached, now) => cached.err() != now.err(),
-            })
-        })
+    /// The slot of this file, if the folder has been served from the cache.
+    pub(super) fn cached_slot(&self, file: &[u8]) -> Option<&IndexSlot> {
+        (self.has_served_from_cache() && file.starts_with(&self.name)).then_some(())?;
+        Some(&self.slots[self.position_of(file)?])
     }
 }

@@ -9,6 +9,7 @@ use super::store::Cache;
 use crate::discovery::files::{Mounts, Pace};
 use crate::os::{self, Stamp};
 use crate::resolver::Offer;
+use crate::script::MAX_DEPTH;
 use crate::text::{Text, TextMap};
 
 /// A folder that this many searches in a row have not met is dropped.
@@ -27,7 +28,7 @@ pub struct Memory {
     folders: TextMap<Rc<SearchFolder>>,
     /// Cached folders that have proved stale. Offers that came from them may still be chosen.
     retired: Vec<Rc<SearchFolder>>,
-    /// With a cache: the index that last sourced each file.
+    /// With a cache: the file that last sourced each file.
     sourced_by: TextMap<Rc<[u8]>>,
     /// The listings of module folders whose stamp vouches for them, by native path.
     pub(super) listings: TextMap<(Stamp, Bytes)>,
@@ -93,6 +94,10 @@ impl Memory {
         self.folders.get(name).cloned()
     }
 
+    pub(super) fn met_in_this_search(&self, name: &[u8]) -> Option<Rc<SearchFolder>> {
+        self.folder(name).filter(|folder| folder.last_search.get() == self.searches)
+    }
+
     pub(super) fn keep(&mut self, folder: &Rc<SearchFolder>) {
         folder.last_search.set(self.searches);
         if !self.folders.get(&folder.name).is_some_and(|kept| Rc::ptr_eq(kept, folder)) {
@@ -122,17 +127,22 @@ impl Memory {
         }
     }
 
+    /// Has every search look at this index. It does something that no later load would confirm.
+    pub(in crate::discovery) fn stop_vouching_for(&self, index: &[u8]) {
+        for slot in self.folders.values().filter_map(|folder| folder.cached_slot(index)) {
+            slot.last_read
+                .borrow_mut()
+                .iter_mut()
+                .for_each(|last| last.is_vouched_by_cache = false);
+        }
+    }
+
     /// Whether the disk has what the cache has said of this file. If not, its record goes.
     pub(in crate::discovery) fn confirm(&mut self, file: &[u8]) -> bool {
         // A folder's own index is in its parent's record too.
         let mut stale = Vec::new();
-        for folder in self
-            .folders
-            .values()
-            .chain(&self.retired)
-            .filter(|folder| folder.has_served_from_cache())
-        {
-            if let Some(slot) = folder.stale_slots(|index| index == file).next() {
+        for folder in self.folders.values().chain(&self.retired) {
+            if let Some(slot) = folder.cached_slot(file).filter(|slot| slot.is_stale()) {
                 slot.last_read.take();
                 stale.push(Rc::clone(folder));
             }
@@ -150,15 +160,23 @@ impl Memory {
     /// no longer stand.
     pub fn stale_origins(&mut self, offer: &Offer) -> Option<Vec<Rc<[u8]>>> {
         self.cache.as_ref()?;
-        let origin = offer.origin.clone()?;
-        let mut stale =
-            Vec::from_iter(self.sourced_by.get(&*origin).cloned().into_iter().chain([origin]));
+        let mut stale = Vec::from_iter(self.sourcing_chain(offer.origin.clone()?));
         stale.retain(|file| !self.confirm(file));
         if stale.is_empty() {
             return None;
         }
-        let sourced = self.sourced_by.iter().filter(|(_, index)| stale.contains(index));
-        let sourced = Vec::from_iter(sourced.map(|(file, _)| Rc::from(&file[..])));
+        let is_below_stale = |file: &&Text| {
+            self.sourcing_chain(Rc::from(&file[..])).any(|above| stale.contains(&above))
+        };
+        let sourced = Vec::from_iter(
+            self.sourced_by.keys().filter(is_below_stale).map(|file| Rc::from(&file[..])),
+        );
         Some([stale, sourced].concat())
+    }
+
+    /// A file, the one that has sourced it, and so on.
+    fn sourcing_chain(&self, file: Rc<[u8]>) -> impl Iterator<Item = Rc<[u8]>> {
+        std::iter::successors(Some(file), |file| self.sourced_by.get(&**file).cloned())
+            .take(MAX_DEPTH)
     }
 }

@@ -124,6 +124,14 @@ impl<'h> SearchFiles<'h> {
         let request = ReadRequest { path: slot.native(), kind: ReadKind::File(shared), known };
         let fetched = match folder.lister {
             Lister::Archive(_) if slot.was_missing() => Err(Unread::Missing),
+            // `glob` asks the disk whether a link leads to a folder, and an archive is none.
+            Lister::Disk
+                if !is_native
+                    && matches!(self.locate(&slot.file), PathLocation::Mounted(_))
+                    && !os::is_folder(slot.native_dir()) =>
+            {
+                Err(Unread::Missing)
+            }
             _ if !is_native => self.fetch(&slot.file, known)?,
             _ if slot.is_direct && self.disk.has_bulk_for(slot.native(), position) => {
                 self.disk.fetch_in_turn(position, request)
@@ -140,13 +148,15 @@ impl<'h> SearchFiles<'h> {
     /// are then read once, though the search may come to them too.
     pub fn slot_of(&mut self, index: &[u8]) -> Option<(Rc<SearchFolder>, usize)> {
         let name = path::dirname(path::dirname(index)?)?;
-        let known = self
-            .host
-            .memory()
-            .borrow()
-            .folder(name)
-            .filter(|folder| folder.listed_in.get() == self.era);
-        let folder = known.or_else(|| self.list_without_scripts(name).flatten())?;
+        let met = self.host.memory().borrow().met_in_this_search(name);
+        let folder = match met {
+            Some(folder) if folder.listed_in.get() == self.era => folder,
+            // To list it again after each script would cost more than to read the one file.
+            Some(folder) if folder.lister == Lister::Disk && !folder.has_vouching_stamp.get() => {
+                return None;
+            }
+            _ => self.list_without_scripts(name).flatten()?,
+        };
         let position = folder.position_of(index)?;
         Some((folder, position))
     }
@@ -224,7 +234,7 @@ impl<'h> SearchFiles<'h> {
                     listed => listed.ok()?,
                 }
             }
-            PathLocation::Mounted(FileSystem::Archive) => {
+            PathLocation::Mounted(FileSystem::Archive) if path::is_absolute(name) => {
                 let lister = Lister::Archive(self.mounts.generation());
                 known
                     .filter(|folder| folder.lister == lister)
@@ -321,7 +331,9 @@ impl<'h> SearchFiles<'h> {
     /// The folder keeps its slots and replays if the host finds the same indexes as before.
     fn list_by_host(&mut self, name: &[u8]) -> Rc<SearchFolder> {
         let lister = match self.locate_folder(name) {
-            PathLocation::Mounted(FileSystem::Archive) => Lister::Archive(self.mounts.generation()),
+            PathLocation::Mounted(FileSystem::Archive) if path::is_absolute(name) => {
+                Lister::Archive(self.mounts.generation())
+            }
             PathLocation::Mounted(_) => Lister::Mount,
             PathLocation::Native(_) if self.mounts.has_mounts_in(self.host.files(), name) => {
                 Lister::Mount

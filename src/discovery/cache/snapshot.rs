@@ -86,7 +86,8 @@ impl Snapshot {
                 entry.is_public &= parent_stamp.is_public
                     && last.stamp.as_ref().is_some_and(|stamp| stamp.is_public)
                     && (is_plain || os::is_reachable_by_all(index));
-                is_plain
+                // A folder's own index is often edited to name one more package.
+                is_plain && !is_own
             }
             (Ok(_), None) => {
                 entry.is_public = false;

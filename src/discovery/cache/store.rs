@@ -208,7 +208,8 @@ impl Cache {
         let record = self.load(folder, encoding).filter(is_current);
         record
             .iter()
-            .flat_map(|record| record.stale_slots(|_| true))
+            .flat_map(|record| &record.slots)
+            .filter(|slot| slot.is_stale())
             .map(|slot| slot.file.to_vec())
             .collect()
     }

@@ -81,6 +81,11 @@ impl Evaluator<'_> {
         }
     }
 
+    /// Whether the file that has just been evaluated provides a package.
+    pub fn has_provided(&self) -> bool {
+        self.definitions.iter().any(|definition| matches!(definition, Definition::Provision { .. }))
+    }
+
     pub(super) fn provided(&mut self, package: &[u8]) -> Option<Text> {
         let pending = self.definitions.iter().find_map(|definition| match definition {
             Definition::Provision { name, version } if name == package => Some(version.clone()),
@@ -110,6 +115,17 @@ impl Evaluator<'_> {
         pending.unwrap_or_else(|| self.outer_variable(question, full))
     }
 
+    /// Whether `global` or `variable` has named this variable, which then exists without a value.
+    fn has_declared(&self, full: &[u8]) -> bool {
+        let is_it = |definition: &Definition| matches!(definition, Definition::Link(name) | Definition::Declaration(name) if name == full);
+        self.definitions.iter().any(is_it)
+            || self
+                .variables
+                .scopes
+                .iter()
+                .any(|scope| scope.links.values().any(|name| name == full))
+    }
+
     /// The full name of a variable outside any procedure, if there is no doubt about it. In a
     /// namespace, Tcl 8.6 takes a relative name for a global where there is one.
     fn resolve_variable(&mut self, name: &[u8]) -> Option<Text> {
@@ -122,6 +138,7 @@ impl Evaluator<'_> {
                 Variable::Scalar(_)
             )
             || (!contains(base_of(name), "::")
+                && !self.has_declared(&text!["::", base_of(name)])
                 && matches!(
                     self.defined_variable(IndexQuestion::VariableKind, &text!["::", base_of(name)]),
                     Variable::Unset

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use super::questions::IndexQuestion;
 use super::state::{Evaluated, FILE_COST, Halt, Run, UNKNOWN};
+use super::transcript::EvaluatedFile;
 use crate::discovery::decline::Decline;
 use crate::discovery::paths::path;
 use crate::os::Unread;
@@ -30,7 +31,10 @@ impl<'a> Run<'a, '_> {
         };
         let script =
             encoding.and_then(|encoding| encoding.read_script(&file.contents)).ok_or(UNKNOWN)?;
-        self.state.transcript.files.push(Rc::clone(&file.path));
+        self.state
+            .transcript
+            .files
+            .push(EvaluatedFile { path: Rc::clone(&file.path), sourced_by: outer.clone() });
         self.state.file = Some(Rc::clone(&file.path));
         let result =
             Run { state: self.state, arena: self.arena }.body(&script).map(<[u8]>::is_empty);

@@ -6,7 +6,7 @@
 use std::rc::Rc;
 
 use super::state::{Evaluator, FILE_COST, boolean};
-use super::transcript::{IndexAnswer, put_answer, take_answer};
+use super::transcript::{EvaluatedFile, IndexAnswer, put_answer, take_answer};
 use crate::codec::Cursor;
 use crate::discovery::cache::{Contents, INDEX_NAME, Lister, Replay};
 use crate::discovery::decline::Decline;
@@ -167,7 +167,7 @@ impl Evaluator<'_> {
                 // Tcl's strings have no such byte.
                 Ok(present.map(|procedure| text![procedure.0, "\0", procedure.1]))
             }
-            (IndexQuestion::Source | IndexQuestion::SourceIndex, [file]) => {
+            (IndexQuestion::Source | IndexQuestion::SourceIndex, [file, ..]) => {
                 digest_of(&self.read_for(question, file))
             }
             _ => Err(Decline::NeedsTcl),
@@ -181,9 +181,12 @@ impl Evaluator<'_> {
         for_each_question(questions, |question, words, recorded| {
             answer.clear();
             put_answer(&mut answer, &self.answer(question, words));
-            if let (IndexQuestion::Source | IndexQuestion::SourceIndex, [file]) = (question, words)
+            if let (IndexQuestion::Source | IndexQuestion::SourceIndex, [file, by @ ..]) =
+                (question, words)
             {
-                self.transcript.files.push(Rc::from(*file));
+                let index = self.transcript.files.first().map(|index| Rc::clone(&index.path));
+                let sourced_by = by.first().map(|&by| Rc::from(by)).or(index);
+                self.transcript.files.push(EvaluatedFile { path: Rc::from(*file), sourced_by });
             }
             (answer == recorded).then_some(())
         })
@@ -192,7 +195,8 @@ impl Evaluator<'_> {
     /// Has the files read ahead that a replay is about to ask for.
     pub fn prefetch_replayed_files(&mut self, replay: &Replay) {
         for_each_question(&replay.questions, |question, words, _| {
-            if let (IndexQuestion::Source | IndexQuestion::SourceIndex, [file]) = (question, words)
+            if let (IndexQuestion::Source | IndexQuestion::SourceIndex, [file, ..]) =
+                (question, words)
             {
                 self.prefetch_for(question, file);
             }
@@ -204,7 +208,11 @@ impl Evaluator<'_> {
     pub fn read_sourced(&mut self, file: &[u8], by: Option<&[u8]>) -> Option<Contents> {
         let question = IndexQuestion::for_source(file, by);
         let contents = self.read_for(question, file);
-        self.note(question, &[file], &digest_of(&contents));
+        // The second word is the file that sources it, unless that is the index itself.
+        let is_index =
+            |by: &&[u8]| self.transcript.files.first().is_some_and(|index| *index.path == **by);
+        let words = Vec::from_iter([file].into_iter().chain(by.filter(|by| !is_index(by))));
+        self.note(question, &words, &digest_of(&contents));
         contents
     }
 

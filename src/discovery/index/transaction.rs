@@ -3,12 +3,13 @@
 use std::rc::Rc;
 
 use super::state::{Evaluated, Evaluator, Halt, Progress, Run, SourceMode, UNKNOWN};
+use super::transcript::EvaluatedFile;
 use crate::codec::{Cursor, put_texts};
 use crate::discovery::cache::{Replay, SourceFile};
 use crate::discovery::decline::{Decline, Refusal};
 use crate::discovery::vocabulary::{Definition, Variable};
 use crate::script::{Encoding, Parser};
-use crate::text::{Text, line_of};
+use crate::text::{Text, TextSet, line_of};
 
 /// How far a transaction had come, for going back there.
 pub(super) struct Checkpoint {
@@ -28,7 +29,7 @@ impl Evaluator<'_> {
     pub fn yield_to_host(&mut self) {
         self.write_back();
         self.files.pause();
-        self.variables.path_changed = true;
+        self.suspect_path_changed();
     }
 
     /// Evaluates a file. With `may_pause` it stops at a sourced file that needs the host,
@@ -60,7 +61,7 @@ impl Evaluator<'_> {
         encoding: Encoding,
         evaluate: impl FnOnce(&mut Self, &[u8]) -> Evaluated<()>,
     ) -> Evaluated<()> {
-        self.transcript.files.push(Rc::clone(&file.path));
+        self.transcript.files.push(EvaluatedFile { path: Rc::clone(&file.path), sourced_by: None });
         self.file = Some(Rc::clone(&file.path));
         evaluate(self, &encoding.read_script(&file.contents).ok_or(UNKNOWN)?)
     }
@@ -115,11 +116,11 @@ impl Evaluator<'_> {
     pub fn complete_transcript(&mut self) -> bool {
         let effects = &mut self.transcript.effects;
         if self.variables.has_changes() {
-            for (name, change) in self
-                .variables
-                .changed
-                .iter()
-                .filter(|(_, change)| change.index == self.variables.index)
+            // The loop's own variables are set anew for a replay, so these are all that it needs.
+            let names =
+                TextSet::from_iter(self.variables.undo.iter().map(|(name, _)| name.clone()));
+            for (name, change) in
+                names.iter().filter_map(|name| self.variables.changed.get_key_value(name))
             {
                 match &change.value {
                     Some(value) => put_texts(effects, &[b"set", name, value]),
@@ -135,14 +136,23 @@ impl Evaluator<'_> {
     /// its questions get the same answers.
     pub fn redo(&mut self, index: &Rc<[u8]>, replay: &Replay) -> Option<()> {
         let redone = self.transaction(None, |this| {
-            this.transcript.files.push(Rc::clone(index));
+            this.transcript.files.push(EvaluatedFile { path: Rc::clone(index), sourced_by: None });
             this.has_same_answers(&replay.questions).ok_or(UNKNOWN)?;
             let (mut effects, mut words) = (Cursor(&replay.effects), Vec::new());
             while effects.texts(&mut words).is_some() {
                 match words[..] {
                     [b"set", name, value] => this.change(name, Some(value.to_vec())),
                     [b"unset", name] => this.change(name, None),
-                    _ => this.definitions.push(Definition::from_words(&words).ok_or(UNKNOWN)?),
+                    _ => {
+                        let definition = Definition::from_words(&words).ok_or(UNKNOWN)?;
+                        if definition
+                            .frame_variable()
+                            .is_some_and(|name| this.variables.changed.contains_key(name))
+                        {
+                            return Err(UNKNOWN);
+                        }
+                        this.definitions.push(definition);
+                    }
                 }
             }
             Ok(())
@@ -152,11 +162,11 @@ impl Evaluator<'_> {
 
     /// Makes the variables and definitions final, and names each file that took part. The offers are
     /// the caller's to take from the transcript.
-    pub fn commit(&mut self, mut evaluated: impl FnMut(&[u8])) {
+    pub fn commit(&mut self, evaluated: impl FnMut(EvaluatedFile)) {
         self.variables.commit();
         self.write_back_path();
         self.make_definitions();
-        self.transcript.files.drain(..).for_each(|file| evaluated(&file));
+        self.transcript.files.drain(..).for_each(evaluated);
     }
 
     /// The elements of `auto_index` that the body of a `tclIndex` sets, if it does nothing else.

@@ -13,12 +13,19 @@ const MAX_USUAL: usize = 32;
 /// `Ok(None)` if there is no such thing, and `Err` if the evaluator cannot use what is there.
 pub(super) type IndexAnswer = Result<Option<Text>, Decline>;
 
+/// A file that has taken part in an evaluation.
+pub struct EvaluatedFile {
+    pub path: Rc<[u8]>,
+    /// `None` for the first.
+    pub sourced_by: Option<Rc<[u8]>>,
+}
+
 /// The record of the latest file that was evaluated.
 #[derive(Default)]
 pub struct Transcript {
     pub offers: BatchWriter,
     /// The file and those that it has sourced, in order.
-    pub(super) files: Vec<Rc<[u8]>>,
+    pub(super) files: Vec<EvaluatedFile>,
     /// The questions about Tcl itself that this search has met. Nearly every index asks one.
     usual_questions: Vec<Text>,
     other_questions: Text,

@@ -97,6 +97,10 @@ impl Evaluator<'_> {
         }
     }
 
+    pub fn suspect_path_changed(&mut self) {
+        self.variables.path_changed = true;
+    }
+
     /// Whether `auto_path` may have changed since this was last asked.
     pub fn take_path_changed(&mut self) -> bool {
         std::mem::take(&mut self.variables.path_changed)

@@ -77,6 +77,7 @@ pub fn adopt(parts: &Rc<Parts>, _: &[Obj]) -> Reply {
             _ => {}
         }
     }
+    parts.search.take_over_autoload();
     Ok(None)
 }
 

@@ -174,6 +174,16 @@ impl Packages {
             .raise(text!["it requires ", name, ", which was not run"], &["RPACKAGE", "NOTRUN"]))
     }
 
+    /// Gives Tcl's table a copy of an offer, for a require of its own that we have interrupted.
+    fn mirror(&self, offer: &Offer) {
+        let database = self.database.borrow();
+        let pin = database.pins.as_ref().and_then(|pins| pins.versions.get(&*offer.name));
+        if offer.callback.is_none() && pin.is_none_or(|version| *version == offer.version) {
+            self.table.inherit(&offer.name);
+            self.table.offer(offer, &offer.script);
+        }
+    }
+
     pub(super) fn end_mirroring_if_over(&self) {
         let Some(interrupted) = self.interrupted.borrow().clone() else { return };
         let handler = self.handler.borrow().clone();
@@ -239,23 +249,20 @@ impl Registry for Packages {
     }
 
     fn offer(&self, offer: Rc<Offer>) {
-        let is_awaited =
-            self.interrupted.borrow().as_ref().is_some_and(|it| it.may_await(&offer.name));
-        if is_awaited && offer.callback.is_none() {
-            let database = self.database.borrow();
-            let pin = database.pins.as_ref().and_then(|pins| pins.versions.get(&*offer.name));
-            if pin.is_none_or(|version| *version == offer.version) {
-                self.table.inherit(&offer.name);
-                self.table.offer(&offer, &offer.script);
-            }
+        if self.interrupted.borrow().as_ref().is_some_and(|require| require.may_await(&offer.name))
+        {
+            self.mirror(&offer);
         }
         let displaced = self.database.borrow_mut().offer(offer);
         drop(displaced);
     }
 
     fn offer_batch(&self, batch: &Rc<Batch>) {
-        if self.interrupted.borrow().is_some() {
-            return batch.offers().for_each(|offer| self.offer(offer));
+        let interrupted = self.interrupted.borrow().clone();
+        if let Some(interrupted) = interrupted {
+            batch
+                .offers_named(|name| interrupted.may_await(name))
+                .for_each(|offer| self.mirror(&offer));
         }
         let displaced = self.database.borrow_mut().offer_batch(batch);
         drop(displaced);

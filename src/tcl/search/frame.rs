@@ -14,7 +14,7 @@ use crate::script::{Encoding, forms};
 use crate::tcl::ffi::{Flow, Interp, Obj, words};
 use crate::tcl::host::{Commands, Disk, Tcl, is_traced};
 use crate::tcl::package::Packages;
-use crate::text::{Text, contains};
+use crate::text::{Text, TextSet, contains};
 
 /// The globals that the procedures themselves link, under the same names.
 const OWN_LINKS: [&str; 3] = ["auto_path", "env", "auto_index"];
@@ -89,7 +89,8 @@ impl<'e> Frame<'e> {
         let names = |which: &str| {
             interp.query(&words![which]).and_then(|list| list.texts()).unwrap_or_default()
         };
-        let (mut links, locals) = (names("::tcl::info::vars"), names("::tcl::info::locals"));
+        let (mut links, locals) =
+            (names("::tcl::info::vars"), TextSet::from_iter(names("::tcl::info::locals")));
         links.retain(|name| {
             !locals.contains(name) && !OWN_LINKS.iter().any(|own| own.as_bytes() == name)
         });
@@ -178,8 +179,7 @@ impl Environment for Frame<'_> {
     }
 
     fn accepts(&self, definition: &Definition) -> bool {
-        (self.has_locals
-            || !matches!(definition, Definition::Link(_) | Definition::LocalArray { .. }))
+        (self.has_locals || definition.frame_variable().is_none())
             && definitions::accepts(self.tcl.interp, definition)
     }
 

@@ -16,6 +16,7 @@ use crate::resolver::Offer;
 use crate::tcl::ffi::{Handle, Obj, words};
 use crate::tcl::host::{Stock, Tcl, origin};
 use crate::tcl::package::{Finder, Packages, STOCK_HANDLER};
+use crate::text::text;
 
 /// A call of a search procedure that a stand-in is about to take.
 pub(super) struct PendingCall {
@@ -114,6 +115,24 @@ impl Search {
             let _engaged = self.bypass.engage();
             interp.quietly(|| preload(&self.tcl, &self.packages, &self.memory, procedure));
             self.refresh();
+        }
+    }
+
+    /// For when we are loaded in the middle of Tcl's autoload of the module handler. That is done
+    /// here instead, and the entry that Tcl is about to run only puts itself back.
+    pub fn take_over_autoload(&self) {
+        let (interp, name) = (self.tcl.interp, MODULES.origin.command());
+        let element =
+            |array: &str| interp.quietly(|| interp.element(&Obj::new(array), Some(&name)));
+        let is_pending =
+            interp.command(&name).is_none() && element("::tcl::UnknownPending").is_some();
+        let Some(entry) = element("::auto_index").filter(|_| is_pending) else { return };
+        self.preload(&MODULES);
+        if interp.command(&name).is_some() {
+            let restore = Obj::list(&words!["::set", text!["::auto_index(", name, ")"], entry]);
+            interp.quietly(|| {
+                interp.set_element(&Obj::new("::auto_index"), Some(&name), &restore).ok()
+            });
         }
     }
 
