@@ -65,7 +65,9 @@ proc bench::real {} {
         if {[llength [lsort -unique $outputs]] != 1 || [string trim [lindex $outputs 0]] eq ""} {
             error "the output of $label is empty or differs:\n[join $outputs \n----\n]"
         }
-        set samples [inTurn 11 [dict map {way words} $ways {list {*}$words >& /dev/null}] wallTime]
+        # A short program takes more rounds to show through the noise.
+        set rounds [expr {max(11, 3000000 / [wallTime {*}[dict get $ways stock] >& /dev/null])}]
+        set samples [inTurn $rounds [dict map {way words} $ways {list {*}$words >& /dev/null}] wallTime]
         cells $label {*}[lmap times [dict values $samples] {duration [median $times]}] \
             [ratio $samples stock rpackage] [ratio $samples stock cached]
     }
