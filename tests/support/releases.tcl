@@ -3,17 +3,20 @@
 # Stock Tcl itself crashes or hangs in these. Each is skipped there, and counted under its reason.
 set stockFaults {
     8.6.8 file-dirname {Tcl 8.6.8 frees a value twice in `file dirname`, and crashes}
+    8.6.9 file-dirname {Tcl 8.6.9 frees a value twice in `file dirname`, and crashes}
     8.6.8 depth-1 {Tcl 8.6.8 overflows the C stack in its own require}
     8.6.8 cut-9 {Tcl 8.6.8 hangs when a command limit strikes in a load}
     8.6.8 cut-10 {Tcl 8.6.8 hangs when a command limit strikes in an unknown handler}
 }
 
-# Before Tcl 8.6.9 a load cannot yield, and does not follow a handler that has provided its package.
-# The sides are still compared in these, but the result is another.
+# The sides are still compared in these, but an old release gives another result.
 set otherResults {
-    8.6.8 {require.test coroutine-*}
-    8.6.8 {require.test handler-4}
-    8.6.8 {unwind.test delete-*}
+    {8.6.8} {require.test {coroutine-* handler-4} unwind.test delete-*}
+        {a load cannot yield, and does not follow a handler that has provided its package}
+    {8.6.9} {bridge.test * takeover.test {late-7 deleted-? uninstall-8}}
+        {Tcl_PkgRequire returns an empty version}
+    {8.6.8 8.6.9 8.6.10} {safe.test base-? autoload.test wrapped-fconfigure-*}
+        {a safe interpreter finds no module, and a tclIndex is read without fconfigure}
 }
 
 # The constraints that keep a test from a release that it would crash or hang.
@@ -26,9 +29,12 @@ proc releaseConstraints {name} {
 
 # The pattern for the result on which both sides have agreed.
 proc releasePattern {name pattern} {
-    foreach {release test} $::otherResults {
-        if {$release eq [info patchlevel] && [string match $test "[file tail $::argv0] $name"]} {
-            return *
+    foreach {releases tests reason} $::otherResults {
+        if {[info patchlevel] ni $releases || ![dict exists $tests [file tail $::argv0]]} continue
+        foreach test [dict get $tests [file tail $::argv0]] {
+            if {[string match $test $name]} {
+                return *
+            }
         }
     }
     return $pattern

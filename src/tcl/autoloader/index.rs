@@ -93,7 +93,9 @@ impl Call {
         if frame.reads_utf8 {
             settings.extend(words!["-encoding", "utf-8"]);
         }
-        self.run("fconfigure $f", &settings).await?;
+        if settings.len() > 2 {
+            self.run("fconfigure $f", &settings).await?;
+        }
         let header = self.run("gets $f", &words!["gets", channel]).await?;
         let Some(format) = tcl_index::format(header.bytes()) else {
             let message = text![file, " isn't a proper Tcl index file"];
