@@ -9,9 +9,11 @@ set stockFaults {
     8.6.8 cut-10 {Tcl 8.6.8 hangs when a command limit strikes in an unknown handler}
 }
 
+tcltest::testConstraint yieldInLoad [package vsatisfies [info patchlevel] 8.6.9-]
+
 # The sides are still compared in these, but an old release gives another result.
 set otherResults {
-    {8.6.8} {require.test {coroutine-* handler-4} unwind.test delete-*}
+    {8.6.8} {require.test {coroutine-* handler-4} unwind.test delete-* takeover.test uninstall-5 search.test frame-4}
         {a load cannot yield, and does not follow a handler that has provided its package}
     {8.6.9} {bridge.test * takeover.test {late-7 deleted-? uninstall-8}}
         {Tcl_PkgRequire returns an empty version}
