@@ -83,6 +83,6 @@ impl<'h> ReplayWriter<'h> {
         self.registry.offer_batch(&offers);
         let (questions, effects) = (questions.into(), effects.into());
         let replay = Replay { length, fingerprint, questions, effects, offers, is_private };
-        folder.slots[start].replay.replace(Some(Rc::new(replay)));
+        folder.add_replay(start, replay);
     }
 }

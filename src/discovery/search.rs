@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use foldhash::fast::RandomState;
 
-use super::cache::{Contents, Fingerprint, Lister, SearchFolder, SourceFile};
+use super::cache::{Contents, Fingerprint, Lister, Replay, SearchFiles, SearchFolder, SourceFile};
 use super::decline::Refusal;
 use super::environment::Environment;
 use super::host::{HandOff, SearchHost, Visit};
@@ -51,15 +51,15 @@ struct PathWalk<'h, H> {
 }
 
 /// What the search finds in a slot.
-enum Found {
+enum Found<T> {
     /// No index, or one that has run already.
     Nothing,
-    Index(Contents),
+    Index(Result<T, Unread>),
     /// Only the host can tell whether there is one.
     Doubt,
 }
 
-impl<H: SearchHost> PathWalk<'_, H> {
+impl<'h, H: SearchHost> PathWalk<'h, H> {
     async fn folders(&mut self, mut known: Vec<Text>) -> Result<(), Outcome> {
         let mut visited = TextSet::default();
         while let Some(folder) = self.pending.pop() {
@@ -158,7 +158,7 @@ impl<H: SearchHost> PathWalk<'_, H> {
         let (mut sourcing, mut position) = (Vec::new(), start);
         while let Some(slot) = folder.slots.get(position).filter(|_| folder.lister == Lister::Disk)
         {
-            let replay = slot.replay.borrow().clone();
+            let replay = slot.replays.get(0);
             match &replay {
                 Some(replay) => self.evaluator.prefetch_replayed_files(replay),
                 None => sourcing.push(position),
@@ -175,12 +175,18 @@ impl<H: SearchHost> PathWalk<'_, H> {
         }
     }
 
-    fn look_in(&mut self, folder: &SearchFolder, position: usize) -> Found {
+    /// `read` gives an index's text, or only its digest.
+    fn look_in<T>(
+        &mut self,
+        folder: &SearchFolder,
+        position: usize,
+        read: impl FnOnce(&mut SearchFiles<'h>, &SearchFolder, usize) -> Option<Result<T, Unread>>,
+    ) -> Found<T> {
         if self.indexed.contains(folder.slots[position].dir()) {
             return Found::Nothing;
         }
         let is_own = position == folder.own_position();
-        match self.evaluator.files.index(folder, position) {
+        match read(&mut self.evaluator.files, folder, position) {
             // The host has just listed it.
             contents if !is_own && folder.lister != Lister::Disk => {
                 Found::Index(contents.unwrap_or(Err(Unread::Unreadable)))
@@ -198,17 +204,19 @@ impl<H: SearchHost> PathWalk<'_, H> {
     /// Does what the first of these slots and its neighbours did before, if that still holds.
     /// Returns how many slots it has dealt with.
     fn replay(&mut self, folder: &SearchFolder, within: Range<usize>) -> Option<usize> {
-        // Taken out, so that one that no longer holds is not tried again.
-        let replay = folder.slots[within.start]
-            .replay
-            .take()
-            .filter(|replay| replay.length <= within.len())?;
+        let replays = (0..).map_while(|age| folder.slots[within.start].replays.get(age));
+        let mut fitting = replays.filter(|replay| replay.length <= within.len());
+        fitting.find_map(|replay| self.redo(folder, within.start, &replay).map(|()| replay.length))
+    }
+
+    /// `None`, with nothing done, if this replay does not hold.
+    fn redo(&mut self, folder: &SearchFolder, start: usize, replay: &Replay) -> Option<()> {
         let (mut fingerprint, mut indexes) =
             (Fingerprint::new(self.evaluator.files.encodings()?), Vec::new());
-        for position in within.start..within.start + replay.length {
-            let digest = match self.look_in(folder, position) {
+        for position in start..start + replay.length {
+            let digest = match self.look_in(folder, position, SearchFiles::index_digest) {
                 Found::Nothing => None,
-                Found::Index(Ok(file)) => Some(file.digest),
+                Found::Index(Ok(digest)) => Some(digest),
                 _ => return None,
             };
             fingerprint = fingerprint.then(digest);
@@ -217,7 +225,7 @@ impl<H: SearchHost> PathWalk<'_, H> {
         let (last, earlier) = indexes.split_last().filter(|_| fingerprint == replay.fingerprint)?;
         self.replays.finish(&self.evaluator.transcript);
         self.evaluator.enter_index(last.dir(), &last.file);
-        self.evaluator.redo(&last.file, &replay)?;
+        self.evaluator.redo(&last.file, replay)?;
 
         for slot in earlier {
             self.host.visit(Visit::Evaluated { file: &slot.file, is_index: true });
@@ -226,14 +234,12 @@ impl<H: SearchHost> PathWalk<'_, H> {
         self.environment.offer_batch(&replay.offers);
         self.commit(true);
         self.mark_indexed();
-        let length = replay.length;
-        folder.slots[within.start].replay.replace(Some(replay));
-        Some(length)
+        Some(())
     }
 
     async fn slot(&mut self, folder: &Rc<SearchFolder>, position: usize) -> Outcome {
         let slot = &folder.slots[position];
-        let contents = match self.look_in(folder, position) {
+        let contents = match self.look_in(folder, position, SearchFiles::index) {
             Found::Nothing => {
                 self.replays.skip();
                 return Outcome::OK;

@@ -50,10 +50,10 @@ pub use process::{Confined, Supervisor, end_like, replace_process, run_in_foregr
 pub use reader::Reader;
 pub use replace::{publish, replace_file};
 pub use system::{
-    IS_WINDOWS, NAME_ENCODING, errno_of, identity, is_executable, is_writable, spawn_thread,
-    user_cache_folder,
+    IS_WINDOWS, NAME_ENCODING, call_kernel, errno_of, identity, is_executable, is_writable,
+    spawn_thread, user_cache_folder,
 };
 pub use whole::{
-    Stored, absolute, files_in, is_file, is_folder, is_guarded, is_link, is_reachable_by_all, list,
-    make_folders, open_for_ranges, read, read_any, read_guarded, remove_file, stamp,
+    GuardedFile, Stored, absolute, files_in, is_file, is_folder, is_guarded, is_link,
+    is_reachable_by_all, list, make_folders, open_for_ranges, read, read_any, remove_file, stamp,
 };

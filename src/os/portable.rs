@@ -31,17 +31,8 @@ impl Reader {
             Ok(link) if link.is_symlink() && !path.exists() => Unread::BrokenLink,
             Ok(_) => Unread::Unreadable,
         })?;
-        let status =
-            file.metadata().ok().filter(fs::Metadata::is_file).ok_or(Unread::Unreadable)?;
-        let stamp = system::stamp_of(&file, &status)?;
-        let mut contents = Text::with_capacity(MAX_BYTES.min(status.len() as usize) + 1);
-        file.take(MAX_BYTES as u64 + 1)
-            .read_to_end(&mut contents)
-            .map_err(|_| Unread::Unreadable)?;
-        if contents.len() > MAX_BYTES {
-            return Err(Unread::TooLarge);
-        }
-        Ok(Fetched { stamp, contents: Some(contents) })
+        let stamp = system::stamp_of(&file).ok_or(Unread::Unreadable)?;
+        Ok(Fetched { stamp, contents: Some(read_whole(file, stamp.size)?) })
     }
 
     /// Lists a folder, unless it still has the `known` stamp.
@@ -76,4 +67,17 @@ impl Reader {
 
     /// No descriptor is kept between reads.
     pub fn close_all(&mut self) {}
+}
+
+fn read_whole(mut file: fs::File, size: u64) -> Result<Text, Unread> {
+    let size =
+        usize::try_from(size).ok().filter(|&size| size <= MAX_BYTES).ok_or(Unread::TooLarge)?;
+    // Room for one byte more shows that the file has not grown, without a second `read`.
+    let mut contents = vec![0; size + 1];
+    let count = file.read(&mut contents).map_err(|_| Unread::Unreadable)?;
+    contents.truncate(count);
+    if count != size {
+        file.take(MAX_BYTES as u64).read_to_end(&mut contents).map_err(|_| Unread::Unreadable)?;
+    }
+    if contents.len() > MAX_BYTES { Err(Unread::TooLarge) } else { Ok(contents) }
 }

@@ -50,9 +50,10 @@ pub fn stamp_at(path: &Path) -> io::Result<Stamp> {
     fs::metadata(path).map(|status| stamp(&status))
 }
 
+/// `None` unless it is a plain file.
 #[allow(dead_code, reason = "Linux has a reader of its own")]
-pub fn stamp_of(_file: &File, status: &Metadata) -> io::Result<Stamp> {
-    Ok(stamp(status))
+pub fn stamp_of(file: &File) -> Option<Stamp> {
+    file.metadata().ok().filter(Metadata::is_file).map(|status| stamp(&status))
 }
 
 fn stamp(status: &Metadata) -> Stamp {
@@ -93,6 +94,11 @@ fn has_trusted_writers(status: &Metadata) -> bool {
 pub fn identity() -> (u32, u32) {
     // SAFETY: neither call takes an argument or can fail.
     unsafe { (libc::geteuid(), libc::getegid()) }
+}
+
+/// A call that reaches the kernel and no disk, to learn what that alone costs.
+pub fn call_kernel() {
+    identity();
 }
 
 /// Whether the user may execute `path`, by the same test as `file executable`.

@@ -12,8 +12,10 @@ use std::{env, io};
 
 use windows_sys::Win32::Storage::FileSystem::{
     BY_HANDLE_FILE_INFORMATION, FILE_ATTRIBUTE_HIDDEN, FILE_BASIC_INFO, FILE_FLAG_BACKUP_SEMANTICS,
-    FileBasicInfo, GetFileInformationByHandle, GetFileInformationByHandleEx, READ_CONTROL,
+    FILE_INFO_BY_HANDLE_CLASS, FILE_STANDARD_INFO, FileBasicInfo, FileStandardInfo,
+    GetFileInformationByHandle, GetFileInformationByHandleEx, READ_CONTROL,
 };
+use windows_sys::Win32::System::Threading::{GetCurrentProcess, GetPriorityClass};
 
 use super::access::{self, Private};
 use super::files::{DRAFT_PREFIX, Stamp, Storage, unix_time};
@@ -66,32 +68,33 @@ fn open_to_ask(path: &Path, access: u32) -> io::Result<File> {
 }
 
 pub fn stamp_at(path: &Path) -> io::Result<Stamp> {
-    identify(&open_to_ask(path, 0)?)
+    let file = open_to_ask(path, 0)?;
+    let (stamp, is_folder) = describe(&file)?;
+    if !is_folder {
+        return Ok(stamp);
+    }
+    // The cache goes by the stamps of folders, so these are worth the question to the volume.
+    let facts = facts_of(&file)?;
+    let inode = u64::from(facts.nFileIndexHigh) << 32 | u64::from(facts.nFileIndexLow);
+    Ok(Stamp { device: Some(facts.dwVolumeSerialNumber.into()), inode, ..stamp })
 }
 
-pub fn stamp_of(file: &File, _status: &Metadata) -> io::Result<Stamp> {
-    identify(file)
+/// `None` unless it is a plain file.
+pub fn stamp_of(file: &File) -> Option<Stamp> {
+    describe(file).ok().and_then(|(stamp, is_folder)| (!is_folder).then_some(stamp))
 }
 
-/// `Metadata` gives neither the file's number nor its change time.
-fn identify(file: &File) -> io::Result<Stamp> {
-    let (facts, mut times) = (facts_of(file)?, FILE_BASIC_INFO::default());
-    // SAFETY: the handle is open, and `times` has the size that is stated.
-    access::check(unsafe {
-        let size = size_of_val(&times) as u32;
-        GetFileInformationByHandleEx(
-            file.as_raw_handle(),
-            FileBasicInfo,
-            (&raw mut times).cast(),
-            size,
-        )
-    })?;
-    let wide = |high: u32, low: u32| u64::from(high) << 32 | u64::from(low);
-    Ok(Stamp {
-        device: Some(facts.dwVolumeSerialNumber.into()),
-        inode: wide(facts.nFileIndexHigh, facts.nFileIndexLow),
-        size: wide(facts.nFileSizeHigh, facts.nFileSizeLow),
-        changed: match times.ChangeTime {
+/// A stamp, and whether it is a folder's. The time of creation stands for the file's number, which
+/// costs more to ask for than the file does to read.
+fn describe(file: &File) -> io::Result<(Stamp, bool)> {
+    // SAFETY: each class fills the structure that it is paired with.
+    let (basic, standard): (FILE_BASIC_INFO, FILE_STANDARD_INFO) =
+        unsafe { (information(file, FileBasicInfo)?, information(file, FileStandardInfo)?) };
+    let stamp = Stamp {
+        device: None,
+        inode: basic.CreationTime as u64,
+        size: standard.EndOfFile as u64,
+        changed: match basic.ChangeTime {
             // FAT keeps none, so nothing on it ever counts as settled.
             0 => unix_time(),
             ticks => {
@@ -101,8 +104,21 @@ fn identify(file: &File) -> io::Result<Stamp> {
         storage: Storage::Other,
         // Nothing that we store here is shared between users, so there is no one to tell apart.
         is_public: true,
-        is_hidden: facts.dwFileAttributes & FILE_ATTRIBUTE_HIDDEN != 0,
-    })
+        is_hidden: basic.FileAttributes & FILE_ATTRIBUTE_HIDDEN != 0,
+    };
+    Ok((stamp, standard.Directory))
+}
+
+/// # Safety
+///
+/// `T` must be the structure of `class`.
+unsafe fn information<T: Default>(file: &File, class: FILE_INFO_BY_HANDLE_CLASS) -> io::Result<T> {
+    let (mut answer, size) = (T::default(), size_of::<T>() as u32);
+    // SAFETY: the handle is open, and `answer` has the size that is stated.
+    access::check(unsafe {
+        GetFileInformationByHandleEx(file.as_raw_handle(), class, (&raw mut answer).cast(), size)
+    })?;
+    Ok(answer)
 }
 
 fn facts_of(file: &File) -> io::Result<BY_HANDLE_FILE_INFORMATION> {
@@ -124,6 +140,12 @@ pub fn is_guarded_at(path: &Path) -> io::Result<bool> {
 /// A process keeps its user.
 pub fn identity() -> (u32, u32) {
     (0, 0)
+}
+
+/// A call that reaches the kernel and no disk, to learn what that alone costs.
+pub fn call_kernel() {
+    // SAFETY: the handle of the process itself is always valid.
+    unsafe { GetPriorityClass(GetCurrentProcess()) };
 }
 
 /// Tcl runs any file that it finds under the right name.

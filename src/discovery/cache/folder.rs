@@ -16,7 +16,8 @@ use std::rc::Rc;
 
 use bytes::Bytes;
 
-use super::replay::{Replay, digest};
+use super::replay::{Replay, Replays, digest};
+use super::stored_texts::StoredTexts;
 use crate::discovery::paths::path;
 use crate::os::{self, Fetched, Kind, NativePath, Stamp, Unread};
 use crate::script::Encoding;
@@ -72,9 +73,18 @@ pub(super) struct CacheEntry {
     pub is_public: bool,
     /// When it is worth making anew, because a young subfolder has grown old by then.
     pub expires: i64,
-    /// False if an index has only sourced files from it, so that it has no replays.
-    pub was_searched: bool,
-    pub is_stored: bool,
+    pub record: RecordState,
+}
+
+/// How the file in the cache compares with what is known of its folder. A number is its checksum.
+#[derive(Clone, Copy)]
+pub(super) enum RecordState {
+    Unwritten,
+    Current(u64),
+    /// It lacks replays that have been made since.
+    Behind(u64),
+    /// This process leaves it as it is.
+    Final,
 }
 
 /// One folder of `auto_path`, or one whose indexes another index sources.
@@ -94,6 +104,8 @@ pub struct SearchFolder {
     pub slots: Vec<IndexSlot>,
     /// The length of what the native paths of all slots begin with.
     pub(super) shared: usize,
+    /// For a folder from the cache.
+    pub(super) texts: StoredTexts,
     positions: OnceCell<TextMap<usize>>,
 }
 
@@ -109,8 +121,10 @@ pub struct IndexSlot {
     /// a link may lead into a mount.
     pub(super) is_direct: bool,
     pub(super) last_read: RefCell<Option<LastRead>>,
+    /// What the cache says is there, if it vouches for that.
+    pub(super) vouched: Cell<Option<Vouched>>,
     /// For this slot and some that follow it.
-    pub replay: RefCell<Option<Rc<Replay>>>,
+    pub replays: Replays,
 }
 
 /// What was in a slot when it was last looked at.
@@ -119,7 +133,26 @@ pub(super) struct LastRead {
     pub era: Era,
     pub stamp: Option<Box<Stamp>>,
     pub has_vouching_stamp: bool,
-    pub is_vouched_by_cache: bool,
+}
+
+/// What the cache has for a slot.
+#[derive(Clone, Copy)]
+pub(super) enum Vouched {
+    Absent,
+    /// `place` is the start and the length of its text among the [`StoredTexts`].
+    Index {
+        digest: u64,
+        place: (usize, usize),
+    },
+}
+
+impl Vouched {
+    /// For what has just been read. A text needs no place while it is in memory.
+    pub fn of(contents: &Contents) -> Self {
+        contents
+            .as_ref()
+            .map_or(Self::Absent, |file| Self::Index { digest: file.digest, place: (0, 0) })
+    }
 }
 
 impl IndexSlot {
@@ -130,7 +163,8 @@ impl IndexSlot {
             native: native.map(|native| NativePath::new(native).to_owned()),
             is_direct,
             last_read: RefCell::default(),
-            replay: RefCell::default(),
+            vouched: Cell::default(),
+            replays: Replays::default(),
         }
     }
 
@@ -151,17 +185,26 @@ impl IndexSlot {
     /// Whether the cache vouches for it, though the disk has it otherwise.
     pub(super) fn is_stale(&self) -> bool {
         // Only `open` is sure to ask a file server.
-        self.cached().is_some_and(|cached| match (cached, os::read(self.native())) {
-            (Ok(file), Ok(now)) => file.contents != now,
-            (cached, now) => cached.err() != now.err(),
+        self.vouched.get().is_some_and(|vouched| match (vouched, os::read(self.native())) {
+            (Vouched::Index { digest: then, .. }, now) => now.map(|now| digest(&now)) != Ok(then),
+            (Vouched::Absent, now) => now != Err(Unread::Missing),
         })
     }
 
-    /// What is there, if that is known without a look at the disk.
-    pub(super) fn known(&self, era: Era) -> Option<Contents> {
-        let last = self.last_read.borrow();
-        let last = last.as_ref().filter(|last| last.is_vouched_by_cache || last.era == era)?;
-        Some(last.contents.clone())
+    /// Whether what is there is known without a look at the disk.
+    pub(super) fn is_known(&self, era: Era) -> bool {
+        self.vouched.get().is_some()
+            || self.last_read.borrow().as_ref().is_some_and(|last| last.era == era)
+    }
+
+    /// What was there when it was last looked at.
+    pub(super) fn last_contents(&self) -> Option<Contents> {
+        Some(self.last_read.borrow().as_ref()?.contents.clone())
+    }
+
+    pub(super) fn forget(&self) {
+        self.vouched.take();
+        self.last_read.take();
     }
 
     pub(super) fn was_missing(&self) -> bool {
@@ -176,12 +219,6 @@ impl IndexSlot {
         last.as_ref().filter(|last| last.has_vouching_stamp)?.stamp.as_deref().copied()
     }
 
-    /// What the cache says is there, if it vouches for that.
-    pub(super) fn cached(&self) -> Option<Contents> {
-        let last = self.last_read.borrow();
-        Some(last.as_ref().filter(|last| last.is_vouched_by_cache)?.contents.clone())
-    }
-
     /// Takes the answer to a read that was given [`Self::vouching_stamp`].
     pub(super) fn update(
         &self,
@@ -189,6 +226,7 @@ impl IndexSlot {
         era: Era,
         now: (i64, i64),
     ) -> Contents {
+        self.vouched.take();
         let mut last = self.last_read.borrow_mut();
         if let (Ok(Fetched { contents: None, .. }), Some(last)) = (&fetched, &mut *last) {
             last.era = era;
@@ -202,7 +240,6 @@ impl IndexSlot {
             era,
             has_vouching_stamp: stamp.as_ref().is_some_and(|stamp| stamp_vouches(stamp, now)),
             stamp,
-            is_vouched_by_cache: false,
         });
         contents
     }
@@ -225,6 +262,7 @@ impl SearchFolder {
             last_search,
             slots,
             shared: 0,
+            texts: StoredTexts::default(),
             positions,
         }
     }
@@ -285,6 +323,35 @@ impl SearchFolder {
         self.slots.len() - 1
     }
 
+    /// What is in a slot of this folder, if that is known without a look at the disk.
+    pub(super) fn known(&self, slot: &IndexSlot, era: Era) -> Option<Contents> {
+        slot.is_known(era).then_some(())?;
+        slot.last_contents().or_else(|| match slot.vouched.get()? {
+            Vouched::Absent => Some(Err(Unread::Missing)),
+            Vouched::Index { digest, place } => {
+                let file = SourceFile::new(Rc::clone(&slot.file), self.texts.get(place)?);
+                (file.digest == digest).then_some(Ok(file))
+            }
+        })
+    }
+
+    /// Keeps what evaluating the slots from `start` on has done.
+    pub fn add_replay(&self, start: usize, replay: Replay) {
+        if self.slots[start].replays.add(replay)
+            && let Some(RecordState::Current(checksum)) = self.record_state()
+        {
+            self.set_record_state(RecordState::Behind(checksum));
+        }
+    }
+
+    pub(super) fn record_state(&self) -> Option<RecordState> {
+        Some(self.cached.get()?.record)
+    }
+
+    pub(super) fn set_record_state(&self, record: RecordState) {
+        self.cached.set(self.cached.get().map(|entry| CacheEntry { record, ..entry }));
+    }
+
     pub(super) fn position_of(&self, file: &[u8]) -> Option<usize> {
         let index = || self.slots.iter().map(|slot| slot.file.to_vec()).zip(0..).collect();
         self.positions.get_or_init(index).get(file).copied()
@@ -298,6 +365,19 @@ impl SearchFolder {
     /// Whether what is read from it may go into a record that every user can read.
     pub fn is_publicly_cached(&self) -> bool {
         self.cached.get().is_some_and(|entry| entry.is_public)
+    }
+
+    /// Whether its record is public, though an index that each search reads anew no longer is.
+    pub(super) fn has_become_private(&self) -> bool {
+        let is_private = |slot: &IndexSlot| {
+            let last = slot.last_read.borrow();
+            let stamp = last.as_ref().and_then(|last| last.stamp.as_deref());
+            slot.vouched.get().is_none()
+                && stamp.is_some_and(|stamp| {
+                    !(stamp.is_public && os::is_reachable_by_all(slot.native()))
+                })
+        };
+        self.is_publicly_cached() && self.slots.iter().any(is_private)
     }
 
     /// The slot of this file, if the folder has been served from the cache.

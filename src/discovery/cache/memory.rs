@@ -1,10 +1,11 @@
 //! What one interpreter remembers from search to search.
 
+use std::cell::LazyCell;
 use std::rc::Rc;
 
 use bytes::Bytes;
 
-use super::folder::{Era, SearchFolder};
+use super::folder::{Era, RecordState, SearchFolder};
 use super::store::Cache;
 use crate::discovery::files::{Mounts, Pace};
 use crate::os::{self, Stamp};
@@ -109,14 +110,19 @@ impl Memory {
     /// Writes the records that the cache lacks.
     pub(in crate::discovery) fn fill_cache(&self) {
         let Some(cache) = &self.cache else { return };
+        // A replay can hold the offers of an index in another folder.
+        let has_secrets =
+            LazyCell::new(|| self.folders.values().any(|folder| folder.has_become_private()));
         for folder in self.folders.values() {
-            if let Some(mut entry) =
-                folder.cached.get().filter(|entry| !entry.is_stored && cache.is_writable())
-            {
-                cache.store(folder, entry);
-                entry.is_stored = true;
-                folder.cached.set(Some(entry));
-            }
+            let is_due = match folder.record_state() {
+                Some(RecordState::Unwritten) => cache.is_writable(),
+                Some(RecordState::Behind(checksum)) => {
+                    cache.can_replace(folder, checksum) && !*has_secrets
+                }
+                _ => continue,
+            };
+            let checksum = is_due.then(|| cache.store(folder)).flatten();
+            folder.set_record_state(checksum.map_or(RecordState::Final, RecordState::Current));
         }
     }
 
@@ -130,10 +136,7 @@ impl Memory {
     /// Has every search look at this index. It does something that no later load would confirm.
     pub(in crate::discovery) fn stop_vouching_for(&self, index: &[u8]) {
         for slot in self.folders.values().filter_map(|folder| folder.cached_slot(index)) {
-            slot.last_read
-                .borrow_mut()
-                .iter_mut()
-                .for_each(|last| last.is_vouched_by_cache = false);
+            slot.vouched.take();
         }
     }
 
@@ -143,7 +146,7 @@ impl Memory {
         let mut stale = Vec::new();
         for folder in self.folders.values().chain(&self.retired) {
             if let Some(slot) = folder.cached_slot(file).filter(|slot| slot.is_stale()) {
-                slot.last_read.take();
+                slot.forget();
                 stale.push(Rc::clone(folder));
             }
         }

@@ -13,9 +13,10 @@ mod replay;
 mod search_files;
 mod snapshot;
 mod store;
+mod stored_texts;
 
 pub use folder::{Contents, INDEX_NAME, Lister, SearchFolder, SourceFile};
 pub use memory::{Assumption, Memory};
 pub use replay::{Fingerprint, Replay};
-pub use search_files::SearchFiles;
+pub use search_files::{Listed, SearchFiles};
 pub use store::{Cache, Usage};

@@ -1,5 +1,6 @@
 //! The outcome of evaluating some neighbouring indexes, with all that it depended on.
 
+use std::cell::RefCell;
 use std::hash::BuildHasher;
 use std::rc::Rc;
 
@@ -47,4 +48,41 @@ impl Fingerprint {
 /// The same in every process of one build.
 pub(super) fn digest(bytes: &[u8]) -> u64 {
     FixedState::default().hash_one(bytes)
+}
+
+/// The replays that begin at one slot, the latest last.
+///
+/// A process's first search and its later ones get different answers from the same indexes, which
+/// have defined things and added to `auto_path` by then. So more than one outcome is kept.
+#[derive(Default)]
+pub struct Replays(RefCell<Vec<Rc<Replay>>>);
+
+impl Replays {
+    const MAX_PUBLIC: usize = 3;
+    const MAX_PRIVATE: usize = 1;
+
+    /// Counted from the latest.
+    pub fn get(&self, age: usize) -> Option<Rc<Replay>> {
+        self.0.borrow().iter().rev().nth(age).cloned()
+    }
+
+    pub(super) fn clear(&self) {
+        self.0.take();
+    }
+
+    pub(super) fn public(&self) -> Vec<Rc<Replay>> {
+        self.0.borrow().iter().filter(|replay| !replay.is_private).cloned().collect()
+    }
+
+    /// Returns whether there are more public ones than before. That happens only a few times, so
+    /// programs that share a cache do not rewrite its records for ever.
+    pub(super) fn add(&self, replay: Replay) -> bool {
+        let (mut all, is_private) = (self.0.borrow_mut(), replay.is_private);
+        let limit = if is_private { Self::MAX_PRIVATE } else { Self::MAX_PUBLIC };
+        let alike = || (0..all.len()).filter(|&at| all[at].is_private == is_private);
+        let oldest = alike().next().filter(|_| alike().count() >= limit);
+        oldest.map(|at| all.remove(at));
+        all.push(Rc::new(replay));
+        !is_private && oldest.is_none()
+    }
 }

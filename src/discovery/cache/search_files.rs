@@ -7,7 +7,7 @@ use std::rc::Rc;
 use bytes::Bytes;
 
 use super::folder::{
-    Contents, Era, INDEX_NAME, IndexSlot, Lister, SearchFolder, SourceFile, stamp_vouches,
+    Contents, Era, INDEX_NAME, IndexSlot, Lister, SearchFolder, SourceFile, Vouched, stamp_vouches,
 };
 use super::snapshot::Snapshot;
 use super::store::Cache;
@@ -24,6 +24,14 @@ use crate::text::Text;
 /// Below this many subfolders a thread does not pay on a quick disk: on a virtual machine it can
 /// take 3 ms to get going.
 const LARGE_FOLDER: usize = 1000;
+
+/// What has come of listing a search folder.
+pub enum Listed {
+    Folder(Rc<SearchFolder>),
+    Absent,
+    /// Only the host can list it, and may run scripts for that.
+    NeedsHost,
+}
 
 /// The one way from a search to its files, whichever file system they are on.
 pub struct SearchFiles<'h> {
@@ -110,13 +118,31 @@ impl<'h> SearchFiles<'h> {
         Some(contents.map(|contents| SourceFile::new(file.into(), contents.into())))
     }
 
+    /// A link that was native when it was cached may lead into a mount now.
+    fn is_native(&self, folder: &SearchFolder, slot: &IndexSlot) -> bool {
+        slot.is_direct || (folder.lister == Lister::Disk && self.native_path(&slot.file).is_some())
+    }
+
+    /// The digest of what [`Self::index`] gives, for which the cache need not give the text.
+    pub fn index_digest(
+        &mut self,
+        folder: &SearchFolder,
+        position: usize,
+    ) -> Option<Result<u64, Unread>> {
+        let slot = &folder.slots[position];
+        match slot.vouched.get().filter(|_| self.is_native(folder, slot)) {
+            Some(Vouched::Index { digest, .. }) => Some(Ok(digest)),
+            _ => Some(self.index(folder, position)?.map(|file| file.digest)),
+        }
+    }
+
     /// What is in a slot. `None` if only Tcl's own commands can tell.
     pub fn index(&mut self, folder: &SearchFolder, position: usize) -> Option<Contents> {
         let slot = &folder.slots[position];
-        // A link that was native when it was cached may lead into a mount now.
-        let is_native = slot.is_direct
-            || (folder.lister == Lister::Disk && self.native_path(&slot.file).is_some());
-        if let Some(known) = slot.known(self.era).filter(|_| is_native || slot.cached().is_none()) {
+        let is_native = self.is_native(folder, slot);
+        if (is_native || slot.vouched.get().is_none())
+            && let Some(known) = folder.known(slot, self.era)
+        {
             return Some(known);
         }
         let (shared, known) =
@@ -155,7 +181,10 @@ impl<'h> SearchFiles<'h> {
             Some(folder) if folder.lister == Lister::Disk && !folder.has_vouching_stamp.get() => {
                 return None;
             }
-            _ => self.list_without_scripts(name).flatten()?,
+            _ => match self.list_without_scripts(name) {
+                Listed::Folder(folder) => folder,
+                _ => return None,
+            },
         };
         let position = folder.position_of(index)?;
         Some((folder, position))
@@ -174,9 +203,7 @@ impl<'h> SearchFiles<'h> {
             kind: ReadKind::File(folder.shared),
             known: slot.vouching_stamp(),
         };
-        folder.lister == Lister::Disk
-            && slot.known(self.era).is_none()
-            && self.disk.prefetch(request)
+        folder.lister == Lister::Disk && !slot.is_known(self.era) && self.disk.prefetch(request)
     }
 
     /// Lists these folders together, and has their indexes read ahead.
@@ -192,7 +219,7 @@ impl<'h> SearchFiles<'h> {
             }
         }
         for name in queued {
-            if let Some(Some(folder)) = self.list_without_scripts(name) {
+            if let Listed::Folder(folder) = self.list_without_scripts(name) {
                 folder.slots.iter().for_each(|slot| _ = self.prefetch_index(&folder, slot));
             }
         }
@@ -212,26 +239,25 @@ impl<'h> SearchFiles<'h> {
 
     /// A folder that the search has come to. `None` if there is surely none.
     pub fn list(&mut self, name: &[u8]) -> Option<Rc<SearchFolder>> {
-        let folder =
-            self.list_without_scripts(name).unwrap_or_else(|| Some(self.list_by_host(name)))?;
-        if let Some(mut entry) = folder.cached.get().filter(|entry| !entry.was_searched) {
-            (entry.was_searched, entry.is_stored) = (true, false);
-            folder.cached.set(Some(entry));
+        match self.list_without_scripts(name) {
+            Listed::Folder(folder) => Some(folder),
+            Listed::Absent => None,
+            Listed::NeedsHost => Some(self.list_by_host(name)),
         }
-        Some(folder)
     }
 
-    /// The same, or `None` if only the host can list it and may run scripts for that.
-    pub fn list_without_scripts(&mut self, name: &[u8]) -> Option<Option<Rc<SearchFolder>>> {
+    /// The same, as far as no script has to run for it.
+    pub fn list_without_scripts(&mut self, name: &[u8]) -> Listed {
         let known = self.remembered(name);
-        if known.as_ref().is_some_and(|folder| folder.listed_in.get() == self.era) {
-            return Some(known);
+        if let Some(folder) = known.as_ref().filter(|folder| folder.listed_in.get() == self.era) {
+            return Listed::Folder(Rc::clone(folder));
         }
         let folder = match self.locate_folder(name) {
             PathLocation::Native(native) if !self.mounts.has_mounts_in(self.host.files(), name) => {
                 match self.list_natively(name, &native, known) {
-                    Err(Unread::Missing) if !path::climbs(name) => return Some(None),
-                    listed => listed.ok()?,
+                    Err(Unread::Missing) if !path::climbs(name) => return Listed::Absent,
+                    Err(_) => return Listed::NeedsHost,
+                    Ok(folder) => folder,
                 }
             }
             PathLocation::Mounted(FileSystem::Archive) if path::is_absolute(name) => {
@@ -240,11 +266,11 @@ impl<'h> SearchFiles<'h> {
                     .filter(|folder| folder.lister == lister)
                     .unwrap_or_else(|| self.list_by_host(name))
             }
-            _ => return None,
+            _ => return Listed::NeedsHost,
         };
         folder.listed_in.set(self.era);
         self.host.memory().borrow_mut().keep(&folder);
-        Some(Some(folder))
+        Listed::Folder(folder)
     }
 
     /// What an earlier search or the cache has of this folder, which may be stale.
@@ -281,7 +307,7 @@ impl<'h> SearchFiles<'h> {
 
         let is_relisted = listing.is_some();
         let holds = |folder: &Rc<SearchFolder>| {
-            let has_cached_index = || folder.slots.iter().any(|slot| slot.cached().is_some());
+            let has_cached_index = || folder.slots.iter().any(|slot| slot.vouched.get().is_some());
             listing.as_ref().is_none_or(|listing| folder.listing == *listing && !has_cached_index())
         };
         let folder = match known.filter(holds) {
@@ -322,7 +348,7 @@ impl<'h> SearchFiles<'h> {
             if slot.is_direct || self.native_path(&slot.file).is_some() {
                 self.index(folder, position);
             } else {
-                slot.last_read.take();
+                slot.forget();
             }
         }
         snapshot.take(folder);

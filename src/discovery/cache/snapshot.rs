@@ -4,7 +4,7 @@
 //! for its absence, only where an ordinary install or upgrade would move that stamp. Every other
 //! slot is looked at in each search.
 
-use super::folder::{CacheEntry, INDEX_NAME, IndexSlot, SearchFolder};
+use super::folder::{CacheEntry, INDEX_NAME, IndexSlot, RecordState, SearchFolder, Vouched};
 use crate::discovery::files::SETTLING_SECONDS;
 use crate::os::{self, Stamp, Storage, Unread};
 
@@ -44,16 +44,16 @@ impl Snapshot {
     pub fn take(&self, folder: &SearchFolder) -> Option<()> {
         let (stamp, native) = (folder.stamp.get(), &folder.slots.last()?.native()[..folder.shared]);
         let is_public = stamp.is_public && os::is_reachable_by_all(native);
-        let mut entry =
-            CacheEntry { is_public, expires: i64::MAX, was_searched: false, is_stored: false };
+        let mut entry = CacheEntry { is_public, expires: i64::MAX, record: RecordState::Unwritten };
         let verdicts = folder.slots.iter().map(|slot| self.judge(folder, slot, &mut entry));
         let verdicts: Vec<bool> = verdicts.collect::<Option<_>>()?;
 
         let is_lasting = stamp.storage.has_lasting_stamps();
         for (slot, can_vouch) in folder.slots.iter().zip(verdicts) {
-            if let Some(last) = &mut *slot.last_read.borrow_mut() {
-                last.is_vouched_by_cache = can_vouch && is_lasting;
-            }
+            let contents = slot.last_contents().filter(|_| can_vouch && is_lasting);
+            slot.vouched.set(contents.as_ref().map(Vouched::of));
+            // These may be of earlier texts, which were not judged.
+            slot.replays.clear();
         }
         folder.has_vouching_stamp.set(is_lasting || folder.has_vouching_stamp.get());
         folder.cached.set(Some(entry));

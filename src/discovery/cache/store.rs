@@ -5,16 +5,16 @@
 use std::cell::{Cell, OnceCell, RefCell};
 use std::io;
 
-use super::folder::{CacheEntry, SearchFolder};
-use super::record;
+use super::folder::SearchFolder;
+use super::record::{self, Label};
 use super::replay::digest;
+use super::stored_texts::MAX_CACHE_BYTES;
 use crate::discovery::paths::path;
-use crate::os::{self, NativePath, Stored};
+use crate::os::{self, GuardedFile, NativePath, Stored};
 use crate::script::Encoding;
 use crate::text::{Text, TextSet, lossy, text};
 
-/// Past either bound the oldest records go.
-const MAX_BYTES: u64 = 64 << 20;
+/// Past this many, or past [`MAX_CACHE_BYTES`], the oldest records go.
 const MAX_RECORDS: usize = 1000;
 
 /// A replay holds only for the evaluator that made it, so each build's records begin with its name.
@@ -54,6 +54,12 @@ fn is_own_record(file: &Stored) -> bool {
 
 fn is_draft(file: &Stored) -> bool {
     file.name.starts_with(os::DRAFT_PREFIX.as_bytes())
+}
+
+/// The label of a record, and the file from there on.
+fn open_record(path: &[u8]) -> Option<(Label, GuardedFile)> {
+    let mut file = GuardedFile::open(path, MAX_CACHE_BYTES)?;
+    Some((Label::from_bytes(&file.read(Label::LENGTH)?)?, file))
 }
 
 impl Cache {
@@ -101,9 +107,11 @@ impl Cache {
         if self.objection().is_some() || self.unserved.borrow().contains(name) {
             return None;
         }
-        let bytes = os::read_guarded(&self.file_for(&native), MAX_BYTES);
-        let folder =
-            bytes.and_then(|bytes| record::from_bytes(&bytes.into(), name, &native, encoding));
+        let path = self.file_for(&native);
+        let folder = open_record(&path).and_then(|(label, mut file)| {
+            let head = file.read(label.head_length)?.into();
+            record::from_head((label, &head, path), name, &native, encoding)
+        });
         if folder.is_none() {
             self.unserved.borrow_mut().insert(name.to_vec());
         }
@@ -115,19 +123,28 @@ impl Cache {
         self.objection().is_none() && self.unwritten.borrow().is_none()
     }
 
-    pub(super) fn store(&self, folder: &SearchFolder, entry: CacheEntry) {
-        let Some(native) = folder.encoding.encode_path(&folder.name) else { return };
+    /// Whether the folder's record is still the one with this checksum, and ours to write. To add
+    /// replays to one must not bring it back after it has been cleared or renewed.
+    pub(super) fn can_replace(&self, folder: &SearchFolder, checksum: u64) -> bool {
+        let label =
+            || Some(open_record(&self.file_for(&folder.encoding.encode_path(&folder.name)?))?.0);
+        self.is_writable()
+            && os::is_writable(&self.folder)
+            && label().is_some_and(|label| label.checksum == checksum)
+    }
+
+    /// Returns the checksum of the record, if it has been written.
+    pub(super) fn store(&self, folder: &SearchFolder) -> Option<u64> {
+        let (native, entry) = (folder.encoding.encode_path(&folder.name)?, folder.cached.get()?);
         let bytes = record::to_bytes(folder, &native, entry);
-        if bytes.len() as u64 > MAX_BYTES / 2 {
-            return;
+        (bytes.len() as u64 <= MAX_CACHE_BYTES / 2).then_some(())?;
+        if let Err(error) = os::publish(&self.file_for(&native), &bytes, entry.is_public) {
+            self.unwritten.replace(Some(os::reason(&error)));
+            return None;
         }
-        match os::publish(&self.file_for(&native), &bytes, entry.is_public) {
-            Ok(()) => {
-                self.unserved.borrow_mut().remove(&folder.name);
-                self.trim();
-            }
-            Err(error) => drop(self.unwritten.replace(Some(os::reason(&error)))),
-        }
+        self.unserved.borrow_mut().remove(&folder.name);
+        self.trim();
+        Label::from_bytes(&bytes).map(|label| label.checksum)
     }
 
     /// Drops a record that has proved stale.
@@ -147,7 +164,7 @@ impl Cache {
                 kept = Usage { records: kept.records + 1, bytes: kept.bytes + file.stamp.size };
             }
             let is_excess =
-                is_record(&file) && (kept.records > MAX_RECORDS || kept.bytes > MAX_BYTES);
+                is_record(&file) && (kept.records > MAX_RECORDS || kept.bytes > MAX_CACHE_BYTES);
             if is_excess || (is_draft(&file) && file.stamp.is_older_than(ABANDONED_SECONDS, now)) {
                 drop(os::remove_file(&path::child(&self.folder, &file.name)));
             }

@@ -43,7 +43,7 @@ fn has_waited(time: Duration) -> bool {
     static OVERHEAD: Lazy<Duration> = Lazy::new(|| {
         let time_trivial_calls = |_| {
             let start = Instant::now();
-            os::identity();
+            os::call_kernel();
             start.elapsed()
         };
         (0..5).map(time_trivial_calls).min().unwrap_or_default() * 16

@@ -69,6 +69,9 @@ impl Evaluator<'_> {
     }
 
     pub(super) fn make_definitions(&mut self) {
+        if self.has_provided() {
+            self.forget_facts();
+        }
         for definition in self.definitions.drain(..) {
             self.host.define(&definition);
             if let Definition::Procedure { name, parameters, body } = definition {

@@ -36,8 +36,12 @@ impl<'a> Run<'a, '_> {
             .files
             .push(EvaluatedFile { path: Rc::clone(&file.path), sourced_by: outer.clone() });
         self.state.file = Some(Rc::clone(&file.path));
-        let result =
-            Run { state: self.state, arena: self.arena }.body(&script).map(<[u8]>::is_empty);
+        let held = self.arena.allocated_bytes();
+        self.state.outer_arena_bytes += held;
+        let result = self.state.run(|run| {
+            Run { state: run.state, arena: run.arena }.body(&script).map(<[u8]>::is_empty)
+        });
+        self.state.outer_arena_bytes -= held;
         self.state.file = outer;
         if result? { Ok(()) } else { Err(UNKNOWN) }
     }

@@ -3,6 +3,7 @@
 //! other spelling goes the general way.
 
 use super::state::{COMMAND_COST, Evaluated, Run};
+use super::transcript::MAX_USUAL;
 use crate::discovery::paths::path;
 use crate::script::{self, list};
 use crate::text::Text;
@@ -16,10 +17,14 @@ struct LoadScript {
 }
 
 impl LoadScript {
-    fn new(dir: &[u8]) -> Option<Self> {
-        let text = list::join(&[&b"source"[..], &path::join(&[dir, b"x"])?]);
+    fn new(command: &[u8], dir: &[u8]) -> Option<Self> {
+        let text = list::join(&[command, &path::join(&[dir, b"x"])?]);
         let after_name: &[u8] = if text.ends_with(b"}") { b"}" } else { b"" };
         Some(Self { before_name: text.len() - after_name.len() - 1, after_name, text })
+    }
+
+    fn is_for(&self, command: &[u8]) -> bool {
+        self.text.strip_prefix(command).is_some_and(|rest| rest.starts_with(b" "))
     }
 
     fn with_name(&mut self, name: &[u8]) -> &[u8] {
@@ -53,7 +58,7 @@ impl Run<'_, '_> {
         }
     }
 
-    /// `package ifneeded NAME VERSION [list source [file join $dir FILE]]`
+    /// `package ifneeded NAME VERSION [list COMMAND [file join $dir FILE]]`
     fn usual_offer<'s>(
         &mut self,
         text: &'s [u8],
@@ -68,7 +73,7 @@ impl Run<'_, '_> {
         Some(after)
     }
 
-    /// `set auto_index(NAME) [list source [file join $dir FILE]]`, in a `tclIndex`.
+    /// `set auto_index(NAME) [list COMMAND [file join $dir FILE]]`, in a `tclIndex`.
     fn usual_entry<'s>(
         &mut self,
         text: &'s [u8],
@@ -89,21 +94,21 @@ impl Run<'_, '_> {
         mut matcher: Matcher<'s>,
         load_script: &'l mut Option<LoadScript>,
     ) -> Option<(&'l [u8], &'s [u8])> {
-        matcher.gap()?.word(b"[list")?.word(b"source")?;
-        let file = matcher.word(b"[file")?.word(b"join")?.word(b"$dir")?.plain()?;
+        let command = matcher.gap()?.word(b"[list")?.plain()?;
+        let file = matcher.gap()?.word(b"[file")?.word(b"join")?.word(b"$dir")?.plain()?;
         let after = matcher.token(b"]")?.token(b"]")?.end().filter(|_| path::is_name(file))?;
-        let load_script = match load_script {
-            Some(known) => known,
-            None => load_script.insert(LoadScript::new(self.get(b"dir").ok()?)?),
-        };
-        Some((load_script.with_name(file), after))
+        if !load_script.as_ref().is_some_and(|known| known.is_for(command)) {
+            *load_script = Some(LoadScript::new(command, self.get(b"dir").ok()?)?);
+        }
+        Some((load_script.as_mut()?.with_name(file), after))
     }
 
-    /// `if {![package vsatisfies [package provide Tcl] REQUIREMENT]} BODY`, if Tcl satisfies it.
+    /// `if {![package vsatisfies [package provide Tcl] REQUIREMENT...]} BODY`, if Tcl satisfies one.
     fn passed_guard<'s>(&mut self, text: &'s [u8]) -> Option<&'s [u8]> {
         let mut matcher = Matcher(text);
         matcher.word(b"if")?.token(b"{")?.token(b"!")?.word(b"[package")?.word(b"vsatisfies")?;
-        let requirement = matcher.word(b"[package")?.word(b"provide")?.word(b"Tcl]")?.plain()?;
+        let requirements =
+            matcher.word(b"[package")?.word(b"provide")?.word(b"Tcl]")?.plain_words()?;
         let after = match matcher.token(b"]")?.token(b"}")?.gap()?.0 {
             [b'{', inner @ ..] if !inner.starts_with(b"then}") => {
                 &inner[script::closing_brace(inner)? + 1..]
@@ -111,8 +116,19 @@ impl Run<'_, '_> {
             body => body.strip_prefix(b"return")?,
         };
         let after = Matcher(after).end()?;
+        if self.state.passed_guards.iter().any(|passed| passed == requirements) {
+            return Some(after);
+        }
         let have = self.package_question(&[b"provide", b"Tcl"])?;
-        (self.package_question(&[b"vsatisfies", have, requirement])? == b"1").then_some(after)
+        let mut words = vec![&b"vsatisfies"[..], have];
+        words.extend(requirements.split(|&byte| byte == b' '));
+        (self.package_question(&words)? == b"1").then_some(())?;
+        // Its question then stays in the transcript for the rest of the search.
+        let is_usual = self.state.definitions.is_empty() && self.state.transcript.has_room();
+        if is_usual && self.state.passed_guards.len() < MAX_USUAL {
+            self.state.passed_guards.push(requirements.to_vec());
+        }
+        Some(after)
     }
 }
 
@@ -154,6 +170,19 @@ impl<'s> Matcher<'s> {
         let plain;
         (plain, self.0) = self.0.split_at(self.0.iter().take_while(is_plain).count());
         Some(plain).filter(|plain| !plain.is_empty())
+    }
+
+    /// One such text or more, with a space between each two.
+    fn plain_words(&mut self) -> Option<&'s [u8]> {
+        let start = self.0;
+        self.plain()?;
+        while let [b' ', rest @ ..] = self.0
+            && let mut next = Matcher(rest)
+            && next.plain().is_some()
+        {
+            *self = next;
+        }
+        Some(&start[..start.len() - self.0.len()])
     }
 
     /// The rest of the script, if the command ends here.

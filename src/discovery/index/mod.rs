@@ -8,6 +8,7 @@
 //! Commands learn about the world only by way of `questions.rs`. The [`Transcript`] of a file has
 //! those questions with their answers, and its offers and other effects. A replay is made of that.
 
+mod auto_path;
 mod commands;
 mod control;
 mod definitions;
@@ -26,6 +27,6 @@ mod values;
 mod variables;
 
 pub use commands::STANDS_IN_FOR;
+pub use scopes::AUTO_PATH;
 pub use state::{Evaluator, Progress};
 pub use transcript::Transcript;
-pub use variables::AUTO_PATH;

@@ -6,9 +6,11 @@
 use std::rc::Rc;
 
 use super::state::{Evaluator, FILE_COST, boolean};
-use super::transcript::{EvaluatedFile, IndexAnswer, put_answer, take_answer};
+use super::transcript::{EvaluatedFile, IndexAnswer, MAX_USUAL, put_answer, take_answer};
 use crate::codec::Cursor;
-use crate::discovery::cache::{Contents, INDEX_NAME, Lister, Replay};
+use crate::discovery::cache::{
+    Contents, INDEX_NAME, Listed, Lister, Replay, SearchFiles, SearchFolder, SourceFile,
+};
 use crate::discovery::decline::Decline;
 use crate::discovery::files::{FileSystem, PathLocation};
 use crate::discovery::paths::path;
@@ -91,6 +93,8 @@ impl IndexQuestion {
             Self::Variable => {
                 words[0].starts_with(b"::tcl_platform(") && words[0] != b"::tcl_platform(user)"
             }
+            // The question names that path already.
+            Self::File if words.last() == Some(&answer) => true,
             Self::Query | Self::File | Self::Glob => matches!(answer, b"" | b"0" | b"1"),
             Self::Procedure | Self::Source => false,
             _ => true,
@@ -102,14 +106,11 @@ fn yes_or_no(truth: bool) -> IndexAnswer {
     Ok(truth.then(Text::new))
 }
 
-fn digest_of(contents: &Option<Contents>) -> IndexAnswer {
-    match contents {
-        Some(Ok(file)) => Ok(Some(file.digest.to_le_bytes().into())),
-        _ => Err(Decline::NeedsTcl),
-    }
+fn digest_of(digest: Option<u64>) -> IndexAnswer {
+    digest.map(|digest| Some(digest.to_le_bytes().into())).ok_or(Decline::NeedsTcl)
 }
 
-impl Evaluator<'_> {
+impl<'h> Evaluator<'h> {
     pub(super) fn ask(&mut self, question: IndexQuestion, words: &[&[u8]]) -> IndexAnswer {
         let answer = self.answer(question, words);
         self.note(question, words, &answer);
@@ -168,7 +169,9 @@ impl Evaluator<'_> {
                 Ok(present.map(|procedure| text![procedure.0, "\0", procedure.1]))
             }
             (IndexQuestion::Source | IndexQuestion::SourceIndex, [file, ..]) => {
-                digest_of(&self.read_for(question, file))
+                let digest =
+                    self.read_for(question, file, SearchFiles::index_digest, |file| file.digest);
+                digest_of(digest.and_then(Result::ok))
             }
             _ => Err(Decline::NeedsTcl),
         }
@@ -178,7 +181,11 @@ impl Evaluator<'_> {
     /// files that they name join the transcript.
     pub(super) fn has_same_answers(&mut self, questions: &[u8]) -> Option<()> {
         let mut answer = Text::new();
-        for_each_question(questions, |question, words, recorded| {
+
+        for_each_question(questions, |Recorded { question, words, answer: recorded, entry }| {
+            if self.facts.iter().any(|fact| fact == entry) {
+                return Some(());
+            }
             answer.clear();
             put_answer(&mut answer, &self.answer(question, words));
             if let (IndexQuestion::Source | IndexQuestion::SourceIndex, [file, by @ ..]) =
@@ -188,13 +195,24 @@ impl Evaluator<'_> {
                 let sourced_by = by.first().map(|&by| Rc::from(by)).or(index);
                 self.transcript.files.push(EvaluatedFile { path: Rc::from(*file), sourced_by });
             }
-            (answer == recorded).then_some(())
+            (answer == recorded).then_some(())?;
+
+            if question.is_about_tcl(words) && self.facts.len() < MAX_USUAL {
+                self.facts.push(entry.to_vec());
+            }
+            Some(())
         })
+    }
+
+    /// What Tcl says of itself may have changed.
+    pub(super) fn forget_facts(&mut self) {
+        self.passed_guards.clear();
+        self.facts.clear();
     }
 
     /// Has the files read ahead that a replay is about to ask for.
     pub fn prefetch_replayed_files(&mut self, replay: &Replay) {
-        for_each_question(&replay.questions, |question, words, _| {
+        for_each_question(&replay.questions, |Recorded { question, words, .. }| {
             if let (IndexQuestion::Source | IndexQuestion::SourceIndex, [file, ..]) =
                 (question, words)
             {
@@ -207,23 +225,31 @@ impl Evaluator<'_> {
     /// Reads a file that `by` sources. `None` if only Tcl can.
     pub fn read_sourced(&mut self, file: &[u8], by: Option<&[u8]>) -> Option<Contents> {
         let question = IndexQuestion::for_source(file, by);
-        let contents = self.read_for(question, file);
+        let contents = self.read_for(question, file, SearchFiles::index, |file| file);
         // The second word is the file that sources it, unless that is the index itself.
         let is_index =
             |by: &&[u8]| self.transcript.files.first().is_some_and(|index| *index.path == **by);
         let words = Vec::from_iter([file].into_iter().chain(by.filter(|by| !is_index(by))));
-        self.note(question, &words, &digest_of(&contents));
+        let digest = contents.iter().flatten().map(|file| file.digest).next();
+        self.note(question, &words, &digest_of(digest));
         contents
     }
 
-    fn read_for(&mut self, question: IndexQuestion, file: &[u8]) -> Option<Contents> {
+    /// What `from_slot` gives if the search remembers this file, and else `from_file` for its text.
+    fn read_for<T>(
+        &mut self,
+        question: IndexQuestion,
+        file: &[u8],
+        from_slot: fn(&mut SearchFiles<'h>, &SearchFolder, usize) -> Option<Result<T, Unread>>,
+        from_file: fn(Rc<SourceFile>) -> T,
+    ) -> Option<Result<T, Unread>> {
         let slot =
             (question == IndexQuestion::SourceIndex).then(|| self.files.slot_of(file)).flatten();
         self.transcript.is_private |=
             !slot.as_ref().is_some_and(|(folder, _)| folder.is_publicly_cached());
-        match slot.and_then(|(folder, position)| self.files.index(&folder, position)) {
+        match slot.and_then(|(folder, position)| from_slot(&mut self.files, &folder, position)) {
             // The cache may not know of a new one.
-            None | Some(Err(_)) => self.files.read(file),
+            None | Some(Err(_)) => Some(self.files.read(file)?.map(from_file)),
             contents => contents,
         }
     }
@@ -294,7 +320,11 @@ impl Evaluator<'_> {
     }
 
     fn indexes_below(&mut self, name: &[u8], depth: usize) -> Option<Vec<Rc<[u8]>>> {
-        let Some(folder) = self.files.list_without_scripts(name)? else { return Some(Vec::new()) };
+        let folder = match self.files.list_without_scripts(name) {
+            Listed::Folder(folder) => folder,
+            Listed::Absent => return Some(Vec::new()),
+            Listed::NeedsHost => return None,
+        };
         let mut files = Vec::new();
         // The host lists only the subfolders that have an index.
         (folder.lister == Lister::Disk).then_some(())?;
@@ -304,7 +334,7 @@ impl Evaluator<'_> {
                 files.extend(self.indexes_below(slot.dir(), depth)?);
                 continue;
             }
-            match self.files.index(&folder, position)? {
+            match self.files.index_digest(&folder, position)? {
                 Ok(_) => files.push(Rc::clone(&slot.file)),
                 Err(Unread::Missing | Unread::Unseen) => {}
                 Err(_) => return None,
@@ -314,17 +344,32 @@ impl Evaluator<'_> {
     }
 }
 
-/// Gives `visit` each question of a transcript, with its words and the bytes of its answer, until
-/// it returns `None`.
+/// One question of a transcript.
+struct Recorded<'t> {
+    question: IndexQuestion,
+    words: &'t [&'t [u8]],
+    answer: &'t [u8],
+    /// The bytes of all three.
+    entry: &'t [u8],
+}
+
+/// Gives `visit` each question of a transcript, until it returns `None`.
 fn for_each_question(
     questions: &[u8],
-    mut visit: impl FnMut(IndexQuestion, &[&[u8]], &[u8]) -> Option<()>,
+    mut visit: impl FnMut(Recorded) -> Option<()>,
 ) -> Option<()> {
     let (mut rest, mut words) = (Cursor(questions), Vec::new());
-    while let Some(tag) = rest.byte() {
-        let question = IndexQuestion::ALL.into_iter().find(|&question| question as u8 == tag)?;
+    while let start @ [tag, ..] = rest.0 {
+        let question = IndexQuestion::ALL.into_iter().find(|&question| question as u8 == *tag)?;
+        rest.byte()?;
         rest.texts(&mut words)?;
-        visit(question, &words, take_answer(&mut rest)?)?;
+        let answer = take_answer(&mut rest)?;
+        visit(Recorded {
+            question,
+            words: &words,
+            answer,
+            entry: &start[..start.len() - rest.0.len()],
+        })?;
     }
     Some(())
 }

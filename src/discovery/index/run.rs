@@ -60,6 +60,7 @@ impl<'a> Run<'a, '_> {
                     return Ok(Progress::Paused { sourced: sourced.to_vec(), rest: rest.to_vec() });
                 }
             }
+            _ if self.extend_path(command).is_some() => {}
             _ => _ = self.command(command)?,
         }
         Ok(Progress::Finished)
@@ -122,7 +123,7 @@ impl<'a> Run<'a, '_> {
     }
 
     pub(super) fn check_memory(&mut self) -> Evaluated<()> {
-        let exhausted = self.arena.allocated_bytes() > MAX_WORK / 4;
+        let exhausted = self.state.outer_arena_bytes + self.arena.allocated_bytes() > MAX_WORK / 4;
         self.state.spend(if exhausted { MAX_WORK } else { 0 })
     }
 

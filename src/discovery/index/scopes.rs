@@ -2,6 +2,9 @@
 
 use crate::text::{Text, TextMap};
 
+/// The search's frame links this name to the global variable.
+pub const AUTO_PATH: &[u8] = b"auto_path";
+
 /// A variable of the search's frame that has been set or unset.
 pub(super) struct FrameChange {
     pub(super) value: Option<Text>,
@@ -39,6 +42,12 @@ impl Variables {
 
     pub(super) fn is_in_namespace_eval(&self) -> bool {
         matches!(self.scopes.last(), Some(Scope { locals: None, .. }))
+    }
+
+    pub(super) fn change(&mut self, name: &[u8], change: FrameChange) {
+        self.path_changed |= name == AUTO_PATH;
+        let before = self.changed.insert(name.to_vec(), change);
+        self.undo.push((name.to_vec(), before));
     }
 
     pub(super) fn checkpoint(&self) -> usize {

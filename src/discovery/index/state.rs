@@ -80,8 +80,11 @@ pub struct Evaluator<'h> {
     pub(super) host: &'h dyn Environment,
     pub files: SearchFiles<'h>,
     pub transcript: Transcript,
-    /// Holds the syntax and the values of one command of the file.
-    pub(super) arena: Bump,
+    /// Arenas that are not in use. Each holds the syntax and the values of one command of the file,
+    /// or of a whole file that it sources.
+    pub(super) spare_arenas: Vec<Bump>,
+    /// What the arenas of the files that source the present one hold.
+    pub(super) outer_arena_bytes: usize,
     pub(super) variables: Variables,
 
     pub(super) definitions: Vec<Definition>,
@@ -98,6 +101,12 @@ pub struct Evaluator<'h> {
     pub(super) absent_commands: TextSet,
     /// What `lappend` made last, which is in Tcl's own form already.
     pub(super) last_list: Text,
+    /// The requirements of the version guards that Tcl has passed since a script last ran.
+    pub(super) passed_guards: Vec<Text>,
+    /// The questions of replays about Tcl itself that have had the same answer since then.
+    pub(super) facts: Vec<Text>,
+    /// Whether the present index has made sure that a folder is on `auto_path`.
+    pub(super) has_extended_path: bool,
     /// What `info script` gives.
     pub(super) file: Option<Rc<[u8]>>,
     pub(super) depth: usize,
@@ -110,7 +119,8 @@ impl<'h> Evaluator<'h> {
             host,
             files: SearchFiles::new(host),
             transcript: Transcript::default(),
-            arena: Bump::new(),
+            spare_arenas: Vec::new(),
+            outer_arena_bytes: 0,
             variables: Variables::default(),
 
             definitions: Vec::new(),
@@ -121,6 +131,9 @@ impl<'h> Evaluator<'h> {
             declined: Vec::new(),
             absent_commands: TextSet::default(),
             last_list: Text::new(),
+            passed_guards: Vec::new(),
+            facts: Vec::new(),
+            has_extended_path: false,
             file: None,
             depth: 0,
             work: 0,

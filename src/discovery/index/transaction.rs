@@ -2,6 +2,9 @@
 
 use std::rc::Rc;
 
+use bumpalo::Bump;
+
+use super::auto_path::PUT_ON_PATH;
 use super::state::{Evaluated, Evaluator, Halt, Progress, Run, SourceMode, UNKNOWN};
 use super::transcript::EvaluatedFile;
 use crate::codec::{Cursor, put_texts};
@@ -29,6 +32,7 @@ impl Evaluator<'_> {
     pub fn yield_to_host(&mut self) {
         self.write_back();
         self.files.pause();
+        self.forget_facts();
         self.suspect_path_changed();
     }
 
@@ -119,8 +123,10 @@ impl Evaluator<'_> {
             // The loop's own variables are set anew for a replay, so these are all that it needs.
             let names =
                 TextSet::from_iter(self.variables.undo.iter().map(|(name, _)| name.clone()));
-            for (name, change) in
-                names.iter().filter_map(|name| self.variables.changed.get_key_value(name))
+            let changes =
+                names.iter().filter_map(|name| self.variables.changed.get_key_value(name));
+            // A folder that was only put on `auto_path` is among the effects already.
+            for (name, change) in changes.filter(|(_, change)| change.index == self.variables.index)
             {
                 match &change.value {
                     Some(value) => put_texts(effects, &[b"set", name, value]),
@@ -143,6 +149,7 @@ impl Evaluator<'_> {
                 match words[..] {
                     [b"set", name, value] => this.change(name, Some(value.to_vec())),
                     [b"unset", name] => this.change(name, None),
+                    [PUT_ON_PATH, folder] => this.put_on_path(folder).ok_or(UNKNOWN)?,
                     _ => {
                         let definition = Definition::from_words(&words).ok_or(UNKNOWN)?;
                         if definition
@@ -215,6 +222,7 @@ impl Evaluator<'_> {
     ) -> Result<T, Decline> {
         self.declined.clear();
         self.absent_commands.clear();
+        self.has_extended_path = false;
         self.transcript.clear();
         self.files.encodings().ok_or(Decline::NeedsTcl)?;
         (self.file, self.work) = (file.map(Rc::from), 0);
@@ -240,11 +248,15 @@ impl Evaluator<'_> {
         self.transcript.files.truncate(to.evaluated);
     }
 
-    fn run<T>(&mut self, body: impl FnOnce(&mut Run) -> T) -> T {
-        let mut arena = std::mem::take(&mut self.arena);
-        let value = body(&mut Run { state: self, arena: &arena });
+    pub(super) fn run<T>(&mut self, body: impl FnOnce(&mut Run) -> T) -> T {
+        self.with_arena(|state, arena| body(&mut Run { state, arena }))
+    }
+
+    fn with_arena<T>(&mut self, body: impl FnOnce(&mut Self, &Bump) -> T) -> T {
+        let mut arena = self.spare_arenas.pop().unwrap_or_default();
+        let value = body(self, &arena);
         arena.reset();
-        self.arena = arena;
+        self.spare_arenas.push(arena);
         value
     }
 
@@ -267,21 +279,23 @@ impl Evaluator<'_> {
         sourcing: SourceMode,
     ) -> Evaluated<Option<Progress>> {
         self.run(|run| run.idioms(rest))?;
-        let mut arena = std::mem::take(&mut self.arena);
-        let (start, mut parser) = (rest.as_ptr().addr(), Parser::new(rest, &arena));
-        let parsed = parser.next_command();
-        *rest = &rest[rest.len() - parser.rest().len()..];
-        let mut run = Run { state: self, arena: &arena };
-        let progress = match parsed {
-            Ok(Some(command)) => run.top_level_command(&command, sourcing, rest).map(Some),
-            Ok(None) => Ok(None),
-            Err(error) => {
-                run.state.declined.push((start, Text::new()));
-                Err(error.into())
+        if rest.is_empty() {
+            return Ok(None);
+        }
+        self.with_arena(|state, arena| {
+            let (start, mut parser) = (rest.as_ptr().addr(), Parser::new(rest, arena));
+            let parsed = parser.next_command();
+            *rest = &rest[rest.len() - parser.rest().len()..];
+            match parsed {
+                Ok(Some(command)) => {
+                    Run { state, arena }.top_level_command(&command, sourcing, rest).map(Some)
+                }
+                Ok(None) => Ok(None),
+                Err(error) => {
+                    state.declined.push((start, Text::new()));
+                    Err(error.into())
+                }
             }
-        };
-        arena.reset();
-        self.arena = arena;
-        progress
+        })
     }
 }

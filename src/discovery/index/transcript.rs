@@ -8,7 +8,7 @@ use crate::resolver::BatchWriter;
 use crate::text::Text;
 
 /// Past this many, a question is no longer taken for a usual one.
-const MAX_USUAL: usize = 32;
+pub(super) const MAX_USUAL: usize = 32;
 
 /// `Ok(None)` if there is no such thing, and `Err` if the evaluator cannot use what is there.
 pub(super) type IndexAnswer = Result<Option<Text>, Decline>;
@@ -29,7 +29,7 @@ pub struct Transcript {
     /// The questions about Tcl itself that this search has met. Nearly every index asks one.
     usual_questions: Vec<Text>,
     other_questions: Text,
-    /// Lists of words: `set NAME VALUE`, `unset NAME`, or those of a definition.
+    /// Lists of words: `set NAME VALUE`, `unset NAME`, `path FOLDER`, or those of a definition.
     pub effects: Text,
     /// Whether an answer held a value from outside the indexes.
     pub is_private: bool,
@@ -87,6 +87,11 @@ impl Transcript {
     /// Whether the file has only made offers, and asked only about Tcl itself.
     pub fn is_ordinary(&self) -> bool {
         self.other_questions.is_empty() && self.effects.is_empty()
+    }
+
+    /// Whether a question about Tcl is still taken for a usual one, which stays for later files.
+    pub(super) fn has_room(&self) -> bool {
+        self.usual_questions.len() < MAX_USUAL
     }
 
     pub fn usual_questions(&self) -> Text {

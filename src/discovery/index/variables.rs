@@ -3,14 +3,11 @@
 use std::rc::Rc;
 
 use super::questions::IndexQuestion;
-use super::scopes::{FrameChange, Scope};
+use super::scopes::{AUTO_PATH, FrameChange, Scope};
 use super::state::{Evaluated, Evaluator, UNKNOWN};
 use crate::discovery::vocabulary::{Definition, Variable};
 use crate::script::forms::{array_element, tail};
 use crate::text::{Text, contains, text};
-
-/// The search's frame links this name to the global variable.
-pub const AUTO_PATH: &[u8] = b"auto_path";
 
 pub(super) fn is_simple(name: &[u8]) -> bool {
     !name.is_empty() && name.iter().all(|&byte| byte.is_ascii_alphanumeric() || byte == b'_')
@@ -182,7 +179,12 @@ impl Evaluator<'_> {
                 None => Variable::Unset,
             },
             None if !is_qualified => self.outer_variable(IndexQuestion::Variable, name),
-            _ if base == name && self.variables.changed.contains_key(AUTO_PATH) => Variable::Opaque,
+            // It may be another name for `auto_path`.
+            _ if base == name
+                && (self.has_extended_path || self.variables.changed.contains_key(AUTO_PATH)) =>
+            {
+                Variable::Opaque
+            }
             _ => self.namespace_variable(name),
         }
     }
@@ -224,11 +226,6 @@ impl Evaluator<'_> {
 
     /// Changes a variable of the search's frame within the transaction.
     pub(super) fn change(&mut self, name: &[u8], value: Option<Text>) {
-        self.variables.path_changed |= name == AUTO_PATH;
-        let before = self
-            .variables
-            .changed
-            .insert(name.to_vec(), FrameChange { value, index: self.variables.index });
-        self.variables.undo.push((name.to_vec(), before));
+        self.variables.change(name, FrameChange { value, index: self.variables.index });
     }
 }

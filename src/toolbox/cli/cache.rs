@@ -39,7 +39,10 @@ pub fn run(
         CacheAction::Fill => {
             cache.clear_own().map_err(reason)?;
             cache.objection().map_or(Ok(()), |why| Err(refuse(why)))?;
-            tclsh.call(&[b"::tclPkgUnknown", b"", b"0-"])?;
+            // A later search meets what the first has defined, and so has outcomes of its own.
+            for _ in 0..2 {
+                tclsh.call(&[b"::tclPkgUnknown", b"", b"0-"])?;
+            }
             let written;
             (written, private) = cache.own_records().map_err(reason)?;
             if written == 0 {
