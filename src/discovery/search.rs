@@ -232,7 +232,7 @@ impl<'h, H: SearchHost> PathWalk<'h, H> {
             self.indexed.insert(slot.dir().into());
         }
         self.environment.offer_batch(&replay.offers);
-        self.commit(true);
+        self.commit(true, folder.is_publicly_cached());
         self.mark_indexed();
         Some(())
     }
@@ -255,7 +255,7 @@ impl<'h, H: SearchHost> PathWalk<'h, H> {
             && self.evaluator.complete_transcript()
         {
             self.replays.add((folder, position), index, encodings, &self.evaluator.transcript);
-            self.commit(true);
+            self.commit(true, folder.is_publicly_cached());
             self.mark_indexed();
             return Outcome::OK;
         }
@@ -278,8 +278,8 @@ impl<'h, H: SearchHost> PathWalk<'h, H> {
     }
 
     /// Makes the effects of the latest file final, apart from its offers.
-    fn commit(&mut self, is_index: bool) {
-        self.evaluator.commit(|file| {
+    fn commit(&mut self, is_index: bool, is_public: bool) {
+        self.evaluator.commit(is_public, |file| {
             if let Some(by) = &file.sourced_by {
                 self.environment.memory().borrow_mut().note_sourced(&file.path, by);
             }
@@ -323,7 +323,7 @@ impl<'h, H: SearchHost> PathWalk<'h, H> {
         let outcome = loop {
             self.environment
                 .offer_batch(&Batch::new(self.evaluator.transcript.offers.bytes().to_vec().into()));
-            self.commit(depth == 0);
+            self.commit(depth == 0, false);
             let Progress::Paused { sourced, rest } = progress else { return Outcome::OK };
             let contents = self
                 .evaluator

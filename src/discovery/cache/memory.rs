@@ -23,6 +23,14 @@ pub enum Assumption {
     SettledFiles,
 }
 
+/// A procedure that an index has defined through us.
+pub struct IndexProcedure {
+    pub parameters: Text,
+    pub body: Text,
+    /// Whether every user may read all that went into it.
+    pub is_public: bool,
+}
+
 /// The folders that searches have read, and the cache if there is one.
 #[derive(Default)]
 pub struct Memory {
@@ -35,8 +43,8 @@ pub struct Memory {
     pub(super) listings: TextMap<(Stamp, Bytes)>,
     /// The modules in the folders of archives, with the generation of the mounts.
     pub(super) archived_modules: TextMap<(u64, Vec<Text>)>,
-    /// The parameters and body of each procedure that an index has defined through us.
-    pub(in crate::discovery) procedures: TextMap<Rc<(Text, Text)>>,
+    /// By their full names.
+    pub(in crate::discovery) procedures: TextMap<Rc<IndexProcedure>>,
     pub(super) pace: Rc<Pace>,
     pub(super) mounts: Rc<Mounts>,
     pub(super) assumes_settled: bool,

@@ -16,7 +16,7 @@ mod store;
 mod stored_texts;
 
 pub use folder::{Contents, INDEX_NAME, Lister, SearchFolder, SourceFile};
-pub use memory::{Assumption, Memory};
+pub use memory::{Assumption, IndexProcedure, Memory};
 pub use replay::{Fingerprint, Replay};
 pub use search_files::{Listed, SearchFiles};
 pub use store::{Cache, Usage};

@@ -8,6 +8,7 @@ use std::rc::Rc;
 use super::questions::IndexQuestion;
 use super::state::{Evaluated, Evaluator, Run, UNKNOWN};
 use super::variables::{base_of, is_simple};
+use crate::discovery::cache::IndexProcedure;
 use crate::discovery::vocabulary::{Definition, Variable};
 use crate::script::forms::{array_element, qualifiers};
 use crate::text::{Text, contains, replace, text};
@@ -68,7 +69,7 @@ impl Evaluator<'_> {
         Ok(())
     }
 
-    pub(super) fn make_definitions(&mut self) {
+    pub(super) fn make_definitions(&mut self, is_public: bool) {
         if self.has_provided() {
             self.forget_facts();
         }
@@ -79,7 +80,7 @@ impl Evaluator<'_> {
                     .memory()
                     .borrow_mut()
                     .procedures
-                    .insert(name, Rc::new((parameters, body)));
+                    .insert(name, Rc::new(IndexProcedure { parameters, body, is_public }));
             }
         }
     }

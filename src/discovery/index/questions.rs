@@ -93,10 +93,10 @@ impl IndexQuestion {
             Self::Variable => {
                 words[0].starts_with(b"::tcl_platform(") && words[0] != b"::tcl_platform(user)"
             }
-            // The question names that path already.
-            Self::File if words.last() == Some(&answer) => true,
+            // The question has that name already.
+            Self::Query | Self::File if words.last() == Some(&answer) => true,
             Self::Query | Self::File | Self::Glob => matches!(answer, b"" | b"0" | b"1"),
-            Self::Procedure | Self::Source => false,
+            Self::Source => false,
             _ => true,
         }
     }
@@ -163,10 +163,13 @@ impl<'h> Evaluator<'h> {
             }
             (IndexQuestion::Procedure, [name]) => {
                 let known = self.host.memory().borrow().procedures.get(*name).cloned();
-                let present = known
-                    .filter(|procedure| self.host.has_procedure(name, &procedure.0, &procedure.1));
+                let present = known.filter(|procedure| {
+                    self.host.has_procedure(name, &procedure.parameters, &procedure.body)
+                });
+                self.transcript.is_private |=
+                    present.as_ref().is_some_and(|procedure| !procedure.is_public);
                 // Tcl's strings have no such byte.
-                Ok(present.map(|procedure| text![procedure.0, "\0", procedure.1]))
+                Ok(present.map(|procedure| text![procedure.parameters, "\0", procedure.body]))
             }
             (IndexQuestion::Source | IndexQuestion::SourceIndex, [file, ..]) => {
                 let digest =

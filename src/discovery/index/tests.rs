@@ -143,7 +143,7 @@ fn a_replay_holds_only_while_its_answers_do() {
     );
     let (index, mut evaluator) = (b"/d/pkgIndex.tcl"[..].into(), Evaluator::new(&tcl));
     evaluator.redo(&index, &replay).unwrap();
-    evaluator.commit(|_| {});
+    evaluator.commit(false, |_| {});
     assert_eq!(evaluator.value_of(b"seen"), Some(Text::new()));
     assert_eq!(
         *tcl.defined.borrow(),

@@ -143,6 +143,7 @@ impl Evaluator<'_> {
     pub fn redo(&mut self, index: &Rc<[u8]>, replay: &Replay) -> Option<()> {
         let redone = self.transaction(None, |this| {
             this.transcript.files.push(EvaluatedFile { path: Rc::clone(index), sourced_by: None });
+            this.transcript.is_private = replay.is_private;
             this.has_same_answers(&replay.questions).ok_or(UNKNOWN)?;
             let (mut effects, mut words) = (Cursor(&replay.effects), Vec::new());
             while effects.texts(&mut words).is_some() {
@@ -168,11 +169,11 @@ impl Evaluator<'_> {
     }
 
     /// Makes the variables and definitions final, and names each file that took part. The offers are
-    /// the caller's to take from the transcript.
-    pub fn commit(&mut self, evaluated: impl FnMut(EvaluatedFile)) {
+    /// the caller's to take from the transcript. `is_public` says whether every user may read the index.
+    pub fn commit(&mut self, is_public: bool, evaluated: impl FnMut(EvaluatedFile)) {
         self.variables.commit();
         self.write_back_path();
-        self.make_definitions();
+        self.make_definitions(is_public && !self.transcript.is_private);
         self.transcript.files.drain(..).for_each(evaluated);
     }
 
