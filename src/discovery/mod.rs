@@ -13,6 +13,7 @@ mod environment;
 mod files;
 mod host;
 pub mod index;
+mod look_ahead;
 pub mod modules;
 mod paths;
 mod replay_writer;

@@ -12,6 +12,7 @@ use super::decline::Refusal;
 use super::environment::Environment;
 use super::host::{HandOff, SearchHost, Visit};
 use super::index::{AUTO_PATH, Evaluator, Progress};
+use super::look_ahead::LookAhead;
 use super::paths::path;
 use super::replay_writer::ReplayWriter;
 use crate::os::Unread;
@@ -30,8 +31,8 @@ pub async fn search(
 ) -> Result<(), Outcome> {
     environment.memory().borrow_mut().begin_search();
     let (evaluator, replays) = (Evaluator::new(environment), ReplayWriter::new(environment));
-    let (indexed, pending) = (HashSet::default(), folders.clone());
-    let mut walk = PathWalk { environment, host, evaluator, replays, indexed, pending };
+    let ((look_ahead, indexed), pending) = (Default::default(), folders.clone());
+    let mut walk = PathWalk { environment, host, evaluator, replays, look_ahead, indexed, pending };
     let flow = walk.folders(folders).await;
     walk.yield_to_host();
     environment.memory().borrow().fill_cache();
@@ -44,6 +45,7 @@ struct PathWalk<'h, H> {
     host: &'h H,
     evaluator: Evaluator<'h>,
     replays: ReplayWriter<'h>,
+    look_ahead: LookAhead,
     /// Folders whose index has run to its end.
     indexed: HashSet<Box<[u8]>, RandomState>,
     /// The folders to come, the next one last.
@@ -135,7 +137,11 @@ impl<'h, H: SearchHost> PathWalk<'h, H> {
         let (mut position, mut has_prefetched) = (0, false);
         while position < folder.own_position() {
             if !has_prefetched && self.evaluator.files.is_slow() {
-                self.prefetch(folder, position);
+                self.look_ahead.prefetch(
+                    &mut self.evaluator,
+                    (folder, position),
+                    self.pending.iter().rev(),
+                );
                 has_prefetched = true;
             }
             if let Some(length) = self.replay(folder, position..folder.own_position()) {
@@ -146,33 +152,6 @@ impl<'h, H: SearchHost> PathWalk<'h, H> {
             position += 1;
         }
         Ok(())
-    }
-
-    /// Has all read at once that the rest of the search is known to need.
-    fn prefetch(&mut self, folder: &SearchFolder, start: usize) {
-        let files = &mut self.evaluator.files;
-        files.turn_to(None);
-        folder.slots[start..].iter().for_each(|slot| _ = files.prefetch_index(folder, slot));
-        files.prefetch_folders(self.pending.iter().rev());
-        // A replay names the files that its indexes source. Other indexes are evaluated to find out.
-        let (mut sourcing, mut position) = (Vec::new(), start);
-        while let Some(slot) = folder.slots.get(position).filter(|_| folder.lister == Lister::Disk)
-        {
-            let replay = slot.replays.get(0);
-            match &replay {
-                Some(replay) => self.evaluator.prefetch_replayed_files(replay),
-                None => sourcing.push(position),
-            }
-            position += replay.map_or(1, |replay| replay.length);
-        }
-        for _ in 0..MAX_SPLIT_DEPTH {
-            sourcing.retain(|&position| match self.evaluator.files.index(folder, position) {
-                Some(Ok(file)) => {
-                    self.evaluator.prefetch_sourced_files(folder.slots[position].dir(), &file)
-                }
-                _ => false,
-            });
-        }
     }
 
     /// `read` gives an index's text, or only its digest.

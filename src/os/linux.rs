@@ -95,7 +95,9 @@ impl Reader {
         call: impl FnOnce(RawFd, &CStr) -> io::Result<T>,
     ) -> io::Result<T> {
         let (head, tail) = path.split_at(shared);
-        if shared > 0 && self.folder.as_ref().is_none_or(|(open, _)| open != head) {
+        let is_open = |reader: &Self| reader.folder.as_ref().is_some_and(|(open, _)| open == head);
+        // A folder has only one index of its own, which is not worth opening it for.
+        if shared > 0 && !is_open(self) && tail.contains(&b'/') {
             self.close_all();
             let opened = CString::new(head)
                 .map_err(Into::into)
@@ -103,7 +105,7 @@ impl Reader {
             self.folder = opened.ok().map(|folder| (head.to_vec(), folder));
         }
         let (at, name) = match &self.folder {
-            Some((_, folder)) if shared > 0 => (folder.as_raw_fd(), tail),
+            Some((_, folder)) if is_open(self) => (folder.as_raw_fd(), tail),
             _ => (libc::AT_FDCWD, path),
         };
         name.clone_into(&mut self.name);

@@ -10,6 +10,9 @@ mod access;
 #[cfg(unix)]
 #[path = "unix_attributes.rs"]
 mod attributes;
+#[cfg(all(target_os = "linux", not(feature = "portable")))]
+#[path = "linux_cores.rs"]
+mod cores;
 mod environment;
 mod files;
 mod launch;
@@ -35,6 +38,8 @@ mod system;
 mod tests;
 mod whole;
 
+#[cfg(all(target_os = "linux", not(feature = "portable")))]
+pub use cores::spawn_on_other_core;
 pub use environment::{arguments, lib_beside_program, own_program, say, variable, wants_colour};
 pub use files::{
     DRAFT_PREFIX, Fetched, Kind, MAX_BYTES, Stamp, Storage, Unread, entries, microseconds, reason,
@@ -49,6 +54,8 @@ pub use native_path::NativePath;
 pub use process::{Confined, Supervisor, end_like, replace_process, run_in_foreground};
 pub use reader::Reader;
 pub use replace::{publish, replace_file};
+#[cfg(any(not(target_os = "linux"), feature = "portable"))]
+pub use system::spawn_thread as spawn_on_other_core;
 pub use system::{
     IS_WINDOWS, NAME_ENCODING, call_kernel, errno_of, identity, is_executable, is_writable,
     spawn_thread, user_cache_folder,

@@ -225,6 +225,18 @@ impl<'h> SearchFiles<'h> {
         }
     }
 
+    /// The same for one that an index is going to put on `auto_path`.
+    pub fn prefetch_new_folder(&mut self, name: &[u8]) {
+        if self.host.memory().borrow().met_in_this_search(name).is_none() {
+            self.prefetch_folders([&name.to_vec()].into_iter());
+        }
+    }
+
+    /// A folder that has been listed since a script last ran.
+    pub fn listed_lately(&self, name: &[u8]) -> Option<Rc<SearchFolder>> {
+        self.host.memory().borrow().folder(name).filter(|folder| folder.listed_in.get() == self.era)
+    }
+
     /// The search is about to go through the subfolders of this folder, or has left them.
     pub fn turn_to(&mut self, folder: Option<&SearchFolder>) {
         let is_worth = |folder: &&SearchFolder| {
@@ -248,10 +260,10 @@ impl<'h> SearchFiles<'h> {
 
     /// The same, as far as no script has to run for it.
     pub fn list_without_scripts(&mut self, name: &[u8]) -> Listed {
-        let known = self.remembered(name);
-        if let Some(folder) = known.as_ref().filter(|folder| folder.listed_in.get() == self.era) {
-            return Listed::Folder(Rc::clone(folder));
+        if let Some(folder) = self.listed_lately(name) {
+            return Listed::Folder(folder);
         }
+        let known = self.remembered(name);
         let folder = match self.locate_folder(name) {
             PathLocation::Native(native) if !self.mounts.has_mounts_in(self.host.files(), name) => {
                 match self.list_natively(name, &native, known) {

@@ -94,7 +94,7 @@ impl BulkReader {
         if self.thread.is_none() {
             shared.next.store(chunk + 1, Relaxed);
             let shared = Arc::clone(shared);
-            self.thread = Some(os::spawn_thread(move || {
+            self.thread = Some(os::spawn_on_other_core(move || {
                 let mut reader = Reader::default();
                 guard(|| while shared.read_next(&mut reader) {}, drop);
             }));

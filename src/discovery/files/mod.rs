@@ -10,6 +10,7 @@ mod host_files;
 mod mounts;
 mod paced_reader;
 mod read_ahead;
+mod read_queue;
 
 pub use bulk::BulkReader;
 pub use host_files::{FileSystem, HostFiles, NoMounts};

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use once_cell::sync::Lazy;
 
 use super::bulk::BulkReader;
-use super::read_ahead::{ReadAhead, ReadKind, ReadRequest, SLOW_CALL};
+use super::read_ahead::{ReadAhead, ReadRequest, SLOW_CALL};
 use crate::os::{self, Fetched, NativePath, Reader, Unread};
 
 /// A second core helps only after this many reads with no script between them. Those also show
@@ -113,8 +113,7 @@ impl PacedReader {
     /// Reading begins with the next fetch. Returns whether the request is new.
     pub fn prefetch(&mut self, request: ReadRequest) -> bool {
         self.is_idle = true;
-        // What an index sources is needed before the indexes that follow it.
-        self.ahead.get_or_insert_default().enqueue(request, request.kind == ReadKind::File(0))
+        self.ahead.get_or_insert_default().enqueue(request)
     }
 
     pub fn is_prefetched(&self, path: &NativePath) -> bool {

@@ -3,13 +3,14 @@
 //! They only fill a table. The search takes from it in Tcl's order, and reads for itself
 //! whatever the table cannot vouch for. No thread is left when a script runs.
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::HashMap;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use foldhash::fast::RandomState;
 
+use super::read_queue::ReadQueue;
 use crate::guard::guard;
 use crate::os::{self, Fetched, NativePath, Reader, Stamp, Unread};
 
@@ -73,13 +74,13 @@ struct Prefetched {
     witness: Option<(usize, Stamp)>,
 }
 
-/// The parts of an [`ReadRequest`].
+/// The parts of a [`ReadRequest`].
 type QueuedRead = (Arc<[u8]>, ReadKind, Option<Box<Stamp>>);
 
 /// It has an entry for each file of a large folder, so what is large in one is boxed.
 #[derive(Default)]
 struct ReadTable {
-    queue: VecDeque<QueuedRead>,
+    queue: ReadQueue<QueuedRead>,
     /// `None` while it is queued or being read.
     answers: HashMap<Arc<[u8]>, Option<Box<Prefetched>>, RandomState>,
     era: u32,
@@ -101,13 +102,13 @@ impl SharedTable {
         self.table.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Reads the first in the queue, which must not be empty, with the table unlocked.
+    /// Reads the next in the queue, with the table unlocked.
     fn serve<'t>(
         &'t self,
         mut table: MutexGuard<'t, ReadTable>,
         reader: &mut Reader,
     ) -> MutexGuard<'t, ReadTable> {
-        let Some((path, kind, known)) = table.queue.pop_front() else { return table };
+        let Some(((path, kind, known), ticket)) = table.queue.pop() else { return table };
         let (era, known) = (table.era, known.map(|stamp| *stamp));
         drop(table);
         let start = Instant::now();
@@ -127,6 +128,7 @@ impl SharedTable {
             witness.filter(|(_, stamp)| stamp.is_older_than(SETTLING_SECONDS, os::unix_time()));
         let answer = Box::new(Prefetched { result, kind, era, witness });
         let mut table = self.lock();
+        table.queue.finish(ticket);
         table.answers.insert(path, Some(answer));
         table.calls += 1;
         table.slow_calls += usize::from(was_slow);
@@ -138,7 +140,7 @@ impl SharedTable {
 
     fn work(&self) {
         let (mut reader, mut table) = (Reader::default(), self.lock());
-        while !table.stopping && !table.queue.is_empty() {
+        while !table.stopping && table.queue.len() > 0 {
             table = self.serve(table, &mut reader);
         }
         table.workers -= 1;
@@ -154,26 +156,26 @@ pub struct ReadAhead {
 
 impl ReadAhead {
     /// Queues a read, unless it has been queued before. Returns whether it is new.
-    pub fn enqueue(&mut self, request: ReadRequest, is_urgent: bool) -> bool {
+    pub fn enqueue(&mut self, request: ReadRequest) -> bool {
         let mut table = self.shared.lock();
         if table.answers.contains_key(&**request.path) {
             return false;
         }
         let path = Arc::from(&**request.path);
         table.answers.insert(Arc::clone(&path), None);
-        let job = (path, request.kind, request.known.map(Box::new));
-        if is_urgent {
-            table.queue.push_front(job)
-        } else {
-            table.queue.push_back(job)
-        }
+        let shared = if let ReadKind::File(shared) = request.kind { shared } else { 0 };
+        table
+            .queue
+            .push(&request.path[..shared], (path, request.kind, request.known.map(Box::new)));
         true
     }
 
     /// Has threads work on the queue. Without any, the taker does it all.
     pub fn start(&mut self) {
         let mut table = self.shared.lock();
-        let more = WIDTH.saturating_sub(table.workers).min(table.queue.len().saturating_sub(1));
+        // The taker is as quick with a single read.
+        let wanted = if table.workers + table.queue.len() > 1 { table.queue.len() } else { 0 };
+        let more = WIDTH.saturating_sub(table.workers).min(wanted);
         table.workers += more;
         drop(table);
         for _ in 0..more {
@@ -197,7 +199,8 @@ impl ReadAhead {
     ) -> Option<Result<Fetched, Unread>> {
         let mut table = self.shared.lock();
         while table.answers.get(&**request.path)?.is_none() {
-            table = if table.queue.is_empty() {
+            // To help the threads could hold the search up behind a read that it needs much later.
+            table = if table.workers > 0 || table.queue.len() == 0 {
                 table.is_awaited = true;
                 self.shared.answered.wait(table).unwrap_or_else(PoisonError::into_inner)
             } else {

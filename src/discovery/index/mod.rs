@@ -15,6 +15,7 @@ mod definitions;
 mod expression;
 mod files;
 mod idioms;
+mod preview;
 mod questions;
 mod run;
 mod scopes;

@@ -214,7 +214,7 @@ impl<'h> Evaluator<'h> {
     }
 
     /// Has the files read ahead that a replay is about to ask for.
-    pub fn prefetch_replayed_files(&mut self, replay: &Replay) {
+    pub(super) fn prefetch_replayed_files(&mut self, replay: &Replay) {
         for_each_question(&replay.questions, |Recorded { question, words, .. }| {
             if let (IndexQuestion::Source | IndexQuestion::SourceIndex, [file, ..]) =
                 (question, words)

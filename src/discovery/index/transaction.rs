@@ -22,11 +22,6 @@ pub(super) struct Checkpoint {
     evaluated: usize,
 }
 
-/// Whether `source` may begin a command here, and not only be an element of a load script.
-fn may_source(script: &[u8]) -> bool {
-    memchr::memmem::find_iter(script, b"source").any(|at| !script[..at].ends_with(b"list "))
-}
-
 impl Evaluator<'_> {
     /// Brings the host's frame up to date, and expects its scripts to change anything.
     pub fn yield_to_host(&mut self) {
@@ -59,7 +54,7 @@ impl Evaluator<'_> {
         }
     }
 
-    fn within_file(
+    pub(super) fn within_file(
         &mut self,
         file: &SourceFile,
         encoding: Encoding,
@@ -93,22 +88,6 @@ impl Evaluator<'_> {
             })
         };
         self.declined.iter().find_map(within).unwrap_or(Refusal::Syntax(0))
-    }
-
-    /// Evaluates an index with no effect, only to have the files that it sources read together.
-    /// Returns whether there were new ones, which may source more.
-    pub fn prefetch_sourced_files(&mut self, dir: &[u8], file: &SourceFile) -> bool {
-        let Some(encodings) = self.files.encodings().filter(|_| may_source(&file.contents)) else {
-            return false;
-        };
-        self.has_prefetched = Some(false);
-        self.peek(&file.path, |this| {
-            this.assign(b"dir", Some(dir.to_vec()))?;
-            this.within_file(file, encodings.index, |this, script| {
-                this.top_level(script, SourceMode::Inline).map(drop)
-            })
-        });
-        self.has_prefetched.take() == Some(true)
     }
 
     pub fn resume(&mut self, file: &[u8], rest: &[u8]) -> Result<Progress, Decline> {
@@ -208,7 +187,11 @@ impl Evaluator<'_> {
         self.peek(file, |this| this.run(|run| run.condition(run.copy(condition))))
     }
 
-    fn peek<T>(&mut self, file: &[u8], look: impl FnOnce(&mut Self) -> Evaluated<T>) -> Option<T> {
+    pub(super) fn peek<T>(
+        &mut self,
+        file: &[u8],
+        look: impl FnOnce(&mut Self) -> Evaluated<T>,
+    ) -> Option<T> {
         self.transcript.clear();
         let start = self.checkpoint();
         let value = self.transaction(Some(file), look).ok();
@@ -261,7 +244,11 @@ impl Evaluator<'_> {
         value
     }
 
-    fn top_level(&mut self, mut rest: &[u8], sourcing: SourceMode) -> Evaluated<Progress> {
+    pub(super) fn top_level(
+        &mut self,
+        mut rest: &[u8],
+        sourcing: SourceMode,
+    ) -> Evaluated<Progress> {
         loop {
             match self.next_command(&mut rest, sourcing) {
                 Ok(Some(Progress::Finished)) => {}
