@@ -8,24 +8,23 @@ namespace eval bench {
         "Eight packages" $eight]
 }
 
-# The least that `program` can cost: stock Tcl, given the offers that it takes and no search.
-proc bench::floorOf {setup program} {
-    set listing {
-        foreach name [package names] {
-            set offer [list package ifneeded $name [package provide $name]]
-            if {[package provide $name] ne "" && [{*}$offer] ne ""} {
-                puts [list {*}$offer [{*}$offer]]
-            }
+# Prints what stock Tcl needs in place of its searches: the offers that the program has taken.
+set bench::printFloor {
+    foreach name [package names] {
+        set offer [list package ifneeded $name [package provide $name]]
+        if {[package provide $name] ne "" && [{*}$offer] ne ""} {
+            puts [list {*}$offer [{*}$offer]]
         }
     }
-    return "[printed "$setup\n$program\n$listing" stock]\npackage unknown {}"
+    puts {package unknown {}}
 }
 
 # The script of each way to run a program. The cache is warm.
 proc bench::ways {setup program {ending {}}} {
     set load [list load $::measure::library]
     set cache [list rpackage::configure -cache [file join $::measure::scratch cache]]
-    set starts [dict create stock {} rpackage $load cached "$load\n$cache" floor [floorOf $setup $program]]
+    set floor [printed "$setup\n$program\n$::bench::printFloor" stock]
+    set starts [dict create stock {} rpackage $load cached "$load\n$cache" floor $floor]
     set files [dict map {way start} $starts {write $way.tcl "$start\n$setup\n$program\n$ending"}]
     exec [info nameofexecutable] [dict get $files cached]
     return $files

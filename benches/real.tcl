@@ -1,15 +1,23 @@
 # Debian's own programs, unedited, under the variables that `rpackage env` prints. run.tcl sources
 # this file.
 
-# A graphical program is ended when it first waits for its user, and says what it has loaded.
+# A graphical program is ended when it first waits for its user, and says what it has loaded. The
+# variables FIRST and LAST can name a script to run before it, and one in place of that report.
 proc bench::untilItWaits {script args} {
     list tclsh [write [file tail $script] [string cat [list set argv0 $script] \n [list set argv $args] \n {
         proc report {args} {
+            if {[info exists ::env(LAST)]} {
+                source $::env(LAST)
+                exit
+            }
             puts [lmap name [lsort [package names]] {
                 if {$name eq "rpackage" || [package provide $name] eq ""} continue
                 list $name [package provide $name]
             }]
             exit
+        }
+        if {[info exists env(FIRST)]} {
+            source $env(FIRST)
         }
         package require Tk
         interp alias {} vwait {} report
@@ -56,11 +64,16 @@ proc bench::real {} {
     set home HOME=[file dirname [write home/.keep {}]]
     set starts [dict create stock {} rpackage [variablesOf] \
         cached [variablesOf -cache [file join $::measure::scratch cache]]]
-    columns "Real programs" Stock rpackage Cached Stock/ours Stock/cached
+    columns "Real programs" Stock rpackage Cached Stock/ours Stock/cached Stock/floor
     dict for {label command} [realPrograms] {
         set ways [dict map {way variables} $starts {list env $home {*}$variables {*}$command}]
         # The first run of a program may set its home folder up.
         outputOf {*}[dict get $ways stock]
+        set hasFloor [string match tkabber* $label]
+        if {$hasFloor} {
+            set offers [exec env $home LAST=[write last.tcl $::bench::printFloor] {*}$command]
+            dict set ways floor [list env $home FIRST=[write floor.tcl $offers] {*}$command]
+        }
         set outputs [lmap words [dict values $ways] {outputOf {*}$words}]
         if {[llength [lsort -unique $outputs]] != 1 || [string trim [lindex $outputs 0]] eq ""} {
             error "the output of $label is empty or differs:\n[join $outputs \n----\n]"
@@ -68,7 +81,8 @@ proc bench::real {} {
         # A short program takes more rounds to show through the noise.
         set rounds [expr {max(11, 3000000 / [wallTime {*}[dict get $ways stock] >& /dev/null])}]
         set samples [inTurn $rounds [dict map {way words} $ways {list {*}$words >& /dev/null}] wallTime]
-        cells $label {*}[lmap times [dict values $samples] {duration [median $times]}] \
-            [ratio $samples stock rpackage] [ratio $samples stock cached]
+        cells $label {*}[lmap way [dict keys $starts] {duration [median [dict get $samples $way]]}] \
+            [ratio $samples stock rpackage] [ratio $samples stock cached] \
+            [expr {$hasFloor ? [ratio $samples stock floor] : ""}]
     }
 }

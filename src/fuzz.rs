@@ -1,15 +1,14 @@
 //! What the fuzzers under `fuzz/` check of any input. A finding goes into `INPUTS`.
 #![forbid(unsafe_code)]
 
-use std::cell::RefCell;
-
 use bumpalo::Bump;
 
 use crate::autoload::command_index;
+use crate::discovery::Variable;
+use crate::discovery::fake_tcl::FakeTcl;
 use crate::discovery::index::Evaluator;
-use crate::discovery::{Encodings, Environment, FileSystem, HostFiles, Memory, Variable};
 use crate::os::Unread;
-use crate::resolver::{Database, Registry};
+
 use crate::script::{Encoding, Parser, list};
 use crate::text::Text;
 use crate::toolbox::lock::LockFile;
@@ -59,7 +58,8 @@ pub fn script(input: &[u8]) {
 
 /// An index that is declined leaves nothing behind.
 pub fn index(input: &[u8]) {
-    let (host, script) = (NoHost::default(), Encoding::Utf8.read_script(input).unwrap_or_default());
+    let (host, script) =
+        (FakeTcl::default(), Encoding::Utf8.read_script(input).unwrap_or_default());
     let mut evaluator = Evaluator::new(&host);
     evaluator.set(b"dir", b"/a b");
     let declined = evaluator.resume(b"/a b/pkgIndex.tcl", &script).is_err();
@@ -85,53 +85,6 @@ impl Files for OneFile<'_> {
 
     fn query(&self, _: &[&[u8]]) -> Option<Text> {
         None
-    }
-}
-
-#[derive(Default)]
-struct NoHost {
-    database: RefCell<Database>,
-    memory: RefCell<Memory>,
-}
-
-impl Registry for NoHost {
-    fn database(&self) -> &RefCell<Database> {
-        &self.database
-    }
-
-    fn provided(&self, name: &[u8]) -> Option<Text> {
-        (name == b"Tcl").then(|| "8.6.13".into())
-    }
-}
-
-impl Environment for NoHost {
-    fn encodings(&self) -> Option<Encodings> {
-        Some(Encodings::UTF8)
-    }
-
-    fn memory(&self) -> &RefCell<Memory> {
-        &self.memory
-    }
-
-    fn variable(&self, _: &[u8]) -> Variable {
-        Variable::Unset
-    }
-
-    fn set_variable(&self, _: &[u8], _: Option<&[u8]>) {}
-
-    fn query(&self, _: &[&[u8]]) -> Option<Text> {
-        Some("8.6".into())
-    }
-
-    fn files(&self) -> &dyn HostFiles {
-        self
-    }
-}
-
-/// So that no input reaches the disk.
-impl HostFiles for NoHost {
-    fn file_system(&self, _: &[u8]) -> FileSystem {
-        FileSystem::Scripted
     }
 }
 

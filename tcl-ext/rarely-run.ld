@@ -1,6 +1,6 @@
 /*
- * Moves the code that a program's start never runs away from the rest: the toolbox, the C
- * functions, the crates that only those use, and what prints a backtrace. The kernel
+ * Moves the code that a usual start does not run away from the rest: the toolbox, the C functions,
+ * the crates that only those use, our autoloader, threads, and what prints a backtrace. The kernel
  * maps the neighbours of each page that is touched, so this spares a start both time and memory.
  * tests/installed/resources.test bounds what is left.
  */

@@ -10,6 +10,8 @@
 pub mod cache;
 mod decline;
 mod environment;
+#[cfg(any(test, fuzzing))]
+pub mod fake_tcl;
 mod files;
 mod host;
 pub mod index;

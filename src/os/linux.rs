@@ -20,7 +20,9 @@ pub struct Reader {
     /// Consecutive descriptors, all ours.
     open: Range<RawFd>,
     /// The last folder that a path began with, to spare the kernel walking there again.
-    folder: Option<(Text, OwnedFd)>,
+    folder: Option<OwnedFd>,
+    /// Its path, with a final separator.
+    folder_path: Text,
     /// The last device met, and its kind.
     device: Option<(u64, Storage)>,
     name: Text,
@@ -72,7 +74,8 @@ impl Reader {
             Some(known) if known.matches(&stamp) && stamp.storage.has_lasting_stamps() => None,
             _ => Some(list(folder.as_raw_fd()).ok_or(Unread::Unreadable)?),
         };
-        self.folder = Some(([path.strip_suffix(b"/").unwrap_or(path), b"/"].concat(), folder));
+        self.folder = Some(folder);
+        self.folder_path = [path.strip_suffix(b"/").unwrap_or(path), b"/"].concat();
         Ok(Fetched { stamp, contents })
     }
 
@@ -95,17 +98,17 @@ impl Reader {
         call: impl FnOnce(RawFd, &CStr) -> io::Result<T>,
     ) -> io::Result<T> {
         let (head, tail) = path.split_at(shared);
-        let is_open = |reader: &Self| reader.folder.as_ref().is_some_and(|(open, _)| open == head);
+        let is_open = self.folder.is_some() && self.folder_path == head;
         // A folder has only one index of its own, which is not worth opening it for.
-        if shared > 0 && !is_open(self) && tail.contains(&b'/') {
+        if shared > 0 && !is_open && tail.contains(&b'/') {
             self.close_all();
-            let opened = CString::new(head)
-                .map_err(Into::into)
-                .and_then(|name| open_owned(libc::AT_FDCWD, &name, libc::O_PATH));
-            self.folder = opened.ok().map(|folder| (head.to_vec(), folder));
+            let name = CString::new(head).ok();
+            self.folder =
+                name.and_then(|name| open_owned(libc::AT_FDCWD, &name, libc::O_PATH).ok());
+            head.clone_into(&mut self.folder_path);
         }
         let (at, name) = match &self.folder {
-            Some((_, folder)) if is_open(self) => (folder.as_raw_fd(), tail),
+            Some(folder) if self.folder_path == head => (folder.as_raw_fd(), tail),
             _ => (libc::AT_FDCWD, path),
         };
         name.clone_into(&mut self.name);

@@ -8,6 +8,8 @@ use super::system::spawn_thread;
 
 /// `None` too if the process has no other core.
 ///
+/// Descriptors may be the thread's own, so `work` must neither be given one nor pass one back.
+///
 /// The scheduler often starts a thread on its maker's core, and takes longer to move it than the
 /// work lasts. So it is put on another, and is then free to move again.
 pub fn spawn_on_other_core(work: impl FnOnce() + Send + 'static) -> Option<JoinHandle<()>> {

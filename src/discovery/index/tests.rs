@@ -1,71 +1,14 @@
 //! The evaluator alone. What it accepts is compared with Tcl by the conformance tests.
 
-use std::cell::RefCell;
-
 use bytes::Bytes;
 
 use super::{Evaluator, Progress};
-use crate::discovery::cache::{Fingerprint, Memory, Replay, SourceFile};
-use crate::discovery::environment::Environment;
-use crate::discovery::vocabulary::{Definition, Encodings, Variable};
-use crate::resolver::{Batch, Database, Registry};
+use crate::discovery::cache::{Fingerprint, Replay, SourceFile};
+use crate::discovery::fake_tcl::FakeTcl;
+use crate::discovery::vocabulary::{Definition, Encodings};
+use crate::resolver::Batch;
 use crate::script::Encoding;
 use crate::text::{Text, lossy};
-
-/// Tcl 8.6.13, with one global variable.
-#[derive(Default)]
-struct FakeTcl {
-    database: RefCell<Database>,
-    memory: RefCell<Memory>,
-    global: RefCell<Text>,
-    defined: RefCell<Vec<Definition>>,
-}
-
-impl Registry for FakeTcl {
-    fn database(&self) -> &RefCell<Database> {
-        &self.database
-    }
-
-    fn provided(&self, name: &[u8]) -> Option<Text> {
-        (name == b"Tcl").then(|| "8.6.13".into())
-    }
-}
-
-impl Environment for FakeTcl {
-    fn encodings(&self) -> Option<Encodings> {
-        Some(Encodings::UTF8)
-    }
-
-    fn memory(&self) -> &RefCell<Memory> {
-        &self.memory
-    }
-
-    fn variable(&self, name: &[u8]) -> Variable {
-        if name == b"::g" {
-            Variable::Scalar(self.global.borrow().clone())
-        } else {
-            Variable::Unset
-        }
-    }
-
-    fn set_variable(&self, _: &[u8], _: Option<&[u8]>) {}
-
-    fn query(&self, words: &[&[u8]]) -> Option<Text> {
-        Some(if words == [b"::pwd"] { "/here" } else { "" }.into())
-    }
-
-    fn accepts(&self, _: &Definition) -> bool {
-        true
-    }
-
-    fn define(&self, definition: &Definition) {
-        self.defined.borrow_mut().push(definition.clone());
-    }
-
-    fn falls_back_to_global(&self, _: &[u8]) -> bool {
-        true
-    }
-}
 
 /// The replay of an index in `/d`, or why Tcl has to source it.
 fn evaluate(tcl: &FakeTcl, script: &str) -> Result<Replay, String> {
@@ -108,7 +51,8 @@ fn scripts_have_these_results() {
         ("switch -glob -- ab {b {list 1} a* - c {list 2}}", "2"),
         ("expr {![interp issafe] && \"a\" in {a b} ? 1 : 0}", "1"),
     ] {
-        let tcl = FakeTcl { global: RefCell::new("G".into()), ..FakeTcl::default() };
+        let tcl = FakeTcl::default();
+        tcl.global.replace("G".into());
         let replay = evaluate(&tcl, &format!("package ifneeded p 1 [{script}]")).unwrap();
         assert_eq!(
             Vec::from_iter(replay.offers.offers().map(|offer| lossy(&offer.script))),

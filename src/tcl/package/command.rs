@@ -9,13 +9,13 @@ use crate::resolver::{self, Offer, Outcome, Preference, Registry, Request};
 use crate::tcl::ffi::{Choices, Flow, Obj, Reply, later};
 use crate::version::{Version, satisfies_written};
 
-type Subcommand = fn(&Rc<Packages>, &[Obj]) -> Reply;
+type SubcommandHandler = fn(&Rc<Packages>, &[Obj]) -> Reply;
 
 macro_rules! subcommands {
     ($($extra:expr)?) => {
         Choices::new(c"option", [
             $($extra,)?
-            (c"forget", forget as Subcommand),
+            (c"forget", forget as SubcommandHandler),
             (c"ifneeded", ifneeded),
             (c"names", names),
             (c"prefer", prefer),
@@ -30,8 +30,9 @@ macro_rules! subcommands {
     };
 }
 
-static SUBCOMMANDS: Choices<Subcommand, 11> = subcommands!();
-static WITH_FILES: Choices<Subcommand, 12> = subcommands!((c"files", files as Subcommand));
+static SUBCOMMANDS: Choices<SubcommandHandler, 11> = subcommands!();
+static WITH_FILES: Choices<SubcommandHandler, 12> =
+    subcommands!((c"files", files as SubcommandHandler));
 
 static PREFERENCES: Choices<Preference, 2> =
     Choices::new(c"preference", [(c"latest", Preference::Latest), (c"stable", Preference::Stable)]);
