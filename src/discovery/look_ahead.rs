@@ -34,6 +34,7 @@ impl LookAhead {
             folder.lister == Lister::Disk && self.previewed.insert(folder.name.clone())
         });
 
+        evaluator.files.is_looking_ahead = true;
         // A replay names the files that its indexes need. Other indexes are evaluated to find out.
         let mut unknown = Vec::new();
         for (folder, start) in &folders {
@@ -55,5 +56,6 @@ impl LookAhead {
                 _ => false,
             });
         }
+        evaluator.files.is_looking_ahead = false;
     }
 }

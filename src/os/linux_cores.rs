@@ -8,8 +8,7 @@ use super::system::spawn_thread;
 
 /// `None` too if the process has no other core.
 ///
-/// Descriptors may be the thread's own, so `work` must neither be given one nor pass one back.
-///
+
 /// The scheduler often starts a thread on its maker's core, and takes longer to move it than the
 /// work lasts. So it is put on another, and is then free to move again.
 pub fn spawn_on_other_core(work: impl FnOnce() + Send + 'static) -> Option<JoinHandle<()>> {
@@ -17,7 +16,6 @@ pub fn spawn_on_other_core(work: impl FnOnce() + Send + 'static) -> Option<JoinH
     let (gate, wait) = mpsc::channel();
     let thread = spawn_thread(move || {
         _ = wait.recv();
-        use_own_descriptors();
         work();
         _ = wait.recv();
     })?;
@@ -43,12 +41,4 @@ fn allowed_cores() -> Option<(libc::cpu_set_t, libc::cpu_set_t)> {
         libc::CPU_CLR(own.filter(|&own| own < 8 * size_of_val(&all))?, &mut others);
         (libc::CPU_COUNT(&others) > 0).then_some((all, others))
     }
-}
-
-/// Gives this thread a copy of the table of descriptors, as `fork` would. Two threads that open
-/// and close files in one table wait for its lock. An older kernel refuses, and the table is shared.
-fn use_own_descriptors() {
-    const NONE: libc::c_uint = libc::c_uint::MAX;
-    // SAFETY: the range holds no descriptor, so none is closed.
-    unsafe { libc::syscall(libc::SYS_close_range, NONE, NONE, libc::CLOSE_RANGE_UNSHARE) };
 }

@@ -48,20 +48,13 @@ fn only_the_new_thread_blocks_signals() {
 #[test]
 #[cfg(all(target_os = "linux", not(feature = "portable")))]
 fn a_thread_on_another_core_leaves_its_maker_as_it_was() {
-    use std::io::{Read, Write};
-
     let cores = || {
         let status = fs::read_to_string("/proc/thread-self/status").unwrap();
         status.lines().find(|line| line.starts_with("Cpus_allowed_list")).unwrap().to_owned()
     };
-    let (before, (mut output, mut input)) = (cores(), std::io::pipe().unwrap());
+    let before = cores();
     let has_two_cores = before.contains(['-', ',']);
     let thread = super::spawn_on_other_core(|| {});
     assert_eq!(thread.map(|thread| thread.join().is_ok()), has_two_cores.then_some(true));
     assert_eq!(cores(), before);
-
-    // It has neither closed a descriptor nor kept one open.
-    input.write_all(b"x").unwrap();
-    drop(input);
-    assert_eq!(output.read_to_end(&mut Vec::new()).unwrap(), 1);
 }

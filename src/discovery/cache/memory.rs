@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use bytes::Bytes;
 
-use super::folder::{Era, RecordState, SearchFolder};
+use super::folder::{CacheEntry, Era, RecordState, SearchFolder};
 use super::store::Cache;
 use crate::discovery::files::{Mounts, Pace};
 use crate::os::{self, Stamp};
@@ -118,7 +118,7 @@ impl Memory {
     /// Writes the records that the cache lacks.
     pub(in crate::discovery) fn fill_cache(&self) {
         let Some(cache) = &self.cache else { return };
-        // A replay can hold the offers of an index in another folder.
+        // A replay can hold the offers or the procedures of an index in another folder.
         let has_secrets =
             LazyCell::new(|| self.folders.values().any(|folder| folder.has_become_private()));
         for folder in self.folders.values() {
@@ -129,6 +129,11 @@ impl Memory {
                 }
                 _ => continue,
             };
+            if is_due && *has_secrets {
+                folder
+                    .cached
+                    .update(|entry| entry.map(|entry| CacheEntry { is_public: false, ..entry }));
+            }
             let checksum = is_due.then(|| cache.store(folder)).flatten();
             folder.set_record_state(checksum.map_or(RecordState::Final, RecordState::Current));
         }

@@ -42,6 +42,8 @@ pub struct SearchFiles<'h> {
     disk: PacedReader,
     era: Era,
     now: (i64, i64),
+    /// While it is set, no mounted file is read, since its handler would see a call that Tcl may never make.
+    pub is_looking_ahead: bool,
 }
 
 impl<'h> SearchFiles<'h> {
@@ -55,6 +57,7 @@ impl<'h> SearchFiles<'h> {
             disk,
             era: memory.next_era(),
             now: os::unix_time(),
+            is_looking_ahead: false,
         }
     }
 
@@ -104,11 +107,11 @@ impl<'h> SearchFiles<'h> {
             PathLocation::Native(path) => {
                 Some(self.disk.fetch(ReadRequest { path: &path, kind: ReadKind::File(0), known }))
             }
-            PathLocation::Mounted(_) => {
+            PathLocation::Mounted(_) if !self.is_looking_ahead => {
                 self.disk.pause();
                 Some(self.host.files().fetch(file, known.as_ref()))
             }
-            PathLocation::Doubtful => None,
+            PathLocation::Mounted(_) | PathLocation::Doubtful => None,
         }
     }
 

@@ -79,7 +79,11 @@ pub fn accepts(interp: Interp, definition: &Definition) -> bool {
         }
         Definition::Variable { name, value } => match look_up(interp, name) {
             Variable::Unset => !name.starts_with(b"::env("),
-            Variable::Scalar(present) => present == *value,
+            // With this value it may be another name for `auto_path`, which is written first.
+            Variable::Scalar(present) => {
+                present == *value
+                    && interp.variable("::auto_path").is_none_or(|path| path.bytes() != present)
+            }
             Variable::Opaque => false,
         },
     }
