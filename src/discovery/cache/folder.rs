@@ -5,6 +5,7 @@
 //! | The listing | Until a script runs. In an archive, until the mounts change | The folder's stamp vouches for it, or a new listing is the same |
 //! | An index | Until a script runs. If the cache vouches for it, while the listing's stamp holds | Its stamp vouches for it, or its text is the same |
 //! | A replay | Never | Its indexes hold, and its questions get the same answers |
+//! | A text that is still in its record | Never | Its digest is the one that the record's head had |
 //!
 //! [`stamp_vouches`] says when a stamp is enough within a process. `snapshot.rs` says what the cache
 //! may vouch for, which is the one inexact step. That is why an index from the cache is opened and
