@@ -42,9 +42,10 @@ bench-windows: windows ## measure against stock Tcl, both under Wine
 
 test-portable: $(RPACKAGE_STUBS_EXTENSION) ## the conformance tests on the code that macOS and the BSDs use
 	$(CARGO) build --features portable
-	cp $(CARGO_TARGET_DIR)/debug/librpackage$(SUFFIX) $(BUILD)/portable$(SUFFIX)
-	strip -S $(BUILD)/portable$(SUFFIX)
-	$(call conform,$(TCLSH),$(BUILD)/portable$(SUFFIX),$<)
+	@mkdir -p $(BUILD)/portable
+	cp $(CARGO_TARGET_DIR)/debug/librpackage$(SUFFIX) $(BUILD)/portable
+	strip -S $(BUILD)/portable/librpackage$(SUFFIX)
+	$(call conform,$(TCLSH),$(BUILD)/portable/librpackage$(SUFFIX),$<)
 
 # Nothing is linked, so the shim is compiled for this machine.
 check-ports: ## cargo check for Windows, macOS and FreeBSD
