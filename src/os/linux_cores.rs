@@ -8,10 +8,14 @@ use super::system::spawn_thread;
 
 /// `None` too if the process has no other core.
 ///
-
 /// The scheduler often starts a thread on its maker's core, and takes longer to move it than the
 /// work lasts. So it is put on another, and is then free to move again.
 pub fn spawn_on_other_core(work: impl FnOnce() + Send + 'static) -> Option<JoinHandle<()>> {
+    // SAFETY: this request takes no other argument and changes nothing.
+    if unsafe { libc::prctl(libc::PR_GET_SECCOMP) } != 0 {
+        // A hardened service is killed for setting a thread's cores.
+        return spawn_thread(work);
+    }
     let (all, others) = allowed_cores()?;
     let (gate, wait) = mpsc::channel();
     let thread = spawn_thread(move || {

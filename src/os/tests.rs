@@ -53,8 +53,10 @@ fn a_thread_on_another_core_leaves_its_maker_as_it_was() {
         status.lines().find(|line| line.starts_with("Cpus_allowed_list")).unwrap().to_owned()
     };
     let before = cores();
-    let has_two_cores = before.contains(['-', ',']);
+    let is_filtered =
+        !fs::read_to_string("/proc/thread-self/status").unwrap().contains("Seccomp:\t0");
+    let gets_thread = is_filtered || before.contains(['-', ',']);
     let thread = super::spawn_on_other_core(|| {});
-    assert_eq!(thread.map(|thread| thread.join().is_ok()), has_two_cores.then_some(true));
+    assert_eq!(thread.map(|thread| thread.join().is_ok()), gets_thread.then_some(true));
     assert_eq!(cores(), before);
 }
