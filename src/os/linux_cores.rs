@@ -11,8 +11,9 @@ use super::system::spawn_thread;
 /// The scheduler often starts a thread on its maker's core, and takes longer to move it than the
 /// work lasts. So it is put on another, and is then free to move again.
 pub fn spawn_on_other_core(work: impl FnOnce() + Send + 'static) -> Option<JoinHandle<()>> {
-    // SAFETY: this request takes no other argument and changes nothing.
-    if unsafe { libc::prctl(libc::PR_GET_SECCOMP) } != 0 {
+    const UNUSED: libc::c_ulong = 0;
+    // SAFETY: libc gets the four further arguments that it reads, and the request changes nothing.
+    if unsafe { libc::prctl(libc::PR_GET_SECCOMP, UNUSED, UNUSED, UNUSED, UNUSED) } != 0 {
         // A hardened service is killed for setting a thread's cores.
         return spawn_thread(work);
     }
