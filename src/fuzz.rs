@@ -8,7 +8,6 @@ use crate::discovery::Variable;
 use crate::discovery::fake_tcl::FakeTcl;
 use crate::discovery::index::Evaluator;
 use crate::os::Unread;
-
 use crate::script::{Encoding, Parser, list};
 use crate::text::Text;
 use crate::toolbox::lock::LockFile;

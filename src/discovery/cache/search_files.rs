@@ -42,7 +42,8 @@ pub struct SearchFiles<'h> {
     disk: PacedReader,
     era: Era,
     now: (i64, i64),
-    /// While it is set, no mounted file is read, since its handler would see a call that Tcl may never make.
+    /// Set while indexes are evaluated only to learn what they lead to. No mounted file is read then,
+    /// since its handler would see a call that Tcl may never make.
     pub is_looking_ahead: bool,
 }
 

@@ -20,18 +20,17 @@ pub struct Ticket(usize);
 /// Reads that wait, each in the lane of its folder.
 pub struct ReadQueue<T> {
     lanes: Vec<Lane<T>>,
-    length: usize,
 }
 
 impl<T> Default for ReadQueue<T> {
     fn default() -> Self {
-        Self { lanes: Vec::new(), length: 0 }
+        Self { lanes: Vec::new() }
     }
 }
 
 impl<T> ReadQueue<T> {
     pub fn len(&self) -> usize {
-        self.length
+        self.lanes.iter().map(|lane| lane.waiting.len()).sum()
     }
 
     /// A read with an empty `folder` goes before all others, since it may lead to more.
@@ -46,7 +45,6 @@ impl<T> ReadQueue<T> {
             self.lanes.len() - 1
         });
         self.lanes[position].waiting.push_back(read);
-        self.length += 1;
     }
 
     /// The first read of the folder that has the fewest under way.
@@ -55,7 +53,6 @@ impl<T> ReadQueue<T> {
         let (position, lane) =
             lanes.min_by_key(|(_, lane)| (!lane.folder.is_empty(), lane.under_way))?;
         lane.under_way += 1;
-        self.length -= 1;
         Some((lane.waiting.pop_front()?, Ticket(position)))
     }
 

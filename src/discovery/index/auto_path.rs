@@ -5,11 +5,10 @@
 
 use super::scopes::{AUTO_PATH, FrameChange};
 use super::state::{COMMAND_COST, Evaluator, Run};
-
 use crate::codec::put_texts;
 use crate::discovery::vocabulary::Variable;
 use crate::script::{Command, Form, Parser, Part, Word, list};
-use crate::text::text;
+use crate::text::{find, text};
 
 /// The first word of that effect in a transcript. The second is the folder.
 pub(super) const PUT_ON_PATH: &[u8] = b"path";
@@ -47,7 +46,7 @@ impl<'a> Run<'a, '_> {
     pub(super) fn extend_path(&mut self, command: &Command<'a>) -> Option<()> {
         let [keyword, condition, body] = command.words else { return None };
         let condition = condition.body().filter(|_| keyword.is("if"))?;
-        memchr::memmem::find(condition, AUTO_PATH)?;
+        find(condition, AUTO_PATH)?;
         let mut parser = Parser::new(body.body()?, self.arena);
         let [lappend, variable, folder] = parser.next_command().ok()??.words else { return None };
         let variable =

@@ -19,8 +19,8 @@ impl<'a> Run<'a, '_> {
             None => self.state.files.encodings().map(|encodings| encodings.source),
         };
         self.state.spend(FILE_COST)?;
-        if self.state.has_prefetched.is_some() && self.state.prefetch_sourced(file) {
-            self.state.has_prefetched = Some(true);
+        if self.state.files.is_looking_ahead && self.state.prefetch_sourced(file) {
+            self.state.has_prefetched = true;
             return Ok(());
         }
         let outer = self.state.file.clone();

@@ -18,7 +18,6 @@ impl Evaluator<'_> {
     pub fn prefetch_for_index(&mut self, dir: &[u8], file: &SourceFile) -> bool {
         let may_lead_on = may_source(&file.contents) || find(&file.contents, AUTO_PATH).is_some();
         let Some(encodings) = self.files.encodings().filter(|_| may_lead_on) else { return false };
-        self.has_prefetched = Some(false);
         let path = self.peek(&file.path, |this| {
             this.assign(b"dir", Some(dir.to_vec()))?;
             // What it has done before it needs Tcl counts too.
@@ -29,7 +28,7 @@ impl Evaluator<'_> {
         });
         let folders = path.flatten().and_then(|path| list::split_owned(&path));
         folders.iter().flatten().rev().for_each(|folder| self.files.prefetch_new_folder(folder));
-        self.has_prefetched.take() == Some(true)
+        std::mem::take(&mut self.has_prefetched)
     }
 
     pub fn prefetch_for_replay(&mut self, replay: &Replay) {

@@ -184,7 +184,6 @@ impl<'h> Evaluator<'h> {
     /// files that they name join the transcript.
     pub(super) fn has_same_answers(&mut self, questions: &[u8]) -> Option<()> {
         let mut answer = Text::new();
-
         for_each_question(questions, |Recorded { question, words, answer: recorded, entry }| {
             if self.facts.iter().any(|fact| fact == entry) {
                 return Some(());

@@ -91,8 +91,8 @@ pub struct Evaluator<'h> {
 
     /// The entries that a `tclIndex` sets, while one is being evaluated.
     pub(super) auto_index: Option<Vec<(Text, Text)>>,
-    /// While a file is evaluated only to learn what it sources: whether one is being read ahead.
-    pub(super) has_prefetched: Option<bool>,
+    /// Whether the index that the look-ahead is evaluating has had a file read ahead.
+    pub(super) has_prefetched: bool,
     /// Whether `break` and `continue` would stay within a loop of the file.
     pub(super) is_in_loop: bool,
     /// The address and first words of each command that was declined, innermost first.
@@ -126,7 +126,7 @@ impl<'h> Evaluator<'h> {
             definitions: Vec::new(),
 
             auto_index: None,
-            has_prefetched: None,
+            has_prefetched: false,
             is_in_loop: false,
             declined: Vec::new(),
             absent_commands: TextSet::default(),
