@@ -61,6 +61,7 @@ fn build_against(tcl: &Tcl) -> Result<(), String> {
 
     name_library(tcl, &out_dir);
     link_for_quick_load();
+    avoid_statx();
     build_preload(&out_dir)?;
     name_evaluator(tcl).map_err(|error| format!("can't read the sources: {error}"))
 }
@@ -99,22 +100,21 @@ fn name_library(tcl: &Tcl, out_dir: &Path) {
     };
     println!("cargo::rustc-link-arg-cdylib=-Wl,{option}{name}");
     // A program linked against the build folder looks for that name there. Cargo has no say in
-    // it, so this is a courtesy: it fails harmlessly if the link exists or the layout differs.
+    // it, so this is a courtesy.
     if let Some(profile_dir) = out_dir.ancestors().nth(3) {
-        let _ =
-            process::Command::new("ln").args(["-s", built]).arg(profile_dir.join(name)).output();
+        link_in(profile_dir, built, &name);
     }
 }
 
 /// Puts the library that `rpackage exec` preloads beside the main one. Other systems do without.
 fn build_preload(out_dir: &Path) -> Result<(), String> {
-    println!("cargo::rerun-if-changed=tcl-ext/preload.c");
+    println!("cargo::rerun-if-changed=tcl-ext/preload");
     let is_linux = env::var("CARGO_CFG_TARGET_OS").is_ok_and(|name| name == "linux");
     let Some(profile_dir) = out_dir.ancestors().nth(3).filter(|_| is_linux) else { return Ok(()) };
     let link = |name: &str, inputs: &[&str]| {
         let mut compiler = cc::Build::new().opt_level(2).debug(false).get_compiler().to_command();
         compiler.args(["-shared", "-nostdlib", "-fvisibility=hidden", "-fno-stack-protector"]);
-        compiler.args(["-U_FORTIFY_SOURCE", "-fno-strict-aliasing", "-s"]);
+        compiler.args(["-U_FORTIFY_SOURCE", "-fno-strict-aliasing", "-fno-builtin", "-s"]);
         compiler.args(["-fno-delete-null-pointer-checks", "-o"]).arg(out_dir.join(name));
         compiler.args(inputs).status().is_ok_and(|status| status.success())
             && fs::rename(out_dir.join(name), profile_dir.join(name)).is_ok()
@@ -123,8 +123,28 @@ fn build_preload(out_dir: &Path) -> Result<(), String> {
     if env::var("TARGET").is_ok_and(|name| name == "x86_64-unknown-linux-gnu") {
         link("rpackage-preload-32.so", &["-m32", "-x", "c", "/dev/null"]);
     }
-    let is_built = link("rpackage-preload.so", &["tcl-ext/preload.c"]);
-    is_built.then_some(()).ok_or("can't build tcl-ext/preload.c".into())
+    let sources = ["children", "copies", "interpreters", "objects"];
+    let sources = sources.map(|name| format!("tcl-ext/preload/{name}.c"));
+    if !link("rpackage-preload.so", &sources.each_ref().map(String::as_str)) {
+        return Err("can't build tcl-ext/preload".into());
+    }
+    link_in(profile_dir, "rpackage-preload.so", "preload-before-libasan.so");
+    Ok(())
+}
+
+/// It fails harmlessly if the link exists.
+fn link_in(folder: &Path, target: &str, name: &str) {
+    let _ = process::Command::new("ln").args(["-s", target]).arg(folder.join(name)).output();
+}
+
+/// `tcl-ext/statx.c` says why. Rust calls `statx` only with glibc.
+fn avoid_statx() {
+    println!("cargo::rerun-if-changed=tcl-ext/statx.c");
+    if env::var("TARGET").is_ok_and(|name| name.contains("-linux-gnu")) {
+        let mut build = cc::Build::new();
+        build.file("tcl-ext/statx.c").flag("-fvisibility=hidden").compile("rpackage_statx");
+        println!("cargo::rustc-link-arg=-Wl,--wrap=statx,--undefined=__wrap_statx");
+    }
 }
 
 /// Only with GCC and the default linker, where both steps are known to work.

@@ -21,12 +21,22 @@ struct interp_head {
 };
 
 int rpkg_init_stubs(Tcl_Interp *interp) {
+    static const TclStubs *served;
+    const TclStubs *other = NULL;
     struct interp_head *head = (struct interp_head *)interp;
+
     if (head->stubs == NULL || head->stubs->magic != TCL_STUB_MAGIC) {
         /* No function of that Tcl can be called, but `load` reports this field. */
         head->result = "this rpackage library was built for Tcl " TCL_VERSION
                        ", and cannot load into another major version of Tcl";
         head->free_proc = NULL;
+        return TCL_ERROR;
+    }
+    /* All our calls go through one table, so the first copy of Tcl to ask is the one that we serve. */
+    if (!__atomic_compare_exchange_n(&served, &other, head->stubs, 0, __ATOMIC_SEQ_CST, __ATOMIC_SEQ_CST)
+            && other != head->stubs) {
+        const char *message = "rpackage already serves another copy of Tcl in this process";
+        head->stubs->tcl_SetObjResult(interp, head->stubs->tcl_NewStringObj(message, -1));
         return TCL_ERROR;
     }
     /* Once is enough, and it would clear the interpreter's result. */
@@ -256,7 +266,13 @@ size_t rpkg_tcl_address(void) { return (size_t)Tcl_EvalObjv; }
 
 /* Interpreters. */
 
-Tcl_Interp *rpkg_create_interp(void) { return Tcl_CreateInterp(); }
+/* Under `rpackage exec`, the mark keeps the preloaded library out of an interpreter of our own. */
+Tcl_Interp *rpkg_create_interp(void) {
+    static int is_done = 1;
+    Tcl_Interp *interp = Tcl_CreateInterp();
+    Tcl_SetAssocData(interp, "rpackage preload", NULL, &is_done);
+    return interp;
+}
 
 Tcl_Interp *rpkg_child(Tcl_Interp *interp, Tcl_Obj *path) {
 #if TCL_MAJOR_VERSION < 9
@@ -269,8 +285,6 @@ Tcl_Interp *rpkg_child(Tcl_Interp *interp, Tcl_Obj *path) {
 /* Tcl 9's Tcl_Init resets the system encoding, which is the whole process's. */
 int rpkg_load_library(Tcl_Interp *interp) {
     Tcl_Encoding before = Tcl_GetEncoding(NULL, NULL);
-    /* Under `rpackage exec`, this keeps the preloaded library out of an interpreter of our own. */
-    Tcl_UnsetVar2(interp, "tclDefaultLibrary", NULL, TCL_GLOBAL_ONLY);
     int code = Tcl_Init(interp);
 
     if (strcmp(Tcl_GetEncodingName(before), Tcl_GetEncodingName(NULL)) != 0) {

@@ -5,6 +5,7 @@
 RUSTC ?= rustc
 INSTALL = $(TCLSH) tools/install.tcl
 PACK = $(TCLSH) tools/pack.tcl
+HAS_GLIBC := $(shell getconf GNU_LIBC_VERSION 2>/dev/null)
 OPENING := (
 EXPORTS = $(shell sed -n 's/^[A-Za-z].*[ *]\(Rp[a-z]*_[A-Za-z]*\)$(OPENING).*/\1/p' include/rpackage.h)
 
@@ -12,7 +13,7 @@ EXPORTS = $(shell sed -n 's/^[A-Za-z].*[ *]\(Rp[a-z]*_[A-Za-z]*\)$(OPENING).*/\1
 # Where the tools to hide those are missing, as on macOS, it is taken as it is.
 $(BUILD)/librpackage.a: $(RELEASE)/librpackage.a
 	@mkdir -p $(BUILD) && rm -f $@
-	@if $(LD) -r -o $(BUILD)/rpackage.o $(EXPORTS:%=-u %) $< && \
+	@if $(LD) -r -o $(BUILD)/rpackage.o $(EXPORTS:%=-u %) $(if $(HAS_GLIBC),--wrap=statx -u __wrap_statx) $< && \
 		objcopy --strip-debug -R .llvmbc -R .llvmcmd $(EXPORTS:%=-G %) $(BUILD)/rpackage.o; \
 	then $(AR) rcs $@ $(BUILD)/rpackage.o; else echo "Keeping all the symbols of $<." && cp $< $@; fi
 
@@ -44,8 +45,6 @@ $(OLD_GLIBC)/librpackage.so: $(RPACKAGE_LIBRARY) $(BUILD)/librpackage.a $(wildca
 notices: ## rewrite THIRD-PARTY-NOTICES from Cargo.lock
 	@mkdir -p $(BUILD)
 	$(TCLSH) tools/notices.tcl >$(BUILD)/notices && mv $(BUILD)/notices THIRD-PARTY-NOTICES
-
-HAS_GLIBC := $(shell getconf GNU_LIBC_VERSION 2>/dev/null)
 
 dist: $(if $(HAS_GLIBC),$(OLD_GLIBC)/librpackage.so,$(RPACKAGE_LIBRARY)) $(BUILD)/librpackage.a ## write a tarball and a .deb to dist/
 	@$(PACK) tarball $(BUILD)/stage $^

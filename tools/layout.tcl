@@ -94,20 +94,22 @@ proc bootFiles {folder} {
     }]
 }
 
-# Only Linux has the preload library. On x86-64, the loader picks a file by what it calls the processor.
+# Only Linux has the preload library. src/toolbox/cli/installation.rs explains its names. On x86-64,
+# the loader picks a file by what it calls the processor. Version 0.1.0 printed the shorter names.
 proc preloadFiles {folder built} {
     set files {}
-    foreach {source name links} {
-        rpackage-preload.so preload.so {}
-        rpackage-preload-32.so preloadi686.so
-        {i586 preloadi686.so x86_64 preload.so haswell preload.so xeon_phi preload.so}
-    } {
-        if {[file exists [file join $::checkout $built $source]]} {
-            dict set files $folder/$name [list copy 0644 $built/$source]
-            dict for {platform target} $links {
-                dict set files $folder/preload$platform.so [list link $target]
-            }
+    if {[file exists [file join $::checkout $built rpackage-preload.so]]} {
+        dict set files $folder/preload.so [list copy 0644 $built/rpackage-preload.so]
+        dict set files $folder/preload-before-libasan.so {link preload.so}
+    }
+    if {[file exists [file join $::checkout $built rpackage-preload-32.so]]} {
+        foreach {platform target} {
+            i586 preloadi686.so i686 preloadi686.so x86_64 preload.so haswell preload.so xeon_phi preload.so
+        } {
+            dict set files $folder/preload$platform.so [list link $target]
+            dict set files $folder/preload\$\{for_$platform\}-before-libasan.so [list link $target]
         }
+        dict set files $folder/preloadi686.so [list copy 0644 $built/rpackage-preload-32.so]
     }
     return $files
 }

@@ -8,6 +8,9 @@ use crate::text::{Text, text};
 
 pub const NAME: &[u8] = b"tclIndex";
 
+/// How the second line of the file that `rpackage enable` writes begins. Its format follows.
+pub const ENABLE_MARK: &str = "# rpackage-enable ";
+
 /// The variable in which Tcl keeps the `auto_path` whose indexes it has read.
 pub const LAST_PATH: &str = "::tcl::auto_oldpath";
 
@@ -42,6 +45,8 @@ pub fn read(
     let text = evaluator.files.encodings()?.index.read_text(&index.contents)?;
     let (header, body) = split_header(&text);
     match format(header)? {
+        // It does nothing in an interpreter that has rpackage.
+        Format::Script if body.starts_with(ENABLE_MARK.as_bytes()) => Some(Vec::new()),
         Format::Script => {
             evaluator.set(b"dir", folder);
             evaluator.auto_index_entries(body).ok()

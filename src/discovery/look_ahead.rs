@@ -25,7 +25,6 @@ impl LookAhead {
         pending: impl Iterator<Item = &'f Text> + Clone,
     ) {
         let files = &mut evaluator.files;
-        files.turn_to(None);
         folder.slots[start..].iter().for_each(|slot| _ = files.prefetch_index(folder, slot));
         files.prefetch_folders(pending.clone());
         let later = pending.filter_map(|name| Some((files.listed_lately(name)?, 0)));

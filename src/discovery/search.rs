@@ -118,7 +118,6 @@ impl<'h, H: SearchHost> PathWalk<'h, H> {
         }
         let flow = self.subfolders(&folder).await;
         self.replays.finish(&self.evaluator.transcript);
-        self.evaluator.files.turn_to(None);
         // While the host unwinds, only an error can be on its way.
         if flow.is_err() && !self.host.recover() {
             return Outcome::ERROR;
@@ -133,7 +132,6 @@ impl<'h, H: SearchHost> PathWalk<'h, H> {
 
     async fn subfolders(&mut self, folder: &Rc<SearchFolder>) -> Result<(), Outcome> {
         self.indexed.reserve(folder.slots.len());
-        self.evaluator.files.turn_to(Some(folder));
         let (mut position, mut has_prefetched) = (0, false);
         while position < folder.own_position() {
             if !has_prefetched && self.evaluator.files.is_slow() {

@@ -18,7 +18,9 @@ pub fn arguments() -> Vec<Text> {
 
 /// The file of the running program, behind any link.
 pub fn own_program() -> Option<Text> {
-    Some(super::launch::real_path(&path_text(&env::current_exe().ok()?)))
+    let program = path_text(&env::current_exe().ok()?);
+    // Linux has followed the links already.
+    Some(if cfg!(target_os = "linux") { program } else { super::launch::real_path(&program) })
 }
 
 /// The `lib` folder beside the one that holds the program.

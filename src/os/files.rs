@@ -128,10 +128,16 @@ pub fn microseconds() -> u64 {
 
 /// A file or folder that was read.
 #[derive(Debug, Clone)]
-pub struct Fetched {
+pub struct Fetched<Contents = Text> {
     pub stamp: Stamp,
     /// The bytes of a file, or the [`entries`] of a folder. `None` if the stamp was known.
-    pub contents: Option<Text>,
+    pub contents: Option<Contents>,
+}
+
+impl Fetched<&[u8]> {
+    pub fn into_owned(self) -> Fetched {
+        Fetched { stamp: self.stamp, contents: self.contents.map(<[u8]>::to_vec) }
+    }
 }
 
 /// A listing is one buffer, so that it can be stored and passed between threads like a file.

@@ -1,10 +1,12 @@
 //! Which kind of file system an open file is on.
 
-use std::fs;
+use std::fs::File;
+use std::io::Read;
 use std::mem::MaybeUninit;
 use std::os::fd::RawFd;
 
 use super::files::Storage;
+use crate::text::contains;
 
 const FUSE: u32 = 0x6573_5546;
 
@@ -29,22 +31,42 @@ pub fn storage_of(file: RawFd, device: u64) -> Storage {
             | 0x5346_414F,
         ) => Storage::Remote,
         Some(FUSE) => {
-            let mounts = fs::read("/proc/self/mountinfo").unwrap_or_default();
-            fuse_storage(&String::from_utf8_lossy(&mounts), device)
+            File::open("/proc/self/mountinfo").map_or(Storage::Other, |it| fuse_storage(it, device))
         }
         _ => Storage::Other,
     }
 }
 
 /// Containers without root mount their images and overlays through FUSE, which has one magic number.
-fn fuse_storage(mountinfo: &str, device: u64) -> Storage {
-    let number = format!("{}:{}", libc::major(device), libc::minor(device));
-    let mount = mountinfo.lines().find(|line| line.split(' ').nth(2) == Some(&number));
-    let kind =
-        mount.and_then(|line| line.split_once(" - ")?.1.split(' ').next()).unwrap_or_default();
-    let is_image =
-        ["squash", "overlay", "union", "erofs", "iso"].iter().any(|word| kind.contains(word));
-    if is_image { Storage::Image } else { Storage::Other }
+/// A worker may ask, so this allocates nothing.
+fn fuse_storage(mut mountinfo: impl Read, device: u64) -> Storage {
+    let mut block = [0; 4096];
+    // The start of a line holds all that we want.
+    let mut line = [0; 8192];
+    let mut length = 0;
+    while let Ok(count @ 1..) = mountinfo.read(&mut block) {
+        for &byte in &block[..count] {
+            if byte != b'\n' {
+                line[length] = byte;
+                length = (length + 1).min(line.len() - 1);
+            } else if let Some(kind) = kind_of_mount(&line[..std::mem::take(&mut length)], device) {
+                let images = ["squash", "overlay", "union", "erofs", "iso"];
+                let is_image = images.iter().any(|word| contains(kind, word));
+                return if is_image { Storage::Image } else { Storage::Other };
+            }
+        }
+    }
+    Storage::Other
+}
+
+/// The type of file system in a line of `mountinfo`, if that is about this device.
+fn kind_of_mount(line: &[u8], device: u64) -> Option<&[u8]> {
+    let mut fields = line.split(|&byte| byte == b' ');
+    let (major, minor) = str::from_utf8(fields.nth(2)?).ok()?.split_once(':')?;
+    if libc::makedev(major.parse().ok()?, minor.parse().ok()?) != device {
+        return None;
+    }
+    fields.skip_while(|field| *field != b"-").nth(1)
 }
 
 #[cfg(test)]
@@ -55,8 +77,9 @@ mod tests {
     fn a_fuse_mount_is_told_by_its_type() {
         let mountinfo = "40 25 0:41 / /squash ro - fuse.slow_disk slow_disk ro\n\
                          41 25 0:42 / /a rw shared:1 - fuse.fuse-overlayfs fuse-overlayfs rw\n\
-                         42 25 0:43 / /b ro - fuse.squashfuse_ll squashfuse_ll ro";
-        let kinds = [41, 42, 43, 44].map(|minor| fuse_storage(mountinfo, libc::makedev(0, minor)));
+                         42 25 0:43 / /b ro - fuse.squashfuse_ll squashfuse_ll ro\n";
+        let kinds = [41, 42, 43, 44]
+            .map(|minor| fuse_storage(mountinfo.as_bytes(), libc::makedev(0, minor)));
         assert_eq!(kinds, [Storage::Other, Storage::Image, Storage::Image, Storage::Other]);
     }
 }

@@ -10,9 +10,6 @@ mod access;
 #[cfg(unix)]
 #[path = "unix_attributes.rs"]
 mod attributes;
-#[cfg(all(target_os = "linux", not(feature = "portable")))]
-#[path = "linux_cores.rs"]
-mod cores;
 mod environment;
 mod files;
 mod launch;
@@ -24,6 +21,9 @@ mod process;
 #[cfg_attr(all(target_os = "linux", not(feature = "portable")), path = "linux.rs")]
 #[cfg_attr(any(not(target_os = "linux"), feature = "portable"), path = "portable.rs")]
 mod reader;
+#[cfg(unix)]
+#[path = "unix_relay.rs"]
+mod relay;
 mod replace;
 #[cfg(unix)]
 #[path = "unix_signals.rs"]
@@ -37,9 +37,10 @@ mod system;
 #[cfg(test)]
 mod tests;
 mod whole;
+#[cfg_attr(unix, path = "unix_worker.rs")]
+#[cfg_attr(windows, path = "windows_worker.rs")]
+mod worker;
 
-#[cfg(all(target_os = "linux", not(feature = "portable")))]
-pub use cores::spawn_on_other_core;
 pub use environment::{arguments, lib_beside_program, own_program, say, variable, wants_colour};
 pub use files::{
     DRAFT_PREFIX, Fetched, Kind, MAX_BYTES, Stamp, Storage, Unread, entries, microseconds, reason,
@@ -54,13 +55,12 @@ pub use native_path::NativePath;
 pub use process::{Confined, Supervisor, end_like, replace_process, run_in_foreground};
 pub use reader::Reader;
 pub use replace::{publish, replace_file};
-#[cfg(any(not(target_os = "linux"), feature = "portable"))]
-pub use system::spawn_thread as spawn_on_other_core;
 pub use system::{
     IS_WINDOWS, NAME_ENCODING, call_kernel, errno_of, identity, is_executable, is_writable,
-    spawn_thread, user_cache_folder,
+    user_cache_folder,
 };
 pub use whole::{
     GuardedFile, Stored, absolute, files_in, is_file, is_folder, is_guarded, is_link,
     is_reachable_by_all, list, make_folders, open_for_ranges, read, read_any, remove_file, stamp,
 };
+pub use worker::Worker;

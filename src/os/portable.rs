@@ -10,16 +10,28 @@ use crate::text::Text;
 
 /// Reads files and lists folders.
 #[derive(Default)]
-pub struct Reader {}
+pub struct Reader {
+    /// What was read last.
+    contents: Text,
+}
 
 impl Reader {
+    /// Only glibc makes a thread pay for its first allocation, so here the room can grow.
+    pub fn with_fixed_room(_room: usize) -> Self {
+        Self::default()
+    }
+
+    pub fn stamp(&mut self, path: &[u8]) -> Option<Stamp> {
+        system::stamp_at(&to_path(path)).ok()
+    }
+
     /// Reads a file, unless it still has the `known` stamp.
     pub fn file(
         &mut self,
         path: &[u8],
         _shared: usize,
         known: Option<&Stamp>,
-    ) -> Result<Fetched, Unread> {
+    ) -> Result<Fetched<&[u8]>, Unread> {
         let path = to_path(path);
         if let Some(known) = known
             && system::stamp_at(&path).is_ok_and(|now| now.matches(known))
@@ -32,11 +44,12 @@ impl Reader {
             Ok(_) => Unread::Unreadable,
         })?;
         let stamp = system::stamp_of(&file).ok_or(Unread::Unreadable)?;
-        Ok(Fetched { stamp, contents: Some(read_whole(file, stamp.size)?) })
+        self.contents = read_whole(file, stamp.size)?;
+        Ok(Fetched { stamp, contents: Some(&self.contents) })
     }
 
     /// Lists a folder, unless it still has the `known` stamp.
-    pub fn folder(&mut self, path: &[u8], known: Option<&Stamp>) -> Result<Fetched, Unread> {
+    pub fn folder(&mut self, path: &[u8], known: Option<&Stamp>) -> Result<Fetched<&[u8]>, Unread> {
         let path = to_path(path);
         // Opened first, which has a network file system ask its server for the stamp.
         let opened = fs::read_dir(&path)?;
@@ -44,7 +57,7 @@ impl Reader {
         if known.is_some_and(|known| known.matches(&stamp)) {
             return Ok(Fetched { stamp, contents: None });
         }
-        let mut listing = Text::new();
+        self.contents.clear();
         for entry in opened {
             let entry = entry.map_err(|_| Unread::Unreadable)?;
             let kind = match entry.file_type() {
@@ -53,10 +66,10 @@ impl Reader {
                 _ => Kind::MaybeLink,
             };
             if !system::is_hidden(&entry) {
-                push_entry(&mut listing, &system::to_text(&entry.file_name()), kind);
+                push_entry(&mut self.contents, &system::to_text(&entry.file_name()), kind);
             }
         }
-        Ok(Fetched { stamp, contents: Some(listing) })
+        Ok(Fetched { stamp, contents: Some(&self.contents) })
     }
 
     /// Whether there is surely nothing at `path`.

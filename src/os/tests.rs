@@ -1,7 +1,7 @@
 use std::fs;
 
 use super::reader::Reader;
-use super::system::{spawn_thread, to_text};
+use super::system::to_text;
 use super::whole::stamp;
 
 #[test]
@@ -11,7 +11,8 @@ fn a_stamp_holds_until_anything_changes() {
     fs::write(&file, "one").unwrap();
     fs::write(&twin, "six").unwrap();
     let path = to_text(file.as_os_str());
-    let fetch = |known| Reader::default().file(&path, 0, Some(&known)).unwrap().contents;
+    let fetch =
+        |known| Reader::default().file(&path, 0, Some(&known)).unwrap().into_owned().contents;
     let (before, modified) =
         (stamp(&path).unwrap(), fs::metadata(&file).unwrap().modified().unwrap());
     assert!(!before.is_older_than(2, super::files::unix_time()), "a new file has not settled");
@@ -41,22 +42,8 @@ fn only_the_new_thread_blocks_signals() {
         }
     }
     let before = blocked();
-    spawn_thread(|| assert_eq!(blocked(), [true; 3])).unwrap().join().unwrap();
+    let (sender, receiver) = std::sync::mpsc::channel();
+    drop(super::Worker::start(move || sender.send(blocked()).unwrap()));
+    assert_eq!(receiver.recv().unwrap(), [true; 3]);
     assert_eq!(blocked(), before);
-}
-
-#[test]
-#[cfg(all(target_os = "linux", not(feature = "portable")))]
-fn a_thread_on_another_core_leaves_its_maker_as_it_was() {
-    let cores = || {
-        let status = fs::read_to_string("/proc/thread-self/status").unwrap();
-        status.lines().find(|line| line.starts_with("Cpus_allowed_list")).unwrap().to_owned()
-    };
-    let before = cores();
-    let is_filtered =
-        !fs::read_to_string("/proc/thread-self/status").unwrap().contains("Seccomp:\t0");
-    let gets_thread = is_filtered || before.contains(['-', ',']);
-    let thread = super::spawn_on_other_core(|| {});
-    assert_eq!(thread.map(|thread| thread.join().is_ok()), gets_thread.then_some(true));
-    assert_eq!(cores(), before);
 }

@@ -3,15 +3,12 @@
 use std::borrow::Cow;
 use std::ffi::{CString, OsStr};
 use std::fs::{self, File, Metadata, Permissions};
-use std::mem::MaybeUninit;
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{DirBuilderExt, MetadataExt, OpenOptionsExt, PermissionsExt};
 use std::path::{Path, PathBuf};
-use std::thread::{self, JoinHandle};
-use std::{env, io, ptr};
+use std::{env, io};
 
 use super::files::{DRAFT_PREFIX, Stamp, Storage};
-use super::loader::thread_local_bytes;
 use crate::text::Text;
 
 pub const IS_WINDOWS: bool = false;
@@ -155,25 +152,4 @@ pub fn user_cache_folder() -> Option<Text> {
     let in_home = if cfg!(target_os = "macos") { "Library/Caches" } else { ".cache" };
     let folder = absolute("XDG_CACHE_HOME").or_else(|| Some(absolute("HOME")?.join(in_home)))?;
     Some(path_text(&folder.join("rpackage")))
-}
-
-/// Far more than our own code needs, because a preloaded library may wrap any call that we make.
-const STACK_BYTES: usize = 1 << 20;
-
-/// A thread that takes none of the host's signals.
-pub fn spawn_thread(work: impl FnOnce() + Send + 'static) -> Option<JoinHandle<()>> {
-    let (mut all, mut before) = (MaybeUninit::uninit(), MaybeUninit::uninit());
-    // A thread starts with the mask of its maker, so there is no moment at which it has none.
-    // SAFETY: each set is filled before it is read.
-    let blocked = unsafe {
-        libc::sigfillset(all.as_mut_ptr()) == 0
-            && libc::pthread_sigmask(libc::SIG_SETMASK, all.as_ptr(), before.as_mut_ptr()) == 0
-    };
-    if !blocked {
-        return None;
-    }
-    let thread = thread::Builder::new().stack_size(STACK_BYTES + thread_local_bytes()).spawn(work);
-    // SAFETY: the call above has filled `before`.
-    unsafe { libc::pthread_sigmask(libc::SIG_SETMASK, before.as_ptr(), ptr::null_mut()) };
-    thread.ok()
 }

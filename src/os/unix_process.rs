@@ -10,7 +10,8 @@ use std::time::{Duration, Instant};
 use libc::c_int;
 
 use super::launch::{Ending, Launch};
-use super::signals::{DeferredSignals, Relay, parent_of};
+use super::relay::Relay;
+use super::signals::{DeferredSignals, parent_of};
 
 /// Returns only if it fails, here. Tcl ignores SIGPIPE, and `std` gives the program the default back.
 pub fn replace_process(launch: &Launch) -> io::Result<i32> {

@@ -1,18 +1,16 @@
 //! The signals of the `rpackage` program while it waits for another. The library never comes
 //! here, since its process's signals are the host's.
 
-use std::io::{self, PipeReader, PipeWriter, Read};
-use std::os::fd::AsRawFd;
 use std::os::unix::process::CommandExt;
 use std::process::Command;
 use std::sync::atomic::{AtomicI32, Ordering::SeqCst};
-use std::{fs, iter, mem, ptr};
+use std::{fs, mem, ptr};
 
 use libc::{c_int, c_void, pid_t};
 
 /// The last signal that was deferred, and the pipe to which each is written.
 static RECEIVED: AtomicI32 = AtomicI32::new(0);
-static QUEUE: AtomicI32 = AtomicI32::new(-1);
+pub(super) static QUEUE: AtomicI32 = AtomicI32::new(-1);
 
 /// Those that would end us. The ones that report a fault of our own are among them, since a
 /// program may send any signal to its group.
@@ -98,53 +96,6 @@ fn restore(actions: &[(c_int, libc::sigaction)]) {
 impl Drop for DeferredSignals {
     fn drop(&mut self) {
         restore(&self.before);
-    }
-}
-
-/// Passes deferred signals on to one child. They wait in a pipe until that child is known.
-pub struct Relay(PipeReader, PipeWriter);
-
-impl Relay {
-    pub fn new() -> io::Result<Self> {
-        let (reader, writer) = io::pipe()?;
-        QUEUE.store(writer.as_raw_fd(), SeqCst);
-        Ok(Self(reader, writer))
-    }
-
-    /// Relays for as long as `wait` takes.
-    pub fn during<T>(self, child: pid_t, wait: impl FnOnce() -> T) -> T {
-        let mut reader = self.0.try_clone();
-        let relay = move || {
-            let mut message = [[0; size_of::<c_int>()]; 2];
-            while reader.as_mut().is_ok_and(|it| it.read_exact(message.as_flattened_mut()).is_ok())
-            {
-                let [signal, sender] = message.map(c_int::from_ne_bytes);
-                if !has_reached(child, signal, sender) {
-                    // SAFETY: takes no pointer.
-                    unsafe { libc::kill(child, signal) };
-                }
-            }
-        };
-        let thread = super::system::spawn_thread(relay);
-        let outcome = wait();
-        drop(self);
-        thread.map(std::thread::JoinHandle::join);
-        outcome
-    }
-}
-
-impl Drop for Relay {
-    fn drop(&mut self) {
-        let _ = QUEUE.compare_exchange(self.1.as_raw_fd(), -1, SeqCst, SeqCst);
-    }
-}
-
-/// What a terminal sends has no sender, and goes to the whole group. So does what the program
-/// sends to its own group, and what it sends to us alone is not meant for itself.
-fn has_reached(child: pid_t, signal: c_int, sender: pid_t) -> bool {
-    match sender {
-        0 => [libc::SIGINT, libc::SIGQUIT, libc::SIGHUP].contains(&signal),
-        _ => iter::successors(Some(sender), |&it| parent_of(it)).any(|process| process == child),
     }
 }
 

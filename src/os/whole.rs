@@ -12,7 +12,7 @@ use crate::text::Text;
 pub fn read(path: &[u8]) -> Result<Text, Unread> {
     match Reader::default().file(path, 0, None) {
         Err(Unread::Unseen) => Err(Unread::Missing),
-        fetched => fetched?.contents.ok_or(Unread::Unreadable),
+        fetched => fetched?.into_owned().contents.ok_or(Unread::Unreadable),
     }
 }
 
@@ -28,7 +28,7 @@ pub fn open_for_ranges(path: &[u8]) -> io::Result<fs::File> {
 
 /// The entries that `glob *` would give, in the same order.
 pub fn list(folder: &[u8]) -> Result<Vec<(Text, Kind)>, Unread> {
-    let listing = Reader::default().folder(folder, None)?.contents.unwrap_or_default();
+    let listing = Reader::default().folder(folder, None)?.into_owned().contents.unwrap_or_default();
     Ok(entries(&listing).map(|(name, kind)| (name.to_vec(), kind)).collect())
 }
 

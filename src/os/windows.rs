@@ -7,7 +7,6 @@ use std::os::windows::ffi::OsStringExt;
 use std::os::windows::fs::{MetadataExt, OpenOptionsExt};
 use std::os::windows::io::AsRawHandle;
 use std::path::{Path, PathBuf};
-use std::thread::{self, JoinHandle};
 use std::{env, io};
 
 use windows_sys::Win32::Storage::FileSystem::{
@@ -206,10 +205,6 @@ pub fn user_cache_folder() -> Option<Text> {
     let folder =
         env::var_os("LOCALAPPDATA").map(PathBuf::from).filter(|path| path.is_absolute())?;
     Some(path_text(&folder.join("rpackage")))
-}
-
-pub fn spawn_thread(work: impl FnOnce() + Send + 'static) -> Option<JoinHandle<()>> {
-    thread::Builder::new().stack_size(256 << 10).spawn(work).ok()
 }
 
 /// Windows does not check the folders on the way to a file.

@@ -1,11 +1,7 @@
-# The preloaded library sources this in the frame of Tcl's `tclInit`, as that ends. `opts` there
-# tells how the last init.tcl that it tried has ended.
+# The preloaded library runs this in the frame of a `tclInit` that has found no usable init.tcl.
 
-set boot $::env(RPACKAGE_BOOT)
-if {[info exists opts] && ![dict get $opts -code]} {
-    source $boot/enter.tcl
-} elseif {[info exists ::env(RPACKAGE_TRACE)] && $::env(RPACKAGE_TRACE) ne ""} {
-    catch {source $boot/record.tcl}
+if {[info exists ::env(RPACKAGE_TRACE)] && $::env(RPACKAGE_TRACE) ne ""} {
+    catch {eval [read [set channel [open $boot/record.tcl]]][close $channel]}
 }
 # This Tcl was started only to explain a run, so its own program must not begin.
 if {[info exists ::env(RPACKAGE_CAUSES)]} {

@@ -8,9 +8,9 @@ proc ::tcl::RpackageBoot {boot} {
     if {$version ne "8.6" || [info exists ::env(RPACKAGE_TCL_LIBRARY)] || [info exists ::tclDefaultLibrary]
         || ![file exists [set ::tcl_library [::tcl::pkgconfig get scriptdir,runtime]]/init.tcl]
         || [catch {uplevel #0 [list source $::tcl_library/init.tcl]}]} {
-        source $boot/library.tcl
+        eval [read [set channel [open $boot/library.tcl]]][close $channel]
     }
-    source $boot/enter.tcl
+    eval [read [set channel [open $boot/enter.tcl]]][close $channel]
 }
 
 ::tcl::RpackageBoot $tcl_library

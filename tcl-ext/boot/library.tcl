@@ -29,12 +29,16 @@ if {[info exists ::tcl_libPath]} {
     set folders [concat $folders $::tcl_libPath]
 }
 
+set isSourced 0
 foreach ::tcl_library $folders {
     set real [file join $::tcl_library init.tcl]
     if {$::tcl_library ne "" && [file tail $::tcl_library] ne [file tail $boot] && [file exists $real]
         && ![catch {uplevel #0 [list source $real]}]} {
-        return
+        set isSourced 1
+        break
     }
 }
 # Tcl then goes on with its own list, and words the failure.
-error "no library of Tcl $version lies behind rpackage"
+if {!$isSourced} {
+    error "no library of Tcl $version lies behind rpackage"
+}

@@ -7,7 +7,7 @@ apply {{boot failed refusal tried errors} {
         # Of the interpreters that start well, the first speaks for the process.
         set notes [file join $::env(RPACKAGE_TRACE) [pid]-$product-$release-$failed-[llength $args].startup]
         if {![file exists $notes] && [file isdirectory [file dirname $notes]]} {
-            set text [list {*}[source $boot/describe.tcl] {*}$args]
+            set text [list {*}[eval [read [set channel [open $boot/describe.tcl]]][close $channel]] {*}$args]
             set channel [open $notes w]
             fconfigure $channel -translation lf \
                 -encoding [expr {$::tcl_platform(platform) eq "windows" ? "utf-8" : [encoding system]}]

@@ -13,17 +13,13 @@ use super::snapshot::Snapshot;
 use super::store::Cache;
 use crate::discovery::environment::Environment;
 use crate::discovery::files::{
-    BulkReader, FileSystem, Mounts, PacedReader, PathLocation, ReadKind, ReadRequest,
+    FileSystem, Mounts, PacedReader, PathLocation, ReadKind, ReadRequest,
 };
 use crate::discovery::paths::path;
 use crate::discovery::vocabulary::Encodings;
 use crate::os::{self, Fetched, NativePath, Stamp, Unread};
 use crate::script::Encoding;
 use crate::text::Text;
-
-/// Below this many subfolders a thread does not pay on a quick disk: on a virtual machine it can
-/// take 3 ms to get going.
-const LARGE_FOLDER: usize = 1000;
 
 /// What has come of listing a search folder.
 pub enum Listed {
@@ -163,9 +159,6 @@ impl<'h> SearchFiles<'h> {
                 Err(Unread::Missing)
             }
             _ if !is_native => self.fetch(&slot.file, known)?,
-            _ if slot.is_direct && self.disk.has_bulk_for(slot.native(), position) => {
-                self.disk.fetch_in_turn(position, request)
-            }
             _ if slot.was_missing() && self.disk.lacks(slot.native(), shared) => {
                 Err(Unread::Missing)
             }
@@ -239,18 +232,6 @@ impl<'h> SearchFiles<'h> {
     /// A folder that has been listed since a script last ran.
     pub fn listed_lately(&self, name: &[u8]) -> Option<Rc<SearchFolder>> {
         self.host.memory().borrow().folder(name).filter(|folder| folder.listed_in.get() == self.era)
-    }
-
-    /// The search is about to go through the subfolders of this folder, or has left them.
-    pub fn turn_to(&mut self, folder: Option<&SearchFolder>) {
-        let is_worth = |folder: &&SearchFolder| {
-            let is_direct = folder.slots[folder.own_position()].is_direct;
-            folder.slots.len() > LARGE_FOLDER && is_direct && folder.cached.get().is_none()
-        };
-        self.disk.use_bulk(folder.filter(is_worth).map(|folder| {
-            let reads = folder.slots.iter().map(|slot| (slot.native(), slot.vouching_stamp()));
-            BulkReader::new(ReadKind::File(folder.shared), reads)
-        }));
     }
 
     /// A folder that the search has come to. `None` if there is surely none.

@@ -1,18 +1,16 @@
-//! Where a listing or a file comes from. Nothing here remembers what it has read.
+//! Where a listing or a file comes from.
 //!
 //! A path has a [`PathLocation`]. A native one is read by a [`PacedReader`], which turns to threads when
-//! the disk is slow or a folder is large. One in a mounted file system is read through the host's
+//! the disk is slow. One in a mounted file system is read through the host's
 //! [`HostFiles`]. Either way the result is a [`Fetched`](crate::os::Fetched), so the search does not
 //! care which it was. [`Mounts`] tells the two apart, and asks the host once for each path.
 
-mod bulk;
 mod host_files;
 mod mounts;
 mod paced_reader;
 mod read_ahead;
 mod read_queue;
 
-pub use bulk::BulkReader;
 pub use host_files::{FileSystem, HostFiles, NoMounts};
 pub use mounts::{Mounts, PathLocation};
 pub use paced_reader::{Pace, PacedReader};

@@ -1,30 +1,27 @@
 //! The disk during one search: read directly while that is quick, and ahead when it is not.
 
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use once_cell::sync::Lazy;
 
-use super::bulk::BulkReader;
 use super::read_ahead::{ReadAhead, ReadRequest, SLOW_CALL};
-use crate::os::{self, Fetched, NativePath, Reader, Unread};
-
-/// A second core helps only after this many reads with no script between them. Those also show
-/// whether the disk is quick.
-const STREAK: usize = 24;
+use crate::os::{self, Fetched, NativePath, Reader, Unread, Worker};
 
 /// Which of the latest calls were slow, one bit each. It outlasts a search.
 #[derive(Default)]
 pub struct Pace {
     latest: Cell<u16>,
     pub is_assumed_slow: Cell<bool>,
+    allows_threads: OnceCell<bool>,
 }
 
 impl Pace {
     /// One slow call may be the scheduler's doing.
     fn is_slow(&self) -> bool {
-        self.latest.get().count_ones() >= 3 || self.is_assumed_slow.get()
+        (self.latest.get().count_ones() >= 3 || self.is_assumed_slow.get())
+            && *self.allows_threads.get_or_init(Worker::is_allowed)
     }
 
     fn time<T>(&self, call: impl FnOnce() -> T) -> T {
@@ -58,15 +55,11 @@ pub struct PacedReader {
     pace: Rc<Pace>,
     /// Whether `ahead` has work that no thread may be doing.
     is_idle: bool,
-    /// For the folder that is being searched, if that is large.
-    bulk: Option<BulkReader>,
-    /// How many of that folder's indexes have been read since a script last ran.
-    streak: usize,
 }
 
 impl PacedReader {
     pub fn new(pace: Rc<Pace>) -> Self {
-        Self { reader: Reader::default(), ahead: None, pace, is_idle: false, bulk: None, streak: 0 }
+        Self { reader: Reader::default(), ahead: None, pace, is_idle: false }
     }
 
     pub fn is_slow(&self) -> bool {
@@ -82,27 +75,7 @@ impl PacedReader {
                 return answer;
             }
         }
-        self.pace.time(|| request.answer(&mut self.reader))
-    }
-
-    /// The same for what has this position in `bulk`.
-    pub fn fetch_in_turn(
-        &mut self,
-        position: usize,
-        request: ReadRequest,
-    ) -> Result<Fetched, Unread> {
-        self.streak += 1;
-        let bulk = self.bulk.as_mut().filter(|_| self.streak > STREAK);
-        bulk.and_then(|bulk| bulk.take(position, request, &mut self.reader))
-            .unwrap_or_else(|| self.fetch(request))
-    }
-
-    pub fn use_bulk(&mut self, bulk: Option<BulkReader>) {
-        (self.bulk, self.streak) = (bulk, 0);
-    }
-
-    pub fn has_bulk_for(&self, path: &NativePath, position: usize) -> bool {
-        self.bulk.as_ref().is_some_and(|bulk| bulk.has(path, position))
+        self.pace.time(|| request.answer(&mut self.reader).map(Fetched::into_owned))
     }
 
     /// Whether there is surely no such file, where to ask that is cheaper than to fetch it.
@@ -124,8 +97,7 @@ impl PacedReader {
     pub fn pause(&mut self) {
         self.reader.close_all();
         self.ahead.iter_mut().for_each(ReadAhead::pause);
-        self.bulk.iter_mut().for_each(BulkReader::pause);
-        (self.is_idle, self.streak) = (true, 0);
+        self.is_idle = true;
     }
 }
 

@@ -2,17 +2,20 @@
 //!
 //! They only fill a table. The search takes from it in Tcl's order, and reads for itself
 //! whatever the table cannot vouch for. No thread is left when a script runs.
+//!
+//! A [`Worker`] must not allocate, so the search makes room for each answer beforehand.
 
 use std::collections::HashMap;
+use std::ops::Range;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
-use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use foldhash::fast::RandomState;
 
 use super::read_queue::ReadQueue;
 use crate::guard::guard;
-use crate::os::{self, Fetched, NativePath, Reader, Stamp, Unread};
+use crate::os::{self, Fetched, NativePath, Reader, Stamp, Unread, Worker};
+use crate::text::Text;
 
 /// A local disk answers from memory in a fiftieth of this.
 pub const SLOW_CALL: Duration = Duration::from_micros(200);
@@ -22,6 +25,9 @@ pub const SETTLING_SECONDS: i64 = 2;
 
 /// How many calls wait on a file server at once.
 const WIDTH: usize = 16;
+
+/// The search reads a larger file or listing by itself.
+const MAX_ANSWER_BYTES: usize = 128 << 10;
 
 /// Whether a request is for a file or for a listing.
 #[derive(Clone, Copy, PartialEq)]
@@ -41,7 +47,7 @@ pub struct ReadRequest<'a> {
 }
 
 impl ReadRequest<'_> {
-    pub fn answer(&self, reader: &mut Reader) -> Result<Fetched, Unread> {
+    pub fn answer<'r>(&self, reader: &'r mut Reader) -> Result<Fetched<&'r [u8]>, Unread> {
         match self.kind {
             ReadKind::File(shared) => match reader.file(self.path, shared, self.known.as_ref()) {
                 Ok(fetched) if os::IS_WINDOWS && fetched.stamp.is_hidden => Err(Unread::Hidden),
@@ -65,30 +71,53 @@ impl ReadRequest<'_> {
 }
 
 #[derive(Clone)]
-struct Prefetched {
-    result: Result<Fetched, Unread>,
-    kind: ReadKind,
+struct Answer {
+    /// The contents are a part of the table's.
+    result: Result<Fetched<Range<usize>>, Unread>,
     /// How many pauses came before it.
     era: u32,
     /// The length of a start of the path, and a stamp which that keeps while the answer holds.
     witness: Option<(usize, Stamp)>,
 }
 
-/// The parts of a [`ReadRequest`].
-type QueuedRead = (Arc<[u8]>, ReadKind, Option<Box<Stamp>>);
+/// The parts of a [`ReadRequest`], and what has come of it.
+struct Read {
+    path: Arc<[u8]>,
+    kind: ReadKind,
+    known: Option<Stamp>,
+    answer: Option<Answer>,
+}
 
-/// It has an entry for each file of a large folder, so what is large in one is boxed.
 #[derive(Default)]
 struct ReadTable {
-    queue: ReadQueue<QueuedRead>,
-    /// `None` while it is queued or being read.
-    answers: HashMap<Arc<[u8]>, Option<Box<Prefetched>>, RandomState>,
+    reads: Vec<Read>,
+    /// Positions among those.
+    queue: ReadQueue<usize>,
+    /// Those of all answers, end to end.
+    contents: Text,
     era: u32,
     workers: usize,
     stopping: bool,
     is_awaited: bool,
     calls: usize,
     slow_calls: usize,
+}
+
+impl ReadTable {
+    fn make_room(&mut self) {
+        self.contents.reserve(4 * MAX_ANSWER_BYTES);
+    }
+
+    fn store(&mut self, fetched: Fetched<&[u8]>) -> Result<Fetched<Range<usize>>, Unread> {
+        let start = self.contents.len();
+        let bytes = fetched.contents.unwrap_or_default();
+        if bytes.len() > self.contents.capacity() - start {
+            return Err(Unread::Unreadable);
+        }
+        self.contents.extend_from_slice(bytes);
+        let contents = fetched.contents.map(|_| start..self.contents.len());
+        Ok(Fetched { stamp: fetched.stamp, contents })
+    }
 }
 
 #[derive(Default)]
@@ -108,28 +137,30 @@ impl SharedTable {
         mut table: MutexGuard<'t, ReadTable>,
         reader: &mut Reader,
     ) -> MutexGuard<'t, ReadTable> {
-        let Some(((path, kind, known), ticket)) = table.queue.pop() else { return table };
-        let (era, known) = (table.era, known.map(|stamp| *stamp));
+        let Some((position, ticket)) = table.queue.pop() else { return table };
+        let Read { kind, known, .. } = table.reads[position];
+        let path = Arc::clone(&table.reads[position].path);
+        let era = table.era;
         drop(table);
+
+        let request = ReadRequest { path: NativePath::new(&path), kind, known };
         let start = Instant::now();
-        let result = guard(
-            || ReadRequest { path: NativePath::new(&path), kind, known }.answer(reader),
-            |_| Err(Unread::Unreadable),
-        );
+        let read = || request.answer(reader).and_then(|fetched| self.lock().store(fetched));
+        let result = guard(read, |_| Err(Unread::Unreadable));
         let was_slow = start.elapsed() > SLOW_CALL;
         let witness = match &result {
             Ok(fetched) => Some((path.len(), fetched.stamp)),
             // A server is asked again about a missing name, but not about its folder.
             Err(Unread::Missing) if was_slow => memchr::memrchr(b'/', &path)
-                .and_then(|slash| Some((slash, os::stamp(&path[..slash]).ok()?))),
+                .and_then(|slash| Some((slash, reader.stamp(&path[..slash])?))),
             Err(_) => None,
         };
         let witness =
             witness.filter(|(_, stamp)| stamp.is_older_than(SETTLING_SECONDS, os::unix_time()));
-        let answer = Box::new(Prefetched { result, kind, era, witness });
+
         let mut table = self.lock();
         table.queue.finish(ticket);
-        table.answers.insert(path, Some(answer));
+        table.reads[position].answer = Some(Answer { result, era, witness });
         table.calls += 1;
         table.slow_calls += usize::from(was_slow);
         if std::mem::take(&mut table.is_awaited) {
@@ -138,12 +169,14 @@ impl SharedTable {
         table
     }
 
-    fn work(&self) {
-        let (mut reader, mut table) = (Reader::default(), self.lock());
+    fn work(&self, reader: &mut Reader) {
+        let mut table = self.lock();
         while !table.stopping && table.queue.len() > 0 {
-            table = self.serve(table, &mut reader);
+            table = self.serve(table, reader);
         }
         table.workers -= 1;
+        drop(table);
+        reader.close_all();
     }
 }
 
@@ -151,36 +184,44 @@ impl SharedTable {
 #[derive(Default)]
 pub struct ReadAhead {
     shared: Arc<SharedTable>,
-    threads: Vec<JoinHandle<()>>,
+    /// Where each path is among the table's reads.
+    positions: HashMap<Arc<[u8]>, usize, RandomState>,
+    threads: Vec<Worker>,
 }
 
 impl ReadAhead {
     /// Queues a read, unless it has been queued before. Returns whether it is new.
     pub fn enqueue(&mut self, request: ReadRequest) -> bool {
-        let mut table = self.shared.lock();
-        if table.answers.contains_key(&**request.path) {
+        if self.has(request.path) {
             return false;
         }
-        let path = Arc::from(&**request.path);
-        table.answers.insert(Arc::clone(&path), None);
-        let shared = if let ReadKind::File(shared) = request.kind { shared } else { 0 };
-        table
-            .queue
-            .push(&request.path[..shared], (path, request.kind, request.known.map(Box::new)));
+        let ReadRequest { path, kind, known } = request;
+        let mut table = self.shared.lock();
+        let position = table.reads.len();
+        table.reads.push(Read { path: Arc::from(&**path), kind, known, answer: None });
+        self.positions.insert(Arc::clone(&table.reads[position].path), position);
+        let shared = if let ReadKind::File(shared) = kind { shared } else { 0 };
+        table.queue.push(&path[..shared], position);
         true
     }
 
     /// Has threads work on the queue. Without any, the taker does it all.
     pub fn start(&mut self) {
         let mut table = self.shared.lock();
+        table.make_room();
+        let has_all_ended = table.workers == 0;
         // The taker is as quick with a single read.
         let wanted = if table.workers + table.queue.len() > 1 { table.queue.len() } else { 0 };
         let more = WIDTH.saturating_sub(table.workers).min(wanted);
         table.workers += more;
         drop(table);
+        if has_all_ended {
+            self.threads.clear();
+        }
         for _ in 0..more {
             let shared = Arc::clone(&self.shared);
-            match os::spawn_thread(move || shared.work()) {
+            let mut reader = Reader::with_fixed_room(MAX_ANSWER_BYTES);
+            match Worker::start(move || shared.work(&mut reader)) {
                 Some(thread) => self.threads.push(thread),
                 None => self.shared.lock().workers -= 1,
             }
@@ -188,7 +229,7 @@ impl ReadAhead {
     }
 
     pub fn has(&self, path: &[u8]) -> bool {
-        self.shared.lock().answers.contains_key(path)
+        self.positions.contains_key(path)
     }
 
     /// The answer to a queued request, if it still holds. It can be taken again.
@@ -197,8 +238,10 @@ impl ReadAhead {
         request: ReadRequest,
         reader: &mut Reader,
     ) -> Option<Result<Fetched, Unread>> {
+        let position = *self.positions.get(&**request.path)?;
         let mut table = self.shared.lock();
-        while table.answers.get(&**request.path)?.is_none() {
+        while table.reads[position].answer.is_none() {
+            table.make_room();
             // To help the threads could hold the search up behind a read that it needs much later.
             table = if table.workers > 0 || table.queue.len() == 0 {
                 table.is_awaited = true;
@@ -207,26 +250,32 @@ impl ReadAhead {
                 self.shared.serve(table, reader)
             };
         }
-        let answer = table.answers.get(&**request.path)?.clone()?;
-        let is_current = answer.era == table.era;
+        let read = &table.reads[position];
+        let Answer { result, era, witness } = read.answer.clone()?;
+        let result = result.map(|Fetched { stamp, contents }| Fetched {
+            stamp,
+            contents: contents.map(|place| table.contents[place].to_vec()),
+        });
+        let is_same_kind = (read.kind == ReadKind::Folder) == (request.kind == ReadKind::Folder);
+        let is_current = era == table.era;
         drop(table);
         // A script has run since. What it wrote shows in a stamp at once, on any file system.
         let is_vouched_for = || {
-            answer.witness.is_some_and(|(length, then)| {
+            witness.is_some_and(|(length, then)| {
                 os::stamp(&request.path[..length]).is_ok_and(|now| now.matches(&then))
             })
         };
-        let is_same_kind = (answer.kind == ReadKind::Folder) == (request.kind == ReadKind::Folder);
-        (request.accepts(&answer.result) && is_same_kind && (is_current || is_vouched_for()))
-            .then_some(answer.result)
+        (request.accepts(&result) && is_same_kind && (is_current || is_vouched_for()))
+            .then_some(result)
     }
 
     /// Ends the threads, because a script is about to run.
     pub fn pause(&mut self) {
         self.shared.lock().stopping = true;
-        self.threads.drain(..).for_each(|thread| drop(thread.join()));
+        self.threads.clear();
         let mut table = self.shared.lock();
-        (table.stopping, table.era) = (false, table.era + 1);
+        table.stopping = false;
+        table.era += 1;
     }
 
     /// Whether the reads so far were quick, so that threads have not paid.

@@ -40,15 +40,28 @@ pub fn greet(parts: &Parts) -> Flow {
         .map_or(Ok(()), |folder| configure::use_cache(parts, &folder))
 }
 
-/// What `rpackage exec` and its kin ask for. `enter.tcl` calls this, once for each route that the
-/// environment holds.
-pub fn adopt(parts: &Rc<Parts>, _: &[Obj]) -> Reply {
+/// The script of the trace by which `tcl-ext/preload/interpreters.c` hears of a call of `package`.
+const WAKING_TRACE: &str = "::list [::tcl::info::exists ::auto_index]";
+
+/// What `rpackage exec` and its kin ask for. Each way in calls this, and the first counts. An
+/// argument holds options and values, for what the environment does not give.
+pub fn adopt(parts: &Rc<Parts>, words: &[Obj]) -> Reply {
     const ADOPTED: &str = "adopted";
     let interp = parts.interp;
     if interp.attachment::<()>(ADOPTED).is_some() {
         return Ok(None);
     }
     interp.attach(ADOPTED, Rc::new(()));
+    if let Some(command) = parts.packages.command_name() {
+        interp.query_core(&words![
+            "::trace",
+            "remove",
+            "execution",
+            command,
+            "enter",
+            WAKING_TRACE
+        ]);
+    }
     if let Some(question) = os::variable(CAUSES) {
         cli::write_causes(&ToolHost(parts), &question);
         interp.call(&words!["::exit"])?;
@@ -59,8 +72,16 @@ pub fn adopt(parts: &Rc<Parts>, _: &[Obj]) -> Reply {
         );
         interp.set_variable("::auto_path", &Obj::list(&folders))?;
     }
-    for (option, name) in [("-lock", LOCK), ("-autoload", AUTOLOAD), ("-bypass", BYPASS)] {
-        if let Some(value) = setting(interp, name) {
+    let defaults = words.get(1);
+    let options =
+        [("-cache", CACHE), ("-lock", LOCK), ("-autoload", AUTOLOAD), ("-bypass", BYPASS)];
+    for (option, name) in options {
+        let value = match setting(interp, name) {
+            // `greet` has taken it, and the program may have chosen another since.
+            Some(_) if name == CACHE => None,
+            given => given.or_else(|| defaults?.get(&Obj::new(option))),
+        };
+        if let Some(value) = value {
             configure::configure(parts, &words!["configure", option, value])?;
         }
     }

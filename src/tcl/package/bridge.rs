@@ -1,4 +1,4 @@
-//! Requires made from C.
+//! Requires that Tcl itself carries out: those from C, and the one that has loaded us.
 //!
 //! `Tcl_PkgRequire` finds no offer in Tcl's table and calls Tcl's unknown hook, which is ours.
 //! The hook must not load the package: Tcl would take a stubs pointer that appears meanwhile
@@ -15,10 +15,13 @@ use crate::tcl::host::internal;
 use crate::text::{Text, text};
 use crate::version::{Requirement, Version};
 
+type Handler = fn(&Rc<Packages>, &[Obj]) -> Reply;
+
+const PIN_MISSING: &[u8] = b"RPACKAGE LOCK MISSING";
+
 pub fn define(packages: &Rc<Packages>) {
-    for (name, handler) in
-        [("select", select as fn(&Rc<Packages>, &[Obj]) -> Reply), ("serve", serve)]
-    {
+    let handlers: [(&str, Handler); 3] = [("select", select), ("resume", resume), ("serve", serve)];
+    for (name, handler) in handlers {
         let shared = Rc::clone(packages);
         packages.interp.create_command(internal(name), move |words| handler(&shared, words));
     }
@@ -58,47 +61,92 @@ fn select(packages: &Rc<Packages>, words: &[Obj]) -> Reply {
     };
     admit(packages, ticket)?;
     packages.end_mirroring_if_over();
-    // Tcl writes "any version" and "exactly" as ranges.
-    let requirements = if let [only] = requirements
-        && only.is("0-")
-    {
-        &[]
-    } else {
-        requirements
+    let request = parse_request(packages, name, requirements)?;
+    let packages = Rc::clone(packages);
+    later(async move { leave_one_offer(&packages, &request, true).await })
+}
+
+impl Packages {
+    /// The command to run in place of this call of a search procedure, if Tcl makes it for the
+    /// require in whose middle we were loaded. `arguments` are a package and its requirements.
+    pub fn claim_interrupted(&self, handler: &[Obj], arguments: &[Obj]) -> Option<Vec<Obj>> {
+        self.interrupted.borrow().as_ref()?;
+        self.end_mirroring_if_over();
+        let interrupted = self.interrupted.borrow().clone()?;
+        if self.interp.is_safe() || arguments.len() < 2 || !interrupted.claim(arguments[0].bytes())
+        {
+            return None;
+        }
+        Some([&[Obj::new(internal("resume")), Obj::list(handler)], arguments].concat())
+    }
+}
+
+/// Tcl's require has only its own table to choose from, as one from C has. So the same steps make
+/// it ours: the lock is asked, and what the cache has said is confirmed.
+fn resume(packages: &Rc<Packages>, words: &[Obj]) -> Reply {
+    let [_, handler, name, requirements @ ..] = words else {
+        return Err(packages.interp.wrong_arguments(&words[..1], c"handler package ?arg ...?"));
     };
-    let mut request =
-        Request::new(name.bytes(), requirements).map_err(|error| packages.interp.fail(error))?;
+    packages.interp.refuse_if_safe("resume")?;
+    let request = parse_request(packages, name, requirements)?;
+    let is_wrapped = handler.texts() != packages.handler.borrow().texts();
+    packages.resumed.replace(Some((name.to_text(), handler.to_text())));
+    let packages = Rc::clone(packages);
+    later(async move {
+        let flow = leave_one_offer(&packages, &request, false).await;
+        packages.resumed.take();
+        // A program's own handler may go on to offer the pinned version.
+        let code = || packages.interp.options(Outcome::ERROR).get("-errorcode").cloned();
+        if flow.is_err()
+            && is_wrapped
+            && code().is_some_and(|code| code.bytes().starts_with(PIN_MISSING))
+        {
+            packages.interp.reset_result();
+            return Ok(());
+        }
+        flow
+    })
+}
+
+/// Tcl writes "any version" and "exactly" as ranges.
+fn parse_request(packages: &Packages, name: &Obj, requirements: &[Obj]) -> Flow<Request> {
+    let is_any = matches!(requirements, [only] if only.is("0-"));
+    let request = Request::new(name.bytes(), if is_any { &[] } else { requirements });
+    let mut request = request.map_err(|error| packages.interp.fail(error))?;
     if let [Requirement::Range(min, max)] = &request.requirements[..] {
         request.exact = (min.as_ref() == max.as_ref()).then(|| min.clone());
     }
-    let packages = Rc::clone(packages);
-    later(async move {
-        let step = packages.note_begin(&request, true);
-        let offer = resolver::locate(&*packages, &request).await.map_err(|failure| {
+    Ok(request)
+}
+
+async fn leave_one_offer(packages: &Packages, request: &Request, from_c: bool) -> Flow {
+    let step = packages.note_begin(request, from_c);
+    let located = resolver::locate(packages, request).await;
+    let is_missing = packages.table.version(&request.name).is_none();
+    if !from_c && is_missing && packages.is_installed() {
+        // The copies of what the search has offered, of which some may have been withdrawn.
+        packages.table.retract(&request.name);
+    }
+    match located {
+        Err(failure) => {
             if let Some(error) = failure.error {
                 packages.interp.fail(*error);
             }
-            packages.note_end(step, &request, Outcome::ERROR);
-            packages.interp.pass_on(Outcome::ERROR)
-        })?;
-        if offer.is_none() {
-            // Tcl raises the error once we have returned, unless the handler has provided it.
-            packages.interp.quietly(|| {
-                let is_missing = packages.table.version(&request.name).is_none();
-                let outcome = if is_missing {
-                    packages.interp.fail(Error::NotFound(request.clone()))
-                } else {
-                    Outcome::OK
-                };
-                packages.note_end(step, &request, outcome);
-            });
+            packages.note_end(step, request, Outcome::ERROR);
+            return Err(packages.interp.pass_on(Outcome::ERROR));
         }
-        if let Some(offer) = offer.filter(|_| packages.is_installed()) {
-            let script = call(&packages, "serve", &[request.name.clone(), text![offer.version]]);
+        // Tcl raises the error once we have returned, unless the handler has provided it.
+        Ok(None) => packages.interp.quietly(|| {
+            let not_found = || packages.interp.fail(Error::NotFound(request.clone()));
+            packages.note_end(step, request, if is_missing { not_found() } else { Outcome::OK });
+        }),
+        Ok(Some(offer)) if packages.is_installed() => {
+            let script = call(packages, "serve", &[request.name.clone(), text![offer.version]]);
             packages.table.offer(&offer, &script);
         }
-        Ok(())
-    })
+        Ok(Some(_)) => {}
+    }
+    Ok(())
 }
 
 fn serve(packages: &Rc<Packages>, words: &[Obj]) -> Reply {

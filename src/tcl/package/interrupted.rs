@@ -1,6 +1,8 @@
 //! Loading rpackage from an index or an unknown handler interrupts a require of Tcl's own, which
 //! will go on to look in Tcl's table. Tcl does not tell of one, so we go by the frames.
 
+use std::cell::Cell;
+
 use crate::tcl::ffi::{Interp, Obj};
 use crate::tcl::host::frame;
 use crate::text::{TextSet, find};
@@ -12,6 +14,7 @@ pub struct Interrupted {
     /// The words of all such calls, which include each package that is awaited. `None` if a call
     /// does not show its arguments.
     words: Option<TextSet>,
+    is_claimed: Cell<bool>,
 }
 
 /// The command of a frame whose script was made at run time.
@@ -31,11 +34,17 @@ impl Interrupted {
         let words = calls.iter().map(|(_, call)| call.texts().filter(|_| has_arguments(call)));
         let words =
             words.collect::<Option<Vec<_>>>().map(|all| all.into_iter().flatten().collect());
-        Some(Self { depth: calls.first()?.0, words })
+        Some(Self { depth: calls.first()?.0, words, is_claimed: Cell::new(false) })
     }
 
     pub fn may_await(&self, package: &[u8]) -> bool {
         self.words.as_ref().is_none_or(|words| words.contains(package))
+    }
+
+    /// Whether a search for this package is the first that surely serves the require.
+    pub fn claim(&self, package: &[u8]) -> bool {
+        let is_awaited = self.words.as_ref().is_some_and(|words| words.contains(package));
+        is_awaited && !self.is_claimed.replace(true)
     }
 
     pub fn is_over(&self, interp: Interp, handler: &Obj) -> bool {

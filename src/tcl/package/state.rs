@@ -60,6 +60,8 @@ pub struct Packages {
     pub(super) results: ResultCache,
     /// While this may be under way, Tcl's table gets a copy of each offer.
     pub(super) interrupted: RefCell<Option<Rc<Interrupted>>>,
+    /// The package of that require once it has become ours, and the handler that Tcl was calling.
+    pub(super) resumed: RefCell<Option<(Text, Text)>>,
     /// What Tcl, and no script, knows to pass to the bridge in a safe interpreter.
     pub(super) ticket: Cell<u64>,
 }
@@ -79,6 +81,7 @@ impl Packages {
             command: RefCell::default(),
             results: ResultCache::default(),
             interrupted: RefCell::default(),
+            resumed: RefCell::default(),
             ticket: Cell::new(0),
         }
     }
@@ -96,7 +99,7 @@ impl Packages {
     }
 
     /// The full name of our `package`, unless it is hidden or gone.
-    pub(super) fn command_name(&self) -> Option<Obj> {
+    pub fn command_name(&self) -> Option<Obj> {
         self.command.borrow().as_ref()?.name()
     }
 
@@ -309,7 +312,13 @@ impl RequireHost for Packages {
         if let Err(refused) = self.refuse_in_survey(&request.name) {
             return Some(refused);
         }
-        let script = Some(self.handler.borrow().to_text()).filter(|script| !script.is_empty())?;
+        let script = match &*self.resumed.borrow() {
+            Some((name, handler)) if *name == request.name => handler.clone(),
+            _ => self.handler.borrow().to_text(),
+        };
+        if script.is_empty() {
+            return None;
+        }
         let cost = || self.finder().map(|finder| finder.cost_so_far()).unwrap_or_default();
         let recording =
             self.recorder.get().map(|recorder| (recorder, recorder.begin_search(), cost()));

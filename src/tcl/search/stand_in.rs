@@ -26,6 +26,11 @@ impl Search {
         });
         let search = Rc::clone(self);
         interp.create_command(internal("proceed"), move |_| search.proceed());
+        let search = Rc::clone(self);
+        interp.create_command(internal("autoloading"), move |_| {
+            search.define_module_handler();
+            Ok(None)
+        });
     }
 
     /// `None` lets Tcl's procedure run.
@@ -38,7 +43,11 @@ impl Search {
             .filter(|name| !procedures::is_watched(&self.tcl, name))?;
 
         let engaged = self.bypass.engage();
-        let task = if std::ptr::eq(procedure, &INDEXES) {
+        let is_indexes = std::ptr::eq(procedure, &INDEXES);
+        let (handler, arguments) = words.split_at_checked(if is_indexes { 1 } else { 2 })?;
+        let task = if let Some(words) = self.packages.claim_interrupted(handler, arguments) {
+            StandInTask::CallAgain(words)
+        } else if is_indexes {
             let encodings =
                 words.get(1).and(self.frame(procedure, &stock).ahead_of("").encodings())?;
             self.statistics.borrow_mut().searches += usize::from(!continues);

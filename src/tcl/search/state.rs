@@ -14,9 +14,15 @@ use crate::events::Cost;
 use crate::os;
 use crate::resolver::Offer;
 use crate::tcl::ffi::{Handle, Obj, words};
-use crate::tcl::host::{Stock, Tcl, origin};
+use crate::tcl::host::{Stock, Tcl, internal, origin};
 use crate::tcl::package::{Finder, Packages, STOCK_HANDLER};
-use crate::text::text;
+use crate::text::{Text, text};
+
+const UNKNOWN_PENDING: &str = "::tcl::UnknownPending";
+
+fn module_entry() -> Text {
+    text!["::auto_index(", MODULES.origin.command(), ")"]
+}
 
 /// A call of a search procedure that a stand-in is about to take.
 pub(super) struct PendingCall {
@@ -35,7 +41,8 @@ pub(super) enum StandInTask {
     Return,
     /// None does.
     CallNextHandler,
-    /// Tcl must search, with these words in place of those of an older dialect.
+    /// These words take the call's place: Tcl's search with those of another dialect, or the
+    /// command that makes an interrupted require ours.
     CallAgain(Vec<Obj>),
 }
 
@@ -84,6 +91,7 @@ impl Search {
 
     pub fn release(&self) {
         self.give_name_back();
+        self.edit_entry_trace("remove");
         self.bypass.end();
         self.originals.release(&self.tcl);
     }
@@ -118,21 +126,32 @@ impl Search {
         }
     }
 
-    /// For when we are loaded in the middle of Tcl's autoload of the module handler. That is done
-    /// here instead, and the entry that Tcl is about to run only puts itself back.
+    /// For when we are loaded in the middle of Tcl's autoload of the module handler. Tcl may have
+    /// yet to read the index that names it, so we wait until it looks for the entry.
     pub fn take_over_autoload(&self) {
-        let (interp, name) = (self.tcl.interp, MODULES.origin.command());
-        let element =
-            |array: &str| interp.quietly(|| interp.element(&Obj::new(array), Some(&name)));
-        let is_pending =
-            interp.command(&name).is_none() && element("::tcl::UnknownPending").is_some();
-        let Some(entry) = element("::auto_index").filter(|_| is_pending) else { return };
+        let interp = self.tcl.interp;
+        let name = MODULES.origin.command();
+        let pending = interp.quietly(|| interp.element(&Obj::new(UNKNOWN_PENDING), Some(&name)));
+        if pending.is_some() && interp.command(&name).is_none() {
+            self.edit_entry_trace("add");
+        }
+    }
+
+    fn edit_entry_trace(&self, action: &str) {
+        let trace =
+            words!["::trace", action, "variable", module_entry(), "read", internal("autoloading")];
+        self.tcl.interp.query_core(&trace);
+    }
+
+    /// Does the autoload here, and the entry that Tcl is about to run only puts itself back.
+    pub(super) fn define_module_handler(&self) {
+        let interp = self.tcl.interp;
+        let Some(entry) = interp.quietly(|| interp.variable(module_entry())) else { return };
+        self.edit_entry_trace("remove");
         self.preload(&MODULES);
-        if interp.command(&name).is_some() {
-            let restore = Obj::list(&words!["::set", text!["::auto_index(", name, ")"], entry]);
-            interp.quietly(|| {
-                interp.set_element(&Obj::new("::auto_index"), Some(&name), &restore).ok()
-            });
+        if interp.command(&MODULES.origin.command()).is_some() {
+            let restore = Obj::list(&words!["::set", module_entry(), entry]);
+            interp.quietly(|| interp.set_variable(module_entry(), &restore).ok());
         }
     }
 

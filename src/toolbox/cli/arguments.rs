@@ -40,6 +40,8 @@ pub enum ToolAction {
     Lock(LockJob),
     Mkindex { folder: Text, patterns: Vec<Text>, flags: Flags },
     Cache { action: CacheAction, folder: Option<Text> },
+    Enable,
+    Disable,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -101,6 +103,17 @@ impl CommandLine {
                 patterns: patterns.to_vec(),
                 flags: Flags { check: self.has("check"), force: self.has("force") },
             }),
+            ("enable" | "disable", [extra, ..]) => {
+                return Err(format!("{} takes only options, not {:?}", command.name, lossy(extra)));
+            }
+            ("enable" | "disable", _) if self.has("path") => {
+                return Err(format!(
+                    "{} has no option -path: auto_path stays as it is",
+                    command.name
+                ));
+            }
+            ("enable", _) => Tool(ToolAction::Enable),
+            ("disable", _) => Tool(ToolAction::Disable),
             ("cache", _) => Tool(self.cache()?),
             (other, _) => unreachable!("the table has no command {other}"),
         })

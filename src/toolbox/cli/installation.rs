@@ -28,24 +28,20 @@ impl Installation {
         let version = text![format!("{MAJOR}.{MINOR}")];
         let beside = path::child(home, &text![DLL_PREFIX, "rpackage", DLL_SUFFIX]);
         let has_boot = |folder: &Text| os::is_file(&path::child(folder, b"enter.tcl"));
+        let above = |folder: &[u8]| path::dirname(folder).unwrap_or_default().to_vec();
         let (script, boot, mut builds) = if !has_boot(&home.to_vec()) {
-            let above =
-                iter::successors(Some(home), |&it| path::dirname(it).filter(|up| *up != it));
-            let boot = above.map(|top| path::child(top, b"tcl-ext/boot")).find(has_boot);
+            let tops = iter::successors(Some(home), |&it| path::dirname(it).filter(|up| *up != it));
+            let boot = tops.map(|top| path::child(top, b"tcl-ext/boot")).find(has_boot);
             let boot = boot.ok_or_else(|| {
                 let message = text![program, " lies neither in an installation nor in a checkout"];
                 Fault::new(message, &["RPACKAGE", "INSTALLATION"])
             })?;
-            (
-                os::normalize(&path::child(&boot, b"../rpackage")),
-                boot,
-                vec![(version.clone(), beside)],
-            )
+            (path::child(&above(&boot), b"rpackage"), boot, vec![(version.clone(), beside)])
         } else if os::IS_WINDOWS {
             (path::child(home, b"rpackage"), home.to_vec(), vec![(version.clone(), beside)])
         } else {
             let build = |it: &str| (it.into(), path::child(home, &text!["tcl", it, DLL_SUFFIX]));
-            let script = os::normalize(&path::child(home, b"../../bin/rpackage"));
+            let script = path::child(&above(&above(home)), b"bin/rpackage");
             (script, home.to_vec(), ["8.6", "9.0"].map(build).into())
         };
         if let Some(library) = os::variable(LIBRARY) {
@@ -67,19 +63,33 @@ impl Installation {
         Launch { words: [vec![tclsh, self.script.clone()], arguments].concat(), environment }
     }
 
+    /// The library for a Tcl of this version, if there is a place for one.
+    pub fn build_for(&self, version: &[u8]) -> Option<&Text> {
+        let major = version.split(|&byte| byte == b'.').next()?;
+        let build = self.builds.iter().find(|(other, _)| other.starts_with(&text![major, "."]));
+        build.map(|(_, library)| library)
+    }
+
     /// The preload library, as `LD_PRELOAD` has to name it. `None` where there is none, or if the
     /// loader would misread its path.
     pub fn preload(&self) -> Option<Text> {
-        let in_boot = |name: &str| path::child(&self.boot, name.as_bytes());
-        let built = self.builds.iter().filter_map(|(_, library)| {
-            Some(path::child(path::dirname(library)?, b"rpackage-preload.so"))
-        });
-        let file = [in_boot("preload.so")].into_iter().chain(built).find(|it| os::is_file(it))?;
+        // A program built with AddressSanitizer starts only if the first library in the process has
+        // such a name. It is a link, since a static sanitizer refuses a mapped file that has one.
+        const NAME: &[u8] = b"preload-before-libasan.so";
+        // The loader fills in the platform, so that a 32-bit program gets a file that it can load.
+        // To make, the whole is a variable that is not set, whatever a Makefile calls PLATFORM.
+        const BY_PLATFORM: &[u8] = b"preload${for_${PLATFORM}}-before-libasan.so";
+
+        let built = self.builds.iter().filter_map(|(_, library)| path::dirname(library));
+        let folders = iter::once(&self.boot[..]).chain(built);
+        let file = folders.map(|folder| path::child(folder, NAME)).find(|it| os::is_file(it))?;
         if file.iter().any(|byte| byte.is_ascii_whitespace() || b":$".contains(byte)) {
             return None;
         }
-        // The loader fills this in, so that a 32-bit program gets a file that it can load.
-        let has_variants = os::is_file(&in_boot("preloadi686.so"));
-        Some(if has_variants { in_boot("preload${PLATFORM}.so") } else { file })
+        let runs_32_bit = os::is_file(b"/lib/ld-linux.so.2");
+        if runs_32_bit && os::is_file(&path::child(&self.boot, b"preloadi686.so")) {
+            return Some(path::child(&self.boot, BY_PLATFORM));
+        }
+        Some(file)
     }
 }

@@ -7,7 +7,7 @@ use super::exit::{EarlyExit, FINE};
 use super::installation::Installation;
 use super::routes::{LaunchEnvironment, Route, Settings, VariableChange};
 use super::shells::Shell;
-use super::variables::EXPLAIN;
+use super::variables::{EXPLAIN, KEEP};
 use crate::os::{self, Launch};
 use crate::resolver::Fault;
 use crate::text::{Text, lossy, text};
@@ -50,6 +50,10 @@ impl Launcher<'_> {
         let mut environment = LaunchEnvironment::new(self.installation, route, self.settings);
         if needs_second_route {
             environment.add_route(self.installation, Route::Autoload);
+        }
+        // Not under `env`, where a user who takes our variables away means that.
+        if self.settings.lock.is_some() {
+            environment.set(KEEP, b"1");
         }
         environment
     }

@@ -16,6 +16,8 @@ mod causes;
 #[cfg(test)]
 mod completions;
 mod console;
+mod enable;
+mod enable_file;
 mod exit;
 mod explainer;
 mod help;

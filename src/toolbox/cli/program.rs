@@ -144,7 +144,7 @@ fn hand_over(launcher: &Launcher, line: &CommandLine, tool: &ToolAction) -> Resu
                 alternatives(installation)
             );
             console.print(Stream::Error, &note)?;
-            console.show(&Checkup { problems: vec![problem], packages: None })
+            console.show(&Checkup { problems: vec![problem], packages: None, enable: None })
         }
         _ => Err(unfit.fault(installation, &shell).into()),
     }

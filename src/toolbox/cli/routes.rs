@@ -23,9 +23,17 @@ pub struct Settings {
     pub bypass: bool,
 }
 
+impl Settings {
+    /// The cache, by a name that holds in any working folder.
+    pub fn lasting_cache(&self) -> Option<Text> {
+        let folder = self.cache.as_ref()?;
+        Some(if folder == b"auto" { folder.clone() } else { os::absolute(folder) })
+    }
+}
+
 /// A way to have Tcl run one of the scripts in `tcl-ext/boot`.
 pub enum Route {
-    /// The loader puts this library into every process, where it acts at the end of `Tcl_Init`.
+    /// The loader puts this library into every process, where it watches for interpreters.
     Preload(Text),
     /// The first autoload reads our `tclIndex`.
     Autoload,
@@ -74,10 +82,8 @@ impl LaunchEnvironment {
         if let Some(file) = &settings.lock {
             environment.set(LOCK, &os::absolute(file));
         }
-        match settings.cache.as_deref() {
-            Some(b"auto") => environment.set(CACHE, b"auto"),
-            Some(folder) => environment.set(CACHE, &os::absolute(folder)),
-            None => {}
+        if let Some(folder) = settings.lasting_cache() {
+            environment.set(CACHE, &folder);
         }
         for (name, is_on) in [(AUTOLOAD, settings.autoload), (BYPASS, settings.bypass)] {
             if is_on {

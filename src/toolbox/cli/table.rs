@@ -73,7 +73,7 @@ const TIMEOUT: Flag =
 pub const EXIT_STATUS: &str = "The exit status is 0 if all is fine, 1 for a fault or a package not found, and 2 for wrong use. \
     run, exec and trace end as their program does.";
 
-pub static COMMANDS: [Subcommand; 11] = [
+pub static COMMANDS: [Subcommand; 13] = [
     Subcommand {
         name: "explain",
         operands: "NAME|SCRIPT ?REQUIREMENT ...?",
@@ -147,6 +147,25 @@ pub static COMMANDS: [Subcommand; 11] = [
             which it is.",
     },
     Subcommand {
+        name: "enable",
+        operands: "",
+        takes: ValueKind::Word,
+        ends_options: false,
+        flags: &[CACHE, AUTOLOAD, BYPASS],
+        summary: "rpackage in every interpreter of one Tcl, from now on",
+        details: "Writes one tclIndex into a folder that this Tcl searches already, and sets no variable. Run it again \
+            to change the settings. RPACKAGE_DISABLE=1 switches it off for one run.",
+    },
+    Subcommand {
+        name: "disable",
+        operands: "",
+        takes: ValueKind::Word,
+        ends_options: false,
+        flags: &[],
+        summary: "undo enable",
+        details: "Removes the file, unless it also enables another Tcl.",
+    },
+    Subcommand {
         name: "env",
         operands: "",
         takes: ValueKind::Word,
@@ -163,8 +182,9 @@ pub static COMMANDS: [Subcommand; 11] = [
             AUTOLOAD,
             BYPASS,
         ],
-        summary: "the variables that do for every program what exec does for one",
-        details: "For a profile or a modulefile: eval \"$(rpackage env -cache auto)\"",
+        summary: "the variables that bring rpackage into one job, or one tool's modulefile",
+        details: "In a job's script: eval \"$(rpackage env -cache auto)\". It sets TCLLIBPATH, which other programs \
+            set and read too, so for everywhere use enable.",
     },
     Subcommand {
         name: "run",

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use super::arguments::ToolAction;
 use super::console::{Console, Stream};
+use super::enable::Switch;
 use super::exit::{EarlyExit, FAULT, FINE};
 use super::launch::Launcher;
 use super::routes::Settings;
@@ -53,6 +54,10 @@ pub fn run(
         ToolAction::Mkindex { folder, patterns, flags } => {
             console.show(&mkindex::run(tclsh, &folder, &patterns, flags)?)
         }
+        ToolAction::Enable => {
+            console.show(&Switch::of(tclsh)?.enable(launcher.installation, launcher.settings)?)
+        }
+        ToolAction::Disable => console.show(&Switch::of(tclsh)?.disable()?),
         ToolAction::Cache { action, folder } => console.show(&cache::run(tclsh, action, folder)?),
     }
 }
@@ -66,6 +71,7 @@ fn doctor(
     let folders = given.iter().map(|name| archives::as_folder(tclsh, name));
     let folders = folders.collect::<Result<Vec<_>, _>>()?;
     let problems = if given.is_empty() { own_problems(tclsh, launcher)? } else { Vec::new() };
+    let enable = if given.is_empty() { Some(Switch::of(tclsh)?.state()) } else { None };
     let mut read = tools::doctor(tclsh, &folders)?;
     let errors = problems.iter().filter(|problem| problem.is_error()).count();
     read.errors += errors;
@@ -74,7 +80,7 @@ fn doctor(
         Some(limit) => &Trials { tclsh, launcher, limit }.doctor(read, &folders)?,
         None => &read,
     };
-    launcher.console.show(&Checkup { problems, packages: Some(packages) })
+    launcher.console.show(&Checkup { problems, packages: Some(packages), enable })
 }
 
 /// What is wrong with the running Tcl, and with the Tk that it would load.

@@ -3,8 +3,10 @@
 
 /// The loader's own list of libraries for every process.
 pub const LD_PRELOAD: &str = "LD_PRELOAD";
-/// Our entry in that list, which the preload library puts back if a wrapper overwrites it.
+/// Our entry in that list, which a lock or a trace puts back if a wrapper overwrites it.
 pub const PRELOAD: &str = "RPACKAGE_PRELOAD";
+/// Has the preload library give our variables to a child whose environment was cleared.
+pub const KEEP: &str = "RPACKAGE_KEEP";
 /// The folder in which the preload library finds its script.
 pub const BOOT: &str = "RPACKAGE_BOOT";
 /// Tcl's own list of folders to search, which leads the autoloader to our `tclIndex`.

@@ -10,6 +10,7 @@ mod causes;
 mod dependency;
 mod doctor;
 mod dot;
+mod enable;
 mod explain;
 mod finding;
 mod fixes;
@@ -31,6 +32,7 @@ mod trial;
 
 pub use cache::CacheState;
 pub use dot::dot;
+pub use enable::{EnableChange, EnableState};
 pub use explain::errors;
 pub use finding::FindingText;
 pub use json::{FaultJson, json, to_value};

@@ -3,6 +3,7 @@
 use serde::Serialize;
 use serde_json::Value;
 
+use super::enable::EnableState;
 use super::finding::FindingText;
 use super::json::to_value;
 use super::page::{Page, Report, Style};
@@ -86,10 +87,9 @@ fn cause(StartupProblem { of: tcl, fault, .. }: &StartupProblem) -> String {
         StartupFault::NoEncodings => {
             format!("{who} lacks its encodings, and knows only the few that are built in")
         }
-        StartupFault::NeverInitialised => format!(
-            "no interpreter of {who} ran Tcl_Init, without which nothing is searched; \
-             or the program has a tclInit of its own, as a starpack does"
-        ),
+        StartupFault::NeverInitialised => {
+            format!("no interpreter of {who} ran Tcl_Init, without which nothing is searched")
+        }
         StartupFault::NotEntered(reason) => format!("rpackage cannot enter {who}: {reason}"),
     }
 }
@@ -220,6 +220,8 @@ pub struct Checkup<'r> {
     pub problems: Vec<StartupText>,
     /// Its counts include the problems.
     pub packages: Option<&'r dyn Report>,
+    /// `None` if only some folders were checked, or if that Tcl does not start.
+    pub enable: Option<EnableState>,
 }
 
 #[derive(Serialize)]
@@ -240,11 +242,15 @@ impl Report for Checkup<'_> {
         if let Some(findings) = data["findings"].as_array_mut() {
             findings.splice(..0, self.problems.iter().map(to_value));
         }
+        if let Some(state) = &self.enable {
+            data["enable"] = to_value(state);
+        }
         data
     }
 
     fn write(&self, page: &mut Page) {
         self.problems.iter().for_each(|problem| problem.write(page));
+        self.enable.as_ref().inspect(|state| state.write(page));
         self.packages.inspect(|report| report.write(page));
     }
 

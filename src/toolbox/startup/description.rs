@@ -113,7 +113,7 @@ impl Startup {
         })
     }
 
-    /// What `tcl-ext/preload.c` notes when a process first creates an interpreter.
+    /// What `tcl-ext/preload/copies.c` notes when a process first creates an interpreter.
     pub fn parse_creation(note: &[u8]) -> Option<Self> {
         let fields: Vec<&[u8]> = note.split(|&byte| byte == 0).collect();
         let [process, release, program, object, loader_path, ..] = fields[..] else { return None };
