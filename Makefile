@@ -22,7 +22,7 @@ LIBRARIES := $(RPACKAGE_LIBRARY) $(BUILD)/librpackage.a
 
 .PHONY: all help library generated demo bench clean lint lint-workflow fuzz \
 	test test-all test-for-release test-more test-packages test-rust test-conformance test-c test-installed \
-	test-slow test-modes test-valgrind test-distribution test-tcl9
+	test-slow test-modes test-routes test-valgrind test-distribution test-tcl9
 
 all: library ## build the library and the program
 
@@ -68,7 +68,7 @@ test: ## the unit, conformance, C and installed-package tests
 	$(call in_turn,rust conformance c installed)
 
 test-more: ## what test-all adds to test
-	$(call in_turn,slow modes valgrind distribution tcl9)
+	$(call in_turn,slow modes routes valgrind distribution tcl9)
 
 test-all: test ## also each way of reading, valgrind, the distribution checks and Debian's Tcl 9
 	@$(MAKE) --no-print-directory test-more
@@ -96,6 +96,12 @@ test-slow: library ## doctor -try beside stock Tcl, on every installed package
 test-modes: library $(RPACKAGE_STUBS_EXTENSION) ## the conformance tests with threads, then with a cache
 	RPACKAGE_ASSUME=slow $(TCLSH) tests/run.tcl tests/conformance
 	RPACKAGE_ASSUME=cached $(TCLSH) tests/run.tcl tests/conformance
+
+ROUTE_TESTS = $(TCLSH) tests/run.tcl tests/conformance/cache.test tests/conformance/pins.test
+
+test-routes: library $(RPACKAGE_STUBS_EXTENSION) ## the tests of the cache and the lock, by each way in
+	RPACKAGE_ROUTE=preload LD_PRELOAD=$(abspath $(dir $(RPACKAGE_LIBRARY)))/rpackage-preload.so $(ROUTE_TESTS)
+	for route in autoload enable init; do RPACKAGE_ROUTE=$$route $(ROUTE_TESTS) || exit 1; done
 
 # Only our side of each comparison, since valgrind is slow.
 test-valgrind: library $(RPACKAGE_STUBS_EXTENSION) ## the conformance tests under valgrind

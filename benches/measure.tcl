@@ -86,6 +86,13 @@ proc measure::fileCalls {args} {
     llength [lsearch -all -not [traced -e trace=%file,%desc {*}$args] {* mmap(*}]
 }
 
+# Millions of instructions that a command runs with these variables.
+proc measure::instructions {variables args} {
+    set said [exec env {*}$variables valgrind --tool=callgrind --callgrind-out-file=/dev/null {*}$args 2>@1]
+    regexp {Collected : (\d+)} $said -> count
+    format %.2f [expr {$count / 1e6}]
+}
+
 # The number that `script` prints.
 proc measure::printed {script side} {
     exec [info nameofexecutable] [program $side $script]

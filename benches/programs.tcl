@@ -116,8 +116,10 @@ proc bench::launchers {} {
     set eight [write eight.tcl $::bench::eight]
     set report [write report {}]
     set record RPACKAGE_TRACE=[file dirname [write events/none {}]]
+    set enabled [enabledPath]
     columns "Ways in" Without With Added Ratio
     foreach {label sample without with} [list \
+        "enable: an empty script" wallTime [list env $tclsh $empty] [list env $enabled $tclsh $empty] \
         "env: an empty script" wallTime [list env $tclsh $empty] [list env {*}$variables $tclsh $empty] \
         "env: each child interpreter" exec [list env $tclsh $child] [list env {*}$variables $tclsh $child] \
         "exec: an empty script" wallTime [list $tclsh $empty] [list {*}$rpackage exec $tclsh $empty] \
@@ -126,9 +128,31 @@ proc bench::launchers {} {
         "Eight packages under exec, then trace" wallTime \
             [list {*}$rpackage exec $tclsh $eight] [list {*}$rpackage trace -o $report $tclsh $eight] \
     ] {
-        set samples [inTurn 51 [dict create without $without with $with] $sample]
+        set samples [inTurn 201 [dict create without $without with $with] $sample]
         set added [lmap a [dict get $samples without] b [dict get $samples with] {expr {$b - $a}}]
         cells $label {*}[lmap times [list {*}[dict values $samples] $added] {duration [median $times]}] \
             [ratio $samples with without]
     }
+    set json [write json.tcl {package require json}]
+    columns "Millions of instructions" Stock enable env exec
+    foreach {label script} [list "An empty script" $empty json $json] {
+        cells $label {*}[lmap way [list {} [list $enabled] $variables [variablesOfExec]] {
+            instructions $way $tclsh $script
+        }]
+    }
+}
+
+# The variable that leads to a copy of what `rpackage enable` writes. The real file would change the
+# machine's Tcl.
+proc bench::enabledPath {} {
+    set checkout $::measure::checkout
+    set names [list @VERSION@ [info tclversion] @HOME@ [tcl::pkgconfig get libdir,runtime] \
+        @BOOT@ $checkout/tcl-ext/boot @LIBRARY@ $::measure::library]
+    set text [string map $names [exec cat $checkout/tests/fixtures/enable-1.tclIndex]]
+    return TCLLIBPATH=[file dirname [write enabled/tclIndex $text]]
+}
+
+proc bench::variablesOfExec {} {
+    set all [split [exec [file join [file dirname $::measure::library] rpackage] exec env] \n]
+    lsearch -all -inline -regexp $all {^(RPACKAGE_|LD_PRELOAD=)}
 }

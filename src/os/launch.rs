@@ -9,7 +9,7 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 use std::{env, thread};
 
-use super::system::{IS_WINDOWS, is_executable, path_text, to_path, to_word};
+use super::system::{IS_WINDOWS, canonical, is_executable, path_text, to_path, to_word};
 use crate::text::Text;
 
 #[derive(Clone)]
@@ -93,7 +93,7 @@ pub fn find_program(name: &[u8]) -> Option<Text> {
 
 /// Through every link, if the file is there.
 pub fn real_path(path: &[u8]) -> Text {
-    let resolved = fs::canonicalize(to_path(path)).ok().filter(|_| !IS_WINDOWS);
+    let resolved = canonical(&to_path(path)).ok().filter(|_| !IS_WINDOWS);
     resolved.map_or_else(|| normalize(path), |real| path_text(&real))
 }
 
@@ -103,8 +103,8 @@ pub fn normalize(path: &[u8]) -> Text {
     let resolved = match (whole.parent(), whole.file_name()) {
         // Windows resolves to a spelling that Tcl does not use.
         _ if IS_WINDOWS => None,
-        (Some(folder), Some(name)) => fs::canonicalize(folder).ok().map(|it| it.join(name)),
-        _ => fs::canonicalize(&whole).ok(),
+        (Some(folder), Some(name)) => canonical(folder).ok().map(|it| it.join(name)),
+        _ => canonical(&whole).ok(),
     };
     path_text(&resolved.unwrap_or_else(|| whole.components().collect()))
 }

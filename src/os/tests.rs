@@ -47,3 +47,22 @@ fn only_the_new_thread_blocks_signals() {
     assert_eq!(receiver.recv().unwrap(), [true; 3]);
     assert_eq!(blocked(), before);
 }
+
+#[test]
+#[cfg(unix)]
+fn a_canonical_path_is_the_one_that_the_system_gives() {
+    let folder = tempfile::tempdir().unwrap();
+    let top = folder.path();
+    fs::create_dir_all(top.join("a/b")).unwrap();
+    let absolute = top.join("a");
+    for (link, target) in
+        [("in", "a/b".as_ref()), ("a/up", "../in/..".as_ref()), ("abs", &*absolute)]
+    {
+        std::os::unix::fs::symlink(target, top.join(link)).unwrap();
+    }
+    std::os::unix::fs::symlink("loop", top.join("loop")).unwrap();
+    for name in ["a/", "in/../b/.", "a/up/up/b", "abs/b", "none", "in/none/..", "loop"] {
+        let path = top.join(name);
+        assert_eq!(super::system::canonical(&path).ok(), fs::canonicalize(&path).ok(), "{name}");
+    }
+}

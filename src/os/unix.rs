@@ -5,7 +5,7 @@ use std::ffi::{CString, OsStr};
 use std::fs::{self, File, Metadata, Permissions};
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{DirBuilderExt, MetadataExt, OpenOptionsExt, PermissionsExt};
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 use std::{env, io};
 
 use super::files::{DRAFT_PREFIX, Stamp, Storage};
@@ -152,4 +152,35 @@ pub fn user_cache_folder() -> Option<Text> {
     let in_home = if cfg!(target_os = "macos") { "Library/Caches" } else { ".cache" };
     let folder = absolute("XDG_CACHE_HOME").or_else(|| Some(absolute("HOME")?.join(in_home)))?;
     Some(path_text(&folder.join("rpackage")))
+}
+
+/// The absolute path with no link, `.` or `..` in it. glibc's `realpath` makes a system call for
+/// which an older filter may kill.
+pub fn canonical(path: &Path) -> io::Result<PathBuf> {
+    const MAX_LINKS: usize = 40;
+    let mut real = PathBuf::new();
+    let mut rest = std::path::absolute(path)?;
+    let mut links = 0;
+    loop {
+        let mut steps = rest.components();
+        let Some(step) = steps.next() else { return Ok(real) };
+        let mut after = steps.as_path().to_owned();
+        match step {
+            Component::CurDir => {}
+            Component::ParentDir => _ = real.pop(),
+            Component::RootDir | Component::Prefix(_) => real.push(step),
+            Component::Normal(name) => match fs::read_link(real.join(name)) {
+                Ok(_) if links == MAX_LINKS => {
+                    return Err(io::Error::from_raw_os_error(libc::ELOOP));
+                }
+                Ok(target) => {
+                    links += 1;
+                    after = target.join(after);
+                }
+                Err(error) if error.raw_os_error() == Some(libc::EINVAL) => real.push(name),
+                Err(error) => return Err(error),
+            },
+        }
+        rest = after;
+    }
 }

@@ -52,7 +52,7 @@ pub fn is_link(path: &[u8]) -> bool {
 /// Whether every user may pass through each folder above this path, and above where it leads.
 pub fn is_reachable_by_all(path: &[u8]) -> bool {
     let path = to_path(path);
-    fs::canonicalize(&path).is_ok_and(|real| {
+    system::canonical(&path).is_ok_and(|real| {
         path.ancestors().skip(1).chain(real.ancestors().skip(1)).all(system::lets_all_pass)
     })
 }

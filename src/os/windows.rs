@@ -211,3 +211,7 @@ pub fn user_cache_folder() -> Option<Text> {
 pub fn lets_all_pass(_folder: &Path) -> bool {
     true
 }
+
+pub fn canonical(path: &Path) -> io::Result<std::path::PathBuf> {
+    path.canonicalize()
+}

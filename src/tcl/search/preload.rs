@@ -45,8 +45,7 @@ pub fn preload(
     let mut evaluator = Evaluator::new(&frame);
     evaluator.files.encodings()?;
 
-    let key = if procedure.namespace.is_empty() { Obj::new(origin.name) } else { origin.command() };
-    let entry = || interp.element(&Obj::new("::auto_index"), Some(&key));
+    let entry = || interp.variable(procedure.entry());
     let entry = entry()
         .or_else(|| read_indexes(interp, &mut evaluator, reader.variant).and_then(|()| entry()))?;
     let script = tcl.library.file(origin.file)?;

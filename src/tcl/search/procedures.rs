@@ -23,6 +23,12 @@ impl SearchProcedure {
         text![internal(""), forms::tail(self.origin.name.as_bytes())]
     }
 
+    /// Its element of `auto_index`.
+    pub fn entry(&self) -> Text {
+        let lead = if self.namespace.is_empty() { "" } else { "::" };
+        text!["::auto_index(", lead, self.origin.name, ")"]
+    }
+
     /// The name of an original, unless it has left its namespace and so finds other commands.
     pub fn name_at_home(&self, original: &Handle) -> Option<Obj> {
         original.name().filter(|name| forms::qualifiers(name.bytes()) == self.namespace.as_bytes())

@@ -8,7 +8,7 @@
 
 use std::rc::Rc;
 
-use super::procedures::{self, INDEXES, Original, SearchProcedure};
+use super::procedures::{self, BOTH, INDEXES, Original, SearchProcedure};
 use super::state::{PendingCall, Search, StandInTask};
 use super::{indexes, modules};
 use crate::discovery::Environment;
@@ -27,8 +27,12 @@ impl Search {
         let search = Rc::clone(self);
         interp.create_command(internal("proceed"), move |_| search.proceed());
         let search = Rc::clone(self);
-        interp.create_command(internal("autoloading"), move |_| {
-            search.define_module_handler();
+        interp.create_command(internal("autoloading"), move |words| {
+            let is_named =
+                |it: &&SearchProcedure| words.get(1).is_some_and(|name| name.is(it.origin.name));
+            if let Some(procedure) = BOTH.into_iter().find(is_named) {
+                search.finish_autoload(procedure);
+            }
             Ok(None)
         });
     }

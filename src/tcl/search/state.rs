@@ -16,13 +16,9 @@ use crate::resolver::Offer;
 use crate::tcl::ffi::{Handle, Obj, words};
 use crate::tcl::host::{Stock, Tcl, internal, origin};
 use crate::tcl::package::{Finder, Packages, STOCK_HANDLER};
-use crate::text::{Text, text};
+use crate::text::text;
 
 const UNKNOWN_PENDING: &str = "::tcl::UnknownPending";
-
-fn module_entry() -> Text {
-    text!["::auto_index(", MODULES.origin.command(), ")"]
-}
 
 /// A call of a search procedure that a stand-in is about to take.
 pub(super) struct PendingCall {
@@ -91,7 +87,9 @@ impl Search {
 
     pub fn release(&self) {
         self.give_name_back();
-        self.edit_entry_trace("remove");
+        for procedure in BOTH {
+            self.edit_entry_trace("remove", procedure);
+        }
         self.bypass.end();
         self.originals.release(&self.tcl);
     }
@@ -126,32 +124,39 @@ impl Search {
         }
     }
 
-    /// For when we are loaded in the middle of Tcl's autoload of the module handler. Tcl may have
-    /// yet to read the index that names it, so we wait until it looks for the entry.
+    /// For when we are loaded in the middle of an autoload.
     pub fn take_over_autoload(&self) {
         let interp = self.tcl.interp;
-        let name = MODULES.origin.command();
-        let pending = interp.quietly(|| interp.element(&Obj::new(UNKNOWN_PENDING), Some(&name)));
-        if pending.is_some() && interp.command(&name).is_none() {
-            self.edit_entry_trace("add");
+        for name in interp.query_list(&words!["::tcl::array::names", UNKNOWN_PENDING]) {
+            let is_defined = interp.command(&name).is_some();
+            let bare = name.bytes().strip_prefix(b"::").unwrap_or(name.bytes());
+            if let Some(procedure) = BOTH.into_iter().find(|it| it.origin.name.as_bytes() == bare) {
+                // Tcl may have yet to read the index that names it, so we wait until it looks.
+                self.edit_entry_trace("add", procedure);
+            } else if is_defined && bare.starts_with(b"rpackage") {
+                // The autoload of a command of ours fails unless it finds an entry to run.
+                let entry = text!["::auto_index(", name, ")"];
+                let removal = Obj::list(&words!["::unset", entry]);
+                interp.quietly(|| interp.set_variable(entry, &removal).ok());
+            }
         }
     }
 
-    fn edit_entry_trace(&self, action: &str) {
-        let trace =
-            words!["::trace", action, "variable", module_entry(), "read", internal("autoloading")];
+    fn edit_entry_trace(&self, action: &str, procedure: &SearchProcedure) {
+        let script = text![internal("autoloading"), " ", procedure.origin.name];
+        let trace = words!["::trace", action, "variable", procedure.entry(), "read", script];
         self.tcl.interp.query_core(&trace);
     }
 
     /// Does the autoload here, and the entry that Tcl is about to run only puts itself back.
-    pub(super) fn define_module_handler(&self) {
+    pub(super) fn finish_autoload(&self, procedure: &SearchProcedure) {
         let interp = self.tcl.interp;
-        let Some(entry) = interp.quietly(|| interp.variable(module_entry())) else { return };
-        self.edit_entry_trace("remove");
-        self.preload(&MODULES);
-        if interp.command(&MODULES.origin.command()).is_some() {
-            let restore = Obj::list(&words!["::set", module_entry(), entry]);
-            interp.quietly(|| interp.set_variable(module_entry(), &restore).ok());
+        let Some(script) = interp.quietly(|| interp.variable(procedure.entry())) else { return };
+        self.edit_entry_trace("remove", procedure);
+        self.preload(procedure);
+        if interp.command(&procedure.origin.command()).is_some() {
+            let restore = Obj::list(&words!["::set", procedure.entry(), script]);
+            interp.quietly(|| interp.set_variable(procedure.entry(), &restore).ok());
         }
     }
 

@@ -6,12 +6,13 @@ use std::{env, fs};
 use super::completions;
 use super::table::{COMMANDS, COMMON, EXIT_STATUS, Flag};
 
-const ENVIRONMENT: [(&str, &str); 6] = [
+const ENVIRONMENT: [(&str, &str); 7] = [
     ("RPACKAGE_CACHE", "The folder of the search cache, or auto for the user's."),
     (
         "RPACKAGE_VERBOSE",
         "With 1, each interpreter says whether it has rpackage, and when Tcl searches by itself.",
     ),
+    ("RPACKAGE_DISABLE", "With 1, the file that enable has written does nothing."),
     ("RPACKAGE_LIBRARY", "The shared library to load, in place of the installed one."),
     (
         "LD_PRELOAD, TCLLIBPATH",
