@@ -143,7 +143,9 @@ fn avoid_statx() {
     if env::var("TARGET").is_ok_and(|name| name.contains("-linux-gnu")) {
         let mut build = cc::Build::new();
         build.file("tcl-ext/statx.c").flag("-fvisibility=hidden").compile("rpackage_statx");
-        println!("cargo::rustc-link-arg=-Wl,--wrap=statx,--undefined=__wrap_statx");
+        for kind in ["cdylib", "bins"] {
+            println!("cargo::rustc-link-arg-{kind}=-Wl,--wrap=statx,--undefined=__wrap_statx");
+        }
     }
 }
 

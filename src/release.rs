@@ -1,9 +1,25 @@
 //! Where Tcl 8.6 and Tcl 9 differ in their core. A build serves one of them, so these are fixed.
 
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
 const IS_9: bool = cfg!(tcl9);
 
 pub const MAJOR: u32 = if IS_9 { 9 } else { 8 };
-pub const MINOR: u32 = if IS_9 { 0 } else { 6 };
+/// The first minor version that this build serves. Its files and variables are named after it.
+pub const FIRST_MINOR: u32 = if IS_9 { 0 } else { 6 };
+/// The last whose core we have been compared with.
+pub const LAST_MINOR: u32 = if IS_9 { 1 } else { 6 };
+
+static MINOR: AtomicU32 = AtomicU32::new(FIRST_MINOR);
+
+/// That of the running Tcl, of which we serve one in a process.
+pub fn minor() -> u32 {
+    MINOR.load(Relaxed)
+}
+
+pub fn note_minor(minor: u32) {
+    MINOR.store(minor, Relaxed);
+}
 
 /// A path that starts with `~` is in a home folder.
 pub const EXPANDS_TILDE: bool = !IS_9;

@@ -261,6 +261,12 @@ int rpkg_patch_level(void) {
     return level;
 }
 
+int rpkg_minor_version(void) {
+    int minor = 0;
+    Tcl_GetVersion(NULL, &minor, NULL, NULL);
+    return minor;
+}
+
 /* Some address within Tcl's own code. */
 size_t rpkg_tcl_address(void) { return (size_t)Tcl_EvalObjv; }
 

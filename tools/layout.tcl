@@ -4,6 +4,8 @@ set checkout [file dirname [file dirname [file normalize [info script]]]]
 set major [lindex [split [info tclversion] .] 0]
 # The builds for Tcl 8.6 and 9 have different names, and install side by side.
 set name [expr {$major == 8 ? "rpackage" : "rpackage-tcl$major"}]
+# One build serves every Tcl 9.
+set firstVersion [regsub {^9\..*} [info tclversion] 9.0]
 set otherName [expr {$major == 8 ? "rpackage-tcl9" : "rpackage"}]
 
 proc slurp {path} {
@@ -23,7 +25,7 @@ proc isSystemPrefix {prefix} {
 
 # A folder that this Tcl already searches, where there is one that the prefix entitles us to.
 proc moduleFolder {prefix} {
-    set ours [file join tcl$::major [info tclversion]]
+    set ours [file join tcl$::major $::firstVersion]
     set searched [lsearch -all -inline [tcl::tm::path list] */$ours]
     foreach folder $searched {
         if {[string first $prefix/ $folder] == 0} {
@@ -82,7 +84,7 @@ proc files {action prefix shared static} {
         $prefix/lib/$real [list copy 0755 $shared] \
         $prefix/lib/$loaded [list link $real] \
         $prefix/lib/lib$::name$suffix [list link $loaded] \
-        $prefix/lib/rpackage/tcl[info tclversion]$suffix [list link ../$loaded] \
+        $prefix/lib/rpackage/tcl$::firstVersion$suffix [list link ../$loaded] \
         $prefix/lib/lib$::name.a [list copy 0644 $static] \
         $prefix/lib/pkgconfig/$::name.pc [list write 0644 [pkgConfigText $anchor]] \
         $modules/rpackage-$::version.tm [list write 0644 $module]

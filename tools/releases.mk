@@ -2,7 +2,7 @@
 
 .PHONY: test-releases test-migration library-tcl9 bench-zipped learn
 
-RELEASES ?= 8.6.8 8.6.9 8.6.10 8.6.11 8.6.12 8.6.13 8.6.16 8.6.18 9.0.4
+RELEASES ?= 8.6.8 8.6.9 8.6.10 8.6.11 8.6.12 8.6.13 8.6.16 8.6.18 9.0.4 9.1
 TCL9 := $(BUILD)/releases/9.0.4
 TCL9_TARGET := $(CARGO_TARGET_DIR)/tcl9.0
 

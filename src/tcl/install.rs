@@ -7,9 +7,14 @@ use super::commands;
 use super::ffi::{Flow, Interp, Obj, words};
 use super::host::internal;
 use super::parts::Parts;
+use crate::release::{self, LAST_MINOR};
 
 /// A program may hold a static copy and load a shared one. The second leaves the work to the first.
 pub fn install(interp: Interp) -> Flow {
+    release::note_minor(interp.minor_version());
+    if release::minor() > LAST_MINOR {
+        return commands::stand_by(interp);
+    }
     if Parts::of(interp).is_none() && !has_other_copy(interp) {
         commands::install(interp)?;
     }

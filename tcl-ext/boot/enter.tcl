@@ -10,7 +10,7 @@ if {[info exists ::auto_path] && [string first $boot $::auto_path] >= 0 && ![cat
 }
 set hadError [info exists ::errorInfo]
 # One build serves every Tcl 9.
-set build RPACKAGE_BUILD_[string map {. _} [expr {[string match 9.* [info tclversion]] ? "9.0" : [info tclversion]}]]
+set build RPACKAGE_BUILD_[string map {. _} [regsub {^9\..*} [info tclversion] 9.0]]
 if {![info exists settings] || [info exists ::env(RPACKAGE_BOOT)]} {
     set settings {}
 }

@@ -1,7 +1,7 @@
 //! The module path by the rules of `::tcl::tm::path`, which holds it in Tcl.
 
 use super::path;
-use crate::release::{MAJOR, MINOR};
+use crate::release::{self, MAJOR};
 use crate::text::{Text, text};
 
 /// In the order searched. No folder lies within another.
@@ -27,7 +27,7 @@ impl ModulePath {
         let spellings = |minor: u32| {
             ['.', '_'].map(|separator| format!("TCL{MAJOR}{separator}{minor}_TM_PATH"))
         };
-        (0..=MINOR).rev().flat_map(spellings)
+        (0..=release::minor()).rev().flat_map(spellings)
     }
 
     /// The folders in the value of such a variable.
@@ -37,7 +37,7 @@ impl ModulePath {
 
     /// The names of the folders for each version of Tcl, and of the one for the site.
     pub fn leaves() -> impl Iterator<Item = String> {
-        (0..=MINOR).rev().map(|minor| format!("{MAJOR}.{minor}")).chain(["site-tcl".into()])
+        (0..=release::minor()).rev().map(|minor| format!("{MAJOR}.{minor}")).chain(["site-tcl".into()])
     }
 
     pub fn new(folders: Vec<Text>) -> Self {

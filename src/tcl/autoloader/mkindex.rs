@@ -61,7 +61,7 @@ impl Call {
         let encoding = self.stock.variant.names_utf8.then_some("utf-8");
         let written =
             disk.encode(&index, encoding).and_then(|bytes| disk.replace(b"tclIndex", &bytes));
-        written.map_err(|outcome| self.blame("open \"tclIndex\"", outcome))
+        written.map_err(|outcome| self.blame("open tclIndex", outcome))
     }
 
     /// The comment that this Tcl starts an index with.

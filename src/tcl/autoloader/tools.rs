@@ -47,7 +47,10 @@ pub async fn auto_reset(call: &Call) -> Flow<Obj> {
             call.run("rename $", &words!["rename", command, ""]).await?;
         }
     }
-    for variable in ["::auto_execs", "::auto_index", tcl_index::LAST_PATH] {
+    if call.stock.variant.forgets_programs {
+        interp.unset("::auto_execs", None);
+    }
+    for variable in ["::auto_index", tcl_index::LAST_PATH] {
         interp.unset(variable, None);
     }
     let library = call.run("info library", &words!["info", "library"]).await?;

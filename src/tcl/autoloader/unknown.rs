@@ -146,7 +146,7 @@ impl Call {
 
     async fn recall(&self, recall: Recall<'_>) -> Flow<Obj> {
         match recall {
-            Recall::Last => self.run("history event]", &words!["history", "event"]).await,
+            Recall::Last => self.run("history event\n", &words!["history", "event"]).await,
             Recall::Event(event) => {
                 self.run("history event $", &words!["history", "event", event]).await
             }

@@ -35,8 +35,9 @@ pub fn created(
 ) -> Reply {
     let [_, call, code, path, _] = words else { return Ok(None) };
     let is_create = |word: &Obj| word.bytes().len() >= 2 && b"create".starts_with(word.bytes());
+    // Tcl gives what one trace returns to the next as the command's result.
     if !code.is("0") || !call.elements().is_some_and(|call| call.get(1).is_some_and(is_create)) {
-        return Ok(None);
+        return parts.interp.reply(path);
     }
     // A script in a safe interpreter can call this with any path.
     let equip = |child: Interp| {
@@ -46,10 +47,6 @@ pub fn created(
             None => pass_on(parts, &*install(child)?),
         })
     };
-    parts
-        .interp
-        .with_child(path, equip)
-        .transpose()
-        .map(|_| None)
-        .map_err(|fault| parts.interp.fail(fault))
+    parts.interp.with_child(path, equip).transpose().map_err(|fault| parts.interp.fail(fault))?;
+    parts.interp.reply(path)
 }

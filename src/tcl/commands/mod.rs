@@ -10,6 +10,7 @@ mod children;
 mod configure;
 mod learn;
 mod setup;
+mod stand_by;
 mod status;
 mod survey;
 mod tools;
@@ -17,3 +18,4 @@ mod values;
 
 pub use configure::use_cache;
 pub use setup::{HANDLE, HeldHandle, install};
+pub use stand_by::stand_by;

@@ -127,6 +127,7 @@ unsafe extern "C" {
     pub fn rpkg_find_command(interp: InterpPtr, name: ObjPtr, found: &mut CommandInfo) -> c_int;
     pub fn rpkg_ensemble_map(interp: InterpPtr, name: ObjPtr) -> Option<ObjPtr>;
     pub fn rpkg_patch_level() -> c_int;
+    pub fn rpkg_minor_version() -> c_int;
     pub fn rpkg_tcl_address() -> usize;
 
     pub fn rpkg_create_interp() -> InterpPtr;

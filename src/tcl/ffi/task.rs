@@ -40,6 +40,11 @@ impl Interp {
         take(Evaluation::Script { script: script.0, global: false }).await
     }
 
+    pub fn minor_version(self) -> u32 {
+        // SAFETY: `self` shows that the stubs are set up.
+        unsafe { sys::rpkg_minor_version() as u32 }
+    }
+
     pub fn has_recursive_require(self) -> bool {
         // SAFETY: `self` shows that the stubs are set up.
         unsafe { sys::rpkg_patch_level() < FIRST_NONRECURSIVE_REQUIRE }

@@ -11,7 +11,7 @@ use super::stock::Stock;
 use crate::discovery::path;
 use crate::script::{Encoding, forms, join_continued_lines};
 use crate::tcl::ffi::{Interp, Obj, words};
-use crate::text::{Text, find, line_of, text};
+use crate::text::{Text, contains, find, line_of, text};
 
 /// One file of the library.
 pub struct LibraryFile {
@@ -65,7 +65,10 @@ impl Library {
             return Some(Obj::new(hooks.texts()?.join(&b'\n')));
         }
         self.interp.command(&command)?;
-        self.interp.query_core(&[Obj::new("::tcl::info::body"), command])
+        let body = self.interp.query_core(&[Obj::new("::tcl::info::body"), command])?;
+        // Since Tcl 9.1 this one only sources its successor, which is left to Tcl.
+        let is_stub = origin.name == origin::AUTO_EXECOK.name && contains(body.bytes(), "tailcall");
+        (!is_stub).then_some(body)
     }
 
     fn parameter_names(&self, origin: Origin) -> Obj {

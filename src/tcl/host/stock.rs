@@ -2,11 +2,9 @@
 
 use std::ops::Range;
 
-use bumpalo::Bump;
-
+use super::recognition::Outline;
 use super::variant::Variant;
 use crate::resolver::Outcome;
-use crate::script::Parser;
 use crate::tcl::ffi::{Interp, Obj};
 
 /// A procedure as the library defines it, which Rust has recognized.
@@ -26,25 +24,10 @@ impl Stock {
         self.body.bytes()
     }
 
-    /// Where the commands that begin with `start` lie in the body, comments aside.
+    /// Where the commands lie in the body that, in the outline's spelling, begin with `start`.
     pub fn commands(&self, start: &str) -> Vec<Range<usize>> {
-        let arena = Bump::new();
-        let command_at = |position: usize| {
-            let line =
-                self.body()[..position].rsplit(|&byte| byte == b'\n').next()?.trim_ascii_start();
-            let length = match line.last() {
-                _ if line.starts_with(b"#") => return None,
-                Some(b'[' | b'{') => {
-                    Parser::new(&self.body()[position - 1..], &arena).operand().ok()?.source.len()
-                        - 2
-                }
-                _ => {
-                    Parser::new(&self.body()[position..], &arena).next_command().ok()??.source.len()
-                }
-            };
-            Some(position..position + length)
-        };
-        memchr::memmem::find_iter(self.body(), start).filter_map(command_at).collect()
+        let sites = Outline::of(self.body()).unwrap_or_default().sites.into_iter();
+        sites.filter(|site| site.text.starts_with(start.as_bytes())).map(|site| site.range).collect()
     }
 
     /// Passes an outcome on as if `command` of this body had caused it, so that `errorInfo`

@@ -43,6 +43,8 @@ pub struct Variant {
     pub hides_conflict_message: bool,
     /// `auto_load` tries the name as given, even if that is among the qualified ones.
     pub repeats_name: bool,
+    /// `auto_reset` forgets what `auto_execok` has found.
+    pub forgets_programs: bool,
     /// The subcommand of `namespace` that runs an entry of `auto_index`.
     pub entry_subcommand: &'static str,
 }
@@ -50,6 +52,19 @@ pub struct Variant {
 impl Variant {
     pub const CONFLICT_CODE: &str = "TCL PACKAGE VERSIONCONFLICT";
     pub const CONFLICT_MESSAGE: &str = "version conflict for package";
+
+    /// For each field below, the words of the lines that bear on it. A release may make one change
+    /// in several of those lines, and a field tells of them all. So a body is recognized only if it
+    /// has them all as some release has.
+    pub(super) const FEATURES: [&[&str]; 7] = [
+        &["source", "-encoding"],
+        &["-eofchar", "-translation"],
+        &[Self::CONFLICT_CODE],
+        &[Self::CONFLICT_MESSAGE],
+        &["$cmd ni ", "lappend nameList"],
+        &["namespace inscope ::", "namespace eval ::"],
+        &["global auto_execs", "unset -nocomplain auto_"],
+    ];
 
     pub(super) fn of(code: &[u8]) -> Self {
         let has = |words: &str| contains(code, words);
@@ -63,6 +78,7 @@ impl Variant {
             hides_conflict_code: has(Self::CONFLICT_CODE),
             hides_conflict_message: has(Self::CONFLICT_MESSAGE),
             repeats_name: !has("$cmd ni "),
+            forgets_programs: has("auto_execs"),
             entry_subcommand: if has("namespace inscope ::") { "inscope" } else { "eval" },
         }
     }

@@ -16,7 +16,8 @@ use crate::discovery::index::{Evaluator, STANDS_IN_FOR};
 use crate::discovery::module_path::ModulePath;
 use crate::discovery::{Environment, Memory, path};
 use crate::os;
-use crate::release::{MAJOR, RECORDS_FILES};
+use crate::release::{self, MAJOR, RECORDS_FILES};
+use crate::resolver::Registry;
 use crate::script::{Command, Form, Parser, Part, list};
 use crate::tcl::ffi::{Interp, Obj, words};
 use crate::tcl::host::{Commands, Origin, SourceCommand, Tcl, Variant, is_traced, origin};
@@ -27,6 +28,8 @@ const AUTOLOADER: [Origin; 4] =
     [origin::UNKNOWN, origin::AUTO_LOAD, origin::AUTO_QUALIFY, origin::AUTO_LOAD_INDEX];
 const MODULE_PATH_SETUP: [Origin; 3] =
     [origin::MODULE_ADD, origin::MODULE_ROOTS, origin::MODULE_DEFAULTS];
+const MODULE_PATH_COMMANDS: Commands =
+    &[("file", &["dirname", "join", "normalize"]), ("for", &[]), ("foreach", &[]), ("regexp", &[])];
 const AUTOLOADER_COMMANDS: [Commands; 2] = [tcl_index::READ_WITH, &[("uplevel", &[])]];
 
 const MODULE_PATH: &str = "::tcl::tm::paths";
@@ -56,19 +59,63 @@ pub fn preload(
     SourceCommand::ALL.iter().find(|command| is_entry(command))?;
 
     let arena = Bump::new();
-    let (mut parser, mut commands) = (Parser::new(&script.text, &arena), Vec::new());
-    while let Some(command) = parser.next_command().ok()? {
-        commands.push(literals(&command).filter(|_| command.source.is_ascii())?);
-    }
-    let has_failed = commands.iter().any(|words| {
-        set_up_module_path(tcl, &frame, words).is_none()
-            && interp.call_global(&words.iter().map(Obj::new).collect::<Vec<_>>()).is_err()
-    });
-    if has_failed {
-        // Tcl then sources the file itself, and the error is in its words.
-        interp.query_core(&words!["::rename", origin.command(), ""]);
+    let steps = commands_of(&script.text, &arena)?.iter().map(Step::of).collect::<Option<Vec<_>>>()?;
+    for step in steps {
+        let is_done = match step {
+            Step::Define(words) => interp.call_global(&words).is_ok(),
+            Step::AddModuleFolders(call) => add_module_folders(tcl, &frame, &call).is_some(),
+        };
+        if !is_done {
+            // Tcl then sources the file itself, and makes each of those definitions anew.
+            interp.query_core(&words!["::rename", origin.command(), ""]);
+            break;
+        }
     }
     Some(())
+}
+
+/// A command of a library file that does the same here as under `source`. Any other could depend on
+/// `info script` or on its frame, could `return`, or could do harm when it runs a second time.
+enum Step {
+    /// With its words.
+    Define(Vec<Obj>),
+    /// With the call of `::tcl::tm::Defaults` or `::tcl::tm::roots`.
+    AddModuleFolders(Vec<Text>),
+}
+
+impl Step {
+    fn of(command: &Command) -> Option<Self> {
+        let words = literals(command).filter(|_| command.source.is_ascii())?;
+        let arena = Bump::new();
+        let is_definition = match Vec::from_iter(words.iter().map(|word| &word[..]))[..] {
+            [b"proc", _, _, _] | [b"interp", b"alias", b"", _, b"", _] => true,
+            [b"namespace", b"eval", _, body] => commands_of(body, &arena)?.iter().all(only_declares),
+            [b"if", b"![interp issafe]", body] => {
+                let [call] = commands_of(body, &arena)?[..] else { return None };
+                let call = literals(&call)?.into_iter().map(Cow::into_owned);
+                return Some(Self::AddModuleFolders(call.collect()));
+            }
+            _ => false,
+        };
+        is_definition.then(|| Self::Define(words.iter().map(Obj::new).collect()))
+    }
+}
+
+fn commands_of<'a>(script: &'a [u8], arena: &'a Bump) -> Option<Vec<Command<'a>>> {
+    let mut parser = Parser::new(script, arena);
+    let mut commands = Vec::new();
+    while let Some(command) = parser.next_command().ok()? {
+        commands.push(command);
+    }
+    Some(commands)
+}
+
+fn only_declares(command: &Command) -> bool {
+    let words = literals(command).unwrap_or_default();
+    matches!(
+        Vec::from_iter(words.iter().map(|word| &word[..]))[..],
+        [b"variable" | b"set", _, _] | [b"namespace", b"export", ..] | [b"namespace", b"ensemble", b"create", ..]
+    )
 }
 
 fn autoloads_as_stock(tcl: &Tcl) -> bool {
@@ -118,22 +165,19 @@ fn literals<'a>(command: &Command<'a>) -> Option<Vec<Cow<'a, [u8]>>> {
     words.collect()
 }
 
-/// Does the work of a command of `tm.tcl` that adds the default folders, if this is one.
-fn set_up_module_path(tcl: &Tcl, frame: &Frame, words: &[Cow<[u8]>]) -> Option<()> {
-    let [keyword, condition, body] = words else { return None };
-    if **keyword != *b"if" || **condition != *b"![interp issafe]" {
-        return None;
-    }
-
-    let arena = Bump::new();
-    let mut parser = Parser::new(body, &arena);
-    let call = literals(&parser.next_command().ok()??)?;
-    if parser.next_command().ok()?.is_some()
-        || MODULE_PATH_SETUP.iter().any(|&procedure| tcl.library.stock(procedure).is_none())
+/// Does the work of this call, if Rust knows it in full.
+fn add_module_folders(tcl: &Tcl, frame: &Frame, call: &[Text]) -> Option<()> {
+    // The procedures ask for the version, which a program can change.
+    let version = format!("{MAJOR}.{}", release::minor());
+    let provided = text![frame.provided(b"Tcl")?, "."];
+    if MODULE_PATH_SETUP.iter().any(|&procedure| tcl.library.stock(procedure).is_none())
+        || tcl.builtins.replaced("::tcl::tm", MODULE_PATH_COMMANDS).is_some()
+        || frame.query(&[b"::info", b"tclversion"])? != version.as_bytes()
+        || provided.strip_prefix(version.as_bytes())?.first()?.is_ascii_digit()
     {
         return None;
     }
-    let added = match &call[..] {
+    let added = match call {
         [name] if **name == *b"::tcl::tm::Defaults" => default_folders(tcl.interp, frame)?,
         [name, roots] if **name == *b"::tcl::tm::roots" => {
             folders_under(frame, &list::split_owned(roots)?)?

@@ -6,7 +6,7 @@ use std::iter;
 use super::variables::LIBRARY;
 use crate::discovery::path;
 use crate::os::{self, Launch};
-use crate::release::{MAJOR, MINOR};
+use crate::release::{FIRST_MINOR, MAJOR};
 use crate::resolver::Fault;
 use crate::text::{Text, text};
 
@@ -25,7 +25,7 @@ impl Installation {
     pub fn around_program() -> Result<Self, Fault> {
         let program = os::own_program().unwrap_or_default();
         let home = path::dirname(&program).unwrap_or_default();
-        let version = text![format!("{MAJOR}.{MINOR}")];
+        let version = text![format!("{MAJOR}.{FIRST_MINOR}")];
         let beside = path::child(home, &text![DLL_PREFIX, "rpackage", DLL_SUFFIX]);
         let has_boot = |folder: &Text| os::is_file(&path::child(folder, b"enter.tcl"));
         let above = |folder: &[u8]| path::dirname(folder).unwrap_or_default().to_vec();

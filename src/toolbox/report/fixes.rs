@@ -1,7 +1,7 @@
 //! The steps of a fix, in words. Each is printed so that it can be followed to the letter.
 
 use crate::os::IS_WINDOWS;
-use crate::release::{MAJOR, MINOR};
+use crate::release::{self, MAJOR};
 use crate::script::list;
 use crate::text::lossy;
 use crate::toolbox::diagnose::{Coding, Fix, Install, When};
@@ -48,7 +48,7 @@ fn install(what: &Install) -> String {
             format!("install {wanted}, or add the folder that holds it to TCLLIBPATH")
         }
         Install::Package { wanted, part_of: Some(distribution) } => {
-            format!("install {distribution} for Tcl {MAJOR}.{MINOR}, to get {wanted}")
+            format!("install {distribution} for Tcl {MAJOR}.{}, to get {wanted}", release::minor())
         }
         Install::Debian { package, is_listed } => format!(
             "sudo apt-get install {package}{}",
@@ -57,7 +57,7 @@ fn install(what: &Install) -> String {
         Install::Again(package) => format!("reinstall {package}"),
         Install::Build(package) => {
             format!(
-                "install a build of {package} that is made for Tcl {MAJOR}.{MINOR} on this system"
+                "install a build of {package} that is made for Tcl {MAJOR}.{} on this system", release::minor()
             )
         }
         Install::Library(name) if IS_WINDOWS => {

@@ -2,9 +2,10 @@
 
 use std::fmt::Write;
 
-use super::{changes, outline};
+use super::changes;
+use super::outline::Outline;
 use crate::tcl::host::variant::Variant;
-use crate::text::{Text, contains, lossy, text};
+use crate::text::{Text, contains, find, lossy, text};
 
 /// Far more than any procedure of the library has. It bounds the comparison, which is quadratic.
 const MAX_LINES: usize = 500;
@@ -47,10 +48,30 @@ impl ProcedureText<'_> {
         format!("exact {} {:016x} ", self.name, digest(&[self.parameters, self.body]))
     }
 
-    /// The parameters count as a first line.
+    /// The parameters count as a first line. `None` for a body that cannot be one of the library's.
     fn lines(self) -> Option<Vec<Text>> {
-        let body = outline::lines(self.body).filter(|lines| lines.len() <= MAX_LINES)?;
-        Some([vec![text!["parameters: ", self.parameters]], body].concat())
+        let outline = Outline::of(self.body)?;
+        let mut lines = vec![text!["parameters: ", self.parameters]];
+        lines.extend(outline.lines().map(Text::from));
+        // A body that has only half of an edit may read a variable that the other half sets.
+        let all = text![" ", lines.join(&b' '), " "];
+        let is_named = |name: &Text| {
+            let ends = [" ", "(", "]", "\""];
+            let stands_after = |start| ends.iter().any(|end| find(&all, &text![start, name, end]).is_some());
+            contains(name, "::") || [" ", "::", "\""].into_iter().any(stands_after)
+        };
+        (lines.len() <= MAX_LINES && outline.variables.iter().all(is_named)).then_some(lines)
+    }
+
+    /// For each way in which Rust follows the release, the lines that bear on it.
+    fn feature_entries(self, lines: &[Text]) -> Vec<String> {
+        let entry = |(number, words): (usize, &&[&str])| {
+            let mut bearing = Vec::from_iter(lines.iter().map(Vec::as_slice));
+            bearing.retain(|line| words.iter().any(|word| contains(line, word)));
+            let entry = format!("feature {} {number} {:08x} ", self.name, digest(&bearing) as u32);
+            (!bearing.is_empty()).then_some(entry)
+        };
+        Variant::FEATURES.iter().enumerate().filter_map(entry).collect()
     }
 }
 
@@ -73,12 +94,15 @@ impl DigestTable<'_> {
         if self.has_text(definition) {
             return Some(Variant::of(definition.body));
         }
-        let (lines, known) = (definition.lines()?, self.versions(definition.name));
+        let lines = definition.lines()?;
+        let known = self.versions(definition.name);
         let digests = line_digests(&lines);
         // A program's own procedure is told by this alone.
         let is_known = |digest: &u32| known.iter().any(|version| version.contains(digest));
-        (digests.iter().all(is_known) && changes::unexplained(&known, &digests).is_empty())
-            .then(|| Variant::of(&lines.join(&b'\n')))
+        let is_recognized = digests.iter().all(is_known)
+            && definition.feature_entries(&lines).iter().all(|entry| self.0.contains(entry))
+            && changes::unexplained(&known, &digests).is_empty();
+        is_recognized.then(|| Variant::of(&lines.join(&b'\n')))
     }
 
     /// The entries that this table lacks for the procedure, and a listing of what is new in it.
@@ -93,6 +117,11 @@ impl DigestTable<'_> {
         if !known.contains(&digests) {
             let words = String::from_iter(digests.iter().map(|digest| format!(" {digest:x}")));
             entries.push(format!("lines {} {release}{words}", definition.name));
+        }
+        for entry in definition.feature_entries(&lines) {
+            if !self.0.contains(&entry) {
+                entries.push(entry + release);
+            }
         }
         // The short cut reads the variant from the text as it is, so no comment may mislead it.
         let is_plain = Variant::of(definition.body) == Variant::of(&lines.join(&b'\n'));
@@ -128,5 +157,27 @@ mod tests {
                 .is_none()
         );
         assert_eq!(table.learn(definition("source $file; done"), "2"), Some(Default::default()));
+    }
+
+    #[test]
+    fn a_part_of_one_change_is_not_taken_for_all_of_it() {
+        let mut entries = String::new();
+        for release in [
+            "fconfigure f; a; source $file; b; set x 1; c; puts $x; d",
+            "fconfigure f -encoding utf-8; a; source -encoding utf-8 $file; b; c; puts 1; d; e",
+        ] {
+            let (new, _) = DigestTable(&entries).learn(definition(release), "1").unwrap();
+            entries += &(new.join("\n") + "\n");
+        }
+        for (body, is_recognized) in [
+            ("fconfigure f; a; source $file; b; set x 1; c; puts $x; d; e", true),
+            ("fconfigure f; a; source $file; b; c; puts 1; d", true),
+            ("fconfigure f; a; source -encoding utf-8 $file; b; set x 1; c; puts $x; d", false),
+            ("fconfigure f -encoding utf-8; a; source $file; b; set x 1; c; puts $x; d", false),
+            ("fconfigure f; a; source $file; b; c; puts $x; d", false),
+        ] {
+            let variant = DigestTable(&entries).recognize(definition(body));
+            assert_eq!(variant.is_some(), is_recognized, "{body}");
+        }
     }
 }
