@@ -103,6 +103,17 @@ impl Packages {
         self.command.borrow().as_ref()?.name()
     }
 
+    /// Whether a script that asks `package provide Tcl` hears of this major and minor version.
+    /// The module path is named after the answer, and a program can forget Tcl, provide another
+    /// version of it, or wrap the command.
+    pub fn says_tcl_is(&self, major_and_minor: &str) -> bool {
+        let Some(provided) = self.table.version(b"Tcl") else { return false };
+        let Some(rest) = provided.bytes().strip_prefix(major_and_minor.as_bytes()) else {
+            return false;
+        };
+        !rest.first().is_some_and(u8::is_ascii_digit) && self.is_named(&Obj::new("::package"))
+    }
+
     /// Refuses in a safe interpreter whose parent has taken `package` away.
     pub fn refuse_if_withheld(&self) -> Flow {
         if self.interp.is_safe() && self.command_name().is_none() {

@@ -63,7 +63,7 @@ pub fn preload(
     for step in steps {
         let is_done = match step {
             Step::Define(words) => interp.call_global(&words).is_ok(),
-            Step::AddModuleFolders(call) => add_module_folders(tcl, &frame, &call).is_some(),
+            Step::AddModuleFolders(call) => add_module_folders(tcl, packages, &frame, &call).is_some(),
         };
         if !is_done {
             // Tcl then sources the file itself, and makes each of those definitions anew.
@@ -166,14 +166,13 @@ fn literals<'a>(command: &Command<'a>) -> Option<Vec<Cow<'a, [u8]>>> {
 }
 
 /// Does the work of this call, if Rust knows it in full.
-fn add_module_folders(tcl: &Tcl, frame: &Frame, call: &[Text]) -> Option<()> {
+fn add_module_folders(tcl: &Tcl, packages: &Packages, frame: &Frame, call: &[Text]) -> Option<()> {
     // The procedures ask for the version, which a program can change.
     let version = format!("{MAJOR}.{}", release::minor());
-    let provided = text![frame.provided(b"Tcl")?, "."];
     if MODULE_PATH_SETUP.iter().any(|&procedure| tcl.library.stock(procedure).is_none())
         || tcl.builtins.replaced("::tcl::tm", MODULE_PATH_COMMANDS).is_some()
         || frame.query(&[b"::info", b"tclversion"])? != version.as_bytes()
-        || provided.strip_prefix(version.as_bytes())?.first()?.is_ascii_digit()
+        || !packages.says_tcl_is(&version)
     {
         return None;
     }
