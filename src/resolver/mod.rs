@@ -10,6 +10,7 @@ mod available;
 mod batch;
 mod database;
 mod error;
+pub mod lock_file;
 mod offer;
 mod outcome;
 mod request;
@@ -25,5 +26,5 @@ pub use offer::Offer;
 pub use outcome::{Fault, Outcome};
 pub use request::{Dialect, Request};
 pub use require::{
-    Load, Registry, RequireHost, absent, check_provide, check_provided, locate, require,
+    Load, Registry, RequireHost, absent, check_provide, check_provided, locate, pin, require,
 };

@@ -8,7 +8,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use super::error::Pin;
-use super::{Batch, Database, Error, Failure, Offer, Outcome, Phase, Request, select};
+use super::{Batch, Database, Error, Failure, Offer, Outcome, Phase, Pins, Request, select};
 use crate::text::Text;
 use crate::version::{Requirement, Version, satisfies_any};
 
@@ -177,6 +177,23 @@ fn judge(
         Outcome(code) => Error::LoadCode { name, expected, code },
     };
     Err(Some(Box::new(error)))
+}
+
+/// Makes requires take these versions, unless another version of one is provided already. A
+/// require from C of what is there would never reach us, so this is the moment to refuse.
+pub fn pin(registry: &dyn Registry, pins: Option<Pins>) -> Result<(), Error> {
+    if let Some(pins) = &pins {
+        let mut pinned = Vec::from_iter(&pins.versions);
+        pinned.sort();
+        for (name, version) in pinned {
+            if let Some(have) = registry.provided(name) {
+                let file = pins.file.clone();
+                check_pin(Pin { file, name: name.clone(), version: version.clone() }, &have)?;
+            }
+        }
+    }
+    registry.database().borrow_mut().pins = pins;
+    Ok(())
 }
 
 fn pin_of(database: &Database, name: &[u8]) -> Option<Pin> {

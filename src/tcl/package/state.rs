@@ -209,21 +209,7 @@ impl Packages {
 
     /// Makes requires take these versions.
     pub fn pin(&self, pins: Option<Pins>) -> Flow {
-        let mut trial = Database::default();
-        trial.pins = pins;
-        // A require from C of what is already there would never reach us, so this is the moment.
-        let mut names: Vec<&Text> =
-            trial.pins.iter().flat_map(|pins| pins.versions.keys()).collect();
-        names.sort();
-        for name in names {
-            if let Some(have) = self.table.version(name) {
-                let request = Request { name: name.clone(), requirements: Vec::new(), exact: None };
-                resolver::check_provided(&trial, &request, have.bytes())
-                    .map_err(|error| self.interp.fail(error))?;
-            }
-        }
-        self.database.borrow_mut().pins = trial.pins;
-        Ok(())
+        resolver::pin(self, pins).map_err(|error| self.interp.fail(error))
     }
 }
 
