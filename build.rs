@@ -15,7 +15,28 @@ struct Tcl {
     version: String,
     include_dirs: Vec<PathBuf>,
     stub_library: PathBuf,
+    /// Where its scripts are installed, and where its programs, on the system that it runs on.
+    prefix: String,
+    exec_prefix: String,
+    /// `TCL_PACKAGE_PATH`, which only `tclConfig.sh` has.
+    package_path: Option<String>,
 }
+
+/// Where a Tcl searches when the environment says nothing. Each is a Tcl list.
+#[derive(Default)]
+struct Folders {
+    script_library: String,
+    package_path: String,
+    module_path: String,
+}
+
+/// Prints the fields of `Folders`. A host without Tcl cannot read an archive that Tcl mounts.
+const PRINT_FOLDERS: &str = r"
+    catch {fconfigure stdout -encoding utf-8}
+    foreach folders [list [list [info library]] $auto_path [tcl::tm::path list]] {
+        puts [lsearch -all -inline -not $folders //zipfs:*]
+    }
+";
 
 fn main() {
     for variable in ["TCL_CONFIG", "TCL_SYSROOT"] {
@@ -60,10 +81,79 @@ fn build_against(tcl: &Tcl) -> Result<(), String> {
     println!("cargo::rustc-link-lib=static=rpackage_stubs");
 
     name_library(tcl, &out_dir);
+    record_folders(tcl);
     link_for_quick_load();
     avoid_statx();
     build_preload(&out_dir)?;
     name_evaluator(tcl).map_err(|error| format!("can't read the sources: {error}"))
+}
+
+/// For `Rpkg_UseDefaultPaths`. On Windows a Tcl finds its folders from where it lies, and a path of
+/// the building machine may be one that any user can make, so none is recorded.
+fn record_folders(tcl: &Tcl) {
+    let folders = if env::var_os("CARGO_CFG_WINDOWS").is_some() {
+        Folders::default()
+    } else {
+        ask_for_folders(tcl).unwrap_or_else(|| configured_folders(tcl))
+    };
+    println!("cargo::rustc-env=RPACKAGE_TCL_SCRIPT_LIBRARY={}", folders.script_library);
+    println!("cargo::rustc-env=RPACKAGE_TCL_PACKAGE_PATH={}", folders.package_path);
+    println!("cargo::rustc-env=RPACKAGE_TCL_MODULE_PATH={}", folders.module_path);
+}
+
+/// Only the shell knows of a vendor's edits, such as where Debian keeps msgcat.
+fn ask_for_folders(tcl: &Tcl) -> Option<Folders> {
+    let has_sysroot = env::var_os("TCL_SYSROOT").is_some_and(|root| !root.is_empty());
+    if has_sysroot || env::var_os("HOST") != env::var_os("TARGET") {
+        return None;
+    }
+    let (major, minor) = major_and_minor(tcl);
+    let mut shell = process::Command::new(format!("{}/bin/tclsh{major}.{minor}", tcl.exec_prefix));
+    // The builder's own settings must not end up in the library.
+    shell.env_clear().env("RPACKAGE_DISABLE", "1");
+    shell.envs(env::var_os("LD_LIBRARY_PATH").map(|path| ("LD_LIBRARY_PATH", path)));
+    let script = Path::new(&env::var_os("OUT_DIR")?).join("folders.tcl");
+    fs::write(&script, PRINT_FOLDERS).ok()?;
+    let output = shell.arg(script).output().ok().filter(|output| output.status.success())?;
+    let printed = String::from_utf8(output.stdout).ok()?;
+    let [script_library, package_path, module_path] = Vec::from_iter(printed.lines())[..] else {
+        return None;
+    };
+    Some(Folders {
+        script_library: script_library.into(),
+        package_path: package_path.into(),
+        module_path: module_path.into(),
+    })
+}
+
+/// Where upstream's `make install` puts things, for a Tcl whose shell cannot run here.
+fn configured_folders(tcl: &Tcl) -> Folders {
+    if !tcl.prefix.starts_with('/') {
+        return Folders::default();
+    }
+    let (major, minor) = major_and_minor(tcl);
+    let lib = format!("{}/lib", tcl.prefix);
+    let mut modules = vec![format!("{{{lib}/tcl{major}/site-tcl}}")];
+    for each in 0..=minor {
+        modules.push(format!("{{{lib}/tcl{major}/{major}.{each}}}"));
+    }
+    let package_path = match &tcl.package_path {
+        None => format!("{{{}/lib}}", tcl.exec_prefix),
+        // Early releases write a Tcl list, and later ones put colons between the folders.
+        Some(folders) if folders.contains(':') => format!("{{{}}}", folders.replace(':', "} {")),
+        Some(folders) => folders.clone(),
+    };
+    Folders {
+        script_library: format!("{{{lib}/tcl{major}.{minor}}}"),
+        package_path,
+        module_path: modules.join(" "),
+    }
+}
+
+fn major_and_minor(tcl: &Tcl) -> (u32, u32) {
+    let mut numbers = tcl.version.split(|letter: char| !letter.is_ascii_digit());
+    let mut next = || numbers.next().and_then(|number| number.parse().ok()).unwrap_or(0);
+    (next(), next())
 }
 
 /// A digest of all that decides what an index evaluates to, which keeps caches apart.
@@ -168,7 +258,7 @@ fn link_for_quick_load() {
 }
 
 fn from_pkg_config() -> Result<Tcl, String> {
-    let library = ["tcl", "tcl8.6", "tcl9.0"]
+    let (name, library) = ["tcl", "tcl8.6", "tcl9.0"]
         .iter()
         .find_map(|name| {
             pkg_config::Config::new()
@@ -177,6 +267,7 @@ fn from_pkg_config() -> Result<Tcl, String> {
                 .print_system_libs(true)
                 .probe(name)
                 .ok()
+                .map(|library| (name, library))
         })
         .ok_or("pkg-config knows no Tcl")?;
     let stub = library.libs.iter().find(|name| name.starts_with("tclstub"));
@@ -185,7 +276,15 @@ fn from_pkg_config() -> Result<Tcl, String> {
         .map(|dir| dir.join(&archive))
         .find(|path| path.exists())
         .ok_or(format!("no {archive} in {:?}", library.link_paths))?;
-    Ok(Tcl { version: library.version, include_dirs: library.include_paths, stub_library })
+    let variable = |key: &str| pkg_config::get_variable(name, key).unwrap_or_default();
+    Ok(Tcl {
+        version: library.version,
+        include_dirs: library.include_paths,
+        stub_library,
+        prefix: variable("prefix"),
+        exec_prefix: variable("exec_prefix"),
+        package_path: None,
+    })
 }
 
 /// `TCL_SYSROOT` is put before the file's paths, for a Tcl inside another system's tree.
@@ -211,5 +310,8 @@ fn from_config(path: &Path) -> Result<Tcl, String> {
         version: format!("{}{}", value("TCL_VERSION")?, value("TCL_PATCH_LEVEL")?),
         include_dirs: vec![rooted(value("TCL_INCLUDE_SPEC")?.trim_start_matches("-I"))],
         stub_library: rooted(value("TCL_STUB_LIB_PATH")?),
+        prefix: value("TCL_PREFIX").unwrap_or_default().into(),
+        exec_prefix: value("TCL_EXEC_PREFIX").unwrap_or_default().into(),
+        package_path: value("TCL_PACKAGE_PATH").ok().map(str::to_owned),
     })
 }

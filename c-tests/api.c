@@ -65,7 +65,11 @@ static void test_database(void) {
     int order = 9, token = 0;
     void *data = NULL;
     const char *requirements[] = {"3", "1.5-2"};
-    CHECK(strchr(Rpkg_Version(), '.') != NULL);
+    char numbers[32];
+    snprintf(numbers, sizeof numbers, "%d.%d.%d", RPKG_VERSION_MAJOR, RPKG_VERSION_MINOR,
+             RPKG_VERSION_PATCH);
+    CHECK(strncmp(RPKG_VERSION, numbers, strlen(numbers)) == 0);
+    CHECK_TEXT(Rpkg_Version(), RPKG_VERSION);
     CHECK_TEXT(joined(Rpkg_PkgNames(r)), "");
     CHECK_OK(Rpkg_PkgIfNeededProc(r, "p", "1.9", provide_it, &token, count_free));
     CHECK_OK(Rpkg_PkgIfNeeded(r, "p", "2b1", "a {b c}"));
@@ -175,6 +179,67 @@ static void test_search(void) {
     CHECK_TEXT(joined(Rpkg_Skipped(r)), "");
 }
 
+/* Stands for an interpreter that runs an index. */
+static int offer_by_hand(Rpkg_Resolver *resolver, void *data, const char *script, const char *name,
+                         const char *version) {
+    (void)data, (void)script, (void)name, (void)version;
+    return Rpkg_PkgIfNeeded(resolver, "odd", "1", "x");
+}
+
+static void test_files_of_offers(void) {
+    put("from/a b/pkgIndex.tcl", "package ifneeded a 1 x\nsource [file join $dir in/more.tcl]\n"
+                                 "package ifneeded a 3 {package provide a 3;source a.tcl}");
+    put("from/a b/in/more.tcl", "package ifneeded a 2 x");
+    put("from/odd/pkgIndex.tcl", "proc f {} {}");
+    put("from tm/n/m-2.tm", "");
+    const char *folders[] = {at("%1$s/from")};
+    const char *modules[] = {at("%1$s/from tm")};
+    CHECK_OK(Rpkg_SetSearchPath(r, 1, folders));
+    CHECK_OK(Rpkg_AddModulePaths(r, 1, modules));
+    CHECK_OK(Rpkg_SetScriptProc(r, offer_by_hand, NULL, NULL));
+    /* The second search replays the first. */
+    for (int round = 0; round < 2; round++) {
+        CHECK_OK(Rpkg_PkgForget(r, "a"));
+        CHECK_OK(Rpkg_PkgSearch(r, NULL, "n::none", 0, NULL));
+        const char *file = Rpkg_PkgGetFile(r, "a", "1.0");
+        CHECK_TEXT(Rpkg_PkgGetFolder(r, "a", "1"), at("%1$s/from/a b"));
+        CHECK_TEXT(file, at("%1$s/from/a b/pkgIndex.tcl"));
+        CHECK_TEXT(Rpkg_PkgGetFile(r, "a", "2"), at("%1$s/from/a b/in/more.tcl"));
+        CHECK_TEXT(Rpkg_PkgGetFile(r, "a", "3"), at("%1$s/from/a b/pkgIndex.tcl"));
+    }
+    CHECK_TEXT(Rpkg_PkgGetFile(r, "odd", "1"), at("%1$s/from/odd/pkgIndex.tcl"));
+    CHECK_TEXT(Rpkg_PkgGetFile(r, "n::m", "2"), at("%1$s/from tm/n/m-2.tm"));
+    CHECK_TEXT(Rpkg_PkgGetFolder(r, "n::m", "2"), at("%1$s/from tm/n"));
+
+    CHECK_OK(Rpkg_PkgIfNeeded(r, "a", "1", "y"));
+    CHECK_TEXT(Rpkg_PkgGetFile(r, "a", "1"), "");
+    CHECK_TEXT(Rpkg_PkgGetFolder(r, "a", "1"), "");
+    CHECK_TEXT(Rpkg_PkgGetFolder(r, "absent", "1"), "");
+    CHECK_FAILS(r, Rpkg_PkgGetFile(r, "a", "x"), "expected version number but got \"x\"");
+    CHECK_FAILS(r, Rpkg_PkgGetFolder(r, NULL, "1"), "name is NULL");
+}
+
+static void test_lock(void) {
+    const char *names[] = {"p", "q", "gone"};
+    for (int i = 0; i < 3; i++) {
+        CHECK_OK(Rpkg_PkgIfNeededProc(r, names[i], "1", provide_it, NULL, NULL));
+        CHECK_OK(Rpkg_PkgIfNeededProc(r, names[i], "2", provide_it, NULL, NULL));
+    }
+    put("app.lock", "rpackage-lock 1\ngone 3\np 1\nq 1\n");
+    put("other.lock", "rpackage-lock 1\np 2\n");
+    CHECK_OK(Rpkg_SetLock(r, at("%1$s/app.lock")));
+    CHECK_TEXT(Rpkg_PkgRequire(r, "p", NULL, 0), "1");
+    CHECK(Rpkg_PkgRequire(r, "gone", NULL, 0) == NULL);
+    CHECK(strstr(Rpkg_ErrorCode(r), "RPACKAGE LOCK MISSING") != NULL);
+
+    CHECK(Rpkg_SetLock(r, at("%1$s/other.lock")) == RPKG_ERROR);
+    CHECK_FAILS(r, !Rpkg_SetLock(r, at("%1$s/no.lock")), at("lock file \"%1$s/no.lock\" does not exist"));
+    CHECK_TEXT(Rpkg_ErrorCode(r), "RPACKAGE LOCK READ");
+    CHECK_TEXT(Rpkg_PkgRequire(r, "q", NULL, 0), "1");
+    CHECK_OK(Rpkg_SetLock(r, NULL));
+    CHECK_TEXT(Rpkg_PkgRequire(r, "gone", NULL, 0), "2");
+}
+
 /* Windows takes that byte for a letter of its code page. */
 #ifdef _WIN32
 #define BAD_NAME ""
@@ -217,6 +282,14 @@ static void test_module_path(void) {
     CHECK_OK(Rpkg_UseDefaultPaths(r));
     CHECK(strstr(joined(Rpkg_SearchPath(r)), "/one /t wo /opt/lib/tcl /opt/lib ") != NULL);
     CHECK(strncmp(joined(Rpkg_ModulePath(r)), "/y /x ", 6) == 0);
+#ifndef _WIN32
+    /* It holds module folders of a Tcl under /usr, which must give way. */
+    setenv("TCL8_0_TM_PATH", "/usr/share", 1);
+    setenv("TCL9.0_TM_PATH", "/usr/share", 1);
+    CHECK_OK(Rpkg_UseDefaultPaths(r));
+    CHECK_TEXT(Rpkg_ModulePath(r)[0], "/usr/share");
+    CHECK(strstr(joined(Rpkg_ModulePath(r)), " /usr/share/") == NULL);
+#endif
     setenv("TCLLIBPATH", "{", 1);
     CHECK_FAILS(r, !Rpkg_UseDefaultPaths(r), "TCLLIBPATH is not a Tcl list");
 }
@@ -242,8 +315,9 @@ static void test_bad_arguments(void) {
 }
 
 int main(int count, char **arguments) {
-    void (*tests[])(void) = {test_database,  test_callbacks,   test_dialects,     test_search,
-                             test_bad_files, test_module_path, test_bad_arguments};
+    void (*tests[])(void) = {test_database,        test_callbacks,   test_dialects,
+                             test_search,          test_lock,        test_bad_files,
+                             test_files_of_offers, test_module_path, test_bad_arguments};
     scratch = arguments[count - 1];
     for (size_t i = 0; i < sizeof tests / sizeof tests[0]; i++) {
         r = Rpkg_Create();

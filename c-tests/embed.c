@@ -160,12 +160,97 @@ static void test_cache(void) {
     Tcl_DeleteInterp(interp);
 }
 
+/* This must come before any test that has Tcl load the shared library. */
+static void test_load_into_child(void) {
+    Tcl_DeleteInterp(start());
+    Tcl_Interp *interp = start();
+    CHECK_TEXT(eval(interp, "lsearch -all -inline -index 1 [info loaded] Rpackage"), "{{} Rpackage}");
+    CHECK_TEXT(eval(interp, "interp create child; child eval {package provide rpackage}"), "");
+    CHECK_TEXT(eval(interp, "load {} Rpackage child; child eval {rpackage provide rpackage}"),
+               RPKG_VERSION);
+    CHECK_TEXT(eval(interp, "interp create -safe safe; load {} Rpackage safe;"
+                            "safe eval {list [rpackage provide rpackage] [info commands rpackage::lock]}"),
+               RPKG_VERSION " {}");
+    CHECK_TEXT(eval(interp, "llength [lsearch -all -index 1 [info loaded] Rpackage]"), "1");
+    Tcl_DeleteInterp(interp);
+}
+
+static void test_files_of_offers(void) {
+    Tcl_Interp *interp = start();
+    Rpkg_Resolver *r = Rpkg_FromInterp(interp);
+    put("plain/pkgIndex.tcl", "package ifneeded plain 1 x");
+    put("odd/pkgIndex.tcl", "clock seconds; package ifneeded odd 1 x");
+    put("modules/m-1.tm", "");
+    put("main.tcl", "tcl::tm::path add [file dirname [info script]]/modules; catch {package require none}");
+    CHECK(Tcl_EvalFile(interp, at("%1$s/main.tcl")) == TCL_OK);
+    CHECK(strstr(eval(interp, "dict get [rpackage::status] leftToTcl"), "odd/pkgIndex.tcl") != NULL);
+    CHECK_TEXT(Rpkg_PkgGetFile(r, "plain", "1"), at("%1$s/plain/pkgIndex.tcl"));
+    CHECK_TEXT(Rpkg_PkgGetFolder(r, "odd", "1"), at("%1$s/odd"));
+    CHECK_TEXT(Rpkg_PkgGetFile(r, "m", "1"), at("%1$s/modules/m-1.tm"));
+    Tcl_DeleteInterp(interp);
+}
+
+static void test_lock(void) {
+    Tcl_Interp *interp = start();
+    Rpkg_Resolver *r = Rpkg_FromInterp(interp);
+    put("app.lock", "rpackage-lock 1\np 1\n");
+    eval(interp, "foreach v {1 2} {package ifneeded p $v [list package provide p $v]}");
+    CHECK_OK(Rpkg_SetLock(r, at("%1$s/app.lock")));
+    CHECK_TEXT(eval(interp, "rpackage::configure -lock"), at("%1$s/app.lock"));
+    CHECK_TEXT(Tcl_PkgRequire(interp, "p", NULL, 0), "1");
+    CHECK_OK(Rpkg_SetLock(r, ""));
+    CHECK_TEXT(eval(interp, "rpackage::configure -lock"), "");
+
+    /* A resolver without Tcl refuses a file in the same words. */
+    const char *flawed[] = {"", "p 1", "\xff\xfe", "\xff 1", "rpackage-lock 2",
+                            "rpackage-lock 1\n=======", "rpackage-lock 1\np", "rpackage-lock 1\np x",
+                            "rpackage-lock 1\nq 1\nq 2", "rpackage-lock 1\nrpackage-lock 1",
+                            "rpackage-lock 1\np 2"};
+    const char *files[] = {"%1$s/flawed.lock", "%1$s/absent.lock", "%1$s"};
+    Rpkg_Resolver *alone = Rpkg_Create();
+    CHECK_OK(Rpkg_PkgProvide(alone, "p", "1"));
+    for (size_t i = 0; i < sizeof flawed / sizeof flawed[0]; i++) {
+        put("flawed.lock", flawed[i]);
+        for (int file = 0; file < (i == 0 ? 3 : 1); file++) {
+            CHECK(Rpkg_SetLock(r, at(files[file])) == RPKG_ERROR);
+            CHECK_FAILS(alone, !Rpkg_SetLock(alone, at(files[file])), Rpkg_ErrorMessage(r));
+            CHECK_TEXT(Rpkg_ErrorCode(alone), Rpkg_ErrorCode(r));
+        }
+    }
+    Rpkg_Delete(alone);
+    Tcl_DeleteInterp(interp);
+}
+
+#ifndef _WIN32
+/* A resolver without Tcl has each folder on disk that an interpreter in this program has. */
+static void test_default_paths(void) {
+    Tcl_Interp *interp = Tcl_CreateInterp();
+    CHECK(Tcl_Init(interp) == TCL_OK);
+    Rpkg_Resolver *alone = Rpkg_Create();
+    CHECK_OK(Rpkg_UseDefaultPaths(alone));
+    const char *const *paths[] = {Rpkg_SearchPath(alone), Rpkg_ModulePath(alone)};
+    for (int i = 0; i < 2; i++) {
+        for (const char *const *folder = paths[i]; *folder != NULL; folder++) {
+            Tcl_SetVar(interp, "ours", *folder, TCL_APPEND_VALUE | TCL_LIST_ELEMENT);
+        }
+    }
+    CHECK_TEXT(eval(interp, "lmap folder [concat $auto_path [tcl::tm::path list]] {"
+                            "    if {$folder in $ours || [string match //zipfs:* $folder]} continue;"
+                            "    set folder"
+                            "}"),
+               "");
+    Rpkg_Delete(alone);
+    Tcl_DeleteInterp(interp);
+}
+#endif
+
 int main(int count, char **arguments) {
     char index[2048];
     scratch = arguments[count - 1];
     Tcl_FindExecutable(arguments[0]);
     snprintf(index, sizeof index, "package ifneeded stubbed 1.2 {load {%s} Stubbed}", arguments[1]);
     put("stubbed/pkgIndex.tcl", index);
+    test_load_into_child();
     test_stubs_table();
     test_handle();
     test_handle_in_destructor();
@@ -174,6 +259,11 @@ int main(int count, char **arguments) {
     test_version_is_owned();
     test_second_copy();
     test_cache();
+    test_files_of_offers();
+    test_lock();
+#ifndef _WIN32
+    test_default_paths();
+#endif
     Tcl_Finalize();
     return summary("embed");
 }

@@ -28,6 +28,12 @@
 /* Generated from the Rust sources by `make generated`. Do not edit. */
 
 
+/* The version of this header. Rpkg_Version gives that of the library. */
+#define RPKG_VERSION "0.1.0"
+#define RPKG_VERSION_MAJOR 0
+#define RPKG_VERSION_MINOR 1
+#define RPKG_VERSION_PATCH 0
+
 struct Tcl_Interp;
 
 /**
@@ -187,6 +193,19 @@ int Rpkg_PkgIfNeeded(Rpkg_Resolver *resolver,
 const char *Rpkg_PkgGetIfNeeded(Rpkg_Resolver *resolver, const char *name, const char *version);
 
 /**
+ * The file that offered this version: its index, or a module's own file. Where one index sources
+ * another, it is the inner one. Returns "" if there is no such offer or no file is known to have
+ * made it, or NULL for an error. An interpreter may not know the file of an offer that was made
+ * before `Rpkg_FromInterp`.
+ */
+const char *Rpkg_PkgGetFile(Rpkg_Resolver *resolver, const char *name, const char *version);
+
+/**
+ * The folder that holds that file, with "" and NULL as for `Rpkg_PkgGetFile`.
+ */
+const char *Rpkg_PkgGetFolder(Rpkg_Resolver *resolver, const char *name, const char *version);
+
+/**
  * `package forget`.
  */
 int Rpkg_PkgForget(Rpkg_Resolver *resolver, const char *name);
@@ -310,9 +329,10 @@ const char *const *Rpkg_ModulePath(Rpkg_Resolver *resolver);
 
 /**
  * Sets both paths as Tcl would: from TCLLIBPATH, TCL_LIBRARY and its parent, the `lib` folder
- * beside the program's, and the TCLx_y_TM_PATH and TCLx.y_TM_PATH variables. It also takes the
- * cache from RPACKAGE_CACHE. An interpreter has done so already, and for its resolver this does
- * nothing.
+ * beside the program's, and the TCLx_y_TM_PATH and TCLx.y_TM_PATH variables. Except on Windows,
+ * the package and module folders of the Tcl that this library was built for follow, and its
+ * script library stands for TCL_LIBRARY if that is not set. It also takes the cache from
+ * RPACKAGE_CACHE. An interpreter has done so already, and for its resolver this does nothing.
  */
 int Rpkg_UseDefaultPaths(Rpkg_Resolver *resolver);
 
@@ -329,9 +349,17 @@ const char *const *Rpkg_Skipped(Rpkg_Resolver *resolver);
 int Rpkg_SetCache(Rpkg_Resolver *resolver, const char *folder);
 
 /**
+ * Has requires take the versions in a lock file, as `rpackage::configure -lock` does. The file is
+ * read once, now. NULL or "" ends the lock. If the file cannot be used, or pins another version
+ * of a package that is provided, the call fails and any earlier lock stays.
+ */
+int Rpkg_SetLock(Rpkg_Resolver *resolver, const char *file);
+
+/**
  * Takes over the package machinery of `interp`. Call it after `Tcl_Init`. A second call does
  * nothing, even through another copy of the library. Returns `TCL_OK`, or `TCL_ERROR` with a
- * message in the interpreter.
+ * message in the interpreter, as in a Tcl that this library was not built for. From then on
+ * `load {} Rpackage $child` works anywhere in the process.
  */
 int Rpackage_Init(struct Tcl_Interp *interp);
 

@@ -1,12 +1,19 @@
 /*
- * Tcl's stubs table as plain functions with one ABI for Tcl 8.6 and 9. There is no logic here:
+ * Tcl's stubs table as plain functions with one ABI for Tcl 8.6 and 9. There is little logic here:
  * the stubs are macros, and the two versions disagree on the width of a length.
  * src/tcl/ffi/sys.rs declares each function.
  */
 
 #include <stddef.h>
+#include <stdio.h>
 #include <string.h>
 #include <tcl.h>
+
+#if TCL_MAJOR_VERSION >= 9 && defined(_WIN32)
+#include <windows.h>
+#elif TCL_MAJOR_VERSION >= 9 && !defined(__ELF__)
+#include <dlfcn.h>
+#endif
 
 #if TCL_MAJOR_VERSION < 9 && !defined(Tcl_Size)
 typedef int Tcl_Size;
@@ -20,28 +27,89 @@ struct interp_head {
     const TclStubs *stubs;
 };
 
+/* What the stubs tables of Tcl 8 and of Tcl 9 start with. */
+#define MAGIC_OF_8 ((int)0xFCA3BACF)
+#define MAGIC_OF_9 ((int)0xFCA3BACB + (int)sizeof(void *))
+
+/*
+ * This and Tcl_GetVersion have the same slots in each of those tables. Only the width of the length
+ * differs, so it is passed wide and positive, which reads the same as an int.
+ */
+static int refuse(Tcl_Interp *interp, const TclStubs *stubs, const char *message) {
+    typedef Tcl_Obj *new_string(const char *, ptrdiff_t);
+    new_string *make = (new_string *)(void (*)(void))stubs->tcl_NewStringObj;
+    stubs->tcl_SetObjResult(interp, make(message, (ptrdiff_t)strlen(message)));
+    return TCL_ERROR;
+}
+
+#define BUILT_FOR "this rpackage library was built for Tcl " TCL_VERSION ", and cannot load into "
+
 int rpkg_init_stubs(Tcl_Interp *interp) {
     static const TclStubs *served;
     const TclStubs *other = NULL;
     struct interp_head *head = (struct interp_head *)interp;
+    int major = 0;
+    int minor = 0;
 
-    if (head->stubs == NULL || head->stubs->magic != TCL_STUB_MAGIC) {
+    if (head->stubs == NULL || (head->stubs->magic != MAGIC_OF_8 && head->stubs->magic != MAGIC_OF_9)) {
         /* No function of that Tcl can be called, but `load` reports this field. */
-        head->result = "this rpackage library was built for Tcl " TCL_VERSION
-                       ", and cannot load into another major version of Tcl";
+        head->result = BUILT_FOR "another major version of Tcl";
         head->free_proc = NULL;
         return TCL_ERROR;
+    }
+    head->stubs->tcl_GetVersion(&major, &minor, NULL, NULL);
+    if (major != TCL_MAJOR_VERSION || minor < TCL_MINOR_VERSION) {
+        char message[sizeof BUILT_FOR + 32];
+        snprintf(message, sizeof message, BUILT_FOR "Tcl %d.%d", major, minor);
+        return refuse(interp, head->stubs, message);
     }
     /* All our calls go through one table, so the first copy of Tcl to ask is the one that we serve. */
     if (!__atomic_compare_exchange_n(&served, &other, head->stubs, 0, __ATOMIC_SEQ_CST, __ATOMIC_SEQ_CST)
             && other != head->stubs) {
-        const char *message = "rpackage already serves another copy of Tcl in this process";
-        head->stubs->tcl_SetObjResult(interp, head->stubs->tcl_NewStringObj(message, -1));
-        return TCL_ERROR;
+        return refuse(interp, head->stubs, "rpackage already serves another copy of Tcl in this process");
     }
     /* Once is enough, and it would clear the interpreter's result. */
     return tclStubsPtr != NULL || Tcl_InitStubs(interp, TCL_VERSION, 0) ? TCL_OK : TCL_ERROR;
 }
+
+typedef int init_function(Tcl_Interp *);
+
+#if TCL_MAJOR_VERSION < 9
+
+void rpkg_register_library(const char *prefix, init_function *init, init_function *safe_init) {
+    /* The header has no macro for this slot, and its name alone would link to libtcl. */
+    tclStubsPtr->tcl_StaticPackage(NULL, prefix, init, safe_init);
+}
+
+#else
+
+/*
+ * Tcl 9 has no stub for this, but exports it, and a host that calls us has linked Tcl. A weak
+ * reference also reaches a static Tcl, whose functions dlsym does not see.
+ */
+#undef Tcl_StaticLibrary
+#ifdef __ELF__
+#pragma weak Tcl_StaticLibrary
+#endif
+
+void rpkg_register_library(const char *prefix, init_function *init, init_function *safe_init) {
+    typedef void registrar(Tcl_Interp *, const char *, init_function *, init_function *);
+#if defined(__ELF__)
+    registrar *add = Tcl_StaticLibrary;
+#elif defined(_WIN32)
+    HMODULE tcl = NULL;
+    DWORD how = GET_MODULE_HANDLE_EX_FLAG_FROM_ADDRESS | GET_MODULE_HANDLE_EX_FLAG_UNCHANGED_REFCOUNT;
+    GetModuleHandleExA(how, (const char *)tclStubsPtr, &tcl);
+    registrar *add = (registrar *)(void (*)(void))GetProcAddress(tcl, "Tcl_StaticLibrary");
+#else
+    registrar *add = (registrar *)dlsym(RTLD_DEFAULT, "Tcl_StaticLibrary");
+#endif
+    if (add != NULL) {
+        add(NULL, prefix, init, safe_init);
+    }
+}
+
+#endif
 
 /* Values. Each function that returns one has counted a reference for the caller. */
 

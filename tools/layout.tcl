@@ -68,7 +68,7 @@ proc pkgConfigText {prefix} {
         "Version: $::version" \
         {Cflags: -I${includedir}} \
         "Libs: -L\${libdir} -l$::name" \
-        "Libs.private: [expr {$::tcl_platform(os) eq "Linux" ? "-ldl " : ""}]-lm -lpthread" \
+        "Libs.private: [expr {$::tcl_platform(os) eq "Linux" ? "-Wl,--gc-sections -ldl " : ""}]-lm -lpthread" \
         {}] \n]
 }
 

@@ -25,6 +25,8 @@ pub enum Unknown {
 pub trait Backend: Registry {
     fn provide(&self, name: &[u8], version: &[u8], data: *const c_void) -> Result<(), Fault>;
     fn package_data(&self, name: &[u8]) -> *mut c_void;
+    /// The file that an offer made now comes from.
+    fn current_origin(&self) -> Option<Rc<[u8]>>;
     fn require(&self, request: &Request) -> Result<(), Fault>;
     fn forget(&self, name: &[u8]);
     fn provided_names(&self) -> Vec<Text>;
@@ -45,5 +47,7 @@ pub trait Backend: Registry {
     fn add_module_roots(&self, roots: &[Text]) -> Result<(), Fault>;
     fn remove_module_path(&self, folder: &[u8]) -> Result<(), Fault>;
     fn set_cache(&self, folder: &[u8]) -> Result<(), Fault>;
+    /// An empty name ends the lock.
+    fn set_lock(&self, file: &[u8]) -> Result<(), Fault>;
     fn use_default_paths(&self) -> Result<(), Fault>;
 }

@@ -6,6 +6,8 @@ use libc::{c_char, c_int, c_void};
 
 use super::handle::{enter, misuse, optional_string, status, string, strings};
 use super::{Backend, Rpkg_Resolver};
+use crate::discovery::modules::Module;
+use crate::discovery::path;
 use crate::resolver::{Dialect, Error, Fault, Offer, Preference, Request};
 use crate::script::list;
 use crate::text::{Text, lossy};
@@ -182,7 +184,7 @@ pub unsafe extern "C" fn Rpkg_PkgIfNeeded(
                 &name,
                 Version::parse(&version)?,
                 &string(script, "script")?,
-                None,
+                backend.current_origin(),
             ));
             Ok(())
         })
@@ -206,6 +208,70 @@ pub unsafe extern "C" fn Rpkg_PkgGetIfNeeded(
         })
     };
     script.unwrap_or(ptr::null())
+}
+
+/// The file that offered this version: its index, or a module's own file. Where one index sources
+/// another, it is the inner one. Returns "" if there is no such offer or no file is known to have
+/// made it, or NULL for an error. An interpreter may not know the file of an offer that was made
+/// before `Rpkg_FromInterp`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn Rpkg_PkgGetFile(
+    resolver: *mut Rpkg_Resolver,
+    name: *const c_char,
+    version: *const c_char,
+) -> *const c_char {
+    // SAFETY: the header's contract.
+    let file = unsafe {
+        enter(resolver, |handle, backend| {
+            let file = file_of(backend, &string(name, "name")?, &string(version, "version")?)?;
+            Ok(handle.answer_one("file", &file.unwrap_or_default()))
+        })
+    };
+    file.unwrap_or(ptr::null())
+}
+
+/// The folder that holds that file, with "" and NULL as for `Rpkg_PkgGetFile`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn Rpkg_PkgGetFolder(
+    resolver: *mut Rpkg_Resolver,
+    name: *const c_char,
+    version: *const c_char,
+) -> *const c_char {
+    // SAFETY: the header's contract.
+    let folder = unsafe {
+        enter(resolver, |handle, backend| {
+            let file = file_of(backend, &string(name, "name")?, &string(version, "version")?)?;
+            Ok(handle.answer_one("folder", file.as_deref().map_or(b"", folder_of)))
+        })
+    };
+    folder.unwrap_or(ptr::null())
+}
+
+fn file_of(backend: &dyn Backend, name: &[u8], version: &[u8]) -> Result<Option<Text>, Fault> {
+    let offer = backend.database().borrow().find(name, &Version::parse(version)?);
+    let Some(offer) = offer else { return Ok(None) };
+    Ok(module_file(&offer).or_else(|| offer.origin.as_deref().map(<[u8]>::to_vec)))
+}
+
+/// The origin of a module's offer is whatever script made the search, as `package files` wants.
+/// So a module is known by its load script, which also serves where Tcl did the search.
+fn module_file(offer: &Offer) -> Option<Text> {
+    let semicolon = offer.script.iter().position(|&byte| byte == b';')?;
+    let file = list::split_owned(&offer.script[semicolon + 1..])?.pop()?;
+    let module = Module { name: offer.name.to_vec(), version: offer.version.clone(), file };
+    let is_its_script = offer.script == module.script(true) || offer.script == module.script(false);
+    if is_its_script && module.file.ends_with(b".tm") { Some(module.file) } else { None }
+}
+
+/// Unlike `path::dirname` it never declines, whatever the name looks like.
+fn folder_of(file: &[u8]) -> &[u8] {
+    if let Some(folder) = path::dirname(file) {
+        return folder;
+    }
+    match file.iter().rposition(|&byte| byte == b'/') {
+        Some(slash) => &file[..slash.max(1)],
+        None => b".",
+    }
 }
 
 /// `package forget`.

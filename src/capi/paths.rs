@@ -79,9 +79,10 @@ pub unsafe extern "C" fn Rpkg_ModulePath(resolver: *mut Rpkg_Resolver) -> *const
 }
 
 /// Sets both paths as Tcl would: from TCLLIBPATH, TCL_LIBRARY and its parent, the `lib` folder
-/// beside the program's, and the TCLx_y_TM_PATH and TCLx.y_TM_PATH variables. It also takes the
-/// cache from RPACKAGE_CACHE. An interpreter has done so already, and for its resolver this does
-/// nothing.
+/// beside the program's, and the TCLx_y_TM_PATH and TCLx.y_TM_PATH variables. Except on Windows,
+/// the package and module folders of the Tcl that this library was built for follow, and its
+/// script library stands for TCL_LIBRARY if that is not set. It also takes the cache from
+/// RPACKAGE_CACHE. An interpreter has done so already, and for its resolver this does nothing.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn Rpkg_UseDefaultPaths(resolver: *mut Rpkg_Resolver) -> c_int {
     // SAFETY: the header's contract.
@@ -108,6 +109,19 @@ pub unsafe extern "C" fn Rpkg_SetCache(
     status(unsafe {
         enter(resolver, |_, backend| {
             backend.set_cache(&optional_string(folder, "folder")?.unwrap_or_default())
+        })
+    })
+}
+
+/// Has requires take the versions in a lock file, as `rpackage::configure -lock` does. The file is
+/// read once, now. NULL or "" ends the lock. If the file cannot be used, or pins another version
+/// of a package that is provided, the call fails and any earlier lock stays.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn Rpkg_SetLock(resolver: *mut Rpkg_Resolver, file: *const c_char) -> c_int {
+    // SAFETY: the header's contract.
+    status(unsafe {
+        enter(resolver, |_, backend| {
+            backend.set_lock(&optional_string(file, "file")?.unwrap_or_default())
         })
     })
 }

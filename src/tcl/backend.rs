@@ -78,6 +78,10 @@ impl Backend for Parts {
         self.interp.package_data(&Obj::new(name))
     }
 
+    fn current_origin(&self) -> Option<Rc<[u8]>> {
+        self.packages.current_origin()
+    }
+
     fn require(&self, request: &Request) -> Result<(), Fault> {
         self.interp.capture(|| require_for_c(&self.packages, request))
     }
@@ -158,6 +162,10 @@ impl Backend for Parts {
 
     fn set_cache(&self, folder: &[u8]) -> Result<(), Fault> {
         self.interp.capture(|| use_cache(self, &Obj::new(folder)))
+    }
+
+    fn set_lock(&self, file: &[u8]) -> Result<(), Fault> {
+        self.run_for_c(&["::rpackage::configure", "-lock"], &[file.to_vec()]).map(drop)
     }
 
     fn use_default_paths(&self) -> Result<(), Fault> {

@@ -13,12 +13,22 @@ use crate::resolver::Outcome;
 
 /// Takes over the package machinery of `interp`. Call it after `Tcl_Init`. A second call does
 /// nothing, even through another copy of the library. Returns `TCL_OK`, or `TCL_ERROR` with a
-/// message in the interpreter.
+/// message in the interpreter, as in a Tcl that this library was not built for. From then on
+/// `load {} Rpackage $child` works anywhere in the process.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn Rpackage_Init(interp: *mut Tcl_Interp) -> c_int {
     // SAFETY: `interp` is NULL or live on this thread, by the header's contract.
     let Some(interp) = (unsafe { Interp::adopt(interp) }) else { return Outcome::ERROR.0 };
-    let install = || install::install(interp).err().unwrap_or(Outcome::OK);
+    let install = || {
+        if let Err(outcome) = install::install(interp) {
+            return outcome;
+        }
+        if !install::is_known_to_load(interp) {
+            // SAFETY: both functions take any live interpreter, and a host does not unload us.
+            unsafe { interp.register_library(c"Rpackage", Rpackage_Init, Rpackage_SafeInit) };
+        }
+        Outcome::OK
+    };
     guard(install, |message| interp.raise(message, &PANIC_CODE)).0
 }
 

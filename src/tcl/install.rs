@@ -21,6 +21,16 @@ pub fn install(interp: Interp) -> Flow {
     Ok(())
 }
 
+/// Whether `load {} Rpackage` finds a library. Tcl lists one before it calls its entry point.
+pub fn is_known_to_load(interp: Interp) -> bool {
+    let loaded = interp.query_core(&words!["::tcl::info::loaded"]);
+    let is_ours = |entry: &Obj| {
+        let prefix = entry.elements().and_then(|mut file_and_prefix| file_and_prefix.pop());
+        prefix.is_some_and(|prefix| prefix.is("Rpackage"))
+    };
+    loaded.and_then(|list| list.elements()).unwrap_or_default().iter().any(is_ours)
+}
+
 fn has_other_copy(interp: Interp) -> bool {
     interp.command(&Obj::new(internal("select"))).is_some()
 }
@@ -32,5 +42,5 @@ pub fn claim(interp: Interp) -> Option<Rc<Parts>> {
         let resume = interp.query(&words![internal("resign")])?.elements()?;
         interp.capture(|| commands::install(interp).and_then(|_| interp.call(&resume))).ok()?;
     }
-    Parts::of(interp)
+    Parts::of(interp).inspect(|parts| parts.packages.has_c_handle.set(true))
 }

@@ -4,38 +4,13 @@ use std::rc::Rc;
 
 use libc::c_void;
 
-use super::search;
+use super::paths::{self, path_fault, plain_path, plain_paths};
 use super::state::{Standalone, finish};
+use super::{lock, search};
 use crate::capi::backend::{Backend, ScriptFn, Unknown};
-use crate::discovery::module_path::ModulePath;
-use crate::discovery::path;
-use crate::os::{self, variable as environment};
+use crate::os;
 use crate::resolver::{self, Fault, Offer, Outcome, Preference, Request, RequireHost};
-use crate::script::list;
-use crate::text::{Text, text};
-
-/// Without repeated slashes, which to Tcl may mean a volume, and with no `~` taken for home.
-fn plain_path(folder: &[u8]) -> Text {
-    let folder = path::with_slashes(folder);
-    let mut plain = match folder.strip_prefix(b"./").unwrap_or(&folder).first() {
-        Some(b'~') => text!["././", folder],
-        _ => folder,
-    };
-    let is_share = os::IS_WINDOWS && plain.starts_with(b"//");
-    plain.dedup_by(|next, previous| *next == b'/' && *previous == b'/');
-    if is_share {
-        plain.insert(0, b'/');
-    }
-    plain
-}
-
-fn plain_paths(folders: &[Text]) -> Vec<Text> {
-    folders.iter().map(|folder| plain_path(folder)).collect()
-}
-
-fn path_fault(message: Text) -> Fault {
-    Fault::new(message, &["NONE"])
-}
+use crate::text::Text;
 
 impl RequireHost for Standalone {
     fn retract(&self, name: &[u8]) {
@@ -85,6 +60,10 @@ impl Backend for Standalone {
 
     fn package_data(&self, name: &[u8]) -> *mut c_void {
         self.provided.borrow().get(name).map_or(std::ptr::null_mut(), |(_, data)| *data)
+    }
+
+    fn current_origin(&self) -> Option<Rc<[u8]>> {
+        self.running_index.borrow().clone()
     }
 
     fn require(&self, request: &Request) -> Result<(), Fault> {
@@ -165,27 +144,17 @@ impl Backend for Standalone {
         Ok(())
     }
 
+    fn set_lock(&self, file: &[u8]) -> Result<(), Fault> {
+        let pins = if file.is_empty() { None } else { Some(lock::read(file)?) };
+        Ok(resolver::pin(self, pins)?)
+    }
+
     fn use_default_paths(&self) -> Result<(), Fault> {
-        let listed = list::split_owned(&environment("TCLLIBPATH").unwrap_or_default());
-        let mut folders =
-            listed.ok_or_else(|| path_fault(text!["TCLLIBPATH is not a Tcl list"]))?;
-        let library = environment("TCL_LIBRARY")
-            .filter(|path| !path.is_empty())
-            .map(|path| plain_path(&path));
-        let parent = library.as_deref().and_then(path::dirname).map(<[u8]>::to_vec);
-        let roots: Vec<Text> = parent.into_iter().chain(os::lib_beside_program()).collect();
-        for folder in library.iter().chain(&roots) {
-            if !folders.contains(folder) {
-                folders.push(folder.clone());
-            }
+        let folders = paths::default_search_path()?;
+        self.module_path.replace(paths::default_module_path()?);
+        if let Some(folder) = os::variable("RPACKAGE_CACHE") {
+            self.set_cache(&folder)?;
         }
-        let variable = |name: &str| {
-            let folders: Vec<Text> =
-                ModulePath::split(&environment(name)?).map(plain_path).collect();
-            Some(folders.join(&path::LIST_SEPARATOR))
-        };
-        self.module_path.replace(ModulePath::defaults(&roots, variable).map_err(path_fault)?);
-        environment("RPACKAGE_CACHE").map(|folder| self.set_cache(&folder)).transpose()?;
         self.set_search_path(folders)
     }
 }

@@ -5,6 +5,8 @@
 #![forbid(unsafe_code)]
 
 mod backend;
+mod lock;
+mod paths;
 mod search;
 mod state;
 

@@ -44,8 +44,8 @@ impl SearchFrame<'_> {
         self.host.note(Err(Fault::new(reason, &["RPACKAGE", "INDEX"])))
     }
 
-    /// Has the host run `command` where the variables of the search are set.
-    fn run(&self, command: &[u8]) -> Outcome {
+    /// Has the host run `command`, for the index `file`, where the variables of the search are set.
+    fn run(&self, file: &[u8], command: &[u8]) -> Outcome {
         if self.host.runner.borrow().is_none() {
             return self.fail(match self.provided(b"Tcl") {
                 Some(_) => "needs a Tcl interpreter",
@@ -59,7 +59,10 @@ impl SearchFrame<'_> {
         // `args` is special only as the last parameter, and `name` sorts after it.
         let lambda = list::join(&[list::join(&names), text!["global auto_path env; ", command]]);
         let script = list::join(&[vec![text!["apply"], lambda], values].concat());
-        match self.host.note(self.host.run_script(&script, None)) {
+        let outer = self.host.running_index.replace(Some(file.into()));
+        let result = self.host.run_script(&script, None);
+        self.host.running_index.replace(outer);
+        match self.host.note(result) {
             outcome @ (Outcome::OK | Outcome::ERROR) => outcome,
             Outcome(code) => self.fail(format!("bad return code: {code}")),
         }
@@ -153,7 +156,7 @@ impl SearchHost for SearchFrame<'_> {
         match work {
             HandOff::Index { file, why } => match why {
                 Refusal::Limit(limit) => self.fail(limit.to_string()),
-                _ => self.run(&list::join(&[b"source", file])),
+                _ => self.run(file, &list::join(&[b"source", file])),
             },
             // Each file is a unit of its own, so the index that sources this one goes on.
             HandOff::Sourced { file, why } => {
@@ -163,7 +166,7 @@ impl SearchHost for SearchFrame<'_> {
                 Outcome::OK
             }
             HandOff::Rest { file, script } => {
-                self.run(&text![list::join(&[&b"info"[..], b"script", file]), "\n", script])
+                self.run(file, &text![list::join(&[&b"info"[..], b"script", file]), "\n", script])
             }
             HandOff::Report { file } => {
                 self.skip(file, self.host.take_fault().message);

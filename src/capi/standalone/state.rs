@@ -2,6 +2,7 @@
 
 use std::cell::RefCell;
 use std::pin::pin;
+use std::rc::Rc;
 use std::task::{Context, Poll, Waker};
 
 use libc::c_void;
@@ -23,6 +24,8 @@ pub struct Standalone {
     pub(super) runner: RefCell<Option<ScriptFn>>,
     /// The error of the callback that has just failed.
     pub(super) fault: RefCell<Option<Fault>>,
+    /// The index that the host's function is running.
+    pub(super) running_index: RefCell<Option<Rc<[u8]>>>,
     pub(super) search_path: RefCell<Vec<Text>>,
     pub(super) module_path: RefCell<ModulePath>,
     pub(super) memory: RefCell<Memory>,

@@ -35,6 +35,15 @@ impl Interp {
         (unsafe { sys::rpkg_init_stubs(interp) } == 0).then_some(Self(interp))
     }
 
+    /// Tells Tcl's `load` of a library that is linked into the program, for all interpreters.
+    ///
+    /// # Safety
+    /// Both functions can be called with any live interpreter, for as long as Tcl runs.
+    pub unsafe fn register_library(self, prefix: &CStr, init: sys::InitFn, safe_init: sys::InitFn) {
+        // SAFETY: an `Interp` shows that the stubs are set up, and Tcl copies the prefix.
+        unsafe { sys::rpkg_register_library(prefix.as_ptr(), init, safe_init) }
+    }
+
     pub fn result(self) -> Obj {
         // SAFETY: the interpreter is live.
         Obj(unsafe { sys::rpkg_result(self.0) })

@@ -23,6 +23,7 @@ pub type Token = NonNull<c_void>;
 pub type CommandTraceFn =
     unsafe extern "C" fn(*mut c_void, InterpPtr, *const c_char, *const c_char, c_int);
 pub type CommandFn = unsafe extern "C" fn(*mut c_void, InterpPtr, c_int, *const ObjPtr) -> c_int;
+pub type InitFn = unsafe extern "C" fn(*mut Tcl_Interp) -> c_int;
 pub type CallbackFn = unsafe extern "C" fn(*const *mut c_void, InterpPtr, c_int) -> c_int;
 
 /// What `Tcl_GetCommandInfo` tells, as the shim passes it on.
@@ -36,6 +37,7 @@ pub struct CommandInfo {
 
 unsafe extern "C" {
     pub fn rpkg_init_stubs(interp: InterpPtr) -> c_int;
+    pub fn rpkg_register_library(prefix: *const c_char, init: InitFn, safe_init: InitFn);
 
     pub fn rpkg_retain(obj: ObjPtr);
     pub fn rpkg_release(obj: ObjPtr);

@@ -53,6 +53,8 @@ pub struct Packages {
     pub finder: RefCell<Option<Weak<dyn Finder>>>,
     /// A survey evaluates indexes, but never the code of a package that one of them requires.
     pub refuses_loads: Cell<bool>,
+    /// Its holder may ask where an offer came from.
+    pub has_c_handle: Cell<bool>,
     pub recorder: OnceCell<Recorder>,
     pub last_failure: Cell<Option<LastFailure>>,
     /// Ours, which stands where Tcl's `package` stood. `None` once Tcl has its table back.
@@ -76,6 +78,7 @@ impl Packages {
             handler: RefCell::new(Obj::new("")),
             finder: RefCell::default(),
             refuses_loads: Cell::new(false),
+            has_c_handle: Cell::new(false),
             recorder: OnceCell::new(),
             last_failure: Cell::default(),
             command: RefCell::default(),
@@ -142,9 +145,10 @@ impl Packages {
         Outcome::ERROR
     }
 
-    /// The origin of an offer made now. Only `package files` and our own reports ask for one.
+    /// The origin of an offer made now. Only `package files`, C handles and our reports ask for one.
     pub fn current_origin(&self) -> Option<Rc<[u8]>> {
         let wanted = RECORDS_FILES
+            || self.has_c_handle.get()
             || self.recorder.get().is_some()
             || self.database.borrow().journal.is_some();
         let file = wanted.then(|| self.table.script_file()).filter(|file| !file.is_empty())?;
