@@ -75,7 +75,7 @@ test-all: test ## also each way of reading, valgrind, the distribution checks an
 
 test-for-release: ## every test there is: on each Tcl, under valgrind and under Wine
 	@$(MAKE) --no-print-directory lint lint-workflow
-	$(call in_turn,all releases migration broken portable windows musl aarch64)
+	$(call in_turn,all releases upstream c-releases migration broken portable windows musl aarch64)
 	@$(MAKE) --no-print-directory check-ports
 
 test-packages:
@@ -136,4 +136,4 @@ $(BUILD)/actionlint/bin/actionlint:
 fuzz: ## fuzz each parser for SECONDS_EACH
 	tools/fuzz $(SECONDS_EACH)
 
-include c-tests/rules.mk tools/ports.mk tools/releases.mk tools/dist.mk
+include c-tests/rules.mk tools/ports.mk tools/releases.mk tools/upstream.mk tools/dist.mk
