@@ -18,7 +18,9 @@ pub fn put_text(bytes: &mut Text, text: &[u8]) {
 
 pub fn put_texts(bytes: &mut Text, texts: &[&[u8]]) {
     put_number(bytes, texts.len() as u64);
-    texts.iter().for_each(|text| put_text(bytes, text));
+    for text in texts {
+        put_text(bytes, text);
+    }
 }
 
 /// What is left to read. Each method gives `None` if that is not there.
@@ -31,7 +33,8 @@ impl<'b> Cursor<'b> {
     }
 
     pub fn number(&mut self) -> Option<u64> {
-        let (mut number, mut shift) = (0, 0);
+        let mut number = 0;
+        let mut shift = 0;
         loop {
             let byte = self.byte()?;
             number |= u64::from(byte & 0x7F).checked_shl(shift)?;
@@ -50,7 +53,10 @@ impl<'b> Cursor<'b> {
     /// Replaces the contents of `texts` with what [`put_texts`] wrote.
     pub fn texts(&mut self, texts: &mut Vec<&'b [u8]>) -> Option<()> {
         texts.clear();
-        (0..self.number()?).try_for_each(|_| self.text().map(|text| texts.push(text)))
+        for _ in 0..self.number()? {
+            texts.push(self.text()?);
+        }
+        Some(())
     }
 }
 

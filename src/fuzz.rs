@@ -35,7 +35,8 @@ pub fn version(input: &[u8]) {
 
 /// Quoting gives the text back, and no reader of scripts fails.
 pub fn script(input: &[u8]) {
-    let (quoted, arena) = (list::join(&[input, input]), Bump::new());
+    let quoted = list::join(&[input, input]);
+    let arena = Bump::new();
     assert_eq!(list::split_owned(&quoted), Some(vec![input.to_vec(); 2]));
     let command =
         Parser::new(&quoted, &arena).next_command().ok().flatten().expect("a list is a command");
@@ -57,8 +58,8 @@ pub fn script(input: &[u8]) {
 
 /// An index that is declined leaves nothing behind.
 pub fn index(input: &[u8]) {
-    let (host, script) =
-        (FakeTcl::default(), Encoding::Utf8.read_script(input).unwrap_or_default());
+    let host = FakeTcl::default();
+    let script = Encoding::Utf8.read_script(input).unwrap_or_default();
     let mut evaluator = Evaluator::new(&host);
     evaluator.set(b"dir", b"/a b");
     let declined = evaluator.resume(b"/a b/pkgIndex.tcl", &script).is_err();

@@ -24,7 +24,8 @@ pub fn lossy(text: &[u8]) -> String {
 }
 
 pub fn utf16(text: &[u8]) -> Vec<u16> {
-    let (mut units, mut rest) = (Vec::new(), text);
+    let mut units = Vec::new();
+    let mut rest = text;
     while let Some(chunk) = rest.utf8_chunks().next() {
         units.extend(chunk.valid().encode_utf16());
         let (unit, length) = match rest[chunk.valid().len()..] {

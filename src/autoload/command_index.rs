@@ -115,11 +115,15 @@ impl Indexer<'_> {
                 Part::Escape(sequence) => {
                     unescape(sequence, &mut value)?;
                     // A dollar spelt as a number is the one kind that still starts a variable.
-                    (sequence.len() <= 2 || !value.ends_with(b"$")).then_some(())?;
+                    if sequence.len() > 2 && value.ends_with(b"$") {
+                        return None;
+                    }
                 }
                 Part::Script(commands) => {
                     for command in *commands {
-                        self.command(command)?.then_some(())?;
+                        if !self.command(command)? {
+                            return None;
+                        }
                     }
                 }
                 Part::Variable { .. } => return None,

@@ -28,7 +28,8 @@ pub fn find_on_windows(
     extensions: &[u8],
     search_path: Option<&[u8]>,
 ) -> Option<Text> {
-    let (files, mut seen) = (SearchFiles::new(host), TextSet::default());
+    let files = SearchFiles::new(host);
+    let mut seen = TextSet::default();
     let mut names = [&b""[..]]
         .into_iter()
         .chain(extensions.split(|&byte| byte == b';'))

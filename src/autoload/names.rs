@@ -4,7 +4,8 @@ use crate::text::{Text, text};
 
 /// `name` with each run of two or more colons as one separator, and how many there are.
 pub fn collapse_separators(name: &[u8]) -> (Text, usize) {
-    let (mut collapsed, mut separators) = (Text::with_capacity(name.len()), 0);
+    let mut collapsed = Text::with_capacity(name.len());
+    let mut separators = 0;
     for run in name.chunk_by(|&left, &right| (left == b':') == (right == b':')) {
         let is_separator = run.starts_with(b"::");
         collapsed.extend_from_slice(if is_separator { b"::" } else { run });

@@ -31,7 +31,8 @@ impl Launch {
 
     /// To run in `folder` with no input, and with both streams going to the file `output`.
     pub(super) fn unattended(&self, folder: &[u8], output: &[u8]) -> io::Result<Command> {
-        let (output, mut command) = (File::create(to_path(output))?, self.command());
+        let output = File::create(to_path(output))?;
+        let mut command = self.command();
         command.current_dir(to_path(folder)).stdin(Stdio::null());
         command.stdout(output.try_clone()?).stderr(output);
         Ok(command)
@@ -41,7 +42,8 @@ impl Launch {
 /// All that a program prints on both streams, given no input. It is killed when the time is up.
 pub fn output_of(launch: &Launch, limit: Duration) -> io::Result<Text> {
     const PAUSE: Duration = Duration::from_millis(500);
-    let ((mut reader, writer), (sender, receiver)) = (io::pipe()?, mpsc::channel());
+    let (mut reader, writer) = io::pipe()?;
+    let (sender, receiver) = mpsc::channel();
     thread::Builder::new().spawn(move || {
         let mut buffer = [0; 4096];
         while let Ok(length @ 1..) = reader.read(&mut buffer)
@@ -50,7 +52,8 @@ pub fn output_of(launch: &Launch, limit: Duration) -> io::Result<Text> {
     })?;
     let mut child =
         launch.command().stdin(Stdio::null()).stdout(writer.try_clone()?).stderr(writer).spawn()?;
-    let (mut output, deadline) = (Text::new(), Instant::now() + limit);
+    let mut output = Text::new();
+    let deadline = Instant::now() + limit;
     while Instant::now() < deadline {
         // Something that it has started may hold the pipe open after it has ended.
         let has_ended = !matches!(child.try_wait(), Ok(None));

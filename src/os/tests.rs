@@ -7,14 +7,15 @@ use super::whole::stamp;
 #[test]
 fn a_stamp_holds_until_anything_changes() {
     let folder = tempfile::tempdir().unwrap();
-    let (file, twin) = (folder.path().join("index"), folder.path().join("twin"));
+    let file = folder.path().join("index");
+    let twin = folder.path().join("twin");
     fs::write(&file, "one").unwrap();
     fs::write(&twin, "six").unwrap();
     let path = to_text(file.as_os_str());
     let fetch =
         |known| Reader::default().file(&path, 0, Some(&known)).unwrap().into_owned().contents;
-    let (before, modified) =
-        (stamp(&path).unwrap(), fs::metadata(&file).unwrap().modified().unwrap());
+    let before = stamp(&path).unwrap();
+    let modified = fs::metadata(&file).unwrap().modified().unwrap();
     assert!(!before.is_older_than(2, super::files::unix_time()), "a new file has not settled");
     assert_eq!(fetch(before), None);
 

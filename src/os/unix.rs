@@ -129,7 +129,8 @@ pub fn keep_private(folder: &mut tempfile::Builder) {
 /// Makes a draft what a plain write would have left of the old file. False if that cannot be:
 /// it has other names, or an owner or an attribute that we cannot give a file.
 pub fn take_after(draft: &File, old: &File) -> io::Result<bool> {
-    let (new, status) = (draft.metadata()?, old.metadata()?);
+    let new = draft.metadata()?;
+    let status = old.metadata()?;
     let owned = (new.uid(), new.gid()) == (status.uid(), status.gid())
         || std::os::unix::fs::fchown(draft, Some(status.uid()), Some(status.gid())).is_ok();
     let has_attributes = super::attributes::copy(old, draft);

@@ -20,7 +20,9 @@ pub fn replace_process(launch: &Launch) -> io::Result<i32> {
 
 /// Runs a program on our streams, and outlives any signal that it gets.
 pub fn run_in_foreground(launch: &Launch) -> io::Result<Ending> {
-    let (relay, signals, mut command) = (Relay::new()?, DeferredSignals::new(), launch.command());
+    let relay = Relay::new()?;
+    let signals = DeferredSignals::new();
+    let mut command = launch.command();
     signals.undo_in(&mut command);
     let mut child = command.spawn()?;
     relay.during(child.id() as i32, || child.wait()).map(ending_of)
@@ -76,7 +78,8 @@ fn adopt_only_our_orphans() -> io::Result<()> {
     unsafe {
         let flags = libc::WEXITED | libc::WNOHANG | libc::WNOWAIT;
         if libc::waitid(libc::P_ALL, 0, &mut std::mem::zeroed(), flags) == 0 {
-            let (relay, mut status) = (Relay::new()?, 0);
+            let relay = Relay::new()?;
+            let mut status = 0;
             match libc::fork() {
                 -1 => return Err(io::Error::last_os_error()),
                 0 => libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL as libc::c_ulong),

@@ -37,7 +37,8 @@ extern "C" fn note(signal: c_int, info: *mut libc::siginfo_t, _: *mut c_void) {
             return;
         }
         RECEIVED.store(signal, SeqCst);
-        let (queue, message) = (QUEUE.load(SeqCst), [signal, sender]);
+        let queue = QUEUE.load(SeqCst);
+        let message = [signal, sender];
         if queue >= 0 {
             libc::write(queue, message.as_ptr().cast(), size_of_val(&message));
         }

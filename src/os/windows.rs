@@ -112,7 +112,8 @@ fn describe(file: &File) -> io::Result<(Stamp, bool)> {
 ///
 /// `T` must be the structure of `class`.
 unsafe fn information<T: Default>(file: &File, class: FILE_INFO_BY_HANDLE_CLASS) -> io::Result<T> {
-    let (mut answer, size) = (T::default(), size_of::<T>() as u32);
+    let mut answer = T::default();
+    let size = size_of::<T>() as u32;
     // SAFETY: the handle is open, and `answer` has the size that is stated.
     access::check(unsafe {
         GetFileInformationByHandleEx(file.as_raw_handle(), class, (&raw mut answer).cast(), size)
@@ -161,10 +162,14 @@ pub fn is_writable(path: &[u8]) -> bool {
 pub fn make_guarded_folders(path: &Path) -> io::Result<()> {
     let private = Private::new()?;
     let missing: Vec<&Path> = path.ancestors().take_while(|path| !path.is_dir()).collect();
-    missing.into_iter().rev().try_for_each(|folder| match private.create_folder(folder) {
-        Err(_) if folder.is_dir() => Ok(()),
-        made => made,
-    })
+    for folder in missing.into_iter().rev() {
+        if let Err(error) = private.create_folder(folder)
+            && !folder.is_dir()
+        {
+            return Err(error);
+        }
+    }
+    Ok(())
 }
 
 /// A new file in `folder`. Unless `mode` lets anyone write it, it is the user's alone.

@@ -71,7 +71,9 @@ unsafe fn spell(account: PSID) -> io::Result<String> {
 }
 
 fn user() -> io::Result<String> {
-    let (mut token, mut answer, mut length) = (null_mut(), [0_u64; 16], 0);
+    let mut token = null_mut();
+    let mut answer = [0_u64; 16];
+    let mut length = 0;
     // SAFETY: the token is new, so we own it. `answer` has the stated size and is aligned for
     // the `TOKEN_USER` that the second call leaves in it, which points into the same buffer.
     unsafe {
@@ -98,11 +100,14 @@ struct Permissions {
 }
 
 fn permissions(file: &File) -> io::Result<Permissions> {
-    let (mut owner, mut list, mut whole) = (null_mut(), null_mut(), Local(null_mut()));
+    let mut owner = null_mut();
+    let mut list = null_mut();
+    let mut whole = Local(null_mut());
     let wanted = OWNER_SECURITY_INFORMATION | DACL_SECURITY_INFORMATION;
     // SAFETY: the handle is open. `owner` and `list` point into `whole`, which outlives their use.
     unsafe {
-        let (handle, kind) = (file.as_raw_handle(), SE_FILE_OBJECT);
+        let handle = file.as_raw_handle();
+        let kind = SE_FILE_OBJECT;
         match GetSecurityInfo(
             handle,
             kind,
@@ -147,7 +152,8 @@ unsafe fn entries(list: *const ACL) -> Option<Vec<(bool, String, u32)>> {
 
 /// Whether only the user or an administrator can have written it.
 pub fn is_guarded(file: &File) -> io::Result<bool> {
-    let (Permissions { owner, entries }, user) = (permissions(file)?, user()?);
+    let Permissions { owner, entries } = permissions(file)?;
+    let user = user()?;
     let is_trusted = |account: &str| account == user || TRUSTED.contains(&account);
     let is_harmless = |(allows, account, rights): &(bool, String, u32)| {
         !allows || rights & WRITING == 0 || is_trusted(account)
@@ -166,7 +172,8 @@ pub struct Private(Local);
 impl Private {
     pub fn new() -> io::Result<Self> {
         let text = format!("D:P(A;OICI;FA;;;{})(A;OICI;FA;;;SY)\0", user()?);
-        let (text, mut made): (Vec<u16>, _) = (text.encode_utf16().collect(), Local(null_mut()));
+        let text: Vec<u16> = text.encode_utf16().collect();
+        let mut made = Local(null_mut());
         // SAFETY: `text` ends with a NUL.
         check(unsafe {
             ConvertStringSecurityDescriptorToSecurityDescriptorW(
@@ -193,7 +200,8 @@ impl Private {
     }
 
     pub fn create_file(&self, path: &Path) -> io::Result<File> {
-        let (access, sharing) = (GENERIC_READ | GENERIC_WRITE, FILE_SHARE_READ | FILE_SHARE_DELETE);
+        let access = GENERIC_READ | GENERIC_WRITE;
+        let sharing = FILE_SHARE_READ | FILE_SHARE_DELETE;
         // SAFETY: as for a folder. The handle is new, so nothing else owns it.
         unsafe {
             match CreateFileW(

@@ -109,7 +109,8 @@ impl Confined {
         output: &[u8],
         limit: Duration,
     ) -> io::Result<Self> {
-        let (mut command, job) = (launch.unattended(folder, output)?, new_job()?);
+        let mut command = launch.unattended(folder, output)?;
+        let job = new_job()?;
         let child = command.creation_flags(CREATE_NO_WINDOW).spawn()?;
         // It joins late, but long before a Tcl can have started anything.
         // SAFETY: both handles are open.
@@ -140,7 +141,8 @@ fn new_job() -> io::Result<OwnedHandle> {
     let mut limits = JOBOBJECT_EXTENDED_LIMIT_INFORMATION::default();
     limits.BasicLimitInformation.LimitFlags =
         JOB_OBJECT_LIMIT_KILL_ON_JOB_CLOSE | JOB_OBJECT_LIMIT_DIE_ON_UNHANDLED_EXCEPTION;
-    let (kind, size) = (JobObjectExtendedLimitInformation, size_of_val(&limits) as u32);
+    let kind = JobObjectExtendedLimitInformation;
+    let size = size_of_val(&limits) as u32;
     // SAFETY: the handle is open, and `limits` has the size that is stated.
     check(unsafe {
         SetInformationJobObject(job.as_raw_handle(), kind, (&raw const limits).cast(), size)

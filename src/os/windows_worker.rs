@@ -18,6 +18,8 @@ impl Worker {
 
 impl Drop for Worker {
     fn drop(&mut self) {
-        drop(self.0.take().map(JoinHandle::join));
+        if let Some(thread) = self.0.take() {
+            _ = thread.join();
+        }
     }
 }

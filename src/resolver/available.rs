@@ -60,7 +60,9 @@ impl Available {
         // scripts. The times between have no effect.
         let earlier =
             (0..self.batches.len()).filter(|&at| Rc::ptr_eq(&self.batches[at], batch)).nth(1);
-        earlier.map(|position| self.batches.remove(position));
+        if let Some(position) = earlier {
+            self.batches.remove(position);
+        }
         self.batches.push(Rc::clone(batch));
         if self.batches.len() > MAX_BATCHES {
             self.unpack_all();
@@ -89,11 +91,14 @@ impl Available {
         if self.batches.is_empty() || self.unpacked.contains_key(name) {
             return;
         }
-        let (hashed, mut offers) = (HashedName::new(name), Vec::new());
+        let hashed = HashedName::new(name);
+        let mut offers = Vec::new();
         for batch in self.batches.iter().rev() {
             offers.extend(batch.positions(hashed).filter_map(|position| batch.offer(position)));
         }
-        offers.into_iter().rev().for_each(|offer| drop(self.insert_unpacked(offer)));
+        for offer in offers.into_iter().rev() {
+            self.insert_unpacked(offer);
+        }
     }
 
     fn unpack_all(&mut self) {
@@ -104,8 +109,9 @@ impl Available {
         for batch in std::mem::take(&mut self.batches) {
             let positions =
                 (0..batch.len()).filter(|&at| !self.unpacked.contains_key(batch.name(at)));
-            let offers = positions.filter_map(|position| batch.offer(position));
-            offers.for_each(|offer| drop(rest.insert_unpacked(offer)));
+            for offer in positions.filter_map(|position| batch.offer(position)) {
+                rest.insert_unpacked(offer);
+            }
         }
         self.unpacked.retain(|_, versions| !versions.offers().is_empty());
         self.unpacked.extend(rest.unpacked);
@@ -136,32 +142,36 @@ mod tests {
         for _ in 0..300 {
             let batches = [0, 1, 2, 3].map(|script| {
                 let mut writer = BatchWriter::default();
-                (0..random(8)).for_each(|_| {
-                    writer.push(&[random(6) as u8], &version(random(4)), &[script], None)
-                });
+                for _ in 0..random(8) {
+                    writer.push(&[random(6) as u8], &version(random(4)), &[script], None);
+                }
                 Batch::new(writer.bytes().to_vec().into())
             });
-            let (mut packed, mut plain) = (Available::default(), Available::default());
+            let mut packed = Available::default();
+            let mut plain = Available::default();
             for _ in 0..30 {
                 let name = [random(6) as u8];
                 match random(12) {
                     0 => _ = [&mut packed, &mut plain].map(|table| table.remove(&name)),
                     1 => {
                         let offer = Offer::new(&name, version(random(4)), b"own", None);
-                        _ = [&mut packed, &mut plain].map(|table| table.insert(offer.clone()));
+                        packed.insert(offer.clone());
+                        plain.insert(offer);
                     }
                     2 | 3 => assert_eq!(shown(&mut packed, &name), shown(&mut plain, &name)),
                     4 if random(4) == 0 => assert_eq!(packed.all().len(), plain.all().len()),
                     _ => {
                         let batch = &batches[random(4)];
                         packed.insert_batch(batch);
-                        batch.offers().for_each(|offer| drop(plain.insert(offer)));
+                        for offer in batch.offers() {
+                            plain.insert(offer);
+                        }
                     }
                 }
             }
-            (0..6).for_each(|name| {
-                assert_eq!(shown(&mut packed, &[name]), shown(&mut plain, &[name]))
-            });
+            for name in 0..6 {
+                assert_eq!(shown(&mut packed, &[name]), shown(&mut plain, &[name]));
+            }
         }
     }
 }

@@ -83,7 +83,9 @@ impl<'a> HashedName<'a> {
 impl Batch {
     /// `bytes` are those of a [`BatchWriter`]. Whatever follows damage is left out.
     pub fn new(bytes: Bytes) -> Rc<Self> {
-        let (mut cursor, mut entries, mut origin) = (Cursor(&bytes), Vec::new(), 0);
+        let mut cursor = Cursor(&bytes);
+        let mut entries = Vec::new();
+        let mut origin = 0;
         while let Some(tag) = cursor.byte() {
             let start = bytes.len() - cursor.0.len();
             match tag {

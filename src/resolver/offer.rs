@@ -23,7 +23,12 @@ pub struct Offer {
 
 impl Offer {
     pub fn new(name: &[u8], version: Version, script: &[u8], origin: Option<Rc<[u8]>>) -> Rc<Self> {
-        let (name, version, script) = (name.into(), version.into_owned(), script.to_vec().into());
-        Rc::new(Self { name, version, script, callback: None, origin })
+        Rc::new(Self {
+            name: name.into(),
+            version: version.into_owned(),
+            script: script.to_vec().into(),
+            callback: None,
+            origin,
+        })
     }
 }

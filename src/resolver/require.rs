@@ -163,7 +163,8 @@ fn judge(
     if outcome == Outcome::OK && host.provided(name).is_some_and(|have| have == expected.as_ref()) {
         return Ok(());
     }
-    let (name, expected) = (name.to_vec(), expected.clone());
+    let name = name.to_vec();
+    let expected = expected.clone();
     let error = match outcome {
         Outcome::ERROR => return Err(None),
         Outcome::OK => match host.provided(&name) {

@@ -7,7 +7,8 @@ const BLOCK: usize = 64;
 
 /// The position of the brace that closes the one just before `text`.
 pub fn closing_brace(text: &[u8]) -> Option<usize> {
-    let (mut open, mut escaped) = (1_isize, None);
+    let mut open = 1_isize;
+    let mut escaped = None;
     for start in (0..text.len()).step_by(BLOCK) {
         let mut marks = marks(&text[start..]);
         while marks != 0 {

@@ -55,7 +55,8 @@ pub fn unescape(sequence: &[u8], output: &mut Text) -> Option<()> {
 /// The value of a braced word: only a backslash before a newline is special.
 pub fn join_continued_lines(text: &[u8]) -> Cow<'_, [u8]> {
     let mut joined = Text::new();
-    let (mut copied, mut position) = (0, 0);
+    let mut copied = 0;
+    let mut position = 0;
     while let Some(offset) = text.get(position..).and_then(|rest| memchr::memchr(b'\\', rest)) {
         position += offset;
         if text.get(position + 1) == Some(&b'\n') {

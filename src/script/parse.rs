@@ -117,11 +117,15 @@ impl<'a> Parser<'a> {
     pub fn substitutions(&mut self, is_on: impl Fn(u8) -> bool) -> Parsed<&'a [Part<'a>]> {
         let mut parts = ArenaVec::new_in(self.arena);
         while let Some(&byte) = self.rest.first() {
-            parts.push(match is(byte, SUBSTITUTION) {
-                true if is_on(byte) => self.substitution()?,
-                true => self.count_piece().map(|()| Part::Text(self.take(1)))?,
-                false => Part::Text(self.take_until(SUBSTITUTION)),
-            });
+            let part = if !is(byte, SUBSTITUTION) {
+                Part::Text(self.take_until(SUBSTITUTION))
+            } else if is_on(byte) {
+                self.substitution()?
+            } else {
+                self.count_piece()?;
+                Part::Text(self.take(1))
+            };
+            parts.push(part);
         }
         Ok(parts.into_bump_slice())
     }
@@ -259,9 +263,10 @@ impl<'a> Parser<'a> {
     fn variable(&mut self) -> Parsed<Part<'a>> {
         let dollar = self.take(1);
         if self.rest.first() == Some(&b'{') {
-            let length = match release::NESTS_VARIABLE_BRACES {
-                true => closing_brace(&self.rest[1..]),
-                false => memchr::memchr(b'}', &self.rest[1..]),
+            let length = if release::NESTS_VARIABLE_BRACES {
+                closing_brace(&self.rest[1..])
+            } else {
+                memchr::memchr(b'}', &self.rest[1..])
             };
             let length =
                 length.ok_or(SyntaxError::Malformed("missing close-brace for variable"))?;

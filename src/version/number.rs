@@ -46,7 +46,10 @@ impl<'a> Version<'a> {
             match byte {
                 b'0'..=b'9' => after_digit = true,
                 b'.' if after_digit => after_digit = false,
-                b'a' | b'b' if after_digit && !unstable => (after_digit, unstable) = (false, true),
+                b'a' | b'b' if after_digit && !unstable => {
+                    after_digit = false;
+                    unstable = true;
+                }
                 _ if ends_number(byte) => break,
                 _ => return Err(Malformed::Version(text.to_vec())),
             }
@@ -75,7 +78,8 @@ impl<'a> Version<'a> {
     pub fn successor(&self) -> Version<'static> {
         let end = self.0.iter().position(|&byte| ends_number(byte)).unwrap_or(self.0.len());
         let nines = self.0[..end].iter().rev().take_while(|&&byte| byte == b'9').count();
-        let (head, zeros) = (&self.0[..end - nines], vec![b'0'; nines]);
+        let head = &self.0[..end - nines];
+        let zeros = vec![b'0'; nines];
         Version(Cow::Owned(match head.split_last() {
             Some((digit, rest)) if digit.is_ascii_digit() => text![rest, [digit + 1], zeros],
             _ => text![head, "1", zeros],
@@ -151,10 +155,9 @@ impl Eq for Version<'_> {}
 impl Hash for Version<'_> {
     fn hash<H: Hasher>(&self, hasher: &mut H) {
         // Zeros are left out, since equal versions may end in any number of them.
-        self.fields()
-            .enumerate()
-            .filter(|(_, field)| *field != ZERO)
-            .for_each(|field| field.hash(hasher));
+        for field in self.fields().enumerate().filter(|(_, field)| *field != ZERO) {
+            field.hash(hasher);
+        }
     }
 }
 

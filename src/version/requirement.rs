@@ -29,7 +29,8 @@ impl<'a> Requirement<'a> {
         let Some(dash) = text.iter().position(|&byte| byte == b'-') else {
             return Version::parse(text).map(Self::SameMajor);
         };
-        let (min, max) = (&text[..dash], &text[dash + 1..]);
+        let min = &text[..dash];
+        let max = &text[dash + 1..];
         if max.contains(&b'-') {
             return Err(Malformed::Range(text.to_vec()));
         }

@@ -20,7 +20,9 @@ fn rows() -> impl Iterator<Item = (Distribution, &'static str, &'static str)> {
     TABLE.lines().filter(|line| !line.starts_with('#')).filter_map(move |line| {
         let Some(row) = line.strip_prefix('\t') else {
             let mut words = line.splitn(3, ' ');
-            let (debian, suits, name) = (words.next()?, words.next()?, words.next()?);
+            let debian = words.next()?;
+            let suits = words.next()?;
+            let name = words.next()?;
             heading = Some(Distribution { name, debian, is_only_scripts: suits == "scripts" });
             return None;
         };

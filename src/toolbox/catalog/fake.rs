@@ -164,7 +164,9 @@ impl Model {
             };
             let versions = &self.packages[package];
             let version = provided[package].or(pins[package]).unwrap_or(high.min(versions.len()));
-            (low..=high).contains(&version).then_some(())?;
+            if !(low..=high).contains(&version) {
+                return None;
+            }
             if provided[package].is_none() {
                 provided[package] = Some(0);
                 self.load(&versions[version - 1], (package, version), pins, provided)?;

@@ -113,9 +113,15 @@ fn range_of(copies: &[Candidate], version: &Version) -> Range<usize> {
 
 impl<'a> Catalog<'a> {
     pub fn new(survey: &'a Survey, files: &'a dyn Files) -> Self {
-        let (packages, misnamed, search_roots, indexes, offer_positions) = Default::default();
-        let mut catalog =
-            Self { survey, files, packages, misnamed, search_roots, indexes, offer_positions };
+        let mut catalog = Self {
+            survey,
+            files,
+            packages: BTreeMap::default(),
+            misnamed: Vec::new(),
+            search_roots: SearchRoots::default(),
+            indexes: RefCell::default(),
+            offer_positions: RefCell::default(),
+        };
         for folder in &survey.module_path {
             catalog.add_modules(folder, b"", 0);
         }
@@ -132,7 +138,9 @@ impl<'a> Catalog<'a> {
             copies.reverse();
         }
         let own: Vec<_> = survey.known.iter().filter(|offer| !catalog.mark_known(offer)).collect();
-        own.into_iter().for_each(|offer| catalog.add(CopyKind::Program, Rc::clone(offer)));
+        for offer in own {
+            catalog.add(CopyKind::Program, Rc::clone(offer));
+        }
         for copies in catalog.packages.values_mut() {
             copies.sort_by(|left, right| left.version().cmp(right.version()));
         }
@@ -185,9 +193,10 @@ impl<'a> Catalog<'a> {
                 continue;
             };
             let stem = text![prefix, stem];
-            let module = match contains(&entry, "::") {
-                true => Err(Misnamed::Namespace),
-                false => Module::new(&stem, file.clone()),
+            let module = if contains(&entry, "::") {
+                Err(Misnamed::Namespace)
+            } else {
+                Module::new(&stem, file.clone())
             };
             match module {
                 Ok(module) => {
@@ -243,7 +252,8 @@ impl<'a> Catalog<'a> {
 
     /// The copy that suits a request best, if Tcl knows of them all.
     pub fn best(&self, request: &Request) -> Option<&Candidate> {
-        let (copies, preference) = (self.copies(&request.name), self.survey.preference);
+        let copies = self.copies(&request.name);
+        let preference = self.survey.preference;
         let best = select(copies, Candidate::version, &request.requirements, preference)?;
         self.winner(&request.name, best.version())
     }
@@ -274,7 +284,8 @@ impl<'a> Catalog<'a> {
         if candidate.kind != CopyKind::Index {
             return Place::new(file, 0);
         }
-        let (index, mut positions) = (self.index(file), self.offer_positions.borrow_mut());
+        let index = self.index(file);
+        let mut positions = self.offer_positions.borrow_mut();
         let facts = &index.facts;
         let positions =
             positions.entry(file.to_vec()).or_insert_with(|| offer_positions(facts, file));

@@ -52,13 +52,16 @@ impl SearchRoots {
         }
         // A search reads the index in a folder and those one level down. One that lies deeper
         // has been brought in by another, which we take to be above it.
-        let (mut roots, mut below, mut levels) = (Vec::new(), file, 0);
+        let mut roots = Vec::new();
+        let mut below = file;
+        let mut levels = 0;
         while let Some(folder) = path::dirname(below).filter(|folder| *folder != below)
             && (roots.is_empty() || levels < 2)
         {
             roots.extend(folders.inherited.contains(folder).then_some(Root::Inherited));
             roots.extend(folders.added.get(folder).cloned().map(Root::Added));
-            (below, levels) = (folder, levels + 1);
+            below = folder;
+            levels += 1;
         }
         if roots.is_empty() { vec![Root::Inherited] } else { roots }
     }

@@ -131,9 +131,10 @@ impl CommandLine {
     }
 
     fn program(&self) -> Result<Vec<Text>, String> {
-        match self.operands.is_empty() {
-            true => Err("expected a program to run".into()),
-            false => Ok(self.operands.clone()),
+        if self.operands.is_empty() {
+            Err("expected a program to run".into())
+        } else {
+            Ok(self.operands.clone())
         }
     }
 
@@ -150,7 +151,8 @@ impl CommandLine {
     }
 
     fn trace(&self) -> Result<LaunchAction, String> {
-        let (report, timeline) = (self.value("o"), self.value("timeline"));
+        let report = self.value("o");
+        let timeline = self.value("timeline");
         if report.is_some() && report == timeline {
             return Err("-o and -timeline need a file each".into());
         }

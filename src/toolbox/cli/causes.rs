@@ -54,7 +54,8 @@ pub fn write_causes(tclsh: &dyn Tclsh, question_file: &[u8]) -> Option<()> {
     let interpreters = question.event_files.iter().map(read).collect::<Option<_>>()?;
     let ending = question.status.map_or(Ending::OutOfTime, Ending::Exit);
     let run = RecordedRun::new(ending, now, interpreters);
-    let (explainer, version) = (Explainer::new(tclsh), tclsh.query(&[b"::tcl::info::tclversion"])?);
+    let explainer = Explainer::new(tclsh);
+    let version = tclsh.query(&[b"::tcl::info::tclversion"])?;
     for position in question.wanted {
         let interpreter = run.interpreters.get(position)?;
         interpreter.identity.tcl.as_bytes().strip_prefix(&version[..])?;
@@ -84,7 +85,8 @@ impl Launcher<'_> {
         recorded: &Recorded,
         command: &[String],
     ) -> (Vec<CausesByStep>, Vec<String>) {
-        let (run, mut by_tcl) = (&recorded.run, BTreeMap::<_, Vec<usize>>::new());
+        let run = &recorded.run;
+        let mut by_tcl = BTreeMap::<_, Vec<usize>>::new();
         let needs_search = |position: usize| {
             let interpreter = &run.interpreters[position];
             failed_steps(interpreter).any(|step| is_worth_a_search(run, interpreter, step))
@@ -101,7 +103,8 @@ impl Launcher<'_> {
             let tcl = recorded.tcl_of(&run.interpreters[wanted[0]]);
             let is_needed = wanted.iter().copied().any(needs_search);
             let status = if let Ending::Exit(status) = run.ending { Some(status) } else { None };
-            let (command, event_files) = (command.to_vec(), recorded.event_files.clone());
+            let command = command.to_vec();
+            let event_files = recorded.event_files.clone();
             let question = Question { command, status, event_files, wanted };
             if !self.ask_any(&tcl, &question) && is_needed && !unexplained.contains(&tcl.release) {
                 unexplained.push(tcl.release);
@@ -121,7 +124,8 @@ impl Launcher<'_> {
     /// or a shell with a zip attached.
     fn ask_any(&self, tcl: &Startup, question: &Question) -> bool {
         let events = &question.event_files[question.wanted[0]];
-        let (file, text) = (text![events, ".question"], serde_json::to_vec(question));
+        let file = text![events, ".question"];
+        let text = serde_json::to_vec(question);
         if text.is_ok_and(|text| os::publish(&file, &text, false).is_err()) {
             return false;
         }
@@ -149,10 +153,16 @@ impl Launcher<'_> {
         let mut environment = LaunchEnvironment::new(self.installation, route, self.settings);
         // A wrapper may have given the program what it needs to start.
         if shell == tcl.program {
-            tcl.variable.iter().for_each(|value| environment.set(library_variable, value));
-            tcl.loader_path.iter().for_each(|value| environment.set("LD_LIBRARY_PATH", value));
+            if let Some(value) = &tcl.variable {
+                environment.set(library_variable, value);
+            }
+            if let Some(value) = &tcl.loader_path {
+                environment.set("LD_LIBRARY_PATH", value);
+            }
         }
-        [LOCK, TRACE, VERBOSE].iter().for_each(|name| environment.set(name, b""));
+        for name in [LOCK, TRACE, VERBOSE] {
+            environment.set(name, b"");
+        }
         environment.set(CAUSES, question_file);
         drop(os::output_of(&environment.around(vec![shell]), TIME_LIMIT));
     }

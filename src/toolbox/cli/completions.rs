@@ -158,7 +158,8 @@ pub fn fish() -> String {
     };
     let option = |flag: &Flag| {
         let value = flag.value.map(|(_, kind)| format!(" -r {}", arguments(kind)));
-        let (name, help) = (flag.name, quoted(flag.help));
+        let name = flag.name;
+        let help = quoted(flag.help);
         format!("-o {name} -l {name}{} -d {help}", value.unwrap_or_default())
     };
     let mut text = format!(

@@ -55,9 +55,15 @@ impl Console<'_> {
         fn repair_all(value: &mut Value) {
             match value {
                 Value::String(text) => *text = from_bytes(text),
-                Value::Array(values) => values.iter_mut().for_each(repair_all),
+                Value::Array(values) => {
+                    for element in values {
+                        repair_all(element);
+                    }
+                }
                 Value::Object(fields) => {
-                    fields.values_mut().for_each(repair_all);
+                    for field in fields.values_mut() {
+                        repair_all(field);
+                    }
                     *fields = std::mem::take(fields)
                         .into_iter()
                         .map(|(key, value)| (from_bytes(&key), value))

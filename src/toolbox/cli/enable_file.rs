@@ -90,9 +90,12 @@ pub fn write(entries: &[Entry]) -> Text {
 
 /// An octal escape ends after three digits in every release, as a hexadecimal one does not.
 fn escaped(word: &[u8]) -> String {
-    let spell = |&byte: &u8| match byte.is_ascii_alphanumeric() || b"/._-:+".contains(&byte) {
-        true => char::from(byte).to_string(),
-        false => format!("\\{byte:03o}"),
+    let spell = |&byte: &u8| {
+        if byte.is_ascii_alphanumeric() || b"/._-:+".contains(&byte) {
+            char::from(byte).to_string()
+        } else {
+            format!("\\{byte:03o}")
+        }
     };
     if word.is_empty() { "{}".into() } else { word.iter().map(spell).collect() }
 }

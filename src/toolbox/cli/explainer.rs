@@ -53,8 +53,8 @@ impl<'h> Explainer<'h> {
     ) -> BTreeMap<usize, Vec<FindingText>> {
         let recursion = run_causes::start_of_recursion(interpreter);
         let causes = |position| {
-            let (fate, is_recursion) =
-                (run.fate(interpreter, position), recursion == Some(position));
+            let fate = run.fate(interpreter, position);
+            let is_recursion = recursion == Some(position);
             let mut findings =
                 match run_causes::not_inherited(self.host, run, interpreter, position) {
                     Some(finding) => vec![finding],
@@ -64,7 +64,9 @@ impl<'h> Explainer<'h> {
                     None => Vec::new(),
                 };
             if fate.is_caught() && !is_recursion {
-                findings.iter_mut().for_each(Finding::drop_fix);
+                for finding in &mut findings {
+                    finding.drop_fix();
+                }
             }
             (position, findings.iter().map(FindingText::from).collect())
         };
@@ -97,14 +99,16 @@ impl<'h> Explainer<'h> {
         context: &RequireContext,
         work: impl FnOnce(&dyn Surveyor) -> T,
     ) -> Option<T> {
-        let (host, listings) = (self.host, &self.listings);
+        let host = self.host;
+        let listings = &self.listings;
         let ask = |words: &[&[u8]]| host.query(words).unwrap_or_default();
         let move_to = |folder: &[u8], search_path: &[u8], module_path: &[u8]| {
             ask(&[b"::cd", folder]);
             ask(&[b"::set", b"::auto_path", search_path]);
             ask(&[b"::set", b"::tcl::tm::paths", module_path]);
         };
-        let (folder, search_path) = (ask(&[b"::pwd"]), ask(&[b"::set", b"::auto_path"]));
+        let folder = ask(&[b"::pwd"]);
+        let search_path = ask(&[b"::set", b"::auto_path"]);
         let module_path = ask(&[b"::tcl::tm::path", b"list"]);
         let its_modules = context.module_path.as_ref().map_or(&module_path[..], String::as_bytes);
         move_to(context.folder.as_bytes(), context.search_path.as_bytes(), its_modules);

@@ -13,7 +13,8 @@ impl Flag {
 
 /// `words` after `lead`, in lines that all start where the first word does.
 fn wrapped<'w>(lead: &str, words: impl Iterator<Item = &'w str>) -> String {
-    let (mut text, mut column) = (lead.to_string(), lead.len());
+    let mut text = lead.to_string();
+    let mut column = lead.len();
     for word in words {
         if column > lead.len() {
             let fits = column + 1 + word.len() <= WIDTH;

@@ -62,7 +62,9 @@ impl Launcher<'_> {
     pub fn first_interpreter_of(&self, words: Vec<Text>, variables: &[(&str, &[u8])]) -> Launch {
         let mut environment =
             LaunchEnvironment::new(self.installation, Route::InitScript, self.settings);
-        variables.iter().for_each(|(name, value)| environment.set(name, value));
+        for (name, value) in variables {
+            environment.set(name, value);
+        }
         environment.limit_to_first_interpreter();
         environment.around(words)
     }

@@ -93,8 +93,9 @@ pub fn alternatives(installation: &Installation) -> String {
     let shells: Vec<String> = fit_shells(installation).map(name).collect();
     let builds = installation.builds.iter().filter(|(_, library)| os::is_file(library));
     let versions: Vec<String> = builds.map(|(version, _)| lossy(version)).collect();
-    match shells.is_empty() {
-        true => format!("No tclsh that would do was found. Install Tcl {}.", versions.join(" or ")),
-        false => format!("These would do: {}", shells.join(", ")),
+    if shells.is_empty() {
+        format!("No tclsh that would do was found. Install Tcl {}.", versions.join(" or "))
+    } else {
+        format!("These would do: {}", shells.join(", "))
     }
 }

@@ -36,8 +36,8 @@ pub fn run_program() -> i32 {
 
 /// The half in the interpreter that has sourced `bin/rpackage`. `words` are Tcl's strings.
 pub fn main_in_tclsh(tclsh: &dyn Tclsh, installation: &Installation, words: &[Text]) -> i32 {
-    let (line, native) =
-        (CommandLine::parse(words), CommandLine::parse(&native_words(tclsh, words)));
+    let line = CommandLine::parse(words);
+    let native = CommandLine::parse(&native_words(tclsh, words));
     let (Ok(Invocation::Tool(tool)), false) = (line.action(), line.has("tcl")) else {
         let console = Console { tclsh: None, json: line.has("json") };
         let outcome = outside_tcl(&console, installation, &native, tclsh.executable().ok());
@@ -69,7 +69,8 @@ fn outside_tcl(
     line: &CommandLine,
     own_tclsh: Option<Text>,
 ) -> Result<i32, EarlyExit> {
-    let (settings, named) = (&line.settings(), line.value("tcl"));
+    let settings = &line.settings();
+    let named = line.value("tcl");
     let tclsh = named.clone().or(own_tclsh.clone());
     let launcher = Launcher { console, installation, settings, tclsh };
     let action = match line.action().map_err(EarlyExit::WrongUse)? {
@@ -111,7 +112,8 @@ fn run_in_chosen(
     line: &CommandLine,
     words: Vec<Text>,
 ) -> Result<i32, EarlyExit> {
-    let (installation, shell) = (launcher.installation, chosen_shell(launcher));
+    let installation = launcher.installation;
+    let shell = chosen_shell(launcher);
     let tcl = probe(installation, &shell).map_err(|unfit| unfit.fault(installation, &shell))?;
     match os::find_program(&shell)
         .filter(|file| is_plain_shell(file) && !tcl.program_sets_variable())
@@ -123,8 +125,9 @@ fn run_in_chosen(
 }
 
 fn hand_over(launcher: &Launcher, line: &CommandLine, tool: &ToolAction) -> Result<i32, EarlyExit> {
-    let (installation, console, shell) =
-        (launcher.installation, launcher.console, chosen_shell(launcher));
+    let installation = launcher.installation;
+    let console = launcher.console;
+    let shell = chosen_shell(launcher);
     let probed = probe(installation, &shell);
     // Only Tcl 9 can look into a zip.
     let is_9 = |tcl: &Startup| !tcl.version().starts_with('8');

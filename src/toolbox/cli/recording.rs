@@ -39,7 +39,8 @@ impl RunFolder {
     }
 
     pub fn finish(&self, ending: Ending) -> Recorded {
-        let (folder, span) = (self.scratch.path(), (self.start, os::microseconds()));
+        let folder = self.scratch.path();
+        let span = (self.start, os::microseconds());
         let stored = os::files_in(&folder).unwrap_or_default();
         let mut files: Vec<Text> = stored.iter().map(|it| path::child(&folder, &it.name)).collect();
         files.sort();

@@ -59,7 +59,8 @@ impl Launcher<'_> {
         let command: Vec<_> = program.iter().map(|word| lossy(word)).collect();
         let recording = RunFolder::new()?;
         let recorded = self.record(program, &recording)?;
-        let ((causes, unexplained), run) = (self.causes(&recorded, &command), &recorded.run);
+        let (causes, unexplained) = self.causes(&recorded, &command);
+        let run = &recorded.run;
         drop(recording);
         let problems = recorded.problems().iter().map(StartupText::from).collect();
         let requires = &Traced { command, causes, run };

@@ -35,7 +35,8 @@ struct Attempt {
 
 /// The end of a file, since a load that hangs may have printed a great deal.
 fn end_of(file: &[u8]) -> io::Result<Text> {
-    let (mut file, mut end) = (os::open_for_ranges(file)?, Text::new());
+    let mut file = os::open_for_ranges(file)?;
+    let mut end = Text::new();
     file.seek(SeekFrom::Start(file.metadata()?.len().saturating_sub(OUTPUT_KEPT)))?;
     file.take(OUTPUT_KEPT).read_to_end(&mut end)?;
     Ok(end)
@@ -103,10 +104,11 @@ impl Trials<'_> {
         requests: &[Request],
         supervisor: &Supervisor,
     ) -> Result<Vec<(RecordedRun, Text)>, EarlyExit> {
-        let (width, preamble) =
-            (thread::available_parallelism().map_or(1, NonZero::get), self.preamble());
-        let (mut waiting, mut running, mut done) =
-            (requests.iter().enumerate(), Vec::new(), Vec::new());
+        let width = thread::available_parallelism().map_or(1, NonZero::get);
+        let preamble = self.preamble();
+        let mut waiting = requests.iter().enumerate();
+        let mut running = Vec::new();
+        let mut done = Vec::new();
         while done.len() < requests.len() && supervisor.interruption().is_none() {
             for (position, request) in waiting.by_ref().take(width - running.len()) {
                 if requests.len() > 1 {
@@ -144,7 +146,9 @@ impl Trials<'_> {
         let interruption = supervisor.interruption();
         drop(supervisor);
         self.launcher.console.progress("");
-        interruption.map(os::end_like);
+        if let Some(ending) = interruption {
+            os::end_like(ending);
+        }
         let explainer = Explainer::new(self.tclsh);
         let judge = |(request, (run, output)): (&Request, (RecordedRun, Text))| {
             Trial::new(request, &run, &lossy(&output), self.limit, |interpreter, at| {

@@ -49,7 +49,9 @@ impl<'c> Choice<'c> {
     }
 
     pub fn why_not(&self, copy: &Candidate) -> Reason {
-        let (survey, request, version) = (self.catalog.survey, self.request, copy.version());
+        let survey = self.catalog.survey;
+        let request = self.request;
+        let version = copy.version();
         if !satisfies_any(version, &request.requirements) {
             let requirements =
                 request.requirements.iter().map(|wanted| lossy(&wanted.wording())).collect();

@@ -43,7 +43,8 @@ impl CheckedFolders<'_> {
 
 /// With `folders`, which must have been searched, only what lies in them is checked.
 pub fn doctor(analysis: &Analysis, folders: &[Text]) -> Diagnosis {
-    let (catalog, scope) = (analysis.catalog, CheckedFolders(folders));
+    let catalog = analysis.catalog;
+    let scope = CheckedFolders(folders);
     let checked: Vec<&Candidate> =
         catalog.packages.values().flatten().filter(|copy| scope.covers(copy)).collect();
     let mut names: Vec<&[u8]> = checked.iter().map(|copy| copy.name()).collect();
@@ -82,7 +83,8 @@ pub fn doctor(analysis: &Analysis, folders: &[Text]) -> Diagnosis {
     findings.dedup_by(|next, first| is_same_fault(first, next));
     let findings = analysis.with_fixes(merge::merge(findings));
     let errors = findings.iter().filter(|finding| finding.is_error()).count();
-    let (packages, command_indexes) = (checked.len(), libraries.len());
+    let packages = checked.len();
+    let command_indexes = libraries.len();
     Diagnosis { packages, command_indexes, errors, warnings: findings.len() - errors, findings }
 }
 
@@ -103,8 +105,10 @@ fn of_packages(analysis: &Analysis, names: &[&[u8]], scope: CheckedFolders) -> V
     let mut findings: Vec<(Finding, bool)> = Vec::new();
     let mut root_of = HashMap::<*const Candidate, usize>::new();
     for member in graph::bottom_up(catalog, names) {
-        let (copy, start) = (member.copy, findings.len());
-        let (subject, is_checked) = (Subject::of(catalog, copy), scope.covers(copy));
+        let copy = member.copy;
+        let start = findings.len();
+        let subject = Subject::of(catalog, copy);
+        let is_checked = scope.covers(copy);
         let mut own = analysis.faults.of(subject).to_vec();
         own.extend(unmet::unmet_requires(analysis, subject));
         let mut root = (own.iter().position(Finding::is_error).map(|position| start + position))
@@ -116,7 +120,9 @@ fn of_packages(analysis: &Analysis, names: &[&[u8]], scope: CheckedFolders) -> V
         {
             root = clash.is_error().then_some(start + own.len());
             for copy_key in also_failing {
-                root.into_iter().for_each(|root| _ = root_of.entry(copy_key).or_insert(root));
+                if let Some(root) = root {
+                    root_of.entry(copy_key).or_insert(root);
+                }
             }
             own.push(clash);
         }
@@ -136,7 +142,8 @@ fn of_packages(analysis: &Analysis, names: &[&[u8]], scope: CheckedFolders) -> V
 
 /// The cycle or conflict that loading a copy walks into, and the copies that would as well.
 fn clash(analysis: &Analysis, subject: Subject) -> Option<(Finding, Vec<*const Candidate>)> {
-    let (catalog, version) = (analysis.catalog, subject.copy?.version().as_ref());
+    let catalog = analysis.catalog;
+    let version = subject.copy?.version().as_ref();
     let program =
         Program::require(&Request::exact(subject.name, version, Default::default()).ok()?);
     let simulation = analysis.simulate(&program, &Overrides::default());
@@ -175,7 +182,8 @@ fn passed_over(catalog: &Catalog, name: &[u8]) -> Vec<Finding> {
 
 /// The faults that belong to no package which the search has found.
 fn of_files(analysis: &Analysis, walk: &FolderWalk, scope: CheckedFolders) -> Vec<Finding> {
-    let (catalog, survey) = (analysis.catalog, analysis.catalog.survey);
+    let catalog = analysis.catalog;
+    let survey = analysis.catalog.survey;
     let is_absent = |finding: &&Finding| {
         finding.package.as_ref().is_none_or(|name| catalog.copies(name.as_bytes()).is_empty())
     };

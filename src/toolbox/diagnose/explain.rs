@@ -38,8 +38,10 @@ pub struct Considered {
 
 /// `site` is where the require is written, if it is in a file.
 pub fn package(analysis: &Analysis, request: &Request, site: Option<&Place>) -> Explanation {
-    let (catalog, name) = (analysis.catalog, &request.name);
-    let (loaded, choice) = (catalog.survey.loaded.get(name), Choice::new(catalog, request));
+    let catalog = analysis.catalog;
+    let name = &request.name;
+    let loaded = catalog.survey.loaded.get(name);
+    let choice = Choice::new(catalog, request);
     let mut findings = unmet::why_unmet(analysis, request);
     if let [Finding { cause: Cause::NotInstalled { .. } | Cause::OtherVersions { .. }, .. }] =
         findings[..]
@@ -114,16 +116,15 @@ fn verdict(name: &[u8], mut findings: Vec<Finding>) -> Explanation {
     for finding in &mut findings {
         finding.package.get_or_insert_with(|| lossy(name));
     }
-    let (requirements, version, loaded, candidates) = Default::default();
     let ok = !findings.iter().any(Finding::is_error);
     Explanation {
         name: lossy(name),
         is_script: true,
-        requirements,
+        requirements: Vec::new(),
         ok,
-        version,
-        loaded,
-        candidates,
+        version: None,
+        loaded: false,
+        candidates: Vec::new(),
         findings,
     }
 }

@@ -18,7 +18,8 @@ pub fn why_it_would_fail(
     start: usize,
 ) -> Vec<Finding> {
     let mut findings = Vec::new();
-    let (mut pending, mut seen) = (vec![start], vec![false; simulation.nodes.len()]);
+    let mut pending = vec![start];
+    let mut seen = vec![false; simulation.nodes.len()];
     while let Some(position) = pending.pop() {
         let Some(node) = simulation.nodes.get(position) else { continue };
         if std::mem::replace(&mut seen[position], true) {
@@ -58,7 +59,8 @@ fn blame_tildes(mut findings: Vec<Finding>) -> Vec<Finding> {
         let starts_it = |other: &&Finding| matches!(&other.cause, Cause::Tilde(start) if folder.starts_with(start.trim_end_matches('/')));
         let Some(line) = findings.iter().find(starts_it).cloned() else { continue };
         if let Some(because) = &mut findings[position].because {
-            (because.cause, because.place) = (line.cause.clone(), line.place.clone());
+            because.cause = line.cause.clone();
+            because.place = line.place.clone();
         }
         blamed.push(line);
     }
@@ -73,7 +75,8 @@ fn clash(
     node: &Node,
     edge: &Edge,
 ) -> Option<Finding> {
-    let (catalog, subject) = (analysis.catalog, node.subject);
+    let catalog = analysis.catalog;
+    let subject = node.subject;
     if let Action::Provide { name, version } = &edge.fact.action {
         let cause = Cause::SecondProvider {
             name: lossy(name),

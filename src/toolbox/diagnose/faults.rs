@@ -120,8 +120,10 @@ impl<'c> Faults<'c> {
     }
 
     fn wrong_provide(&self, subject: Subject, copy: &Candidate) -> Option<Finding> {
-        let (catalog, facts, name, claimant) =
-            (self.catalog, subject.facts, copy.name(), copy.kind);
+        let catalog = self.catalog;
+        let facts = subject.facts;
+        let name = copy.name();
+        let claimant = copy.kind;
         let other_version = |fact: &Fact| match &fact.action {
             Action::Provide { name: given, version } if given == name => (!Version::parse(version)
                 .is_ok_and(|given| given == *copy.version()))

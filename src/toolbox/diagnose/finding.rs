@@ -47,18 +47,17 @@ pub struct Finding {
 
 impl Finding {
     pub fn error(cause: Cause, place: Place) -> Self {
-        let (doubt, fix, package, version, because, also_needed_by, breaks) = Default::default();
         Self {
             severity: Severity::Error,
             cause,
-            package,
-            version,
+            package: None,
+            version: None,
             place,
-            doubt,
-            fix,
-            because,
-            also_needed_by,
-            breaks,
+            doubt: None,
+            fix: Vec::new(),
+            because: None,
+            also_needed_by: Vec::new(),
+            breaks: None,
         }
     }
 
@@ -100,7 +99,9 @@ impl Finding {
 
     pub fn drop_fix(&mut self) {
         self.fix.clear();
-        self.because.iter_mut().for_each(|because| because.drop_fix());
+        if let Some(because) = &mut self.because {
+            because.drop_fix();
+        }
     }
 
     pub fn is_error(&self) -> bool {

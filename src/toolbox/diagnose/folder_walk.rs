@@ -42,11 +42,13 @@ pub fn walk(catalog: &Catalog, roots: &[Text]) -> FolderWalk {
     let mut seen: TextSet =
         survey.search.folders.iter().chain(roots).chain(&module_path).cloned().collect();
     let mut pending: VecDeque<_> = roots.iter().map(|root| (root, root.clone(), 0)).collect();
-    let (mut walk, mut deep_folders) = (FolderWalk::default(), 0);
+    let mut walk = FolderWalk::default();
+    let mut deep_folders = 0;
     while let Some((root, folder, depth)) = pending.pop_front()
         && deep_folders < MAX_FOLDERS
     {
-        let (entries, mut files) = (catalog.files.list(&folder), Vec::new());
+        let entries = catalog.files.list(&folder);
+        let mut files = Vec::new();
         if entries == Err(Unread::Unreadable) && depth <= 1 {
             walk.findings.push(Finding::warning(Cause::UnreadableFolder, Place::new(&folder, 0)));
         }

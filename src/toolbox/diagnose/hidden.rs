@@ -53,8 +53,15 @@ fn by_name(findings: impl IntoIterator<Item = Finding>) -> TextMap<Vec<Finding>>
 
 impl<'c> HiddenPackages<'c> {
     pub fn new(catalog: &'c Catalog) -> Self {
-        let (walk, guarded, failed, nearby, far, scripts) = Default::default();
-        Self { catalog, walk, guarded, failed, nearby, far, scripts }
+        Self {
+            catalog,
+            walk: OnceCell::default(),
+            guarded: OnceCell::default(),
+            failed: OnceCell::default(),
+            nearby: OnceCell::default(),
+            far: OnceCell::default(),
+            scripts: OnceCell::default(),
+        }
     }
 
     pub fn walk(&self) -> &FolderWalk {
@@ -102,7 +109,8 @@ impl<'c> HiddenPackages<'c> {
         if !is_unsearched && !matches!(finding.cause, Cause::Guard { .. }) {
             return finding;
         }
-        let (index, name) = (index.as_bytes(), name.as_bytes());
+        let index = index.as_bytes();
+        let name = name.as_bytes();
         if let Some(cause) = other_tcl::binary_in(self.catalog, index, Some(name)) {
             return Finding { cause, ..finding };
         }
@@ -116,7 +124,8 @@ impl<'c> HiddenPackages<'c> {
 
     /// The packages in a folder of the path that starts with `~`, which this Tcl takes as it stands.
     fn behind_tildes(&self) -> Vec<Finding> {
-        let (catalog, mut findings) = (self.catalog, Vec::new());
+        let catalog = self.catalog;
+        let mut findings = Vec::new();
         let folders = catalog.survey.search.folders.iter().chain(&catalog.survey.module_path);
         for folder in folders.filter(|_| !EXPANDS_TILDE) {
             let start = if folder.starts_with(b"~") {
@@ -162,9 +171,11 @@ impl<'c> HiddenPackages<'c> {
             for (position, failure) in self.catalog.survey.search.failures.iter().enumerate() {
                 failed.findings.push(indexes::failed_index(self.catalog, failure));
                 match indexes::words_of(self.catalog, &failure.file) {
-                    Some(words) => words
-                        .into_iter()
-                        .for_each(|word| failed.by_word.entry(word).or_default().push(position)),
+                    Some(words) => {
+                        for word in words {
+                            failed.by_word.entry(word).or_default().push(position);
+                        }
+                    }
                     None => failed.unread.push(position),
                 }
             }
@@ -174,7 +185,8 @@ impl<'c> HiddenPackages<'c> {
 
     /// The indexes that fail and are, as far as can be told, this package's.
     pub fn failed_indexes(&self, name: &[u8]) -> Vec<Finding> {
-        let (failed, failures) = (self.failed(), &self.catalog.survey.search.failures);
+        let failed = self.failed();
+        let failures = &self.catalog.survey.search.failures;
         let by_folder = failed
             .unread
             .iter()
@@ -187,8 +199,8 @@ impl<'c> HiddenPackages<'c> {
     fn namespaced_modules(&self, name: &[u8]) -> Vec<Finding> {
         let mut findings = Vec::new();
         for split in memchr::memmem::find_iter(name, b"::").filter(|&at| at > 0) {
-            let (inner, folders) =
-                (&name[split + 2..], replace(forms::qualifiers(name), b"::", b"/"));
+            let inner = &name[split + 2..];
+            let folders = replace(forms::qualifiers(name), b"::", b"/");
             let outer = lossy(&replace(&name[..split], b"::", b"/"));
             let root_of = |file: &[u8]| {
                 Some(lossy(path::dirname(file)?.strip_suffix(&folders[..])?.strip_suffix(b"/")?))
@@ -206,7 +218,8 @@ impl<'c> HiddenPackages<'c> {
                     && let Some(folder) =
                         stray.place.file.as_ref().and_then(|file| root_of(file.as_bytes()))
                 {
-                    let (cause, package) = (Cause::OffModulePath { folder }, Some(lossy(name)));
+                    let cause = Cause::OffModulePath { folder };
+                    let package = Some(lossy(name));
                     findings.push(Finding { cause, package, ..stray.clone() });
                 }
             }
@@ -221,13 +234,15 @@ impl<'c> HiddenPackages<'c> {
             let mut scripts = TextMap::<Vec<_>>::default();
             for (position, folder) in folders.iter().enumerate() {
                 for (script, stem) in folder.scripts() {
-                    let names: TextSet = match folder.has_index() {
-                        true => [stem].into_iter().collect(),
-                        false => (unindexed::provided_by(self.catalog, folder, script).into_iter())
+                    let names: TextSet = if folder.has_index() {
+                        [stem].into_iter().collect()
+                    } else {
+                        unindexed::provided_by(self.catalog, folder, script)
+                            .into_iter()
                             .filter_map(|finding| {
                                 Some(forms::tail(finding.package?.as_bytes()).to_ascii_lowercase())
                             })
-                            .collect(),
+                            .collect()
                     };
                     for name in names {
                         scripts.entry(name).or_default().push((position, script.clone()));
@@ -244,7 +259,8 @@ impl<'c> HiddenPackages<'c> {
 
     /// What might hide a package that was not found anywhere.
     pub fn possible_causes(&self, name: &[u8]) -> Vec<Finding> {
-        let (catalog, walk) = (self.catalog, self.walk());
+        let catalog = self.catalog;
+        let walk = self.walk();
         let mut possible_causes =
             Vec::from_iter(library_path::misspelt(catalog).map(|(finding, _)| finding));
         let failures = catalog.survey.search.failures.iter().zip(&self.failed().findings);

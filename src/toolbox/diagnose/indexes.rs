@@ -78,7 +78,8 @@ pub fn guarded_in(
 ) -> Vec<Finding> {
     let environment =
         GuardEnvironment { catalog, database: RefCell::default(), memory: RefCell::default() };
-    let (mut evaluator, mut findings) = (Evaluator::new(&environment), Vec::new());
+    let mut evaluator = Evaluator::new(&environment);
+    let mut findings = Vec::new();
     evaluator.set(b"dir", path::dirname(index).unwrap_or(b"."));
     for fact in &catalog.index(index).facts {
         let Action::Offer { name, version, guards, .. } = &fact.action else { continue };
@@ -113,7 +114,8 @@ fn shut_by(evaluator: &mut Evaluator, index: &[u8], guard: &Guard, truth: Option
 
 /// The innermost substitutions of a condition: what it asks of the world.
 fn inputs(condition: &[u8]) -> Vec<&[u8]> {
-    let (arena, mut found) = (Bump::new(), Vec::new());
+    let arena = Bump::new();
+    let mut found = Vec::new();
     for start in (0..condition.len()).filter(|&at| matches!(condition[at], b'[' | b'$')).take(32) {
         let length =
             Parser::new(&condition[start..], &arena).operand().map_or(0, |word| word.source.len());
@@ -144,7 +146,8 @@ fn open_ended(evaluator: &mut Evaluator, index: &[u8], condition: &[u8]) -> Opti
 }
 
 pub fn failed_index(catalog: &Catalog, failure: &IndexFailure) -> Finding {
-    let (message, place) = (lossy(&failure.message), Place::new(&failure.file, failure.line));
+    let message = lossy(&failure.message);
+    let place = Place::new(&failure.file, failure.line);
     let contents = catalog.files.read(&failure.file).unwrap_or_default();
     let trips_on_mark =
         contents.starts_with(scan::MARK) && failure.line == 1 && !message.is_ascii();

@@ -12,14 +12,15 @@ use crate::toolbox::catalog::{Catalog, Place};
 pub fn misspelt(catalog: &Catalog) -> Option<(Finding, Vec<Text>)> {
     let value = catalog.survey.library_path.as_ref()?;
     let is_folder = |path: &[u8]| catalog.files.list(path) != Err(Unread::Missing);
-    let (written, slashed) =
-        (list::split_owned(value)?, list::split_owned(&path::with_slashes(value))?);
+    let written = list::split_owned(value)?;
+    let slashed = list::split_owned(&path::with_slashes(value))?;
     // Outside braces a list takes the backslashes of a Windows path for escapes.
     let is_escaped =
         !written.iter().map(|element| path::with_slashes(element)).eq(slashed.iter().cloned())
             && !written.iter().all(|path| is_folder(path));
     let mut mistake = is_escaped.then_some(Misspelling::Backslashes);
-    let (mut meant, mut rest) = (Vec::new(), if is_escaped { &slashed[..] } else { &written[..] });
+    let mut meant = Vec::new();
+    let mut rest = if is_escaped { &slashed[..] } else { &written[..] };
     while let [first, ..] = rest {
         let joined = |count: usize| rest[..count].join(&b' ');
         let spaced = (2..=rest.len().min(8))

@@ -42,7 +42,9 @@ pub fn listing(analysis: &Analysis, wanted: &dyn Fn(&[u8]) -> bool) -> PackageLi
         if let Some(version) =
             have.as_ref().filter(|version| catalog.winner(name, version).is_none())
         {
-            let (name, version, place) = (lossy(name), version.to_string(), Place::default());
+            let name = lossy(name);
+            let version = version.to_string();
+            let place = Place::default();
             packages.push(Listed {
                 name,
                 version,

@@ -7,7 +7,8 @@ use super::finding::Finding;
 
 /// Joins the findings of all the packages that lack the same dependency, at the first of them.
 pub fn merge(findings: Vec<Finding>) -> Vec<Finding> {
-    let (mut merged, mut firsts) = (Vec::<Finding>::new(), BTreeMap::new());
+    let mut merged = Vec::<Finding>::new();
+    let mut firsts = BTreeMap::new();
     let mut named = BTreeSet::new();
     for finding in findings {
         let (Cause::Dependency { wanted }, Some(why)) = (&finding.cause, &finding.because) else {

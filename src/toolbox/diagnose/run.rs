@@ -106,8 +106,11 @@ impl Interpreter {
             .split(|&byte| byte == b'\n')
             .filter_map(|line| serde_json::from_slice::<Line>(line).ok());
         let Line { at, event: Event::Start(identity), .. } = lines.next()? else { return None };
-        let (mut steps, mut fallbacks) = (Vec::<RunStep>::new(), Vec::new());
-        let (mut positions, mut paths, mut exit) = (BTreeMap::new(), Vec::new(), None);
+        let mut steps = Vec::<RunStep>::new();
+        let mut fallbacks = Vec::new();
+        let mut positions = BTreeMap::new();
+        let mut paths = Vec::new();
+        let mut exit = None;
         for Line { at, id, event } in lines {
             let now = at.saturating_sub(span.0);
             match (event, positions.get(&id).map(|&position| &mut steps[position])) {
@@ -115,10 +118,12 @@ impl Interpreter {
                     let parent = parent.and_then(|id| positions.get(&id).copied());
                     let depth = parent.map_or(0, |step: usize| steps[step].depth + 1);
                     let total = span.1.saturating_sub(at);
-                    let (position, is_recursion) =
-                        (steps.len(), is_recursion(&steps, parent, &work));
+                    let position = steps.len();
+                    let is_recursion = is_recursion(&steps, parent, &work);
                     positions.insert(id, position);
-                    parent.inspect(|&parent| steps[parent].children.push(position));
+                    if let Some(parent) = parent {
+                        steps[parent].children.push(position);
+                    }
                     steps.push(RunStep {
                         work,
                         parent,
@@ -136,7 +141,8 @@ impl Interpreter {
                 }
                 (Event::Load { version, from }, Some(step)) => step.load = Some((version, from)),
                 (Event::End(outcome), Some(step)) => {
-                    (step.outcome, step.total) = (Some(outcome), now.saturating_sub(step.start))
+                    step.outcome = Some(outcome);
+                    step.total = now.saturating_sub(step.start);
                 }
                 (Event::Fallback(note), _) => fallbacks.push(note),
                 (Event::Paths(now), _) => paths.push(now),
@@ -284,7 +290,8 @@ fn divide_time(steps: &mut [&mut RunStep], account: fn(&mut RunStep) -> &mut u64
         moments.extend([(step.start, false, position), (step.start + step.total, true, position)]);
     }
     moments.sort();
-    let (mut under_way, mut before) = (BTreeSet::<(u64, usize)>::new(), 0);
+    let mut under_way = BTreeSet::<(u64, usize)>::new();
+    let mut before = 0;
     for (now, is_end, position) in moments {
         if let Some(&(_, latest)) = under_way.last() {
             *account(steps[latest]) += now - before;

@@ -46,7 +46,9 @@ pub fn causes(
     if step.is_miss()
         && requirer.is_some_and(|requirer| is_internal_name(&requirer.name, &lossy(&request.name)))
     {
-        findings.iter_mut().for_each(Finding::drop_fix);
+        for finding in &mut findings {
+            finding.drop_fix();
+        }
     }
     let has_own_source =
         interpreter.fallbacks.iter().any(|note| note.replaced.as_deref() == Some("source"));
@@ -118,8 +120,8 @@ pub fn not_inherited(
     position: usize,
 ) -> Option<Finding> {
     let step = &interpreter.steps[position];
-    let (request, context) =
-        (request_of(step)?, &step.failure().filter(|_| step.is_miss())?.context);
+    let request = request_of(step)?;
+    let context = &step.failure().filter(|_| step.is_miss())?.context;
     let folders = |list: &str| list::split_owned(list.as_bytes()).unwrap_or_default();
     let absolute =
         |folder: Text| path::join(&[context.folder.as_bytes(), &folder]).unwrap_or(folder);

@@ -20,7 +20,8 @@ pub struct Speller {
 impl Speller {
     /// The installed packages that would suit, and whose names this one is likely a slip for.
     pub fn nearest(&self, catalog: &Catalog, request: &Request) -> Vec<String> {
-        let (name, comparisons) = (lossy(&request.name), self.comparisons.get());
+        let name = lossy(&request.name);
+        let comparisons = self.comparisons.get();
         self.comparisons.set(comparisons + catalog.packages.len());
         // A package that somebody distributes under this very name is no slip.
         if comparisons > MAX_COMPARISONS || !distributions_of(&name).is_empty() {
@@ -46,7 +47,8 @@ impl Speller {
 /// Whether two names differ only in case, or by one slip of the finger. Short names are all close to
 /// each other, and kin packages differ by a digit or by a letter at one end, as `md5c` does.
 fn is_slip(written: &str, installed: &str) -> bool {
-    let (one, other) = (written.to_lowercase(), installed.to_lowercase());
+    let one = written.to_lowercase();
+    let other = installed.to_lowercase();
     if one == other || one.len().abs_diff(other.len()) > 1 {
         return one == other && written != installed;
     }
@@ -77,7 +79,11 @@ mod tests {
             ("a::get", "a::set"),
             ("json", "json"),
         ];
-        slips.iter().for_each(|(one, other)| assert!(super::is_slip(one, other), "{one}"));
-        others.iter().for_each(|(one, other)| assert!(!super::is_slip(one, other), "{one}"));
+        for (one, other) in slips {
+            assert!(super::is_slip(one, other), "{one}");
+        }
+        for (one, other) in others {
+            assert!(!super::is_slip(one, other), "{one}");
+        }
     }
 }

@@ -173,7 +173,8 @@ fn entries(index: &[u8]) -> Option<BTreeMap<Text, Vec<Text>>> {
         let [variable, value] = command.arguments() else { continue };
         let Form::Parts([Part::Script([call])]) = value.form else { continue };
         let Form::Parts([Part::Script([join])]) = call.words.last()?.form else { continue };
-        let (variable, parts) = (variable.literal()?, join.words.get(3..)?);
+        let variable = variable.literal()?;
+        let parts = join.words.get(3..)?;
         let parts: Vec<_> = parts.iter().map(|word| word.literal()).collect::<Option<_>>()?;
         let file = parts.join(&b'/');
         by_file.entry(file).or_default().push(text![forms::array_element(&variable)?.1]);

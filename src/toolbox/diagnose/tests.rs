@@ -42,7 +42,8 @@ fn doctor_and_explain_agree_with_a_model_of_tcl() {
     let mut faulty = 0;
     for seed in 0..1500 {
         let model = Model::random(&mut Random(seed));
-        let (host, mut any_fails) = (model.host(), false);
+        let host = model.host();
+        let mut any_fails = false;
         for (package, versions) in model.packages.iter().enumerate() {
             for version in 1..=versions.len() {
                 let loads = model

@@ -151,7 +151,8 @@ fn is_plain_from_tree(finding: &Finding) -> bool {
 
 /// A require that is made several times is shown once, where it is surest.
 fn tree_node(catalog: &Catalog, node: &Node) -> TreeNode {
-    let (mut requires, mut positions) = (Vec::<Dependency>::new(), HashMap::new());
+    let mut requires = Vec::<Dependency>::new();
+    let mut positions = HashMap::new();
     for new in node.edges.iter().map(|edge| Dependency::new(catalog, node, edge)) {
         let file = new.unusable.as_ref().map(|(file, _)| file.clone());
         let key = (new.name.clone(), new.requirements.clone(), new.command.clone().or(file));

@@ -24,7 +24,8 @@ impl ListedFolder {
 
 /// What one script of a folder provides, of which no version is installed.
 pub fn provided_by(catalog: &Catalog, folder: &ListedFolder, script: &[u8]) -> Vec<Finding> {
-    let (file, shown) = (path::child(&folder.path, script), lossy(&folder.path));
+    let file = path::child(&folder.path, script);
+    let shown = lossy(&folder.path);
     // Most of these scripts are programs, and large.
     if !scan::read_script(catalog.files, &file).is_ok_and(|it| scan::may_provide(&it)) {
         return Vec::new();

@@ -12,7 +12,8 @@ use crate::version::{Version, satisfies_any};
 
 /// The particular causes if there are any, and otherwise the plain one. Empty if it can be met.
 pub fn why_unmet(analysis: &Analysis, request: &Request) -> Vec<Finding> {
-    let (catalog, name) = (analysis.catalog, &request.name);
+    let catalog = analysis.catalog;
+    let name = &request.name;
     let (cause, place) = if let Some(loaded) = catalog.survey.loaded.get(name) {
         match Version::parse(&loaded.version) {
             Ok(have) if !satisfies_any(&have, &request.requirements) => {
@@ -57,7 +58,8 @@ pub fn why_unmet(analysis: &Analysis, request: &Request) -> Vec<Finding> {
 }
 
 pub fn pin_in_the_way(catalog: &Catalog, request: &Request) -> Option<Finding> {
-    let (name, pins) = (&request.name, catalog.survey.pins.as_ref()?);
+    let name = &request.name;
+    let pins = catalog.survey.pins.as_ref()?;
     let pin = pins.versions.get(name)?;
     let suits = satisfies_any(pin, &request.requirements);
     let is_there = catalog.winner(name, pin).is_some() || catalog.survey.loaded.contains_key(name);
@@ -83,8 +85,10 @@ pub fn dependency(
 /// The requires of a package that nothing installed can satisfy, whatever was loaded before it.
 pub fn unmet_requires(analysis: &Analysis, subject: Subject) -> Vec<Finding> {
     let catalog = analysis.catalog;
-    let (mut findings, mut provided) = (Vec::new(), TextSet::default());
-    let (mut loaded, mut own_sources) = (Vec::new(), Vec::<&Fact>::new());
+    let mut findings = Vec::new();
+    let mut provided = TextSet::default();
+    let mut loaded = Vec::new();
+    let mut own_sources = Vec::<&Fact>::new();
     for fact in subject.facts {
         if let Action::Require(request) = &fact.action
             && fact.certainty.is_unconditional()

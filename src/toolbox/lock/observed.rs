@@ -19,7 +19,8 @@ pub fn check_file(host: &dyn Workspace, job: &LockJob) -> Result<(), LockFailure
 /// The versions that a run had of each package that it loaded. One interpreter may have had its
 /// own copy from the start, where another loaded one.
 fn versions_in(run: &RecordedRun) -> BTreeMap<&str, BTreeSet<Version<'_>>> {
-    let (mut had, mut loaded) = (BTreeMap::<_, BTreeSet<_>>::new(), BTreeSet::new());
+    let mut had = BTreeMap::<_, BTreeSet<_>>::new();
+    let mut loaded = BTreeSet::new();
     for step in run.interpreters.iter().flat_map(|interpreter| &interpreter.steps) {
         if let (Some(asked), Some(StepOutcome::Provided(version))) = (step.asked(), &step.outcome) {
             had.entry(&asked.name[..]).or_default().extend(Version::parse(version.as_bytes()));
@@ -34,12 +35,14 @@ fn versions_in(run: &RecordedRun) -> BTreeMap<&str, BTreeSet<Version<'_>>> {
 /// Other pins stay. A package of which the run had several versions can have none.
 pub fn pin(host: &dyn Workspace, job: &LockJob, run: &RecordedRun) -> Result<Locked, LockFailure> {
     let existing = job.existing(host)?;
-    let (mut pins, mut notes) = (job.kept(existing.as_ref()), Locked::default());
+    let mut pins = job.kept(existing.as_ref());
+    let mut notes = Locked::default();
     for (name, mut versions) in versions_in(run) {
         pins.remove(name.as_bytes());
         if versions.len() > 1 {
             let why = Uncertainty::Several(versions.iter().map(Version::to_string).collect());
-            let (names, place) = (vec![name.into()], Place::default());
+            let names = vec![name.into()];
+            let place = Place::default();
             notes.unpinned.push(Unpinned { names, why, place });
         } else {
             pins.extend(versions.pop_first().map(|version| (name.into(), version.into_owned())));

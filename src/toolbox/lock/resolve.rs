@@ -59,7 +59,8 @@ fn settle<'c>(
     old: &Solution,
 ) -> Result<Resolution, Unsolvable> {
     let catalog = analysis.catalog;
-    let (mut pins, mut notes) = (loaded_versions(catalog, simulation), notes(catalog, simulation));
+    let mut pins = loaded_versions(catalog, simulation);
+    let mut notes = notes(catalog, simulation);
     let mut undecided = Undecided::default();
     undecided.add_paths(simulation);
     let behind_a_path: Vec<_> = undecided.names.keys().cloned().collect();
@@ -68,7 +69,9 @@ fn settle<'c>(
         undecided.add_branches(catalog, simulation);
     }
     pins.retain(|name, _| !undecided.names.contains_key(name) || old.contains_key(name));
-    behind_a_path.iter().for_each(|name| _ = pins.remove(name));
+    for name in &behind_a_path {
+        pins.remove(name);
+    }
     let again = simulate_pinned(analysis, program, &pins);
     if again.fails() {
         return Err(verify::failed_simulation(analysis, &again));

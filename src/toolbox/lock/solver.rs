@@ -200,8 +200,10 @@ impl<'s, 'c> Solver<'s, 'c> {
     }
 
     fn conflict(&self, tree: &DerivationTree<usize, Ranges<usize>, String>) -> Conflict<'c> {
-        let (mut pending, mut seen) = (vec![tree], HashSet::new());
-        let (mut edges, mut unusable) = (BTreeSet::new(), BTreeSet::new());
+        let mut pending = vec![tree];
+        let mut seen = HashSet::new();
+        let mut edges = BTreeSet::new();
+        let mut unusable = BTreeSet::new();
         let each_rank = |id: usize, ranks: &Ranges<usize>| -> Vec<usize> {
             (0..self.package(id).versions.len()).filter(|rank| ranks.contains(rank)).collect()
         };

@@ -13,7 +13,9 @@ fn assignments(model: &Model) -> Vec<Provided> {
 
 #[test]
 fn the_solver_agrees_with_brute_force() {
-    let (mut kept, mut rescued, mut unsolvable) = (0, 0, 0);
+    let mut kept = 0;
+    let mut rescued = 0;
+    let mut unsolvable = 0;
     for seed in 0..5000 {
         let mut random = Random(seed);
         let model = Model::random(&mut random);

@@ -30,7 +30,9 @@ pub fn solve<'c>(
     program: &'c Program,
     solver: &mut Solver<'_, 'c>,
 ) -> Result<Solution, Unsolvable> {
-    let (mut pending, mut tried, mut failure) = (vec![BTreeSet::new()], BTreeSet::new(), None);
+    let mut pending = vec![BTreeSet::new()];
+    let mut tried = BTreeSet::new();
+    let mut failure = None;
     while let Some(banned) = pending.pop() {
         if !tried.insert(banned.clone()) {
             continue;
@@ -65,7 +67,8 @@ pub fn solve<'c>(
 
 /// The requires from the program down to the one that fails, each with the node that makes it.
 fn failing_chain<'p, 'c>(simulation: &'p Simulation<'c>) -> Vec<(usize, &'p Edge<'c>)> {
-    let (mut chain, mut next) = (Vec::new(), Some(0));
+    let mut chain = Vec::new();
+    let mut next = Some(0);
     while let Some(node) = next.filter(|_| chain.len() <= simulation.nodes.len())
         && let Some(edge) =
             simulation.nodes[node].edges.iter().find(|edge| edge.status.fails() && edge.is_sure())

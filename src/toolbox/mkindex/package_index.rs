@@ -235,7 +235,8 @@ impl<'f> Sources<'f> {
 
     /// Where the index on disk and the sources disagree.
     pub fn disagreements(&self) -> Vec<Note> {
-        let (index, facts) = (self.index_file(), self.offers());
+        let index = self.index_file();
+        let facts = self.offers();
         let mut notes = Vec::new();
         let mut offered: BTreeMap<(Text, Version), Option<Vec<Text>>> = BTreeMap::new();
         for fact in &facts {

@@ -212,9 +212,10 @@ fn same_major(open_ended: &Option<OpenEnded>) -> String {
 }
 
 fn unquoted_dir(title: &str, has_space: bool) -> String {
-    let effect = match has_space {
-        true => "and its folder has a space in its name",
-        false => "so it would break in a folder with a space",
+    let effect = if has_space {
+        "and its folder has a space in its name"
+    } else {
+        "so it would break in a folder with a space"
     };
     format!("the index of {title} does not quote $dir, {effect}")
 }

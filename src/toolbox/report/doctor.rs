@@ -32,7 +32,8 @@ impl Report for Diagnosis {
     fn write(&self, page: &mut Page) {
         page.findings_by_kind(&Vec::from_iter(&self.findings));
         let style = if self.is_fine() { Style::Good } else { Style::Bad };
-        let (errors, warnings) = (count(self.errors, "error"), count(self.warnings, "warning"));
+        let errors = count(self.errors, "error");
+        let warnings = count(self.warnings, "warning");
         let checked = match (self.packages, self.command_indexes) {
             (0, 0) if self.findings.is_empty() => {
                 return page.line(&[(style, "Tcl finds no package there, so nothing was checked")]);

@@ -86,9 +86,10 @@ impl Report for Explanation {
     fn write(&self, page: &mut Page) {
         page.explanation(self);
         if self.ok && !self.loaded {
-            let verdict = match self.findings.iter().any(casts_doubt) {
-                true => "the files leave it in doubt",
-                false => "no fault was found in the files",
+            let verdict = if self.findings.iter().any(casts_doubt) {
+                "the files leave it in doubt"
+            } else {
+                "no fault was found in the files"
             };
             let advice = if self.is_script {
                 "rpackage trace shows a real run"
@@ -111,14 +112,16 @@ impl Page {
             report.findings.iter().partition(|finding| finding.is_error());
         self.findings(errors.iter().copied());
         if let Some(version) = &report.version {
-            let verdict = match errors.iter().any(|finding| finding.cause != Cause::StaleCache) {
-                _ if report.loaded => " is already loaded",
-                true => " would be chosen, and fail",
-                false if !report.ok => " would be chosen without the cache",
-                false if report.findings.iter().any(casts_doubt) => {
-                    " would be chosen, and may fail"
-                }
-                false => " would be chosen",
+            let verdict = if report.loaded {
+                " is already loaded"
+            } else if errors.iter().any(|finding| finding.cause != Cause::StaleCache) {
+                " would be chosen, and fail"
+            } else if !report.ok {
+                " would be chosen without the cache"
+            } else if report.findings.iter().any(casts_doubt) {
+                " would be chosen, and may fail"
+            } else {
+                " would be chosen"
             };
             let chosen = report
                 .candidates

@@ -30,8 +30,9 @@ pub struct FindingText {
 
 impl From<&Finding> for FindingText {
     fn from(finding: &Finding) -> Self {
-        let (kind, cause, fix) =
-            (kinds::kind(&finding.cause), causes::sentence(finding), fixes::sentence(&finding.fix));
+        let kind = kinds::kind(&finding.cause);
+        let cause = causes::sentence(finding);
+        let fix = fixes::sentence(&finding.fix);
         let because = finding.because.as_deref().map(|cause| Box::new(cause.into()));
         let Finding { severity, package, version, place, also_needed_by, breaks, .. } =
             finding.clone();
@@ -84,7 +85,9 @@ impl Page {
             ),
         ];
         for (label, detail) in details {
-            detail.inspect(|detail| self.line(&[(Style::Faint, label), (Style::Plain, detail)]));
+            if let Some(detail) = &detail {
+                self.line(&[(Style::Faint, label), (Style::Plain, detail)]);
+            }
         }
     }
 
@@ -110,7 +113,9 @@ impl Page {
     }
 
     pub fn findings<'f>(&mut self, findings: impl IntoIterator<Item = &'f Finding>) {
-        findings.into_iter().for_each(|finding| self.finding(&finding.into()));
+        for finding in findings {
+            self.finding(&finding.into());
+        }
     }
 }
 

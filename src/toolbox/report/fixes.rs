@@ -72,7 +72,8 @@ fn recode(file: &str, from: Coding) -> String {
     if IS_WINDOWS {
         return format!("save {file} as UTF-8, without a byte-order mark");
     }
-    let (new, old) = (shell_word(file), shell_word(&format!("{file}.orig")));
+    let new = shell_word(file);
+    let old = shell_word(&format!("{file}.orig"));
     let filter = match from {
         Coding::Named(encoding) => format!("iconv -f {encoding} -t UTF-8"),
         Coding::Marked => "tail -c +4".into(),

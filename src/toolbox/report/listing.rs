@@ -29,7 +29,8 @@ impl Report for PackageList {
                 .unwrap_or(0)
                 .min(40)
         };
-        let (names, versions) = (width(|package| &package.name), width(|package| &package.version));
+        let names = width(|package| &package.name);
+        let versions = width(|package| &package.version);
         for package in &self.packages {
             let place = match package.place.file {
                 None if package.kind == CopyKind::Program => "this interpreter".into(),

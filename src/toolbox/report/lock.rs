@@ -81,7 +81,8 @@ impl Report for Locked {
     }
 
     fn write(&self, page: &mut Page) {
-        let (file, packages) = (&self.file, count(self.pins.len(), "package"));
+        let file = &self.file;
+        let packages = count(self.pins.len(), "package");
         match (self.stale, self.written) {
             (_, true) => page
                 .line(&[(Style::Good, "wrote "), (Style::Plain, &format!("{file}: {packages}"))]),
@@ -91,7 +92,9 @@ impl Report for Locked {
             ]),
             (false, false) => page.plain(&format!("{file} is up to date: {packages}")),
         }
-        self.changes.iter().for_each(|change| page.plain(&format!("  {change}")));
+        for change in &self.changes {
+            page.plain(&format!("  {change}"));
+        }
         let mut note = |label: &str, text: String, place: String| {
             page.line(&[(Style::Doubtful, label), (Style::Plain, &text), (Style::Faint, &place)]);
         };

@@ -65,7 +65,8 @@ impl Report for Indexed {
         for note in &self.unresolved {
             page.line(&[(Style::Doubtful, "not indexed: "), (Style::Plain, &note.to_string())]);
         }
-        let (index, packages) = (&self.index, count(self.packages.len(), "package"));
+        let index = &self.index;
+        let packages = count(self.packages.len(), "package");
         if self.written {
             page.line(&[(Style::Good, "wrote "), (Style::Plain, &format!("{index}: {packages}"))]);
         } else if self.disagreements.is_empty() {

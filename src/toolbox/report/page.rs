@@ -65,10 +65,12 @@ impl Page {
 }
 
 pub fn count(number: usize, noun: &str) -> String {
-    let ending = match noun.ends_with('x') || noun.ends_with("ch") {
-        _ if number == 1 => "",
-        true => "es",
-        false => "s",
+    let ending = if number == 1 {
+        ""
+    } else if noun.ends_with('x') || noun.ends_with("ch") {
+        "es"
+    } else {
+        "s"
     };
     format!("{number} {noun}{ending}")
 }

@@ -88,7 +88,8 @@ struct FailureJson<'r> {
 
 /// Groups the requires that one line has made, in the order of the first of each.
 fn by_line(interpreter: &Interpreter, positions: impl Iterator<Item = usize>) -> Vec<Vec<usize>> {
-    let (mut groups, mut numbers) = (Vec::<Vec<usize>>::new(), BTreeMap::new());
+    let mut groups = Vec::<Vec<usize>>::new();
+    let mut numbers = BTreeMap::new();
     for position in positions {
         let step = &interpreter.steps[position];
         // What has no place is one with its like only if it asks for the same.
@@ -149,7 +150,9 @@ fn write_fatal(page: &mut Page, step: &RunStep, failed: &Failed) {
         (Style::Bad, "failed: "),
         (Style::Plain, failed.message.lines().next().unwrap_or_default()),
     ]);
-    place_of(step, failed).inspect(|place| page.detail("at", place));
+    if let Some(place) = place_of(step, failed) {
+        page.detail("at", &place);
+    }
     if failed.lacks_display() {
         page.detail("fix", NEEDS_DISPLAY);
     }
@@ -163,7 +166,9 @@ impl Traced<'_> {
             write_caught(page, group.iter().map(|&position| &interpreter.steps[position]));
             let with_causes =
                 group.iter().map(|position| &causes[position]).rfind(|causes| !causes.is_empty());
-            with_causes.inspect(|causes| page.causes(causes));
+            if let Some(causes) = with_causes {
+                page.causes(causes);
+            }
         }
         for (position, _) in others {
             match interpreter.steps[position].failure() {
@@ -259,7 +264,9 @@ impl Report for Traced<'_> {
         if spent.on_requires > 0 {
             page.plain(&spent.wording());
         }
-        spent.advice(self.run).iter().for_each(|line| page.plain(line));
+        for line in spent.advice(self.run) {
+            page.plain(&line);
+        }
     }
 
     fn is_fine(&self) -> bool {

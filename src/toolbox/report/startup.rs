@@ -38,10 +38,12 @@ struct FolderText {
 /// As one word for the user's shell.
 fn quoted(path: &[u8]) -> String {
     let text = lossy(path);
-    match text.chars().all(|it| it.is_alphanumeric() || "/._-+:@".contains(it)) {
-        true => text,
-        false if IS_WINDOWS => format!("\"{text}\""),
-        false => format!("'{}'", text.replace('\'', "'\\''")),
+    if text.chars().all(|it| it.is_alphanumeric() || "/._-+:@".contains(it)) {
+        text
+    } else if IS_WINDOWS {
+        format!("\"{text}\"")
+    } else {
+        format!("'{}'", text.replace('\'', "'\\''"))
     }
 }
 
@@ -53,12 +55,14 @@ fn identity(tcl: &Startup) -> String {
         Some(LibrarySource::Program) | None => "found through the program's own run path",
     };
     let library = tcl.library.as_ref().map(|file| format!(" ({}, {source})", lossy(file)));
-    let (name, program) = (tcl.product.name(), lossy(&tcl.program));
+    let name = tcl.product.name();
+    let program = lossy(&tcl.program);
     format!("{name} {} in {program}{}", tcl.release, library.unwrap_or_default())
 }
 
 fn folder_fault(tcl: &Startup, state: &FolderState) -> String {
-    let (name, script) = (tcl.product.name(), tcl.product.script());
+    let name = tcl.product.name();
+    let script = tcl.product.script();
     match state {
         FolderState::Absent => "is absent".into(),
         FolderState::Unreadable => "is unreadable".into(),
@@ -72,7 +76,8 @@ fn folder_fault(tcl: &Startup, state: &FolderState) -> String {
 }
 
 fn cause(StartupProblem { of: tcl, fault, .. }: &StartupProblem) -> String {
-    let (who, script) = (identity(tcl), tcl.product.script());
+    let who = identity(tcl);
+    let script = tcl.product.script();
     match fault {
         StartupFault::NoScripts if tcl.is_forecast => {
             format!("{who} has no usable {script} in the folders where Tcl looks for one")
@@ -95,7 +100,8 @@ fn cause(StartupProblem { of: tcl, fault, .. }: &StartupProblem) -> String {
 }
 
 fn fix(StartupProblem { of: tcl, fault, remedy }: &StartupProblem) -> String {
-    let (name, variable) = (tcl.product.name(), tcl.product.variable());
+    let name = tcl.product.name();
+    let variable = tcl.product.variable();
     let missing = match fault {
         StartupFault::NoModules => "modules",
         StartupFault::NoEncodings => "encodings",
@@ -109,14 +115,17 @@ fn fix(StartupProblem { of: tcl, fault, remedy }: &StartupProblem) -> String {
         Remedy::Unset if IS_WINDOWS => format!("set {variable}="),
         Remedy::Unset => format!("unset {variable}"),
         Remedy::Copy { from, to } => {
-            let why = match tcl.host_names_folder() {
-                true => "names that folder itself".into(),
-                false => format!("sets {variable} itself"),
+            let why = if tcl.host_names_folder() {
+                "names that folder itself".into()
+            } else {
+                format!("sets {variable} itself")
             };
-            let (from, to) = (quoted(from), quoted(to));
-            let command = match IS_WINDOWS {
-                true => format!("robocopy {from} {to} /e"),
-                false => format!("mkdir -p {to} && cp -RL {from}/. {to}"),
+            let from = quoted(from);
+            let to = quoted(to);
+            let command = if IS_WINDOWS {
+                format!("robocopy {from} {to} /e")
+            } else {
+                format!("mkdir -p {to} && cp -RL {from}/. {to}")
             };
             format!("the program {why}, so ship the {missing} there: {command}")
         }
@@ -249,9 +258,15 @@ impl Report for Checkup<'_> {
     }
 
     fn write(&self, page: &mut Page) {
-        self.problems.iter().for_each(|problem| problem.write(page));
-        self.enable.as_ref().inspect(|state| state.write(page));
-        self.packages.inspect(|report| report.write(page));
+        for problem in &self.problems {
+            problem.write(page);
+        }
+        if let Some(state) = &self.enable {
+            state.write(page);
+        }
+        if let Some(report) = &self.packages {
+            report.write(page);
+        }
     }
 
     fn is_fine(&self) -> bool {
@@ -283,7 +298,9 @@ impl Report for TracedWithStartup<'_> {
                 "To say why those requires failed takes a tclsh like Tcl {release}. Name one with -tcl."
             ));
         }
-        self.problems.iter().for_each(|problem| problem.write(page));
+        for problem in &self.problems {
+            problem.write(page);
+        }
     }
 
     fn is_fine(&self) -> bool {

@@ -138,16 +138,16 @@ pub fn distinct_titles<'r>(steps: impl Iterator<Item = &'r RunStep>) -> Vec<Stri
 
 /// The row of one step, or of several misses. `whole` is the time that a full bar stands for.
 pub fn write_row(page: &mut Page, steps: &[&RunStep], whole: u64) {
-    let (first, total) = (steps[0], steps.iter().map(|step| step.total).sum::<u64>());
+    let first = steps[0];
+    let total = steps.iter().map(|step| step.total).sum::<u64>();
     // Several misses have no rows below them, so all of their time is their own.
     let own = if steps.len() > 1 { total } else { first.own };
     let share = total as f64 / whole.max(1) as f64;
     let bar = "#".repeat((share.min(1.0) * BAR as f64).round() as usize);
-    let (total, own) = (milliseconds(total), milliseconds(own));
-    let (indent, title) = (
-        "  ".repeat(first.depth.min(MAX_INDENT)),
-        some_of(&distinct_titles(steps.iter().copied())),
-    );
+    let total = milliseconds(total);
+    let own = milliseconds(own);
+    let indent = "  ".repeat(first.depth.min(MAX_INDENT));
+    let title = some_of(&distinct_titles(steps.iter().copied()));
     let (style, mut note) = first.note();
     if steps.len() > 1 {
         note += &format!(" in {}", count(steps.len(), "require"));

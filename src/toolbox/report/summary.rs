@@ -92,7 +92,8 @@ impl Spent {
         let steps = run.interpreters.iter().flat_map(|interpreter| &interpreter.steps);
         let slowest = steps.filter(|step| step.load.is_some()).max_by_key(|step| step.own)?;
         self.matters(slowest.own).then(|| {
-            let (title, time) = (slowest.title(), milliseconds(slowest.own));
+            let title = slowest.title();
+            let time = milliseconds(slowest.own);
             format!("The slowest code to load is that of {title}: {time}.")
         })
     }

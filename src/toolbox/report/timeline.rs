@@ -47,9 +47,11 @@ struct SpanDetails<'r> {
 }
 
 pub fn timeline(run: &RecordedRun) -> Value {
-    let (mut events, mut tracks) = (Vec::new(), 0);
+    let mut events = Vec::new();
+    let mut tracks = 0;
     for (interpreter, label) in run.interpreters.iter().zip(labels(run)) {
-        let (pid, mut by_coroutine) = (interpreter.identity.process, BTreeMap::new());
+        let pid = interpreter.identity.process;
+        let mut by_coroutine = BTreeMap::new();
         let coroutines = interpreter.steps.iter().map(|step| &step.coroutine[..]);
         for coroutine in [""].into_iter().chain(coroutines) {
             by_coroutine.entry(coroutine).or_insert_with(|| {

@@ -48,7 +48,8 @@ impl Report for Tree {
     }
 
     fn write(&self, page: &mut Page) {
-        let (root, mut expanded) = (&self.nodes[0], vec![false; self.nodes.len()]);
+        let root = &self.nodes[0];
+        let mut expanded = vec![false; self.nodes.len()];
         let top = if self.is_script { worth_a_line(root) } else { root.requires.iter().collect() };
         if self.is_script {
             let note = if top.is_empty() { " (no require was found)" } else { "" };
@@ -83,7 +84,8 @@ fn is_tcl(link: &Dependency) -> bool {
 
 /// Requires that differ only in their requirements, and come to the same, share a line.
 fn worth_a_line(node: &TreeNode) -> Vec<&Dependency> {
-    let (mut links, mut positions) = (Vec::<&Dependency>::new(), HashMap::new());
+    let mut links = Vec::<&Dependency>::new();
+    let mut positions = HashMap::new();
     for link in node.requires.iter().filter(|link| !is_tcl(link)) {
         let key = (dependency::title(link), link.status.fails());
         let position = *positions.entry(key).or_insert(links.len());

@@ -107,7 +107,8 @@ impl Trial {
         self.version = ours.version().map(Into::into).or(self.version.take());
         match &ours.outcome {
             Some(StepOutcome::Provided(_)) => {
-                (self.result, self.message) = (Verdict::Loaded, String::new());
+                self.result = Verdict::Loaded;
+                self.message = String::new();
                 self.file = ours.file().map(Into::into);
                 return;
             }
@@ -156,7 +157,9 @@ impl Trial {
         let mut message = self.message.lines().take(LINES_SHOWN);
         let headline = format!("{} fails to load: {}", self.title(), message.next().unwrap_or(""));
         page.line(&[(Style::Bad, "error: "), (Style::Plain, &headline)]);
-        message.for_each(|line| page.detail("", line));
+        for line in message {
+            page.detail("", line);
+        }
         match (&self.file, self.line) {
             (Some(file), Some(line)) => page.detail("at", &format!("{file}:{line}")),
             (Some(file), None) => page.detail("at", file),
@@ -165,7 +168,9 @@ impl Trial {
         if self.chain.len() > 1 {
             page.detail("via", &self.chain.join(" -> "));
         }
-        self.output.lines().for_each(|line| page.detail("said", line));
+        for line in self.output.lines() {
+            page.detail("said", line);
+        }
         match self.result {
             Verdict::Display => page.detail("fix", NEEDS_DISPLAY),
             Verdict::Hang if self.findings.is_empty() => {
@@ -237,7 +242,8 @@ struct TriedAllJson<'r> {
 
 impl Report for TriedAll {
     fn data(&self) -> Value {
-        let (read, failed) = ((&self.read).into(), self.failed().count());
+        let read = (&self.read).into();
+        let failed = self.failed().count();
         to_value(TriedAllJson { read, failed, trials: &self.trials })
     }
 

@@ -45,7 +45,8 @@ impl Scanner<'_> {
         if let Some(parameters) =
             parameters.literal().filter(|_| self.certainty != Certainty::Deferred)
         {
-            let (parameters, at) = (parameters.into_owned(), origin.locate(body));
+            let parameters = parameters.into_owned();
+            let at = origin.locate(body);
             let procedure = ScannedProc { name, parameters, body: body.to_vec(), at };
             self.procedures.define(procedure, self.certainty.is_unconditional());
         }

@@ -142,9 +142,10 @@ impl Scanner<'_> {
             [Some(b"latest")] if is("prefer", 4) => (Verb::Run, None, Some(Action::PreferLatest)),
             [_] if is("unknown", 1) => (Verb::Handler, None, None),
             _ if is("forget", 2) && self.certainty != Certainty::Deferred => {
-                let names = words.iter().filter(|name| name.is_some());
-                return names
-                    .for_each(|&name| self.note_computed(Verb::Forget, name, command, origin));
+                for &name in words.iter().filter(|name| name.is_some()) {
+                    self.note_computed(Verb::Forget, name, command, origin);
+                }
+                return;
             }
             // Too many words, or an unknown number of them.
             [_, _, _, ..] if is("provide", 3) => (Verb::Provide, None, None),

@@ -161,7 +161,8 @@ impl Scanner<'_> {
         self.with_certainty(Certainty::Deferred, |this| {
             this.in_new_frame(deferred.namespace, |this| this.script(body, origin))
         });
-        (self.is_guess, self.procedure) = (was_guess, outer_procedure);
+        self.is_guess = was_guess;
+        self.procedure = outer_procedure;
         self.variables.roll_back(before);
     }
 
@@ -224,7 +225,9 @@ impl Scanner<'_> {
     fn optional_loop(&mut self, words: &[Word], origin: &ScriptText) -> Exit {
         for names in words[..words.len() - 1].iter().filter_map(Word::body).filter_map(list::split)
         {
-            names.iter().for_each(|name| self.variables.doubt(name));
+            for name in &names {
+                self.variables.doubt(name);
+            }
         }
         self.each_body(words, origin).out_of_loop()
     }
@@ -242,7 +245,9 @@ impl Scanner<'_> {
         let is_short = values.as_ref().is_some_and(|values| values.len() <= MAX_ROUNDS_OF_CALLS);
         let is_worth_it = may_matter(body) || contains(body, "eval ") || (is_short && calls());
         let Some(values) = values.filter(|_| !names.is_empty() && is_worth_it) else {
-            names.iter().for_each(|name| self.variables.set(name, None));
+            for name in &names {
+                self.variables.set(name, None);
+            }
             return self.maybe(|this| this.script(body, origin)).out_of_loop();
         };
         let mut exit = Exit::None;
@@ -261,8 +266,10 @@ impl Scanner<'_> {
 
     fn if_command(&mut self, words: &[Word], origin: &ScriptText) -> Option<Exit> {
         let branches = forms::branches(words, Word::is)?;
-        let (outer, mut after, mut exit, mut open) =
-            (self.guards.len(), Vec::new(), Exit::None, false);
+        let outer = self.guards.len();
+        let mut after = Vec::new();
+        let mut exit = Exit::None;
+        let mut open = false;
         for branch in branches {
             let condition = branch.condition.map(|word| word.body().unwrap_or(word.source));
             let constant = match condition.map(<[u8]>::trim_ascii) {
@@ -290,7 +297,8 @@ impl Scanner<'_> {
             }
             self.guards.pop();
             self.guards.push(guard);
-            (exit, open) = (exit.or(branch_exit), true);
+            exit = exit.or(branch_exit);
+            open = true;
         }
         self.guards.truncate(outer);
         self.guards.extend(after);
@@ -299,10 +307,13 @@ impl Scanner<'_> {
 
     /// Scans the commands in an expression. After `&&`, `||` or `?` they may not run.
     pub(super) fn condition(&mut self, expression: &[u8], origin: &ScriptText) {
-        let (arena, mut rest, mut at_best) = (Bump::new(), expression, Certainty::Certain);
+        let arena = Bump::new();
+        let mut rest = expression;
+        let mut at_best = Certainty::Certain;
         while let Some(start) = rest.iter().position(|byte| b"[&|?".contains(byte)) {
             if rest[start] != b'[' {
-                (rest, at_best) = (&rest[start + 1..], Certainty::Optional);
+                rest = &rest[start + 1..];
+                at_best = Certainty::Optional;
                 continue;
             }
             let mut parser = Parser::new(&rest[start..], &arena);

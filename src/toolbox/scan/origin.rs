@@ -50,7 +50,8 @@ impl<'t> ScriptText<'t> {
     }
 
     pub fn locate(&self, part: &[u8]) -> ScriptLine {
-        let ((line, from), to) = (self.cursor.get(), offset_of(self.text, part));
+        let (line, from) = self.cursor.get();
+        let to = offset_of(self.text, part);
         let between = memchr::memchr_iter(b'\n', &self.text[from.min(to)..from.max(to)]).count();
         let line = if to >= from { line + between } else { line - between };
         self.cursor.set((line, to));

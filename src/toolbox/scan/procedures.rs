@@ -55,7 +55,8 @@ impl Procedures {
 pub fn mentions(mut body: &[u8], name: &[u8]) -> bool {
     let is_letter = |byte: &u8| byte.is_ascii_alphanumeric() || b"_$-".contains(byte);
     while let Some(start) = find(body, name).filter(|_| !name.is_empty()) {
-        let (before, after) = (&body[..start], &body[start + name.len()..]);
+        let before = &body[..start];
+        let after = &body[start + name.len()..];
         if !before.last().is_some_and(is_letter) && !after.first().is_some_and(is_letter) {
             return true;
         }

@@ -217,7 +217,9 @@ impl<'f> Scanner<'f> {
         }
         let outer = (self.certainty, self.guards.len());
         self.depth += 1;
-        let (mut arena, mut rest, mut exit) = (Bump::new(), script, Exit::None);
+        let mut arena = Bump::new();
+        let mut rest = script;
+        let mut exit = Exit::None;
         while !exit.is_sure() && !self.exhausted {
             arena.reset();
             let mut parser = Parser::new(rest, &arena);

@@ -80,7 +80,8 @@ impl Scanner<'_> {
             (b"list", _) => Some(list::join(&words)),
             (b"concat", _) => Some(list::concat(&words)),
             (b"linsert", [old, place @ (b"0" | b"end"), new @ ..]) => {
-                let (old, new) = (list::join(&list::split(old)?), list::join(new));
+                let old = list::join(&list::split(old)?);
+                let new = list::join(new);
                 Some(list::concat(&if *place == b"0" { [new, old] } else { [old, new] }))
             }
             (b"file", [b"tildeexpand" | b"home", ..]) if self.is_program => ask_tcl(),

@@ -49,7 +49,8 @@ impl KnownVariables {
             return text![own, key];
         }
         // Only Tcl 8 falls back from a namespace to the global variable of that name.
-        let (own, global) = (text![own, key], text!["::", name]);
+        let own = text![own, key];
+        let global = text!["::", name];
         let falls_back = crate::release::FALLS_BACK_TO_GLOBALS || contains(array, "::");
         let is_global = !self.values.contains_key(&own) && self.values.contains_key(&global);
         if falls_back && is_global { global } else { own }

@@ -36,11 +36,13 @@ struct Reached {
 pub fn bottom_up<'c>(catalog: &'c Catalog, names: &[&'c [u8]]) -> Vec<GraphMember<'c>> {
     let graph = by_name(catalog, names);
     let contested = contested_requests(catalog, &graph);
-    let (mut members, mut reached) = (Vec::new(), HashMap::new());
+    let mut members = Vec::new();
+    let mut reached = HashMap::new();
     for group in kosaraju_scc(&graph) {
         let is_circle = group.len() > 1 || graph.contains_edge(group[0], group[0]);
         let names: TextSet = group.iter().map(|&node| graph[node].to_vec()).collect();
-        let (start, mut of_group) = (members.len(), FixedBitSet::new());
+        let start = members.len();
+        let mut of_group = FixedBitSet::new();
         for copy in group.iter().flat_map(|&node| catalog.winners(graph[node])) {
             let (mut member, own) = examine(catalog, copy, &contested, &reached);
             // In a circle it can meet itself while it is still loading.
@@ -67,8 +69,8 @@ fn examine<'c>(
     contested: &TextMap<usize>,
     reached: &HashMap<*const Candidate, Reached>,
 ) -> (GraphMember<'c>, Reached) {
-    let (mut member, mut all) =
-        (GraphMember { copy, loads: Vec::new(), may_clash: false }, Reached::default());
+    let mut member = GraphMember { copy, loads: Vec::new(), may_clash: false };
+    let mut all = Reached::default();
     // A package that provides another may meet that one in a second version.
     let provides_other = |fact: &Fact| matches!(&fact.action, Action::Provide { name, .. } if name != copy.name() && !catalog.copies(name).is_empty());
     member.may_clash = catalog.facts(copy).iter().any(provides_other);
@@ -120,17 +122,21 @@ fn early_requires<'c>(
 }
 
 fn by_name<'c>(catalog: &'c Catalog, names: &[&'c [u8]]) -> DiGraph<&'c [u8], ()> {
-    let (mut graph, mut nodes) = (DiGraph::new(), HashMap::new());
+    let mut graph = DiGraph::new();
+    let mut nodes = HashMap::new();
     let mut node_of = |graph: &mut DiGraph<&'c [u8], ()>, name: &'c [u8]| {
         *nodes.entry(name).or_insert_with(|| graph.add_node(name))
     };
-    names.iter().for_each(|name| _ = node_of(&mut graph, name));
+    for name in names {
+        node_of(&mut graph, name);
+    }
     breadth_first(names.iter().copied(), |name| {
         let copies = catalog.winners(name).into_iter();
         let requests = copies.flat_map(|copy| requires(catalog, copy));
         let required: Vec<&[u8]> = requests.map(|(_, request)| &request.name[..]).collect();
         for other in &required {
-            let (from, to) = (node_of(&mut graph, name), node_of(&mut graph, other));
+            let from = node_of(&mut graph, name);
+            let to = node_of(&mut graph, other);
             graph.add_edge(from, to, ());
         }
         required

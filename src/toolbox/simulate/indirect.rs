@@ -110,8 +110,12 @@ pub struct IndirectProvides<'c> {
 
 impl<'c> IndirectProvides<'c> {
     pub fn new(catalog: &'c Catalog) -> Self {
-        let (opaque, extras, leading_to_files) = Default::default();
-        Self { catalog, opaque, extras, leading_to_files }
+        Self {
+            catalog,
+            opaque: RefCell::default(),
+            extras: RefCell::default(),
+            leading_to_files: RefCell::default(),
+        }
     }
 
     fn owned_facts(&self, name: &[u8]) -> impl Iterator<Item = OwnedFact<'c>> + use<'c> {
@@ -123,7 +127,8 @@ impl<'c> IndirectProvides<'c> {
     /// A command that may bring any package when `name` is loaded.
     fn opaque_below(&self, name: &[u8]) -> Option<OwnedFact<'c>> {
         let mut known = self.opaque.borrow_mut();
-        let (mut opaque, mut users) = (Vec::new(), TextMap::<Vec<&[u8]>>::default());
+        let mut opaque = Vec::new();
+        let mut users = TextMap::<Vec<&[u8]>>::default();
         breadth_first([name], |package| {
             if let Some(&found) = known.get(package) {
                 opaque.extend(found.map(|found| (package, found)));

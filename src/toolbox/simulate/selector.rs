@@ -149,7 +149,9 @@ impl<'c> Selector<'c> {
         if !std::mem::take(&mut self.has_new_path) {
             return;
         }
-        self.searched.values_mut().for_each(|folder_rank| folder_rank.rank = usize::MAX);
+        for folder_rank in self.searched.values_mut() {
+            folder_rank.rank = usize::MAX;
+        }
         for (rank, (root, doubt)) in self.path.iter().cloned().enumerate() {
             let folder_rank = self.searched.entry(root).or_insert(FolderRank { rank, doubt });
             *folder_rank = FolderRank { rank, doubt: folder_rank.doubt.and(doubt) };
@@ -209,7 +211,8 @@ impl<'c> Selector<'c> {
     }
 
     fn among_known(&self, request: &Request) -> Option<&'c Candidate> {
-        let (catalog, name) = (self.catalog, &request.name);
+        let catalog = self.catalog;
+        let name = &request.name;
         let visible = catalog.copies(name).iter().filter(|copy| self.sees(copy));
         let best =
             select(visible, Candidate::version, &request.requirements, catalog.survey.preference)?;

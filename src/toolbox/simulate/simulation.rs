@@ -57,15 +57,14 @@ impl<'c> Simulation<'c> {
         let loaded = catalog.survey.loaded.iter();
         let provided =
             loaded.map(|(name, loaded)| (name.clone(), Some(loaded.version.clone()))).collect();
-        let (nodes, by_name, deferred, other_sources) = Default::default();
         let mut simulation = Self {
             catalog,
             selector: Selector::new(catalog),
-            nodes,
-            by_name,
+            nodes: Vec::new(),
+            by_name: TextMap::default(),
             provided,
-            deferred,
-            other_sources,
+            deferred: VecDeque::default(),
+            other_sources: Vec::new(),
         };
         // A body whose calls we have not seen may run before any require.
         for fact in program.facts.iter().filter(|fact| fact.certainty == Certainty::Deferred) {
@@ -93,16 +92,15 @@ impl<'c> Simulation<'c> {
     }
 
     fn add_node(&mut self, subject: Subject<'c>, parent: usize) -> usize {
-        let (edges, optional_require, doubt, failed, has_added_folder) = Default::default();
         self.nodes.push(Node {
             subject,
-            edges,
-            failed,
+            edges: Vec::new(),
+            failed: false,
             parent,
-            optional_require,
-            doubt,
+            optional_require: None,
+            doubt: PathDoubt::default(),
             loading: true,
-            has_added_folder,
+            has_added_folder: false,
         });
         self.nodes.len() - 1
     }
@@ -128,8 +126,8 @@ impl<'c> Simulation<'c> {
 
     /// Returns a new node that is now to be loaded.
     fn step(&mut self, node: usize, fact: &'c Fact, rules: Rules) -> Option<usize> {
-        let (copy, runs_now) =
-            (self.nodes[node].subject.copy, fact.certainty != Certainty::Deferred);
+        let copy = self.nodes[node].subject.copy;
+        let runs_now = fact.certainty != Certainty::Deferred;
         // From here on it may be provided, as by its binary, and then no require of it is a cycle.
         if let Some(copy) = copy.filter(|copy| runs_now && fact.action.may_provide(copy.name())) {
             self.provided
@@ -150,8 +148,8 @@ impl<'c> Simulation<'c> {
                     && self.is_provided_otherwise(name, version)
                     && fact.certainty == Certainty::Certain =>
             {
-                let (target, version) =
-                    (self.by_name.get(name).copied(), self.provided[name].clone());
+                let target = self.by_name.get(name).copied();
+                let version = self.provided[name].clone();
                 self.nodes[node].edges.push(Edge {
                     target,
                     version,
@@ -341,7 +339,8 @@ impl<'c> Simulation<'c> {
             let target = self.add_node(Subject::of(self.catalog, copy), node);
             let new = &mut self.nodes[target];
             new.failed = (rules.is_broken)(copy);
-            (new.optional_require, new.doubt) = (is_optional.then_some(request), doubt);
+            new.optional_require = is_optional.then_some(request);
+            new.doubt = doubt;
             target
         });
         self.by_name.insert(name.clone(), target);

@@ -10,7 +10,8 @@ pub fn breadth_first<'n, Next: IntoIterator<Item = &'n [u8]>>(
     start: impl IntoIterator<Item = &'n [u8]>,
     mut visit: impl FnMut(&'n [u8]) -> Next,
 ) {
-    let (mut pending, mut seen) = (VecDeque::from_iter(start), HashSet::new());
+    let mut pending = VecDeque::from_iter(start);
+    let mut seen = HashSet::new();
     while let Some(name) = pending.pop_front() {
         if seen.insert(name) {
             pending.extend(visit(name));

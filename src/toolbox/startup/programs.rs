@@ -22,7 +22,8 @@ fn is_named(file: &[u8], stem: &str) -> bool {
 
 /// At most `length` bytes from the start of a file, or from its end.
 fn part_of(file: &[u8], length: u64, from_end: bool) -> Option<Text> {
-    let (mut file, mut part) = (os::open_for_ranges(file).ok()?, Text::new());
+    let mut file = os::open_for_ranges(file).ok()?;
+    let mut part = Text::new();
     let size = file.metadata().ok().filter(|status| status.is_file())?.len();
     file.seek(SeekFrom::Start(if from_end { size.saturating_sub(length) } else { 0 })).ok()?;
     file.take(length).read_to_end(&mut part).ok().map(|_| part)
@@ -61,7 +62,8 @@ pub fn has_tcl_beyond_preload(file: &[u8]) -> bool {
 
 /// Each tclsh in these folders, once however many names it has.
 fn shells_in(folders: impl Iterator<Item = Text>) -> Vec<Text> {
-    let (mut shells, mut seen) = (Vec::new(), Vec::new());
+    let mut shells = Vec::new();
+    let mut seen = Vec::new();
     for folder in folders {
         let mut names: Vec<Text> =
             os::list(&folder).unwrap_or_default().into_iter().map(|(name, _)| name).collect();

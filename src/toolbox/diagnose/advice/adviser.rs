@@ -33,7 +33,8 @@ pub fn folder_of(file: &str) -> String {
 
 impl<'a> Adviser<'a> {
     pub fn new(catalog: &'a Catalog, finding: &'a Finding, site: Option<&'a Place>) -> Self {
-        let (name, file) = (finding.package.as_deref(), finding.place.file.as_deref());
+        let name = finding.package.as_deref();
+        let file = finding.place.file.as_deref();
         Self {
             catalog,
             finding,

@@ -67,7 +67,8 @@ impl Adviser<'_> {
     }
 
     fn one_step(&self, cause: &Cause) -> Option<Fix> {
-        let (name, file) = (self.name, self.file);
+        let name = self.name;
+        let file = self.file;
         match cause {
             Cause::UnquotedDir { .. } | Cause::LateDir => {
                 rewrite::quote_script(&self.line()?, name)

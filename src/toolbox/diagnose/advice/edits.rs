@@ -88,10 +88,8 @@ impl SourceLine {
                 && memchr::memmem::rfind(line, old) == Some(at - line_start)
         };
         let start = (line_start..=span.start).rev().filter(is_word_start).find(is_unique)?;
-        let (old, new) = (
-            lossy(&self.text[start..span.end]),
-            lossy(&[&self.text[start..span.start], new].concat()),
-        );
+        let old = lossy(&self.text[start..span.end]);
+        let new = lossy(&[&self.text[start..span.start], new].concat());
         let at = Place::new(&self.file, line_of(&self.text, &self.text[start..]));
         // A report puts each between backquotes, on one line.
         let is_printable = |text: &str| {
@@ -103,7 +101,9 @@ impl SourceLine {
 
 /// The length of the word at the start of `text`. A bracket or quote that it has not opened ends it.
 fn word_length(text: &[u8]) -> usize {
-    let (mut depth, mut at, mut in_quotes) = (0, 0, false);
+    let mut depth = 0;
+    let mut at = 0;
+    let mut in_quotes = false;
     while let Some(&byte) = text.get(at) {
         match byte {
             b'\\'

@@ -125,7 +125,8 @@ impl Adviser<'_> {
     }
 
     pub(super) fn module_name(&self, how: &Misnaming) -> Option<Vec<Fix>> {
-        let (folder, file_name) = (folder_of(self.file), lossy(path::tail(self.file.as_bytes())));
+        let folder = folder_of(self.file);
+        let file_name = lossy(path::tail(self.file.as_bytes()));
         let rename =
             |name: String| Fix::Rename { from: self.file.into(), to: format!("{folder}/{name}") };
         let tail = lossy(forms::tail(self.name.as_bytes()));

@@ -115,7 +115,8 @@ pub fn load_prefix(line: &SourceLine, prefix: &str) -> Option<Fix> {
 /// Names the folder of a library in an index, where `$dir` is set.
 pub fn load_from_dir(line: &SourceLine) -> Option<Fix> {
     let file = load_arguments(line)?.into_iter().next()?;
-    let (joined, before) = (text!["[file join $dir ", line.text(&file), "]"], line.before(&file));
+    let joined = text!["[file join $dir ", line.text(&file), "]"];
+    let before = line.before(&file);
     match before {
         _ if contains(before, "[list load ") => line.replace(&file, &joined),
         _ if before.contains(&b'"') => line.replace(&file, &text!["[list ", joined, "]"]),
@@ -125,15 +126,16 @@ pub fn load_from_dir(line: &SourceLine) -> Option<Fix> {
 
 /// Names the build for Tcl 9. If that for Tcl 8 is there too, each Tcl gets its own.
 pub fn load_tcl9_build(line: &SourceLine, file: &str, is_there: bool) -> Option<Fix> {
-    let (name, word) = (path::tail(file.as_bytes()), load_arguments(line)?.into_iter().next()?);
+    let name = path::tail(file.as_bytes());
+    let word = load_arguments(line)?.into_iter().next()?;
     let span = line.find_all(name).into_iter().find(|span| word.contains(&span.start))?;
     let choice = b"[lindex {{} tcl9} [package vsatisfies [info tclversion] 9-]]";
     let new = tcl9_name(name);
     let (start, stem) = new.split_at(find(&new, b"tcl9")?);
-    match is_there {
-        false => line.replace(&span, &new),
-        true => line
-            .replace(&span, &text![start, choice, stem[4..]])
-            .filter(|_| !line.before(&span).ends_with(b"{")),
+    if is_there {
+        line.replace(&span, &text![start, choice, stem[4..]])
+            .filter(|_| !line.before(&span).ends_with(b"{"))
+    } else {
+        line.replace(&span, &new)
     }
 }

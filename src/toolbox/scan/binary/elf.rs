@@ -110,7 +110,8 @@ fn symbols<Elf: FileHeader<Endian = Endianness>>(
     strings: StringTable,
 ) -> Option<Symbols> {
     let endian = header.endian().ok()?;
-    let (sections, mut found) = (header.sections(endian, data).ok()?, Symbols::default());
+    let sections = header.sections(endian, data).ok()?;
+    let mut found = Symbols::default();
     let section = sections.iter().find(|section| section.sh_type(endian) == elf::SHT_DYNSYM)?;
     for symbol in section.data_as_array::<Elf::Sym, _>(endian, data).ok()? {
         let name = symbol.name(endian, strings).ok()?;
@@ -127,7 +128,8 @@ fn symbols<Elf: FileHeader<Endian = Endianness>>(
     for need in sections.gnu_verneed(endian, data).ok()?.into_iter().flat_map(|(all, _)| all) {
         let (need, versions) = need.ok()?;
         for version in versions {
-            let (version, library) = (version.ok()?, need.file(endian, strings).ok()?);
+            let version = version.ok()?;
+            let library = need.file(endian, strings).ok()?;
             if version.vna_flags.get(endian).0 & elf::VER_FLG_WEAK.0 == 0 {
                 found
                     .versions_needed

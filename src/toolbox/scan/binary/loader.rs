@@ -74,8 +74,13 @@ impl<'f> Loader<'f> {
     /// `None` on a system whose binaries we do not know.
     pub fn new(files: &'f dyn Files) -> Option<Self> {
         let platform = Platform::of(files)?;
-        let (search, images, host) = Default::default();
-        Some(Self { files, platform, search, images, host })
+        Some(Self {
+            files,
+            platform,
+            search: OnceCell::default(),
+            images: RefCell::default(),
+            host: OnceCell::default(),
+        })
     }
 
     /// `home` is the folder of the script that has the `load`.
@@ -101,7 +106,8 @@ impl<'f> Loader<'f> {
     fn check_file(&self, load: &LoadCall, home: Option<&[u8]>) -> Result<(), LoadFailure> {
         let mut process =
             Process { working_folder: load.working_folder.clone(), ..self.host().clone() };
-        let (first, program) = (process.members.len(), (!process.members.is_empty()).then_some(0));
+        let first = process.members.len();
+        let program = (!process.members.is_empty()).then_some(0);
         if process.by_name.contains_key(&self.key(&load.file)) {
             return Ok(());
         }
@@ -231,7 +237,8 @@ impl<'f> Loader<'f> {
 
     /// Breadth first, as the loader goes.
     fn bring_in_needs(&self, process: &mut Process, first: usize) -> Vec<LoadFailure> {
-        let (mut obstacles, mut next) = (Vec::new(), first);
+        let mut obstacles = Vec::new();
+        let mut next = first;
         while let Some(LoadedImage { file, image, .. }) = process.members.get(next).cloned() {
             for name in image.needed.iter().filter(|_| !self.search().is_systems_own(&file)) {
                 if process.by_name.contains_key(&self.key(name)) || self.search().is_built_in(name)

@@ -37,8 +37,8 @@ impl LibrarySearch {
             return Self::of_windows(files);
         }
         // The cache has each path as a string that ends in a NUL, which is all that we need of it.
-        let (recorded, mut cache) =
-            (files.read(b"/etc/ld.so.cache").unwrap_or_default(), TextMap::<Vec<_>>::default());
+        let recorded = files.read(b"/etc/ld.so.cache").unwrap_or_default();
+        let mut cache = TextMap::<Vec<_>>::default();
         for string in recorded.split(|&byte| byte == 0) {
             if let Some(start) = memchr::memchr(b'/', string) {
                 cache
@@ -86,14 +86,13 @@ impl LibrarySearch {
         });
         let environment =
             own.chain([".".into()]).chain(folders(variable("env(PATH)"), b";")).collect();
-        let (cache, defaults, tokens, preloads) = Default::default();
         Self {
             system: System::Windows,
             environment,
-            cache,
-            defaults,
-            tokens,
-            preloads,
+            cache: TextMap::default(),
+            defaults: Vec::new(),
+            tokens: Default::default(),
+            preloads: Vec::new(),
             is_complete: root.is_some(),
         }
     }
@@ -144,7 +143,8 @@ impl LibrarySearch {
         let mut folders: Vec<Text> =
             levels.iter().map(|(level, _)| path::child(&hwcaps, level)).collect();
         // Before 2.37, glibc also tries these, and the platform below the first.
-        let (tls, [_, (_, platforms)]) = (path::child(folder, b"tls"), &self.tokens);
+        let tls = path::child(folder, b"tls");
+        let [_, (_, platforms)] = &self.tokens;
         for above in [folder, &tls] {
             folders.extend(platforms.iter().map(|platform| path::child(above, platform)));
         }
@@ -159,7 +159,8 @@ impl LibrarySearch {
         for (token, values) in
             self.tokens.iter().chain([&origin]).filter(|_| self.system != System::Windows)
         {
-            let (braced, bare) = (format!("${{{token}}}"), format!("${token}"));
+            let braced = format!("${{{token}}}");
+            let bare = format!("${token}");
             if contains(written, &braced) || contains(written, &bare) {
                 let fill = |path: &Text, value: &Text| {
                     replace(&replace(path, braced.as_bytes(), value), bare.as_bytes(), value)
