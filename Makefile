@@ -136,4 +136,4 @@ $(BUILD)/actionlint/bin/actionlint:
 fuzz: ## fuzz each parser for SECONDS_EACH
 	tools/fuzz $(SECONDS_EACH)
 
-include c-tests/rules.mk tools/ports.mk tools/releases.mk tools/upstream.mk tools/dist.mk
+include c-tests/rules.mk tools/ports.mk tools/releases.mk tools/upstream.mk tools/hosts.mk tools/dist.mk

@@ -37,7 +37,10 @@ impl ModulePath {
 
     /// The names of the folders for each version of Tcl, and of the one for the site.
     pub fn leaves() -> impl Iterator<Item = String> {
-        (0..=release::minor()).rev().map(|minor| format!("{MAJOR}.{minor}")).chain(["site-tcl".into()])
+        (0..=release::minor())
+            .rev()
+            .map(|minor| format!("{MAJOR}.{minor}"))
+            .chain(["site-tcl".into()])
     }
 
     pub fn new(folders: Vec<Text>) -> Self {

@@ -25,7 +25,9 @@ pub fn stand_by(interp: Interp) -> Flow {
     interp.create_command("::rpackage::status", move |_| {
         let cache = Obj::list(&words!["used", "0", "folder", "", "reason", reason()]);
         let counts = words!["searches", "0", "evaluated", "0", "replayed", "0", "leftToTcl", ""];
-        interp.reply(&Obj::list(&[&counts[..], &words!["cache", cache, "fallback", reason()]].concat()))
+        interp.reply(&Obj::list(
+            &[&counts[..], &words!["cache", cache, "fallback", reason()]].concat(),
+        ))
     });
     interp.create_command("::rpackage::uninstall", |_| Ok(None));
     for tool in ["doctor", "explain", "list", "lock", "mkindex", "tree"] {

@@ -27,7 +27,10 @@ impl Stock {
     /// Where the commands lie in the body that, in the outline's spelling, begin with `start`.
     pub fn commands(&self, start: &str) -> Vec<Range<usize>> {
         let sites = Outline::of(self.body()).unwrap_or_default().sites.into_iter();
-        sites.filter(|site| site.text.starts_with(start.as_bytes())).map(|site| site.range).collect()
+        sites
+            .filter(|site| site.text.starts_with(start.as_bytes()))
+            .map(|site| site.range)
+            .collect()
     }
 
     /// Passes an outcome on as if `command` of this body had caused it, so that `errorInfo`

@@ -59,11 +59,14 @@ pub fn preload(
     SourceCommand::ALL.iter().find(|command| is_entry(command))?;
 
     let arena = Bump::new();
-    let steps = commands_of(&script.text, &arena)?.iter().map(Step::of).collect::<Option<Vec<_>>>()?;
+    let steps =
+        commands_of(&script.text, &arena)?.iter().map(Step::of).collect::<Option<Vec<_>>>()?;
     for step in steps {
         let is_done = match step {
             Step::Define(words) => interp.call_global(&words).is_ok(),
-            Step::AddModuleFolders(call) => add_module_folders(tcl, packages, &frame, &call).is_some(),
+            Step::AddModuleFolders(call) => {
+                add_module_folders(tcl, packages, &frame, &call).is_some()
+            }
         };
         if !is_done {
             // Tcl then sources the file itself, and makes each of those definitions anew.
@@ -89,7 +92,9 @@ impl Step {
         let arena = Bump::new();
         let is_definition = match Vec::from_iter(words.iter().map(|word| &word[..]))[..] {
             [b"proc", _, _, _] | [b"interp", b"alias", b"", _, b"", _] => true,
-            [b"namespace", b"eval", _, body] => commands_of(body, &arena)?.iter().all(only_declares),
+            [b"namespace", b"eval", _, body] => {
+                commands_of(body, &arena)?.iter().all(only_declares)
+            }
             [b"if", b"![interp issafe]", body] => {
                 let [call] = commands_of(body, &arena)?[..] else { return None };
                 let call = literals(&call)?.into_iter().map(Cow::into_owned);
@@ -114,7 +119,9 @@ fn only_declares(command: &Command) -> bool {
     let words = literals(command).unwrap_or_default();
     matches!(
         Vec::from_iter(words.iter().map(|word| &word[..]))[..],
-        [b"variable" | b"set", _, _] | [b"namespace", b"export", ..] | [b"namespace", b"ensemble", b"create", ..]
+        [b"variable" | b"set", _, _]
+            | [b"namespace", b"export", ..]
+            | [b"namespace", b"ensemble", b"create", ..]
     )
 }
 

@@ -57,7 +57,8 @@ fn install(what: &Install) -> String {
         Install::Again(package) => format!("reinstall {package}"),
         Install::Build(package) => {
             format!(
-                "install a build of {package} that is made for Tcl {MAJOR}.{} on this system", release::minor()
+                "install a build of {package} that is made for Tcl {MAJOR}.{} on this system",
+                release::minor()
             )
         }
         Install::Library(name) if IS_WINDOWS => {

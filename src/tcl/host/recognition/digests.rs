@@ -57,7 +57,8 @@ impl ProcedureText<'_> {
         let all = text![" ", lines.join(&b' '), " "];
         let is_named = |name: &Text| {
             let ends = [" ", "(", "]", "\""];
-            let stands_after = |start| ends.iter().any(|end| find(&all, &text![start, name, end]).is_some());
+            let stands_after =
+                |start| ends.iter().any(|end| find(&all, &text![start, name, end]).is_some());
             contains(name, "::") || [" ", "::", "\""].into_iter().any(stands_after)
         };
         (lines.len() <= MAX_LINES && outline.variables.iter().all(is_named)).then_some(lines)

@@ -74,7 +74,8 @@ impl Outline {
         }
         self.depth += 1;
         let start = self.text.len();
-        let values = Vec::from_iter(command.words.iter().map(|word| word.literal().map(Text::from)));
+        let values =
+            Vec::from_iter(command.words.iter().map(|word| word.literal().map(Text::from)));
         for (position, word) in command.words.iter().enumerate() {
             self.push(if position == 0 { "" } else { " " });
             self.push(if word.expand { "{*}" } else { "" });
@@ -206,7 +207,8 @@ fn role(words: &[Option<Text>], position: usize) -> Role {
     match (name.strip_prefix(b"::").unwrap_or(name), position) {
         (_, 0) => Role::Text,
         (b"if", _) => {
-            let is = |word: &Option<Text>, keyword: &str| word.as_deref() == Some(keyword.as_bytes());
+            let is =
+                |word: &Option<Text>, keyword: &str| word.as_deref() == Some(keyword.as_bytes());
             let branches = forms::branches(&words[1..], is).unwrap_or_default();
             let is_this = |other: &Option<Text>| std::ptr::eq(other, word);
             if branches.iter().any(|branch| is_this(branch.body)) {
