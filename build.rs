@@ -160,7 +160,9 @@ fn major_and_minor(tcl: &Tcl) -> (u32, u32) {
 fn name_evaluator(tcl: &Tcl) -> io::Result<()> {
     let parts = ["codec.rs", "discovery", "release.rs", "resolver", "script", "text.rs", "version"];
     let mut pending = Vec::from(parts.map(|part| Path::new("src").join(part)));
-    pending.iter().for_each(|part| println!("cargo::rerun-if-changed={}", part.display()));
+    for part in pending.iter() {
+        println!("cargo::rerun-if-changed={}", part.display());
+    }
     let mut digest = DefaultHasher::new();
     (tcl.version.starts_with("9."), env::var_os("CARGO_CFG_TARGET_FAMILY")).hash(&mut digest);
     while let Some(path) = pending.pop() {

@@ -60,7 +60,9 @@ impl Source {
                 self.add_tree(path, &step.tree);
             }
             syn::UseTree::Group(group) => {
-                group.items.iter().for_each(|it| self.add_tree(path.clone(), it))
+                for it in &group.items {
+                    self.add_tree(path.clone(), it);
+                }
             }
             syn::UseTree::Name(syn::UseName { ident })
             | syn::UseTree::Rename(syn::UseRename { ident, .. }) => {
@@ -167,7 +169,9 @@ fn entangled(
         imports.iter().find(|(_, targets)| targets.is_empty()).map(|(it, _)| it.clone())
     {
         imports.remove(&leaf);
-        imports.values_mut().for_each(|targets| _ = targets.remove(&leaf));
+        for targets in imports.values_mut() {
+            targets.remove(&leaf);
+        }
     }
     imports
 }
@@ -224,14 +228,14 @@ fn unsafe_code_and_the_system_have_their_places() {
         (&["tcl9)"], &["release"]),
     ];
     for (name, source) in sources() {
-        let (file, code) = (
-            name.join("::"),
-            source.text.split("#[cfg(test)]\nmod tests {").next().unwrap().to_string(),
-        );
+        let file = name.join("::");
+        let code = source.text.split("#[cfg(test)]\nmod tests {").next().unwrap().to_string();
         for (signs, _) in
             rules.iter().filter(|(_, places)| !places.iter().any(|it| is_within(&file, it)))
         {
-            signs.iter().for_each(|sign| assert!(!code.contains(sign), "{file} has {sign}"));
+            for sign in signs.iter() {
+                assert!(!code.contains(sign), "{file} has {sign}");
+            }
         }
     }
 }

@@ -97,12 +97,14 @@ pub unsafe extern "C" fn Rpkg_PkgIfNeededProc(
     // SAFETY: the header's contract. The strings given to `load` outlive its call.
     status(unsafe {
         enter(resolver, |handle, backend| {
-            let (name, version) = (string(name, "name")?, string(version, "version")?);
+            let name = string(name, "name")?;
+            let version = string(version, "version")?;
             let mut offer = Offer::new(&name, Version::parse(&version)?, b"", None);
             let load = load.ok_or_else(|| misuse("the load function is NULL"))?;
             let context = Context::new(handle, data, free_data);
             Rc::make_mut(&mut offer).callback = Some(Rc::new(move |name, version| {
-                let (name, version) = (c_string(name), c_string(version));
+                let name = c_string(name);
+                let version = c_string(version);
                 context.call(|resolver, data| load(resolver, data, name.as_ptr(), version.as_ptr()))
             }));
             backend.offer(offer);
@@ -145,7 +147,8 @@ pub unsafe extern "C" fn Rpkg_PkgUnknownProc(
             let find = find.ok_or_else(|| misuse("the unknown function is NULL"))?;
             let context = Context::new(handle, data, free_data);
             backend.set_unknown(Unknown::Function(Rc::new(move |name, requirements| {
-                let (name, array) = (c_string(name), Strings::new(requirements));
+                let name = c_string(name);
+                let array = Strings::new(requirements);
                 let count = requirements.len() as c_int;
                 context.call(|resolver, data| {
                     find(resolver, data, name.as_ptr(), count, array.as_ptr())

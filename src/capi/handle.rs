@@ -106,7 +106,8 @@ impl Rpkg_Resolver {
 
     /// Keeps a version for the caller for as long as the handle lives.
     pub(super) fn lasting(&self, version: &[u8]) -> *const c_char {
-        let (mut versions, version) = (self.versions.borrow_mut(), c_string(version));
+        let mut versions = self.versions.borrow_mut();
+        let version = c_string(version);
         if !versions.contains(&version) {
             versions.insert(version.clone());
         }

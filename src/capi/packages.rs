@@ -65,7 +65,8 @@ pub unsafe extern "C" fn Rpkg_PkgRequireEx(
     // SAFETY: the header's contract.
     let found = unsafe {
         enter(resolver, |handle, backend| {
-            let (name, version) = (string(name, "name")?, optional_string(version, "version")?);
+            let name = string(name, "name")?;
+            let version = optional_string(version, "version")?;
             Ok(handle.lasting(&require(
                 backend,
                 &request(backend, &name, version, exact)?,
@@ -121,7 +122,8 @@ pub unsafe extern "C" fn Rpkg_PkgPresentEx(
     // SAFETY: the header's contract.
     let found = unsafe {
         enter(resolver, |handle, backend| {
-            let (name, version) = (string(name, "name")?, optional_string(version, "version")?);
+            let name = string(name, "name")?;
+            let version = optional_string(version, "version")?;
             let absent =
                 Fault::from(Error::NotPresent { name: name.clone(), version: version.clone() });
             if backend.provided(&name).is_none() {
@@ -179,7 +181,8 @@ pub unsafe extern "C" fn Rpkg_PkgIfNeeded(
     // SAFETY: the header's contract.
     status(unsafe {
         enter(resolver, |_, backend| {
-            let (name, version) = (string(name, "name")?, string(version, "version")?);
+            let name = string(name, "name")?;
+            let version = string(version, "version")?;
             backend.offer(Offer::new(
                 &name,
                 Version::parse(&version)?,
@@ -201,7 +204,8 @@ pub unsafe extern "C" fn Rpkg_PkgGetIfNeeded(
     // SAFETY: the header's contract.
     let script = unsafe {
         enter(resolver, |handle, backend| {
-            let (name, version) = (string(name, "name")?, string(version, "version")?);
+            let name = string(name, "name")?;
+            let version = string(version, "version")?;
             let database = backend.database().borrow();
             let offer = database.find(&name, &Version::parse(&version)?);
             Ok(handle.answer_one("ifneeded", offer.as_ref().map_or(b"", |offer| &offer.script)))
@@ -311,7 +315,8 @@ pub unsafe extern "C" fn Rpkg_PkgVersions(
     // SAFETY: the header's contract.
     let versions = unsafe {
         enter(resolver, |handle, backend| {
-            let (name, database) = (string(name, "name")?, backend.database().borrow());
+            let name = string(name, "name")?;
+            let database = backend.database().borrow();
             let offers = database.offers(&name);
             let versions: Vec<_> = offers.iter().map(|offer| &offer.version).collect();
             Ok(handle.answer("versions", &versions))
@@ -377,7 +382,8 @@ pub unsafe extern "C" fn Rpkg_PkgVCompare(
     // SAFETY: the header's contract.
     status(unsafe {
         enter(resolver, |_, _| {
-            let (first, second) = (string(first, "version")?, string(second, "version")?);
+            let first = string(first, "version")?;
+            let second = string(second, "version")?;
             store(order, Version::parse(&first)?.cmp(&Version::parse(&second)?) as c_int)
         })
     })
@@ -395,8 +401,8 @@ pub unsafe extern "C" fn Rpkg_PkgVSatisfies(
     // SAFETY: the header's contract.
     status(unsafe {
         enter(resolver, |_, _| {
-            let (version, words) =
-                (string(version, "version")?, strings(count, requirements, "requirement")?);
+            let version = string(version, "version")?;
+            let words = strings(count, requirements, "requirement")?;
             if words.is_empty() {
                 return Err(misuse("there is no requirement"));
             }

@@ -25,7 +25,9 @@ impl LookAhead {
         pending: impl Iterator<Item = &'f Text> + Clone,
     ) {
         let files = &mut evaluator.files;
-        folder.slots[start..].iter().for_each(|slot| _ = files.prefetch_index(folder, slot));
+        for slot in folder.slots[start..].iter() {
+            files.prefetch_index(folder, slot);
+        }
         files.prefetch_folders(pending.clone());
         let later = pending.filter_map(|name| Some((files.listed_lately(name)?, 0)));
         let mut folders = Vec::from_iter([(Rc::clone(folder), start)].into_iter().chain(later));

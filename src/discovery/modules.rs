@@ -36,7 +36,8 @@ impl Module {
     pub fn new(stem: &[u8], file: Text) -> Result<Self, Misnamed> {
         let starts_version = |pair: &[u8]| pair[0] == b'-' && pair[1].is_ascii_digit();
         let dash = stem.windows(2).position(starts_version).ok_or(Misnamed::NoVersion)?;
-        let (name, version) = (&stem[..dash], &stem[dash + 1..]);
+        let name = &stem[..dash];
+        let version = &stem[dash + 1..];
         if !is_module_name(name) {
             return Err(Misnamed::Name(name.to_vec()));
         }

@@ -32,7 +32,8 @@ impl<'h> ReplayWriter<'h> {
     /// Takes in the next slot, which the search passes over.
     pub fn skip(&mut self) {
         if let Some(open) = &mut self.open {
-            (open.length, open.fingerprint) = (open.length + 1, open.fingerprint.then(None));
+            open.length = open.length + 1;
+            open.fingerprint = open.fingerprint.then(None);
         }
     }
 
@@ -54,8 +55,8 @@ impl<'h> ReplayWriter<'h> {
             fingerprint: Fingerprint::new(encodings),
             offers: Text::new(),
         });
-        (open.length, open.fingerprint) =
-            (open.length + 1, open.fingerprint.then(Some(index.digest)));
+        open.length = open.length + 1;
+        open.fingerprint = open.fingerprint.then(Some(index.digest));
         open.offers.extend_from_slice(transcript.offers.bytes());
         if !transcript.is_ordinary() {
             self.close(
@@ -81,7 +82,8 @@ impl<'h> ReplayWriter<'h> {
         offers.shrink_to_fit();
         let offers = Batch::new(offers.into());
         self.registry.offer_batch(&offers);
-        let (questions, effects) = (questions.into(), effects.into());
+        let questions = questions.into();
+        let effects = effects.into();
         let replay = Replay { length, fingerprint, questions, effects, offers, is_private };
         folder.add_replay(start, replay);
     }

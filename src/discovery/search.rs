@@ -30,9 +30,18 @@ pub async fn search(
     folders: Vec<Text>,
 ) -> Result<(), Outcome> {
     environment.memory().borrow_mut().begin_search();
-    let (evaluator, replays) = (Evaluator::new(environment), ReplayWriter::new(environment));
-    let ((look_ahead, indexed), pending) = (Default::default(), folders.clone());
-    let mut walk = PathWalk { environment, host, evaluator, replays, look_ahead, indexed, pending };
+    let evaluator = Evaluator::new(environment);
+    let replays = ReplayWriter::new(environment);
+    let pending = folders.clone();
+    let mut walk = PathWalk {
+        environment,
+        host,
+        evaluator,
+        replays,
+        look_ahead: LookAhead::default(),
+        indexed: HashSet::default(),
+        pending,
+    };
     let flow = walk.folders(folders).await;
     walk.yield_to_host();
     environment.memory().borrow().fill_cache();
@@ -132,7 +141,8 @@ impl<'h, H: SearchHost> PathWalk<'h, H> {
 
     async fn subfolders(&mut self, folder: &Rc<SearchFolder>) -> Result<(), Outcome> {
         self.indexed.reserve(folder.slots.len());
-        let (mut position, mut has_prefetched) = (0, false);
+        let mut position = 0;
+        let mut has_prefetched = false;
         while position < folder.own_position() {
             if !has_prefetched && self.evaluator.files.is_slow() {
                 self.look_ahead.prefetch(
@@ -188,8 +198,8 @@ impl<'h, H: SearchHost> PathWalk<'h, H> {
 
     /// `None`, with nothing done, if this replay does not hold.
     fn redo(&mut self, folder: &SearchFolder, start: usize, replay: &Replay) -> Option<()> {
-        let (mut fingerprint, mut indexes) =
-            (Fingerprint::new(self.evaluator.files.encodings()?), Vec::new());
+        let mut fingerprint = Fingerprint::new(self.evaluator.files.encodings()?);
+        let mut indexes = Vec::new();
         for position in start..start + replay.length {
             let digest = match self.look_in(folder, position, SearchFiles::index_digest) {
                 Found::Nothing => None,
@@ -306,7 +316,8 @@ impl<'h, H: SearchHost> PathWalk<'h, H> {
                 .evaluator
                 .read_sourced(&sourced, Some(file))
                 .unwrap_or(Err(Unread::Unreadable));
-            let (begun, sourced) = (self.begin(&contents, depth + 1), Rc::from(sourced));
+            let begun = self.begin(&contents, depth + 1);
+            let sourced = Rc::from(sourced);
             if let Err(outcome) =
                 Box::pin(self.finish_file(&sourced, contents, begun, depth + 1)).await.check()
             {
@@ -350,9 +361,10 @@ fn queue_new_folders(known: &[Text], current: &[Text], visited: &TextSet, pendin
     if known == current {
         return;
     }
-    let unchanged = match known.len() == current.len() {
-        true => known.iter().zip(current).take_while(|(old, new)| old == new).count(),
-        false => 0,
+    let unchanged = if known.len() == current.len() {
+        known.iter().zip(current).take_while(|(old, new)| old == new).count()
+    } else {
+        0
     };
     let mut queued: TextSet = pending.iter().cloned().collect();
     let is_new = |folder: &&Text| !visited.contains(*folder) && queued.insert((*folder).clone());

@@ -77,7 +77,9 @@ impl LockFile {
         }
         let contents = contents.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(contents);
         let contents = replace(&replace(contents, b"\r\n", b"\n"), b"\r", b"\n");
-        let (mut lock, mut above, mut is_ours) = (Self::default(), Text::new(), false);
+        let mut lock = Self::default();
+        let mut above = Text::new();
+        let mut is_ours = false;
         for (line, text) in (1..).zip(contents.split(|&byte| byte == b'\n')) {
             let fail = |flaw| MalformedLock { line, flaw, is_ours };
             match text.trim_ascii() {

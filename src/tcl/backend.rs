@@ -103,7 +103,8 @@ impl Backend for Parts {
     }
 
     fn set_unknown(&self, handler: Unknown) {
-        let (interp, command) = (self.interp, text![CALLBACKS, "::unknown"]);
+        let interp = self.interp;
+        let command = text![CALLBACKS, "::unknown"];
         let script = match handler {
             Unknown::Script(script) => script,
             Unknown::Function(find) => {

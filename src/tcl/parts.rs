@@ -33,7 +33,8 @@ impl Parts {
         keep_internals(interp, define_more);
         let packages = Packages::take_over(interp).inspect_err(|_| delete_commands(interp))?;
         let tcl = Tcl::new(interp);
-        let (search, autoloader) = (Search::new(&tcl, &packages), Autoloader::new(&tcl, &packages));
+        let search = Search::new(&tcl, &packages);
+        let autoloader = Autoloader::new(&tcl, &packages);
         let parts = Rc::new(Self { interp, tcl, packages, search, autoloader });
         interp.attach(ATTACHMENT, Rc::clone(&parts) as _);
         parts.define_internals(define_more);

@@ -22,7 +22,8 @@ impl RequireHost for Standalone {
     }
 
     async fn run_load_script(&self, offer: &Offer) -> Outcome {
-        let (name, version) = (&*offer.name, offer.version.as_ref());
+        let name = &*offer.name;
+        let version = offer.version.as_ref();
         self.note(match &offer.callback {
             Some(load) => load(name, version),
             None => self.run_script(&offer.script, Some((name, version))),

@@ -248,41 +248,40 @@ impl IndexSlot {
 
 impl SearchFolder {
     fn new(name: &[u8], encoding: Encoding, lister: Lister, slots: Vec<IndexSlot>) -> Self {
-        let (listing, stamp, has_vouching_stamp, listed_in, cached, last_search, positions) =
-            Default::default();
         let name = name.to_vec();
         Self {
             name,
             encoding,
             lister,
-            listing,
-            stamp,
-            has_vouching_stamp,
-            listed_in,
-            cached,
-            last_search,
+            listing: Bytes::default(),
+            stamp: Cell::default(),
+            has_vouching_stamp: Cell::default(),
+            listed_in: Cell::default(),
+            cached: Cell::default(),
+            last_search: Cell::default(),
             slots,
             shared: 0,
             texts: StoredTexts::default(),
-            positions,
+            positions: OnceCell::default(),
         }
     }
 
     /// `None` if Tcl might see other names.
     pub(super) fn from_listing(name: &[u8], listing: Bytes, encoding: Encoding) -> Option<Self> {
-        let (prefix, is_absolute) = (path::child(name, b""), path::is_absolute(name));
+        let prefix = path::child(name, b"");
+        let is_absolute = path::is_absolute(name);
         let native_prefix = encoding.encode(&prefix)?;
         // `glob` keeps the backslashes of a Windows path, and `file dirname` does not.
         let is_respelt = os::IS_WINDOWS && name.contains(&b'\\');
         let tidy_name = path::join(&[name]).filter(|_| is_respelt);
-        let (mut slots, mut file) =
-            (Vec::with_capacity(memchr::memchr_iter(0, &listing).count() + 1), prefix.clone());
+        let mut slots = Vec::with_capacity(memchr::memchr_iter(0, &listing).count() + 1);
+        let mut file = prefix.clone();
         for (entry, kind) in os::entries(&listing).filter(|&(_, kind)| kind != Kind::Other) {
             let subfolder = encoding.decode(entry)?;
             file.truncate(prefix.len());
-            [&subfolder[..], b"/", INDEX_NAME]
-                .iter()
-                .for_each(|piece| file.extend_from_slice(piece));
+            for piece in [&subfolder[..], b"/", INDEX_NAME] {
+                file.extend_from_slice(piece);
+            }
             let is_same =
                 matches!((&subfolder, &native_prefix), (Cow::Borrowed(_), Cow::Borrowed(_)));
             let native = (!is_same).then(|| text![native_prefix, entry, "/", INDEX_NAME]);
@@ -326,7 +325,9 @@ impl SearchFolder {
 
     /// What is in a slot of this folder, if that is known without a look at the disk.
     pub(super) fn known(&self, slot: &IndexSlot, era: Era) -> Option<Contents> {
-        slot.is_known(era).then_some(())?;
+        if !slot.is_known(era) {
+            return None;
+        }
         slot.last_contents().or_else(|| match slot.vouched.get()? {
             Vouched::Absent => Some(Err(Unread::Missing)),
             Vouched::Index { digest, place } => {
@@ -383,7 +384,9 @@ impl SearchFolder {
 
     /// The slot of this file, if the folder has been served from the cache.
     pub(super) fn cached_slot(&self, file: &[u8]) -> Option<&IndexSlot> {
-        (self.has_served_from_cache() && file.starts_with(&self.name)).then_some(())?;
+        if !self.has_served_from_cache() || !file.starts_with(&self.name) {
+            return None;
+        }
         Some(&self.slots[self.position_of(file)?])
     }
 }

@@ -166,7 +166,9 @@ impl Memory {
         for folder in &stale {
             if self.folders.get(&folder.name).is_some_and(|kept| Rc::ptr_eq(kept, folder)) {
                 self.retired.extend(self.folders.remove(&folder.name));
-                self.cache.iter().for_each(|cache| cache.disown(folder));
+                for cache in &self.cache {
+                    cache.disown(folder);
+                }
             }
         }
         stale.is_empty()

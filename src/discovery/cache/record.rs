@@ -40,15 +40,15 @@ impl Label {
 }
 
 pub fn to_bytes(folder: &SearchFolder, native: &NativePath, entry: CacheEntry) -> Text {
-    let (mut head, mut texts, stamp) = (Text::new(), Text::new(), folder.stamp.get());
+    let mut head = Text::new();
+    let mut texts = Text::new();
+    let stamp = folder.stamp.get();
     put_text(&mut head, native);
     let times = [stamp.changed.0, stamp.changed.1, entry.expires].map(|time| time as u64);
     let flags = [stamp.storage.has_lasting_stamps(), entry.is_public].map(u64::from);
-    [stamp.inode, stamp.size]
-        .iter()
-        .chain(&times)
-        .chain(&flags)
-        .for_each(|&number| put_number(&mut head, number));
+    for &number in [stamp.inode, stamp.size].iter().chain(&times).chain(&flags) {
+        put_number(&mut head, number);
+    }
     put_text(&mut head, &folder.listing);
     for slot in &folder.slots {
         match slot.vouched.get().and_then(|_| folder.known(slot, Era::default())) {
@@ -66,9 +66,9 @@ pub fn to_bytes(folder: &SearchFolder, native: &NativePath, entry: CacheEntry) -
         for replay in replays {
             put_number(&mut head, replay.length as u64);
             put_number(&mut head, replay.fingerprint.0);
-            [&replay.questions, &replay.effects, replay.offers.bytes()]
-                .iter()
-                .for_each(|text| put_text(&mut head, text));
+            for text in [&replay.questions, &replay.effects, replay.offers.bytes()] {
+                put_text(&mut head, text);
+            }
         }
     }
     text![MAGIC, (head.len() as u64).to_le_bytes(), digest(&head).to_le_bytes(), head, texts]
@@ -85,10 +85,12 @@ pub fn from_head(
     let checksum = Some(digest(head)).filter(|&checksum| checksum == label.checksum)?;
     let mut cursor = Cursor(head);
     cursor.text().filter(|stored| *stored == &**native)?;
-    let (inode, size) = (cursor.number()?, cursor.number()?);
-    let (changed, expires) =
-        ((cursor.number()? as i64, cursor.number()? as i64), cursor.number()? as i64);
-    let (is_lasting, is_public) = (cursor.number()? > 0, cursor.number()? > 0);
+    let inode = cursor.number()?;
+    let size = cursor.number()?;
+    let changed = (cursor.number()? as i64, cursor.number()? as i64);
+    let expires = cursor.number()? as i64;
+    let is_lasting = cursor.number()? > 0;
+    let is_public = cursor.number()? > 0;
     let next_text = |cursor: &mut Cursor| Some(head.slice_ref(cursor.text()?));
     let next_size = |cursor: &mut Cursor| usize::try_from(cursor.number()?).ok();
 
@@ -104,7 +106,8 @@ pub fn from_head(
     for slot in &folder.slots {
         slot.vouched.set(match cursor.byte()? {
             INDEX => {
-                let (digest, place) = (cursor.number()?, (start, next_size(&mut cursor)?));
+                let digest = cursor.number()?;
+                let place = (start, next_size(&mut cursor)?);
                 start = start.checked_add(place.1)?;
                 Some(Vouched::Index { digest, place })
             }
@@ -144,7 +147,9 @@ mod tests {
             slot.vouched.set(Some(Vouched::of(&slot.update(fetched, Era(1), (0, 0)))));
         }
         for (start, is_private) in [(0, false), (0, false), (1, true)] {
-            let (questions, effects, offers) = ("q".into(), "e".into(), Batch::new("o".into()));
+            let questions = "q".into();
+            let effects = "e".into();
+            let offers = Batch::new("o".into());
             let fingerprint = Fingerprint(5);
             folder.add_replay(
                 start,
@@ -156,7 +161,8 @@ mod tests {
 
     #[test]
     fn a_folder_comes_back_and_any_damage_is_noticed() {
-        let (native, scratch) = (NativePath::new(b"/f"), tempfile::tempdir().unwrap());
+        let native = NativePath::new(b"/f");
+        let scratch = tempfile::tempdir().unwrap();
         let file = scratch.path().join("record").into_os_string().into_encoded_bytes();
         // The record that the folder in these bytes would make.
         let rewritten = |bytes: &[u8], native| {

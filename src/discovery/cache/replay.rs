@@ -77,11 +77,14 @@ impl Replays {
     /// Returns whether there are more public ones than before. That happens only a few times, so
     /// programs that share a cache do not rewrite its records for ever.
     pub(super) fn add(&self, replay: Replay) -> bool {
-        let (mut all, is_private) = (self.0.borrow_mut(), replay.is_private);
+        let mut all = self.0.borrow_mut();
+        let is_private = replay.is_private;
         let limit = if is_private { Self::MAX_PRIVATE } else { Self::MAX_PUBLIC };
         let alike = || (0..all.len()).filter(|&at| all[at].is_private == is_private);
         let oldest = alike().next().filter(|_| alike().count() >= limit);
-        oldest.map(|at| all.remove(at));
+        if let Some(at) = oldest {
+            all.remove(at);
+        }
         all.push(Rc::new(replay));
         !is_private && oldest.is_none()
     }

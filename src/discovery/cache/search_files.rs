@@ -46,7 +46,8 @@ pub struct SearchFiles<'h> {
 impl<'h> SearchFiles<'h> {
     pub fn new(host: &'h dyn Environment) -> Self {
         let mut memory = host.memory().borrow_mut();
-        let (mounts, disk) = (Rc::clone(&memory.mounts), PacedReader::new(Rc::clone(&memory.pace)));
+        let mounts = Rc::clone(&memory.mounts);
+        let disk = PacedReader::new(Rc::clone(&memory.pace));
         Self {
             host,
             encodings: OnceCell::new(),
@@ -145,8 +146,8 @@ impl<'h> SearchFiles<'h> {
         {
             return Some(known);
         }
-        let (shared, known) =
-            (if slot.is_direct { folder.shared } else { 0 }, slot.vouching_stamp());
+        let shared = if slot.is_direct { folder.shared } else { 0 };
+        let known = slot.vouching_stamp();
         let request = ReadRequest { path: slot.native(), kind: ReadKind::File(shared), known };
         let fetched = match folder.lister {
             Lister::Archive(_) if slot.was_missing() => Err(Unread::Missing),
@@ -217,7 +218,9 @@ impl<'h> SearchFiles<'h> {
         }
         for name in queued {
             if let Listed::Folder(folder) = self.list_without_scripts(name) {
-                folder.slots.iter().for_each(|slot| _ = self.prefetch_index(&folder, slot));
+                for slot in &folder.slots {
+                    self.prefetch_index(&folder, slot);
+                }
             }
         }
     }
@@ -287,7 +290,8 @@ impl<'h> SearchFiles<'h> {
         native: &NativePath,
         known: Option<Rc<SearchFolder>>,
     ) -> Result<Rc<SearchFolder>, Unread> {
-        let (cache, encoding) = (self.cache(), self.encodings().ok_or(Unread::Unreadable)?.system);
+        let cache = self.cache();
+        let encoding = self.encodings().ok_or(Unread::Unreadable)?.system;
         let writable_cache =
             cache.as_ref().filter(|cache| path::is_absolute(name) && cache.is_writable());
         let has_expired = |folder: &SearchFolder| {
@@ -337,9 +341,9 @@ impl<'h> SearchFiles<'h> {
         let mut has_prefetched = false;
         for (position, slot) in folder.slots.iter().enumerate() {
             if !has_prefetched && self.is_slow() {
-                folder.slots[position..]
-                    .iter()
-                    .for_each(|slot| _ = self.prefetch_index(folder, slot));
+                for slot in folder.slots[position..].iter() {
+                    self.prefetch_index(folder, slot);
+                }
                 has_prefetched = true;
             }
             if slot.is_direct || self.native_path(&slot.file).is_some() {
@@ -420,7 +424,8 @@ impl<'h> SearchFiles<'h> {
 
     /// The modules in a folder of a mounted file system.
     pub fn mounted_modules(&mut self, folder: &[u8], file_system: FileSystem) -> Vec<Text> {
-        let (memory, generation) = (self.host.memory(), self.mounts.generation());
+        let memory = self.host.memory();
+        let generation = self.mounts.generation();
         let known = memory
             .borrow()
             .archived_modules

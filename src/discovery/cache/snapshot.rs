@@ -42,7 +42,8 @@ impl Snapshot {
     /// Has the cache vouch for what it can in a folder whose slots have all just been read. Does
     /// nothing if any of it has not settled.
     pub fn take(&self, folder: &SearchFolder) -> Option<()> {
-        let (stamp, native) = (folder.stamp.get(), &folder.slots.last()?.native()[..folder.shared]);
+        let stamp = folder.stamp.get();
+        let native = &folder.slots.last()?.native()[..folder.shared];
         let is_public = stamp.is_public && os::is_reachable_by_all(native);
         let mut entry = CacheEntry { is_public, expires: i64::MAX, record: RecordState::Unwritten };
         let verdicts = folder.slots.iter().map(|slot| self.judge(folder, slot, &mut entry));

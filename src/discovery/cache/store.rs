@@ -70,8 +70,14 @@ impl Cache {
             Some(_) => OnceCell::new(),
             None => Some("the user has no home folder for it".into()).into(),
         };
-        let (unwritten, unserved, hits, misses) = Default::default();
-        Self { folder: found.unwrap_or_default(), objection, unwritten, unserved, hits, misses }
+        Self {
+            folder: found.unwrap_or_default(),
+            objection,
+            unwritten: RefCell::default(),
+            unserved: RefCell::default(),
+            hits: Cell::default(),
+            misses: Cell::default(),
+        }
     }
 
     pub fn folder(&self) -> &[u8] {
@@ -135,9 +141,12 @@ impl Cache {
 
     /// Returns the checksum of the record, if it has been written.
     pub(super) fn store(&self, folder: &SearchFolder) -> Option<u64> {
-        let (native, entry) = (folder.encoding.encode_path(&folder.name)?, folder.cached.get()?);
+        let native = folder.encoding.encode_path(&folder.name)?;
+        let entry = folder.cached.get()?;
         let bytes = record::to_bytes(folder, &native, entry);
-        (bytes.len() as u64 <= MAX_CACHE_BYTES / 2).then_some(())?;
+        if bytes.len() as u64 > MAX_CACHE_BYTES / 2 {
+            return None;
+        }
         if let Err(error) = os::publish(&self.file_for(&native), &bytes, entry.is_public) {
             self.unwritten.replace(Some(os::reason(&error)));
             return None;
@@ -158,7 +167,8 @@ impl Cache {
     fn trim(&self) {
         let mut files = os::files_in(&self.folder).unwrap_or_default();
         files.sort_by_key(|file| std::cmp::Reverse(file.stamp.changed));
-        let (now, mut kept) = (os::unix_time(), Usage { records: 0, bytes: 0 });
+        let now = os::unix_time();
+        let mut kept = Usage { records: 0, bytes: 0 };
         for file in files {
             if is_record(&file) {
                 kept = Usage { records: kept.records + 1, bytes: kept.bytes + file.stamp.size };
@@ -233,7 +243,8 @@ impl Cache {
 
     /// Whether searches have been served, and a few words on why.
     pub fn account(&self) -> (bool, String) {
-        let (hits, misses) = (self.hits.get(), self.misses.get());
+        let hits = self.hits.get();
+        let misses = self.misses.get();
         let reason = match (self.objection(), self.unwritten()) {
             (Some(objection), _) => format!("{} is not used: {objection}", lossy(&self.folder)),
             (None, Some(why)) => format!(

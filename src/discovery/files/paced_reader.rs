@@ -96,7 +96,9 @@ impl PacedReader {
     /// Leaves no thread and no descriptor for a script to meet.
     pub fn pause(&mut self) {
         self.reader.close_all();
-        self.ahead.iter_mut().for_each(ReadAhead::pause);
+        if let Some(ahead) = &mut self.ahead {
+            ahead.pause();
+        }
         self.is_idle = true;
     }
 }

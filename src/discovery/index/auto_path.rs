@@ -55,7 +55,9 @@ impl<'a> Run<'a, '_> {
             && is_pure(folder)
             && asks_if_absent(condition, variable, folder.source)
             && parser.next_command().ok()?.is_none();
-        is_usual.then_some(())?;
+        if !is_usual {
+            return None;
+        }
         self.state.spend(COMMAND_COST).ok()?;
         let folder = self.word(folder).ok()?;
         self.state.put_on_path(folder)?;

@@ -175,8 +175,9 @@ impl<'a> Run<'a, '_> {
 
     /// The host answers for the global namespace, and without what is yet to be defined.
     fn ask_about_names(&mut self, words: &[&[u8]]) -> Option<&'a [u8]> {
-        (self.state.definitions.is_empty() && self.state.variables.namespace().is_empty())
-            .then_some(())?;
+        if !self.state.definitions.is_empty() || !self.state.variables.namespace().is_empty() {
+            return None;
+        }
         self.ask(IndexQuestion::Query, words)
     }
 
@@ -237,7 +238,9 @@ impl<'a> Run<'a, '_> {
         if before != self.state.last_list {
             self.state.last_list = list::join(&self.elements(before)?);
         }
-        additions.iter().for_each(|element| list::append(&mut self.state.last_list, element));
+        for element in additions.iter() {
+            list::append(&mut self.state.last_list, element);
+        }
         self.store(name, self.copy(&self.state.last_list))
     }
 

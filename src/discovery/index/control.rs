@@ -28,11 +28,13 @@ impl<'a> Run<'a, '_> {
         list: &'a [u8],
         body: &'a [u8],
     ) -> Evaluated<&'a [u8]> {
-        let (names, values) = (self.elements(names)?, self.elements(list)?);
+        let names = self.elements(names)?;
+        let values = self.elements(list)?;
         if names.is_empty() {
             return Err(UNKNOWN);
         }
-        let (mut parser, mut commands) = (Parser::new(body, self.arena), Vec::new());
+        let mut parser = Parser::new(body, self.arena);
+        let mut commands = Vec::new();
         while let Some(command) = parser.next_command()? {
             commands.push(command);
         }
@@ -141,7 +143,8 @@ impl<'a> Run<'a, '_> {
         body: &'a [u8],
         arguments: &[&'a [u8]],
     ) -> Evaluated<&'a [u8]> {
-        let (parameters, mut arguments) = (self.parameters(parameters)?, arguments.iter().copied());
+        let parameters = self.parameters(parameters)?;
+        let mut arguments = arguments.iter().copied();
         let mut locals = TextMap::default();
         for (position, &(name, default)) in parameters.iter().enumerate() {
             let value = match name {

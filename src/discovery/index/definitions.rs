@@ -262,9 +262,9 @@ impl<'a> Run<'a, '_> {
     }
 
     pub(super) fn variable_command(&mut self, arguments: &[&'a [u8]]) -> Evaluated<&'a [u8]> {
-        arguments
-            .chunks(2)
-            .try_for_each(|pair| self.state.declare(pair[0], pair.get(1).copied()))?;
+        for pair in arguments.chunks(2) {
+            self.state.declare(pair[0], pair.get(1).copied())?;
+        }
         if arguments.is_empty() { Err(UNKNOWN) } else { Ok(b"") }
     }
 
@@ -274,7 +274,9 @@ impl<'a> Run<'a, '_> {
         }
         // Outside a procedure it does nothing.
         if !self.state.variables.is_in_namespace_eval() {
-            names.iter().try_for_each(|name| self.state.link(text!["::", name]))?;
+            for name in names {
+                self.state.link(text!["::", name])?;
+            }
         }
         Ok(b"")
     }

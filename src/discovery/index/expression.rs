@@ -140,11 +140,10 @@ impl<'a> Expression<'_, 'a, '_> {
             let mut parser = Parser::new(self.rest, self.run.arena);
             let word = parser.operand()?;
             self.rest = parser.rest();
-            return match live {
-                _ if word.source == b"$" => Err(UNKNOWN),
-                true => self.run.word(&word),
-                false => Ok(b""),
-            };
+            if word.source == b"$" {
+                return Err(UNKNOWN);
+            }
+            return if live { self.run.word(&word) } else { Ok(b"") };
         }
         let in_literal = |byte: &&u8| byte.is_ascii_alphanumeric() || b"._-".contains(byte);
         let literal;

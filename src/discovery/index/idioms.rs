@@ -39,7 +39,8 @@ impl Run<'_, '_> {
     /// Evaluates the idioms that `rest` starts with, and says whether there were any. Their
     /// result is empty.
     pub(super) fn idioms(&mut self, rest: &mut &[u8]) -> Evaluated<bool> {
-        let (mut any, mut load_script) = (false, None);
+        let mut any = false;
+        let mut load_script = None;
         loop {
             *rest = script::skip_to_command(rest);
             let after = match rest.first() {
@@ -54,7 +55,8 @@ impl Run<'_, '_> {
             let made = load_script.as_ref().map_or(0, |script| script.text.len());
             self.state.spend(COMMAND_COST + 4 * made)?;
             self.check_memory()?;
-            (any, *rest) = (true, after);
+            any = true;
+            *rest = after;
         }
     }
 
@@ -122,7 +124,9 @@ impl Run<'_, '_> {
         let have = self.package_question(&[b"provide", b"Tcl"])?;
         let mut words = vec![&b"vsatisfies"[..], have];
         words.extend(requirements.split(|&byte| byte == b' '));
-        (self.package_question(&words)? == b"1").then_some(())?;
+        if self.package_question(&words)? != b"1" {
+            return None;
+        }
         // Its question then stays in the transcript for the rest of the search.
         let is_usual = self.state.definitions.is_empty() && self.state.transcript.has_room();
         if is_usual && self.state.passed_guards.len() < MAX_USUAL {

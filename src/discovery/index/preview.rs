@@ -27,13 +27,16 @@ impl Evaluator<'_> {
             Ok(this.variables.changed.get(AUTO_PATH).and_then(|change| change.value.clone()))
         });
         let folders = path.flatten().and_then(|path| list::split_owned(&path));
-        folders.iter().flatten().rev().for_each(|folder| self.files.prefetch_new_folder(folder));
+        for folder in folders.iter().flatten().rev() {
+            self.files.prefetch_new_folder(folder);
+        }
         std::mem::take(&mut self.has_prefetched)
     }
 
     pub fn prefetch_for_replay(&mut self, replay: &Replay) {
         self.prefetch_replayed_files(replay);
-        let (mut effects, mut words) = (Cursor(&replay.effects), Vec::new());
+        let mut effects = Cursor(&replay.effects);
+        let mut words = Vec::new();
         while effects.texts(&mut words).is_some() {
             if let [PUT_ON_PATH, folder] = words[..] {
                 self.files.prefetch_new_folder(folder);

@@ -197,7 +197,9 @@ impl<'h> Evaluator<'h> {
                 let sourced_by = by.first().map(|&by| Rc::from(by)).or(index);
                 self.transcript.files.push(EvaluatedFile { path: Rc::from(*file), sourced_by });
             }
-            (answer == recorded).then_some(())?;
+            if answer != recorded {
+                return None;
+            }
 
             if question.is_about_tcl(words) && self.facts.len() < MAX_USUAL {
                 self.facts.push(entry.to_vec());
@@ -278,7 +280,9 @@ impl<'h> Evaluator<'h> {
     }
 
     fn ask_about_file(&mut self, subcommand: &[u8], name: &[u8]) -> Option<Text> {
-        self.is_safe_to_ask_about(name).then_some(())?;
+        if !self.is_safe_to_ask_about(name) {
+            return None;
+        }
         // Tcl would resolve each link of the path first, if it has a virtual file system.
         let is_plain = !os::IS_WINDOWS
             && !path::climbs(name)
@@ -300,7 +304,9 @@ impl<'h> Evaluator<'h> {
         let sample = Text::from_iter(
             pattern.iter().map(|&byte| if b"*?".contains(&byte) { b'x' } else { byte }),
         );
-        (is_plain && self.is_safe_to_ask_about(&sample)).then_some(())?;
+        if !is_plain || !self.is_safe_to_ask_about(&sample) {
+            return None;
+        }
         match self.glob_indexes(pattern) {
             Some(files) => Some(list::join(&files)),
             None => self.host.query(&[b"glob", b"-nocomplain", pattern]),
@@ -312,7 +318,8 @@ impl<'h> Evaluator<'h> {
         let mut folder = pattern.strip_suffix(INDEX_NAME)?.strip_suffix(b"/*/")?;
         let mut depth = 0;
         while let Some(parent) = folder.strip_suffix(b"/*") {
-            (folder, depth) = (parent, depth + 1);
+            folder = parent;
+            depth = depth + 1;
         }
         let is_literal = !folder.iter().any(|byte| b"*?[]}\\".contains(byte));
         if !is_literal || path::climbs(folder) || path::join(&[pattern])? != pattern {
@@ -329,7 +336,9 @@ impl<'h> Evaluator<'h> {
         };
         let mut files = Vec::new();
         // The host lists only the subfolders that have an index.
-        (folder.lister == Lister::Disk).then_some(())?;
+        if folder.lister != Lister::Disk {
+            return None;
+        }
         for (position, slot) in folder.slots[..folder.own_position()].iter().enumerate() {
             self.spend(FILE_COST).ok().filter(|()| !slot.file.contains(&b'~'))?;
             if let Some(depth) = depth.checked_sub(1) {
@@ -360,7 +369,8 @@ fn for_each_question(
     questions: &[u8],
     mut visit: impl FnMut(Recorded) -> Option<()>,
 ) -> Option<()> {
-    let (mut rest, mut words) = (Cursor(questions), Vec::new());
+    let mut rest = Cursor(questions);
+    let mut words = Vec::new();
     while let start @ [tag, ..] = rest.0 {
         let question = IndexQuestion::ALL.into_iter().find(|&question| question as u8 == *tag)?;
         rest.byte()?;

@@ -69,14 +69,16 @@ impl<'a> Run<'a, '_> {
     pub(super) fn script(&mut self, script: &'a [u8]) -> Evaluated<&'a [u8]> {
         self.state.spend(COMMAND_COST + script.len())?;
         self.nested(|this| {
-            let (mut rest, mut result) = (script, &b""[..]);
+            let mut rest = script;
+            let mut result = &b""[..];
             loop {
                 if this.idioms(&mut rest)? {
                     result = b"";
                 }
                 let mut parser = Parser::new(rest, this.arena);
                 let Some(command) = parser.next_command()? else { return Ok(result) };
-                (result, rest) = (this.command(&command)?, parser.rest());
+                result = this.command(&command)?;
+                rest = parser.rest();
             }
         })
     }

@@ -85,7 +85,8 @@ fn a_replay_holds_only_while_its_answers_do() {
     assert!(
         replay.is_private && !evaluate(&tcl, "set seen [package provide q]").unwrap().is_private
     );
-    let (index, mut evaluator) = (b"/d/pkgIndex.tcl"[..].into(), Evaluator::new(&tcl));
+    let index = b"/d/pkgIndex.tcl"[..].into();
+    let mut evaluator = Evaluator::new(&tcl);
     evaluator.redo(&index, &replay).unwrap();
     evaluator.commit(false, |_| {});
     assert_eq!(evaluator.value_of(b"seen"), Some(Text::new()));

@@ -40,7 +40,8 @@ impl Evaluator<'_> {
         may_pause: bool,
     ) -> Result<Progress, Refusal> {
         let sourcing = if may_pause { SourceMode::PauseIfNeeded } else { SourceMode::Inline };
-        let (mut progress, mut refusal) = (Progress::Finished, Refusal::Encoding);
+        let mut progress = Progress::Finished;
+        let mut refusal = Refusal::Encoding;
         let evaluated = self.transaction(None, |this| {
             this.within_file(file, encoding, |this, script| {
                 let evaluated = this.rehearsed(script, sourcing).map(|reached| progress = reached);
@@ -113,7 +114,9 @@ impl Evaluator<'_> {
                 }
             }
         }
-        self.definitions.iter().for_each(|definition| put_texts(effects, &definition.words()));
+        for definition in &self.definitions {
+            put_texts(effects, &definition.words());
+        }
         !self.variables.has_changes() || matches!(self.variable(b"dir"), Variable::Scalar(_))
     }
 
@@ -124,7 +127,8 @@ impl Evaluator<'_> {
             this.transcript.files.push(EvaluatedFile { path: Rc::clone(index), sourced_by: None });
             this.transcript.is_private = replay.is_private;
             this.has_same_answers(&replay.questions).ok_or(UNKNOWN)?;
-            let (mut effects, mut words) = (Cursor(&replay.effects), Vec::new());
+            let mut effects = Cursor(&replay.effects);
+            let mut words = Vec::new();
             while effects.texts(&mut words).is_some() {
                 match words[..] {
                     [b"set", name, value] => this.change(name, Some(value.to_vec())),
@@ -149,11 +153,13 @@ impl Evaluator<'_> {
 
     /// Makes the variables and definitions final, and names each file that took part. The offers are
     /// the caller's to take from the transcript. `is_public` says whether every user may read the index.
-    pub fn commit(&mut self, is_public: bool, evaluated: impl FnMut(EvaluatedFile)) {
+    pub fn commit(&mut self, is_public: bool, mut evaluated: impl FnMut(EvaluatedFile)) {
         self.variables.commit();
         self.write_back_path();
         self.make_definitions(is_public && !self.transcript.is_private);
-        self.transcript.files.drain(..).for_each(evaluated);
+        for file in self.transcript.files.drain(..) {
+            evaluated(file);
+        }
     }
 
     /// The elements of `auto_index` that the body of a `tclIndex` sets, if it does nothing else.
@@ -209,14 +215,15 @@ impl Evaluator<'_> {
         self.has_extended_path = false;
         self.transcript.clear();
         self.files.encodings().ok_or(Decline::NeedsTcl)?;
-        (self.file, self.work) = (file.map(Rc::from), 0);
+        self.file = file.map(Rc::from);
+        self.work = 0;
         let start = self.checkpoint();
         Ok(run(self).inspect_err(|_| self.roll_back(&start))?)
     }
 
     pub(super) fn checkpoint(&self) -> Checkpoint {
-        let (offers, evaluated) =
-            (self.transcript.offers.bytes().len(), self.transcript.files.len());
+        let offers = self.transcript.offers.bytes().len();
+        let evaluated = self.transcript.files.len();
         Checkpoint {
             variables: self.variables.checkpoint(),
             definitions: self.definitions.len(),
@@ -271,7 +278,8 @@ impl Evaluator<'_> {
             return Ok(None);
         }
         self.with_arena(|state, arena| {
-            let (start, mut parser) = (rest.as_ptr().addr(), Parser::new(rest, arena));
+            let start = rest.as_ptr().addr();
+            let mut parser = Parser::new(rest, arena);
             let parsed = parser.next_command();
             *rest = &rest[rest.len() - parser.rest().len()..];
             match parsed {

@@ -68,7 +68,8 @@ impl<'a> Run<'a, '_> {
             return Err(UNKNOWN);
         }
         self.state.spend(text.len().saturating_mul(keys.iter().map(|key| key.len()).sum()))?;
-        let (mut mapped, mut rest) = (Text::new(), text);
+        let mut mapped = Text::new();
+        let mut rest = text;
         while !rest.is_empty() {
             let pair =
                 pairs.chunks(2).find(|pair| !pair[0].is_empty() && rest.starts_with(pair[0]));
@@ -105,7 +106,9 @@ fn split(text: &[u8], separators: &[u8]) -> Option<Text> {
 
 /// For templates with only `%s` and `%%`.
 fn format(template: &[u8], values: &[&[u8]]) -> Option<Text> {
-    let (mut formatted, mut bytes, mut values) = (Text::new(), template.iter(), values.iter());
+    let mut formatted = Text::new();
+    let mut bytes = template.iter();
+    let mut values = values.iter();
     while let Some(&byte) = bytes.next() {
         match (byte, if byte == b'%' { bytes.next() } else { None }) {
             (b'%', Some(b's')) => formatted.extend_from_slice(values.next()?),
@@ -123,7 +126,8 @@ pub(super) fn matches(pattern: &[u8], text: &[u8]) -> Option<bool> {
         return None;
     }
     let mut pieces = pattern.split(|&byte| byte == b'*');
-    let (first, last) = (pieces.next()?, pieces.next_back());
+    let first = pieces.next()?;
+    let last = pieces.next_back();
     let Some(last) = last else { return Some(first == text) };
     let middle = text.strip_prefix(first).and_then(|rest| rest.strip_suffix(last));
     Some(

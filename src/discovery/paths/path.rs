@@ -48,7 +48,8 @@ pub fn join<T: AsRef<[u8]>>(parts: &[T]) -> Option<Text> {
     let Some(start) = parts.iter().rposition(|part| within_zipfs(part.as_ref()).is_some()) else {
         return join_ordinary(parts);
     };
-    let (first, later) = (parts[start].as_ref(), parts[start + 1..].iter().map(AsRef::as_ref));
+    let first = parts[start].as_ref();
+    let later = parts[start + 1..].iter().map(AsRef::as_ref);
     let is_plain = !later.clone().any(is_absolute) && (start == 0 || !first.ends_with(b"/"));
     let parts = Vec::from_iter(within_zipfs(first).into_iter().chain(later));
     Some(text![ZIPFS, join_ordinary(&parts).filter(|_| is_plain)?])

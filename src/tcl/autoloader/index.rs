@@ -52,7 +52,9 @@ fn join(frame: &Frame, folder: &[u8], name: &[u8]) -> Text {
 impl Call {
     /// `None` if the index is not an ordinary one.
     fn read_in_rust(&self, evaluator: &mut Evaluator, folder: &[u8]) -> Option<()> {
-        self.tcl.builtins.replaced("", tcl_index::READ_WITH).is_none().then_some(())?;
+        if self.tcl.builtins.replaced("", tcl_index::READ_WITH).is_some() {
+            return None;
+        }
         let variant = self.stock.variant;
         let entries = tcl_index::read(
             evaluator,

@@ -101,7 +101,8 @@ impl Call {
     }
 
     fn blame_entry(&self, outcome: Outcome, pass: usize) -> Outcome {
-        let (body, entries) = (self.stock.body(), self.stock.commands(&self.entry_command()));
+        let body = self.stock.body();
+        let entries = self.stock.commands(&self.entry_command());
         let loops = self.stock.commands("foreach name ");
         // Where both passes share one loop body, it is not compiled inline and has its own frame.
         if let (Outcome::ERROR, [entry], [first, _]) = (outcome, &entries[..], &loops[..]) {

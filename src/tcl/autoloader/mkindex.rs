@@ -84,7 +84,8 @@ impl Call {
     /// `None` leaves the file to Tcl's parser.
     fn entries(&self, file: &[u8]) -> Option<Text> {
         let variant = |origin| Some(self.tcl.library.last_stock(origin)?.variant);
-        let (reader, writer) = (variant(origin::PARSER_READER)?, variant(origin::PARSER_WRITER)?);
+        let reader = variant(origin::PARSER_READER)?;
+        let writer = variant(origin::PARSER_WRITER)?;
         let encoding =
             if reader.names_utf8 { "utf-8".into() } else { self.interp.system_encoding() };
         let contents = Disk(self.interp).read(file).ok()?;

@@ -74,9 +74,12 @@ pub struct Autoloader {
 
 impl Autoloader {
     pub fn new(tcl: &Rc<Tcl>, packages: &Rc<Packages>) -> Rc<Self> {
-        let (memory, is_on) = Default::default();
-        let autoloader =
-            Rc::new(Self { tcl: Rc::clone(tcl), packages: Rc::clone(packages), memory, is_on });
+        let autoloader = Rc::new(Self {
+            tcl: Rc::clone(tcl),
+            packages: Rc::clone(packages),
+            memory: Rc::default(),
+            is_on: Cell::default(),
+        });
         tcl.after_autoload(&autoloader, Self::refresh);
         autoloader
     }
@@ -96,8 +99,9 @@ impl Autoloader {
 
     pub fn define_internals(&self) {
         for procedure in PROCEDURES.iter().filter(|_| self.is_on()) {
-            let (tcl, packages, memory) =
-                (Rc::clone(&self.tcl), Rc::clone(&self.packages), Rc::clone(&self.memory));
+            let tcl = Rc::clone(&self.tcl);
+            let packages = Rc::clone(&self.packages);
+            let memory = Rc::clone(&self.memory);
             self.tcl.interp.create_command(internal(procedure.origin.name), move |_| {
                 let interp = tcl.interp;
                 interp.refuse_if_safe(procedure.origin.name)?;
@@ -106,8 +110,9 @@ impl Autoloader {
                         interp.raise("Tcl has not defined this procedure", &["RPACKAGE", "USAGE"])
                     );
                 };
-                let (tcl, packages, memory) =
-                    (Rc::clone(&tcl), Rc::clone(&packages), Rc::clone(&memory));
+                let tcl = Rc::clone(&tcl);
+                let packages = Rc::clone(&packages);
+                let memory = Rc::clone(&memory);
                 let call = Call { interp, tcl, packages, memory, stock };
                 later(async move {
                     (procedure.body)(&call).await.map(|result| call.interp.set_result(&result))
@@ -121,7 +126,9 @@ impl Autoloader {
         let stock = PROCEDURES
             .iter()
             .filter(|procedure| self.is_on() && self.tcl.library.stock(procedure.origin).is_some());
-        stock.for_each(|procedure| procedure.redefine(&self.tcl, true));
+        for procedure in stock {
+            procedure.redefine(&self.tcl, true);
+        }
     }
 
     pub fn disable(&self) {
@@ -131,7 +138,9 @@ impl Autoloader {
         let ours = PROCEDURES
             .iter()
             .filter(|procedure| self.tcl.library.has_body(procedure.origin, &procedure.our_body()));
-        ours.for_each(|procedure| procedure.redefine(&self.tcl, false));
+        for procedure in ours {
+            procedure.redefine(&self.tcl, false);
+        }
         restore_renamed(&self.tcl);
     }
 }

@@ -12,7 +12,9 @@ use crate::text::text;
 const FILE_QUESTIONS: Commands = &[("file", &["executable", "isdirectory", "join"])];
 
 pub async fn auto_execok(call: &Call) -> Flow<Obj> {
-    let (interp, cache, name) = (call.interp, Obj::new("auto_execs"), call.argument("name"));
+    let interp = call.interp;
+    let cache = Obj::new("auto_execs");
+    let name = call.argument("name");
     if let Some(known) = interp.element(&cache, Some(&name)) {
         return Ok(known);
     }

@@ -12,7 +12,8 @@ const PENDING: &str = "::tcl::UnknownPending";
 const RERUN: &str = "uplevel 1 $args";
 
 pub async fn unknown(call: &Call) -> Flow<Obj> {
-    let (interp, command) = (call.interp, call.argument("args"));
+    let interp = call.interp;
+    let command = call.argument("args");
     let words = command.elements().unwrap_or_default();
     let name = words.first().cloned().unwrap_or_else(|| Obj::new(""));
     let last_error =
@@ -40,7 +41,8 @@ pub async fn unknown(call: &Call) -> Flow<Obj> {
 
 impl Call {
     async fn autoload(&self, name: &Obj) -> Flow<bool> {
-        let (interp, pending) = (self.interp, Obj::new(PENDING));
+        let interp = self.interp;
+        let pending = Obj::new(PENDING);
         if interp.element(&pending, Some(name)).is_some() {
             let message =
                 text!["self-referential recursion in \"unknown\" for command \"", name, "\""];
@@ -84,9 +86,11 @@ impl Call {
         if interp.is_unwinding() {
             return interp.pass_on(outcome);
         }
-        let (message, options) = (interp.result(), interp.options(outcome));
+        let message = interp.result();
+        let options = interp.options(outcome);
         let detail = |key: &str| options.get(key).map(Obj::to_text).unwrap_or_default();
-        let (info, code) = (detail("-errorinfo"), detail("-errorcode"));
+        let info = detail("-errorinfo");
+        let code = detail("-errorcode");
         match traceback::trim(&info, message.bytes(), command.bytes(), RERUN.as_bytes()) {
             Trimmed::Nothing => {
                 interp.reset_result();
@@ -161,8 +165,9 @@ impl Call {
     }
 
     async fn run_for_prompt(&self, script: &[u8]) -> Outcome {
-        let (interp, [result, options]) =
-            (self.interp, ["::tcl::UnknownResult", "::tcl::UnknownOptions"]);
+        let interp = self.interp;
+        let result = "::tcl::UnknownResult";
+        let options = "::tcl::UnknownOptions";
         let caught = Obj::list(&words!["::catch", script, result, options]);
         if let Err(outcome) =
             interp.invoke(&[Obj::new("uplevel"), Obj::integer(1), caught]).await.check()

@@ -142,6 +142,8 @@ fn cause_of_death(parts: &Parts, traceback: &str) -> Option<String> {
     }
     let mut page = Page::new(os::wants_colour(&std::io::stderr()));
     let explanation = tools::explain(&ToolHost(parts), &failure.request).ok()?;
-    report::errors(&explanation).iter().for_each(|it| page.finding(it));
+    for it in report::errors(&explanation).iter() {
+        page.finding(it);
+    }
     Some(page.text).filter(|text| !text.is_empty())
 }

@@ -76,11 +76,14 @@ pub fn settings(parts: &Parts) -> Vec<Obj> {
 
 /// Gives a child its parent's settings, but for those that reach the disk if it is safe.
 pub fn pass_on(parent: &Parts, child: &Parts) -> Flow {
-    let settings: &[Setting] = match child.interp.is_safe() {
-        true => &[DIALECT, CHILDREN],
-        false => &[DIALECT, CHILDREN, AUTOLOAD, BYPASS, CACHE],
+    let settings: &[Setting] = if child.interp.is_safe() {
+        &[DIALECT, CHILDREN]
+    } else {
+        &[DIALECT, CHILDREN, AUTOLOAD, BYPASS, CACHE]
     };
-    settings.iter().try_for_each(|setting| (setting.set)(child, &(setting.get)(parent)))?;
+    for setting in settings {
+        (setting.set)(child, &(setting.get)(parent))?;
+    }
     // The pins themselves, since the file may have changed or be out of the child's reach.
     let pins = parent.packages.database.borrow().pins.clone();
     child.packages.pin(pins)
@@ -92,16 +95,18 @@ fn flag(value: bool) -> Obj {
 
 /// A flag that a safe interpreter may only turn off.
 fn trusted_flag(parts: &Parts, name: &str, value: &Obj) -> Flow<bool> {
-    match parts.interp.boolean(value)? {
-        true => parts.interp.refuse_if_safe(name).map(|()| true),
-        false => Ok(false),
+    if parts.interp.boolean(value)? {
+        parts.interp.refuse_if_safe(name).map(|()| true)
+    } else {
+        Ok(false)
     }
 }
 
 fn set_autoload(parts: &Parts, value: &Obj) -> Flow {
-    match trusted_flag(parts, AUTOLOAD.name, value)? {
-        true => parts.autoloader.enable(),
-        false => parts.autoloader.disable(),
+    if trusted_flag(parts, AUTOLOAD.name, value)? {
+        parts.autoloader.enable()
+    } else {
+        parts.autoloader.disable()
     }
     Ok(())
 }

@@ -14,7 +14,9 @@ pub fn learn(parts: &Rc<Parts>, words: &[Obj]) -> Reply {
     let [_, table, release] = words else {
         return Err(interp.wrong_arguments(&words[..1], c"table release"));
     };
-    let (table, release, mut rows) = (lossy(table.bytes()), lossy(release.bytes()), Vec::new());
+    let table = lossy(table.bytes());
+    let release = lossy(release.bytes());
+    let mut rows = Vec::new();
     for &origin in origin::ALL {
         interp.query(&words!["::auto_load", origin.command()]);
         if let Some((entries, news)) = parts.tcl.library.learn(origin, &table, &release) {

@@ -16,8 +16,8 @@ pub fn status(parts: &Rc<Parts>, words: &[Obj]) -> Reply {
     let folder =
         cache.map(|cache| Disk(parts.interp).decode_name(cache.folder())).unwrap_or_default();
     let cache = words!["used", u8::from(is_used).to_string(), "folder", folder, "reason", reason];
-    let (fallback, statistics) =
-        (parts.search.fallback().unwrap_or_default(), parts.search.statistics.borrow());
+    let fallback = parts.search.fallback().unwrap_or_default();
+    let statistics = parts.search.statistics.borrow();
     let row = |file: &[u8], line: usize, reason: &str| {
         Obj::list(&words!["file", file, "line", line.to_string(), "reason", reason])
     };

@@ -34,7 +34,8 @@ impl Files for ToolHost<'_> {
 
 impl Workspace for ToolHost<'_> {
     fn call(&self, words: &[&[u8]]) -> Result<Text, Fault> {
-        let (interp, words) = (self.0.interp, words.iter().map(Obj::new).collect::<Vec<_>>());
+        let interp = self.0.interp;
+        let words = words.iter().map(Obj::new).collect::<Vec<_>>();
         interp.capture(|| interp.call(&words)).map(|result| result.to_text())
     }
 
@@ -60,7 +61,8 @@ impl cli::Tclsh for ToolHost<'_> {
 }
 
 fn survey(parts: &Parts, extra: &ExtraFolders) -> Flow<Survey> {
-    let (interp, packages) = (parts.interp, &parts.packages);
+    let interp = parts.interp;
+    let packages = &parts.packages;
     let mut module_path = extra.module_path.clone();
     let own_modules = interp.query_list(&words!["::tcl::tm::path", "list"]);
     module_path
@@ -87,7 +89,8 @@ fn survey(parts: &Parts, extra: &ExtraFolders) -> Flow<Survey> {
     let stale_in_cache = stale.collect();
     let module_handler = parts.tcl.library.last_stock(MODULES.origin);
     let library_path = interp.variable("::env(TCLLIBPATH)").map(|value| value.to_text());
-    let (database, handler) = (packages.database.borrow(), packages.handler.borrow());
+    let database = packages.database.borrow();
+    let handler = packages.handler.borrow();
     Ok(Survey {
         search,
         module_path,

@@ -75,7 +75,9 @@ pub fn lock(parts: &Rc<Parts>, words: &[Obj]) -> Reply {
 }
 
 pub fn mkindex(parts: &Rc<Parts>, words: &[Obj]) -> Reply {
-    let (interp, mut flags, mut rest) = (parts.interp, Flags::default(), &words[1..]);
+    let interp = parts.interp;
+    let mut flags = Flags::default();
+    let mut rest = &words[1..];
     while let [word, tail @ ..] = rest
         && word.bytes().starts_with(b"-")
     {
@@ -103,7 +105,8 @@ pub fn main(parts: &Rc<Parts>, words: &[Obj]) -> Reply {
     let [_, script, boot, builds, arguments @ ..] = words else {
         return Err(parts.interp.wrong_arguments(&words[..1], c"script boot builds ?arg ...?"));
     };
-    let (tclsh, builds) = (ToolHost(parts), builds.texts().unwrap_or_default());
+    let tclsh = ToolHost(parts);
+    let builds = builds.texts().unwrap_or_default();
     let native = |path: &[u8]| os::absolute(&tclsh.encode_name(path));
     let builds = builds.chunks_exact(2).map(|pair| (pair[0].clone(), native(&pair[1]))).collect();
     let installation =

@@ -135,7 +135,8 @@ impl Interp {
 
     /// Every namespace but these and their children.
     pub fn namespaces(self, but: &[&str]) -> Vec<Obj> {
-        let (mut found, mut next) = (vec![Obj::new("::")], 0);
+        let mut found = vec![Obj::new("::")];
+        let mut next = 0;
         while let Some(namespace) = found.get(next).cloned() {
             let children = self.query_list(&[Obj::new("::tcl::namespace::children"), namespace]);
             found.extend(

@@ -99,11 +99,12 @@ unsafe impl<T: Sync, const N: usize> Sync for Choices<T, N> {}
 
 impl<T: Copy, const N: usize> Choices<T, N> {
     pub const fn new(what: &'static CStr, choices: [(&'static CStr, T); N]) -> Self {
-        let (mut names, mut values) = ([std::ptr::null(); N], [choices[0].1; N]);
+        let mut names = [std::ptr::null(); N];
+        let mut values = [choices[0].1; N];
         let mut position = 0;
         while position < N {
-            (names[position], values[position]) =
-                (choices[position].0.as_ptr(), choices[position].1);
+            names[position] = choices[position].0.as_ptr();
+            values[position] = choices[position].1;
             position += 1;
         }
         Self { names, terminator: std::ptr::null(), what, values }

@@ -48,7 +48,9 @@ impl Obj {
     }
 
     pub fn file_status(&self) -> Option<FileStatus> {
-        let (mut mode, mut size, mut modified) = (0, 0, 0);
+        let mut mode = 0;
+        let mut size = 0;
+        let mut modified = 0;
         // SAFETY: as in `file_system`.
         let code = unsafe { sys::rpkg_stat(self.0, &mut mode, &mut size, &mut modified) };
         (code == 0).then_some(FileStatus { is_file: mode & 0o170_000 == 0o100_000, size, modified })
@@ -70,7 +72,8 @@ impl Channel {
     pub fn read_bytes(self, limit: usize) -> Option<Text> {
         // SAFETY: the channel is open until it is dropped.
         unsafe { sys::rpkg_make_binary(self.0) };
-        let (mut contents, mut block) = (Text::new(), [0; 8 << 10]);
+        let mut contents = Text::new();
+        let mut block = [0; 8 << 10];
         while contents.len() <= limit {
             // SAFETY: the channel is open, and the block has that much room.
             let count = unsafe { sys::rpkg_read(self.0, block.as_mut_ptr(), block.len() as i32) };

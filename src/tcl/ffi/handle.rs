@@ -69,8 +69,8 @@ impl Interp {
         // SAFETY: the interpreter and the values are live. The trace finds the command that the
         // line before it found, and `data` suits `deleted`.
         unsafe {
-            let (token, is_deleted) =
-                (sys::rpkg_hold_token(self.0, holder.0)?, Rc::new(Cell::new(false)));
+            let token = sys::rpkg_hold_token(self.0, holder.0)?;
+            let is_deleted = Rc::new(Cell::new(false));
             let data = Rc::into_raw(Rc::clone(&is_deleted)).cast_mut().cast();
             (sys::rpkg_on_delete(self.0, name.0, deleted, data) == 0).then_some(Handle {
                 interp: self,
@@ -98,7 +98,8 @@ impl Interp {
             // SAFETY: `data` is the box made below, and Tcl hands it over once.
             guard(unsafe { Box::from_raw(data.cast::<F>()) }, drop);
         }
-        let (name, data) = (Obj::new(name), Box::into_raw(Box::new(deleted)));
+        let name = Obj::new(name);
+        let data = Box::into_raw(Box::new(deleted));
         // SAFETY: `data` suits `tell`. If Tcl refuses the namespace, it has not taken the box.
         self.quietly(|| unsafe {
             if sys::rpkg_create_namespace(self.0, name.0, data.cast(), tell::<F>) == 0 {

@@ -260,7 +260,8 @@ impl Interp {
             // SAFETY: `data` is the box made below, and Tcl hands it over once.
             guard(|| drop(unsafe { Box::from_raw(data.cast::<Rc<dyn Any>>()) }), drop);
         }
-        let (data, key) = (Box::into_raw(Box::new(value)), own_key(key));
+        let data = Box::into_raw(Box::new(value));
+        let key = own_key(key);
         // SAFETY: the interpreter is live, and Tcl copies the key.
         unsafe { sys::rpkg_attach(self.0, key.as_ptr(), data.cast(), release) }
     }

@@ -73,7 +73,8 @@ impl Obj {
 
     /// `None` if this is not a list.
     pub fn elements(&self) -> Option<Vec<Self>> {
-        let (mut elements, mut count) = (std::ptr::null(), 0);
+        let mut elements = std::ptr::null();
+        let mut count = 0;
         // SAFETY: the value is live. The array is copied before anything can change the list.
         unsafe {
             (sys::rpkg_elements(self.0, &mut elements, &mut count) == 0)

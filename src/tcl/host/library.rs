@@ -82,7 +82,8 @@ impl Library {
 
     /// The procedure that has this name now, if Rust accounts for every command in it.
     pub fn stock(&self, origin: Origin) -> Option<Rc<Stock>> {
-        let (body, parameters) = (self.body(origin)?, self.parameter_names(origin));
+        let body = self.body(origin)?;
+        let parameters = self.parameter_names(origin);
         let mut all = self.seen.borrow_mut();
         let position = all.iter().position(|seen| seen.name == origin.name).unwrap_or_else(|| {
             all.push(Seen { name: origin.name, stock: None, other_body: None });
@@ -126,7 +127,8 @@ impl Library {
         let body = self.body(origin).filter(|_| self.in_effect(origin).is_none())?;
         [origin.file, "init.tcl"].into_iter().find_map(|name| {
             let LibraryFile { path, text } = self.file(name)?;
-            let (joined, own) = (join_continued_lines(&text), text!["{", body, "}"]);
+            let joined = join_continued_lines(&text);
+            let own = text!["{", body, "}"];
             // A short body, such as an empty one, stands in any file.
             let follows_name = |at: usize| {
                 let line = joined[..at].rsplit(|&byte| byte == b'\n').next().unwrap_or_default();
@@ -148,7 +150,8 @@ impl Library {
         table: &str,
         release: &str,
     ) -> Option<(Vec<String>, String)> {
-        let (body, parameters) = (self.body(origin)?, self.parameter_names(origin));
+        let body = self.body(origin)?;
+        let parameters = self.parameter_names(origin);
         let definition =
             ProcedureText { name: origin.name, parameters: parameters.bytes(), body: body.bytes() };
         DigestTable(table).learn(definition, release)

@@ -23,7 +23,8 @@ pub struct Tcl {
 
 impl Tcl {
     pub fn new(interp: Interp) -> Rc<Self> {
-        let (builtins, library) = (Builtins::new(interp), Library::new(interp));
+        let builtins = Builtins::new(interp);
+        let library = Library::new(interp);
         Rc::new(Self {
             interp,
             builtins,
@@ -44,14 +45,18 @@ impl Tcl {
     /// Tells `part`, for as long as it lives.
     pub fn after_autoload<T: 'static>(&self, part: &Rc<T>, tell: fn(&T)) {
         let part = Rc::downgrade(part);
-        self.listeners
-            .borrow_mut()
-            .push(Rc::new(move || part.upgrade().iter().for_each(|part| tell(part))));
+        self.listeners.borrow_mut().push(Rc::new(move || {
+            for part in part.upgrade().iter() {
+                tell(part);
+            }
+        }));
     }
 
     pub fn announce_autoload(&self) {
         let listeners = self.listeners.borrow().clone();
-        listeners.iter().for_each(|tell| tell());
+        for tell in listeners.iter() {
+            tell();
+        }
     }
 
     /// Adds or removes the trace by which we hear of an autoload.

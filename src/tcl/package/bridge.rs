@@ -154,7 +154,8 @@ fn serve(packages: &Rc<Packages>, words: &[Obj]) -> Reply {
         return Err(packages.interp.wrong_arguments(&words[..1], c"ticket package version"));
     };
     admit(packages, ticket)?;
-    let (packages, name) = (Rc::clone(packages), name.to_text());
+    let packages = Rc::clone(packages);
+    let name = name.to_text();
     let version =
         Version::parse(version.bytes()).map_err(|error| packages.interp.fail(error))?.into_owned();
     // Tcl has taken its copy of the offer, and this is the last moment at which the offer can

@@ -41,9 +41,10 @@ pub fn package(packages: &Rc<Packages>, words: &[Obj]) -> Reply {
     let Some(subcommand) = words.get(1) else {
         return Err(packages.interp.wrong_arguments(words, c"option ?arg ...?"));
     };
-    let handler = match RECORDS_FILES {
-        true => WITH_FILES.pick(packages.interp, subcommand)?,
-        false => SUBCOMMANDS.pick(packages.interp, subcommand)?,
+    let handler = if RECORDS_FILES {
+        WITH_FILES.pick(packages.interp, subcommand)?
+    } else {
+        SUBCOMMANDS.pick(packages.interp, subcommand)?
     };
     handler(packages, words)
 }
@@ -56,7 +57,8 @@ pub fn rpackage(packages: &Rc<Packages>, words: &[Obj]) -> Reply {
 
 /// `package require`, whatever has become of the command.
 pub fn require_for_c(packages: &Rc<Packages>, request: &Request) -> Flow {
-    let (shared, request) = (Rc::clone(packages), request.clone());
+    let shared = Rc::clone(packages);
+    let request = request.clone();
     packages.interp.run_now(move |_| resolve(&shared, request.clone(), true))
 }
 
@@ -74,7 +76,9 @@ fn files(packages: &Rc<Packages>, words: &[Obj]) -> Reply {
 }
 
 fn forget(packages: &Rc<Packages>, words: &[Obj]) -> Reply {
-    words[2..].iter().for_each(|name| packages.forget(name));
+    for name in words[2..].iter() {
+        packages.forget(name);
+    }
     Ok(None)
 }
 
@@ -90,7 +94,8 @@ fn ifneeded(packages: &Rc<Packages>, words: &[Obj]) -> Reply {
         [name, version, script] => {
             let version = parse_version(packages, version)?;
             let origin = packages.current_origin();
-            let (name, script) = (name.bytes(), script.bytes());
+            let name = name.bytes();
+            let script = script.bytes();
             if !packages.database.borrow().already_has(name, &version, script, origin.as_deref()) {
                 packages.offer(Offer::new(name, version, script, origin));
             }

@@ -57,12 +57,21 @@ impl Recorder {
         let ask = |command: &str| {
             interp.query(&words![command]).map(|it| lossy(it.bytes())).unwrap_or_default()
         };
-        let (program, tcl) = (ask("::tcl::info::nameofexecutable"), ask("::tcl::info::patchlevel"));
+        let program = ask("::tcl::info::nameofexecutable");
+        let tcl = ask("::tcl::info::patchlevel");
         let identity = Identity { process: 0, thread: thread_number(), program, tcl }.into();
-        let (file, next, open, paths, repeats, unwritten) = Default::default();
         let folder = folder.to_vec();
-        let recorder =
-            Self { interp, folder, identity, file, next, open, paths, repeats, unwritten };
+        let recorder = Self {
+            interp,
+            folder,
+            identity,
+            file: RefCell::default(),
+            next: Cell::default(),
+            open: RefCell::default(),
+            paths: RefCell::default(),
+            repeats: RefCell::default(),
+            unwritten: RefCell::default(),
+        };
         recorder.flush();
         recorder
     }

@@ -171,7 +171,9 @@ impl Packages {
         offer: &Offer,
         load: impl Future<Output = Outcome>,
     ) -> Outcome {
-        self.recorder.get().inspect(|recorder| recorder.load(offer));
+        if let Some(recorder) = self.recorder.get() {
+            recorder.load(offer);
+        }
         let _aside = self.finder().and_then(|finder| finder.step_aside());
         self.loads.track(&offer.name, || self.table.script_file().to_text(), load).await
     }
@@ -264,9 +266,9 @@ impl Registry for Packages {
     fn offer_batch(&self, batch: &Rc<Batch>) {
         let interrupted = self.interrupted.borrow().clone();
         if let Some(interrupted) = interrupted {
-            batch
-                .offers_named(|name| interrupted.may_await(name))
-                .for_each(|offer| self.mirror(&offer));
+            for offer in batch.offers_named(|name| interrupted.may_await(name)) {
+                self.mirror(&offer);
+            }
         }
         let displaced = self.database.borrow_mut().offer_batch(batch);
         drop(displaced);
@@ -323,7 +325,9 @@ impl RequireHost for Packages {
         let cost = || self.finder().map(|finder| finder.cost_so_far()).unwrap_or_default();
         let recording =
             self.recorder.get().map(|recorder| (recorder, recorder.begin_search(), cost()));
-        self.finder().inspect(|finder| finder.prepare(&script));
+        if let Some(finder) = self.finder() {
+            finder.prepare(&script);
+        }
         let dialect = self.database.borrow().dialect;
         let mut arguments = dialect.handler_arguments(request);
         if script == STOCK_HANDLER.as_bytes() {
@@ -336,7 +340,9 @@ impl RequireHost for Packages {
         }
         // If the handler uninstalled us, what it found after that went to Tcl's table.
         if !self.is_installed() && !self.interp.is_deleted() {
-            self.table.offers(&request.name).into_iter().for_each(|offer| self.offer(offer));
+            for offer in self.table.offers(&request.name) {
+                self.offer(offer);
+            }
         }
         Some(outcome)
     }

@@ -29,7 +29,9 @@ pub fn swap(interp: Interp, name: &Obj, aside: &Obj, replace: impl FnOnce()) -> 
     edit_traces("remove");
     let renamed = interp.call_core(&words!["::rename", name, aside]).map(|_| replace());
     edit_traces("add");
-    imports.iter().for_each(|import| import_again(interp, name, import));
+    for import in imports.iter() {
+        import_again(interp, name, import);
+    }
     renamed
 }
 
@@ -53,7 +55,8 @@ fn imports_of(interp: Interp, command: &Obj) -> Vec<Obj> {
 /// An import follows its command through a rename, so it has to be made anew. That can only be
 /// done under the command's own name, and only while its namespace exports it.
 fn import_again(interp: Interp, command: &Obj, import: &Obj) {
-    let (home, tail) = (forms::qualifiers(command.bytes()), forms::tail(command.bytes()));
+    let home = forms::qualifiers(command.bytes());
+    let tail = forms::tail(command.bytes());
     let export = Obj::new("::tcl::namespace::export");
     let exported =
         ask_in(interp, home, std::slice::from_ref(&export)).and_then(|list| list.elements());

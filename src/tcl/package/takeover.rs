@@ -51,7 +51,8 @@ impl Packages {
     }
 
     pub fn hand_back(&self) -> Flow {
-        let (interp, table) = (self.interp, &self.table);
+        let interp = self.interp;
+        let table = &self.table;
         let name = self.command_name().ok_or_else(|| {
             interp.raise(
                 "can't uninstall: the package command is hidden or gone",
@@ -111,7 +112,8 @@ fn take_database(packages: &Packages) {
 
 /// Our copy stays as it is, for a require that is under way.
 fn return_database(packages: &Packages) {
-    let (interp, table) = (packages.interp, &packages.table);
+    let interp = packages.interp;
+    let table = &packages.table;
     table.stock(&[Obj::new("unknown"), packages.handler.borrow().clone()]);
     let names = packages.database.borrow().names();
     let mut retired_versions = Vec::new();
@@ -144,7 +146,8 @@ fn return_database(packages: &Packages) {
 fn script_for(interp: Interp, offer: &Offer) -> Text {
     let Some(callback) = offer.callback.clone() else { return offer.script.to_vec() };
     let command = text![CALLBACKS, "::load ", offer.name, " ", offer.version];
-    let (name, version) = (offer.name.clone(), offer.version.clone());
+    let name = offer.name.clone();
+    let version = offer.version.clone();
     interp.create_command(&command, move |_| {
         interp.conclude(callback(&name, version.as_ref())).check().map(|()| None)
     });

@@ -125,7 +125,9 @@ impl TclTable {
         let files = if RECORDS_FILES { self.files(name) } else { Vec::new() };
         let kept = if self.exclusive.get() { Vec::new() } else { self.offers(name) };
         self.forget(&Obj::new(name));
-        kept.iter().for_each(|offer| self.offer(offer, &offer.script));
+        for offer in kept.iter() {
+            self.offer(offer, &offer.script);
+        }
         if !files.is_empty() {
             self.more_files
                 .borrow_mut()
@@ -145,7 +147,8 @@ impl TclTable {
     /// Registers `script` in Tcl's table, as if from the offer's own index.
     pub fn offer(&self, offer: &Offer, script: &[u8]) {
         let register = || self.stock(&words!["ifneeded", offer.name, offer.version, script]);
-        let (current, origin) = (self.script_file(), offer.origin.as_deref().unwrap_or_default());
+        let current = self.script_file();
+        let origin = offer.origin.as_deref().unwrap_or_default();
         if RECORDS_FILES && current.bytes() != origin {
             self.set_script_file(&Obj::new(origin));
             register();
@@ -213,7 +216,9 @@ impl TclTable {
     /// to drop them alone, and while it is provided they do no harm.
     pub fn drop_inherited_offers(&self) {
         let names = self.inherited.borrow().clone();
-        names.iter().for_each(|name| drop(self.inherited_load(name)));
+        for name in names.iter() {
+            self.inherited_load(name);
+        }
     }
 
     /// The version that Tcl was loading when we took over, if it still is.

@@ -33,7 +33,8 @@ impl Packages {
                 let detail = |key: &str| {
                     options.get(key).map(|value| lossy(value.bytes())).unwrap_or_default()
                 };
-                let (code, traceback) = (detail("-errorcode"), detail("-errorinfo"));
+                let code = detail("-errorcode");
+                let traceback = detail("-errorinfo");
                 let context = self.interp.quietly(|| self.context(&request.name));
                 StepOutcome::Failed(Box::new(Failed {
                     global: recorder.global_named_in(&code),

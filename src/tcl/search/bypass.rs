@@ -61,10 +61,11 @@ impl Bypass {
             }
             match name {
                 "file" => self.create_file_ensemble(),
-                _ => interp
-                    .original(&command)
-                    .into_iter()
-                    .for_each(|builtin| interp.create_builtin(&command, builtin)),
+                _ => {
+                    for builtin in interp.original(&command) {
+                        interp.create_builtin(&command, builtin);
+                    }
+                }
             }
             self.aside.borrow_mut().push((name, interp.follow(&command)));
         }
@@ -85,12 +86,12 @@ impl Bypass {
     fn put_back(&self) {
         let interp = self.interp;
         for (name, stand_in) in self.aside.take().into_iter().filter(|_| !interp.is_deleted()) {
-            let (place, aside) =
-                (stand_in.and_then(|handle| handle.name()), Obj::new(internal(name)));
+            let place = stand_in.and_then(|handle| handle.name());
+            let aside = Obj::new(internal(name));
             if interp.command(&aside).is_some() {
-                place
-                    .iter()
-                    .for_each(|name| drop(interp.query_core(&words!["::rename", name, ""])));
+                for name in place.iter() {
+                    interp.query_core(&words!["::rename", name, ""]);
+                }
                 interp.query_core(&words![
                     "::rename",
                     aside,

@@ -45,7 +45,8 @@ impl Fallback {
         namespace: &str,
         commands: Commands,
     ) -> Result<Encoding, Self> {
-        let (interp, encoding) = (tcl.interp, tcl.interp.system_encoding());
+        let interp = tcl.interp;
+        let encoding = tcl.interp.system_encoding();
         if interp.is_safe() {
             return Err(Self::Safe);
         }
@@ -78,11 +79,13 @@ impl Fallback {
 
 impl fmt::Display for Fallback {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        let remedy =
-            |name: &String, otherwise: &'static str| match BYPASSED.contains(&name.as_str()) {
-                true => "-bypass would search with the built-in one",
-                false => otherwise,
-            };
+        let remedy = |name: &String, otherwise: &'static str| {
+            if BYPASSED.contains(&name.as_str()) {
+                "-bypass would search with the built-in one"
+            } else {
+                otherwise
+            }
+        };
         match self {
             Self::Safe => formatter.write_str(
                 "the interpreter is safe; only a trusted one may reach the disk through rpackage",

@@ -51,7 +51,6 @@ impl<'e> Frame<'e> {
         commands: Commands,
         reads_utf8: bool,
     ) -> Self {
-        let (is_touched, links, checked) = Default::default();
         Self {
             tcl,
             packages,
@@ -59,9 +58,9 @@ impl<'e> Frame<'e> {
             stands_in_for: (commands, ""),
             reads_utf8,
             has_locals: true,
-            is_touched,
-            links,
-            checked,
+            is_touched: Cell::default(),
+            links: RefCell::default(),
+            checked: Cell::default(),
             files: TclFiles::new(tcl),
             own_dir: RefCell::default(),
         }
@@ -89,8 +88,8 @@ impl<'e> Frame<'e> {
         let names = |which: &str| {
             interp.query(&words![which]).and_then(|list| list.texts()).unwrap_or_default()
         };
-        let (mut links, locals) =
-            (names("::tcl::info::vars"), TextSet::from_iter(names("::tcl::info::locals")));
+        let mut links = names("::tcl::info::vars");
+        let locals = TextSet::from_iter(names("::tcl::info::locals"));
         links.retain(|name| {
             !locals.contains(name) && !OWN_LINKS.iter().any(|own| own.as_bytes() == name)
         });
@@ -204,7 +203,8 @@ pub fn store_command_index(interp: Interp, array: &str, entries: &[(Text, Text)]
     // Its first `open` gives an interpreter the standard channels. Without them here, a child
     // that closes its own, as snit's does, would close the process's.
     interp.query_core(&[Obj::new("::tcl::file::channels")]);
-    let (array, mut script) = (Obj::new(array), Obj::new(""));
+    let array = Obj::new(array);
+    let mut script = Obj::new("");
     for (name, text) in entries {
         // Neighbours are mostly from one file.
         if script.bytes() != text {

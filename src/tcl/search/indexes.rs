@@ -13,7 +13,8 @@ use crate::tcl::host::{SourceCommand, Stock, Variant};
 use crate::text::{contains, lossy, text};
 
 pub async fn search(search: &Search, stock: &Stock, encodings: Encodings) -> Flow {
-    let (interp, frame) = (search.tcl.interp, search.frame(&INDEXES, stock).checked(encodings));
+    let interp = search.tcl.interp;
+    let frame = search.frame(&INDEXES, stock).checked(encodings);
     let Some(search_path) = interp.variable("auto_path") else { return Ok(()) };
     let searcher = Searcher { search, interp, frame: &frame, stock };
     for name in ["use_path", "old_path"] {
@@ -69,7 +70,9 @@ impl Searcher<'_> {
     /// Restore then `absent/..` exists, and that one `dir` joins paths in another way. So Tcl takes that
     /// one look itself.
     fn glob_once(&self, dir: &[u8]) -> Option<()> {
-        (!IS_WINDOWS && !self.search.has_globbed.replace(true)).then_some(())?;
+        if IS_WINDOWS || self.search.has_globbed.replace(true) {
+            return None;
+        }
         let found =
             self.interp.query_list(&words!["::glob", "-nocomplain", "-directory", dir, INDEX_NAME]);
         let dirname = [Obj::new("::tcl::file::dirname"), found.into_iter().next()?];
@@ -82,7 +85,8 @@ impl Searcher<'_> {
     }
 
     async fn finish_file(&self, file: &[u8], script: &[u8]) -> Outcome {
-        let (interp, table) = (self.interp, &self.search.packages.table);
+        let interp = self.interp;
+        let table = &self.search.packages.table;
         let outer = table.script_file();
         table.set_script_file(&Obj::new(file));
         let outcome = interp.eval(script).await;
@@ -161,7 +165,8 @@ impl SearchHost for Searcher<'_> {
         if let HandOff::Index { file, why } | HandOff::Sourced { file, why } = &work {
             self.leave_to_tcl(file, why.line(), why.to_string());
             if let Refusal::Limit(limit) = why {
-                let (file, message) = (file.to_vec(), limit.to_string().into());
+                let file = file.to_vec();
+                let message = limit.to_string().into();
                 let failure = IndexFailure { file, line: 0, message, trouble: IndexTrouble::Limit };
                 // A survey refuses the file. A real search leaves it to Tcl.
                 if self.log(|log| log.failures.push(failure)).is_some() {

@@ -28,7 +28,8 @@ pub fn search(search: &Search, stock: &Stock, words: &[Obj]) -> Option<StandInTa
 
 /// Returns whether a module answers the request.
 fn register(search: &Search, stock: &Stock, name: &[u8], requirements: &[Text]) -> Option<bool> {
-    let (interp, packages) = (search.tcl.interp, &*search.packages);
+    let interp = search.tcl.interp;
+    let packages = &*search.packages;
     if requirements.is_empty() || !interp.variable("::tcl::tm::pkgpattern")?.is(PATTERN) {
         return None;
     }

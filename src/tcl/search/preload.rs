@@ -17,7 +17,6 @@ use crate::discovery::module_path::ModulePath;
 use crate::discovery::{Environment, Memory, path};
 use crate::os;
 use crate::release::{self, MAJOR, RECORDS_FILES};
-use crate::resolver::Registry;
 use crate::script::{Command, Form, Parser, Part, list};
 use crate::tcl::ffi::{Interp, Obj, words};
 use crate::tcl::host::{Commands, Origin, SourceCommand, Tcl, Variant, is_traced, origin};
@@ -40,7 +39,8 @@ pub fn preload(
     memory: &RefCell<Memory>,
     procedure: &SearchProcedure,
 ) -> Option<()> {
-    let (interp, origin) = (tcl.interp, procedure.origin);
+    let interp = tcl.interp;
+    let origin = procedure.origin;
     let reader =
         tcl.library.in_effect(origin::AUTO_LOAD_INDEX).filter(|_| autoloads_as_stock(tcl))?;
     let frame =
@@ -143,7 +143,8 @@ fn read_indexes(interp: Interp, evaluator: &mut Evaluator, reader: Variant) -> O
     if interp.variable(LAST_PATH).is_some_and(|last| last.bytes() == search_path.bytes()) {
         return None;
     }
-    let (mut folders, mut entries) = (search_path.texts()?, Vec::new());
+    let mut folders = search_path.texts()?;
+    let mut entries = Vec::new();
     while let Some(folder) = folders.pop() {
         entries.extend(tcl_index::read(
             evaluator,
@@ -153,7 +154,9 @@ fn read_indexes(interp: Interp, evaluator: &mut Evaluator, reader: Variant) -> O
         )?);
         if evaluator.files.is_slow() {
             let files = folders.iter().filter_map(|folder| path::join(&[folder, tcl_index::NAME]));
-            files.for_each(|file| _ = evaluator.files.prefetch(&file));
+            for file in files {
+                evaluator.files.prefetch(&file);
+            }
         }
     }
     evaluator.yield_to_host();
@@ -195,7 +198,9 @@ fn add_module_folders(tcl: &Tcl, packages: &Packages, frame: &Frame, call: &[Tex
     let is_plain = |folder: &Text| {
         path::is_absolute(folder) && !folder.iter().any(|byte| b"*?[\\".contains(byte))
     };
-    present.iter().chain(&added).all(is_plain).then_some(())?;
+    if !present.iter().chain(&added).all(is_plain) {
+        return None;
+    }
     let mut module_path = ModulePath::new(present);
     module_path.add(&added).ok()?;
     tcl.interp.set_variable(MODULE_PATH, &Obj::list_of(module_path.list())).ok()

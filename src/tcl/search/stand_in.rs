@@ -18,7 +18,8 @@ use crate::text::text;
 
 impl Search {
     pub fn define_internals(self: &Rc<Self>) {
-        let (interp, search) = (self.tcl.interp, Rc::clone(self));
+        let interp = self.tcl.interp;
+        let search = Rc::clone(self);
         interp.create_command(internal("enter"), move |words| {
             search.give_name_back();
             words.get(1).and_then(|call| search.enter(&call.elements()?));
@@ -65,7 +66,8 @@ impl Search {
     }
 
     fn lend_name(&self, procedure: &SearchProcedure, stock: &Stock, name: &Obj) -> Option<()> {
-        let (interp, stand_in) = (self.tcl.interp, Obj::new(procedure.stand_in()));
+        let interp = self.tcl.interp;
+        let stand_in = Obj::new(procedure.stand_in());
         if interp.command(&stand_in).is_none() {
             let links =
                 if std::ptr::eq(procedure, &INDEXES) { "global auto_path env; " } else { "" };

@@ -97,7 +97,8 @@ impl Search {
     /// Puts the original in its stand-in's place again.
     pub(super) fn give_name_back(&self) -> Option<PendingCall> {
         let call = self.call.take()?;
-        let (interp, (original, name)) = (self.tcl.interp, &call.original);
+        let interp = self.tcl.interp;
+        let (original, name) = &call.original;
         let aside = original.name()?;
         interp.query_core(&words!["::rename", name, call.procedure.stand_in()]);
         interp.query_core(&words!["::rename", aside, name]);
@@ -166,9 +167,11 @@ impl Search {
     }
 
     fn cause_of_fallback(&self) -> Option<Fallback> {
-        let (tcl, _engaged) = (&*self.tcl, self.bypass.engage());
+        let tcl = &*self.tcl;
+        let _engaged = self.bypass.engage();
         BOTH.into_iter().find_map(|procedure| {
-            let (command, name) = (procedure.origin.command(), procedure.origin.name.to_string());
+            let command = procedure.origin.command();
+            let name = procedure.origin.name.to_string();
             match Fallback::check(tcl, &self.packages, procedure.namespace, procedure.stands_in_for)
             {
                 Err(Fallback::Replaced(name)) if name == origin::SOURCE_HELPER.name => {
@@ -197,7 +200,9 @@ impl Search {
             if self.is_verbose.get() {
                 os::say(&format!("Tcl searches by itself: {cause}"));
             }
-            self.packages.recorder.get().inspect(|recorder| recorder.fallback(cause.note()));
+            if let Some(recorder) = self.packages.recorder.get() {
+                recorder.fallback(cause.note());
+            }
             self.announced.borrow_mut().push(cause);
         }
     }
@@ -220,7 +225,8 @@ impl Finder for Search {
     }
 
     fn cost_so_far(&self) -> Cost {
-        let (statistics, cache) = (self.statistics.borrow(), self.memory.borrow().cache());
+        let statistics = self.statistics.borrow();
+        let cache = self.memory.borrow().cache();
         Cost {
             evaluated: statistics.evaluated,
             left_to_tcl: statistics.hand_offs,

@@ -65,7 +65,8 @@ impl HostFiles for TclFiles<'_> {
     }
 
     fn fetch(&self, path: &[u8], known: Option<&Stamp>) -> Result<Fetched, Unread> {
-        let (interp, path) = (self.tcl.interp, Obj::new(path));
+        let interp = self.tcl.interp;
+        let path = Obj::new(path);
         interp.quietly(|| {
             let status = path.file_status().ok_or(Unread::Missing)?;
             // A program can write to a file of an archive, in memory. That sets its time.

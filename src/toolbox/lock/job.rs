@@ -23,7 +23,10 @@ pub struct LockJob {
 impl LockJob {
     /// `None` if the words are not `?-check? ?-update? script ?-o file?`, in some order.
     pub fn parse<T: AsRef<[u8]>>(words: &[T]) -> Option<Self> {
-        let (mut script, mut file, mut check, mut update) = (None, None, false, false);
+        let mut script = None;
+        let mut file = None;
+        let mut check = false;
+        let mut update = false;
         let mut words = words.iter().map(AsRef::as_ref);
         while let Some(word) = words.next() {
             match word {

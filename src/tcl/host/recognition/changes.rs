@@ -19,17 +19,22 @@ fn hunks(old: &[u32], new: &[u32]) -> Vec<(Range<usize>, Range<usize>)> {
     let mut common = vec![vec![0_u32; new.len() + 1]; old.len() + 1];
     for o in (0..old.len()).rev() {
         for n in (0..new.len()).rev() {
-            common[o][n] = match old[o] == new[n] {
-                true => common[o + 1][n + 1] + 1,
-                false => common[o + 1][n].max(common[o][n + 1]),
+            common[o][n] = if old[o] == new[n] {
+                common[o + 1][n + 1] + 1
+            } else {
+                common[o + 1][n].max(common[o][n + 1])
             };
         }
     }
-    let (mut hunks, mut start, (mut o, mut n)) = (Vec::new(), (0, 0), (0, 0));
+    let mut hunks = Vec::new();
+    let mut start = (0, 0);
+    let mut o = 0;
+    let mut n = 0;
     while o <= old.len() {
         if old.get(o) == new.get(n) {
             hunks.extend((start != (o, n)).then_some((start.0..o, start.1..n)));
-            (o, n) = (o + 1, n + 1);
+            o = o + 1;
+            n = n + 1;
             start = (o, n);
         } else if n == new.len() || (o < old.len() && common[o + 1][n] >= common[o][n + 1]) {
             o += 1;
@@ -43,7 +48,9 @@ fn hunks(old: &[u32], new: &[u32]) -> Vec<(Range<usize>, Range<usize>)> {
 fn changes<'a>(old: &'a [u32], new: &'a [u32]) -> Vec<Edit<'a>> {
     let mut changes: Vec<Edit> = Vec::new();
     for (in_old, in_new) in hunks(old, new) {
-        let (place, removed, inserted) = (in_old.start, &old[in_old], &new[in_new]);
+        let place = in_old.start;
+        let removed = &old[in_old];
+        let inserted = &new[in_new];
         let is_twin = |change: &&mut Edit| change.removed == removed && change.inserted == inserted;
         match changes.iter_mut().find(is_twin) {
             Some(twin) => twin.places.push(place),

@@ -108,12 +108,17 @@ impl DigestTable<'_> {
 
     /// The entries that this table lacks for the procedure, and a listing of what is new in it.
     pub fn learn(self, definition: ProcedureText, release: &str) -> Option<(Vec<String>, String)> {
-        let (lines, known) = (definition.lines()?, self.versions(definition.name));
-        let (digests, mut entries, mut news) = (line_digests(&lines), Vec::new(), String::new());
+        let lines = definition.lines()?;
+        let known = self.versions(definition.name);
+        let digests = line_digests(&lines);
+        let mut entries = Vec::new();
+        let mut news = String::new();
         for (removed, inserted) in changes::unexplained(&known, &digests) {
             let before = lossy(&lines[inserted.start.saturating_sub(1)]);
             _ = writeln!(news, "  after `{before}`, in place of {removed} known lines:");
-            lines[inserted].iter().for_each(|line| _ = writeln!(news, "  + {}", lossy(line)));
+            for line in lines[inserted].iter() {
+                writeln!(news, "  + {}", lossy(line));
+            }
         }
         if !known.contains(&digests) {
             let words = String::from_iter(digests.iter().map(|digest| format!(" {digest:x}")));
