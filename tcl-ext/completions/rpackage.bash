@@ -1,7 +1,7 @@
 # Written by `make generated` from src/toolbox/cli/table.rs.
 _rpackage() {
     local current=${COMP_WORDS[COMP_CWORD]} flags='-json -path -tcl -help -version' word command=
-    local operand=(-W 'help explain doctor list tree trace exec env run lock mkindex cache') value=() rest=()
+    local operand=(-W 'help explain doctor list tree trace exec enable disable env run lock mkindex cache') value=() rest=()
     for word in "${COMP_WORDS[@]:1:COMP_CWORD-1}"; do
         if ((${#value[@]})); then
             value=()
@@ -27,6 +27,8 @@ _rpackage() {
             tree) flags='-exact -dot -json -path -tcl -help -version' operand=(-f) rest=() ;;
             trace) flags='-o -timeline -lock -cache -autoload -bypass -json -path -tcl -help -version' operand=(-c) rest=(-f) ;;
             exec) flags='-lock -cache -autoload -bypass -json -path -tcl -help -version' operand=(-c) rest=(-f) ;;
+            enable) flags='-cache -autoload -bypass -json -path -tcl -help -version' operand=(-W '') rest=() ;;
+            disable) flags='-json -path -tcl -help -version' operand=(-W '') rest=() ;;
             env) flags='-shell -lock -cache -autoload -bypass -json -path -tcl -help -version' operand=(-W '') rest=() ;;
             run) flags='-encoding -lock -cache -autoload -bypass -json -path -tcl -help -version' operand=(-f) rest=(-f) ;;
             lock) flags='-check -update -o -run -json -path -tcl -help -version' operand=(-f) rest=() ;;

@@ -9,7 +9,9 @@ local -a subcommands=(
     'tree:dependencies, with optional ones and cycles marked'
     'trace:what a program really requires, the time it takes, and why it fails'
     'exec:any program, with rpackage in each of its Tcl interpreters'
-    'env:the variables that do for every program what exec does for one'
+    'enable:rpackage in every interpreter of one Tcl, from now on'
+    'disable:undo enable'
+    'env:the variables that bring rpackage into one job, or one tool'\''s modulefile'
     'run:tclsh, with rpackage in its first interpreter'
     'lock:pin one set of versions that go together'
     'mkindex:write pkgIndex.tcl without running the sources'
@@ -96,6 +98,27 @@ exec)
         '*'{-,--}'help[show this help]' \
         '*'{-,--}'version[show the version of rpackage]' \
         '*:::argument:_normal'
+    ;;
+enable)
+    _arguments \
+        '*'{-,--}'cache[use the cache in DIR, or with auto the user'\''s]:DIR:_files -/' \
+        '*'{-,--}'autoload[use rpackage'\''s autoloader too]' \
+        '*'{-,--}'bypass[search with Tcl'\''s own source, glob and file, even if they are wrapped]' \
+        '*'{-,--}'json[write the report as JSON]' \
+        '*'{-,--}'path[search DIR first; may be repeated]:DIR:_files -/' \
+        '*'{-,--}'tcl[the Tcl to answer for; by default tclsh]:TCLSH:_normal' \
+        '*'{-,--}'help[show this help]' \
+        '*'{-,--}'version[show the version of rpackage]' \
+        '*:argument:()'
+    ;;
+disable)
+    _arguments \
+        '*'{-,--}'json[write the report as JSON]' \
+        '*'{-,--}'path[search DIR first; may be repeated]:DIR:_files -/' \
+        '*'{-,--}'tcl[the Tcl to answer for; by default tclsh]:TCLSH:_normal' \
+        '*'{-,--}'help[show this help]' \
+        '*'{-,--}'version[show the version of rpackage]' \
+        '*:argument:()'
     ;;
 env)
     _arguments \
