@@ -3,8 +3,6 @@
 use std::fs;
 use std::path::Path;
 
-// The build script's linker arguments name a symbol of the library.
-use rpackage as _;
 use syn::spanned::Spanned;
 use syn::visit::{self, Visit};
 use syn::{Expr, Pat, Stmt};

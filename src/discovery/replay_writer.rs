@@ -32,7 +32,7 @@ impl<'h> ReplayWriter<'h> {
     /// Takes in the next slot, which the search passes over.
     pub fn skip(&mut self) {
         if let Some(open) = &mut self.open {
-            open.length = open.length + 1;
+            open.length += 1;
             open.fingerprint = open.fingerprint.then(None);
         }
     }
@@ -55,7 +55,7 @@ impl<'h> ReplayWriter<'h> {
             fingerprint: Fingerprint::new(encodings),
             offers: Text::new(),
         });
-        open.length = open.length + 1;
+        open.length += 1;
         open.fingerprint = open.fingerprint.then(Some(index.digest));
         open.offers.extend_from_slice(transcript.offers.bytes());
         if !transcript.is_ordinary() {

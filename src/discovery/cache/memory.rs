@@ -166,7 +166,7 @@ impl Memory {
         for folder in &stale {
             if self.folders.get(&folder.name).is_some_and(|kept| Rc::ptr_eq(kept, folder)) {
                 self.retired.extend(self.folders.remove(&folder.name));
-                for cache in &self.cache {
+                if let Some(cache) = &self.cache {
                     cache.disown(folder);
                 }
             }

@@ -319,7 +319,7 @@ impl<'h> Evaluator<'h> {
         let mut depth = 0;
         while let Some(parent) = folder.strip_suffix(b"/*") {
             folder = parent;
-            depth = depth + 1;
+            depth += 1;
         }
         let is_literal = !folder.iter().any(|byte| b"*?[]}\\".contains(byte));
         if !is_literal || path::climbs(folder) || path::join(&[pattern])? != pattern {

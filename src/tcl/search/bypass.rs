@@ -62,7 +62,7 @@ impl Bypass {
             match name {
                 "file" => self.create_file_ensemble(),
                 _ => {
-                    for builtin in interp.original(&command) {
+                    if let Some(builtin) = interp.original(&command) {
                         interp.create_builtin(&command, builtin);
                     }
                 }

@@ -33,8 +33,8 @@ fn hunks(old: &[u32], new: &[u32]) -> Vec<(Range<usize>, Range<usize>)> {
     while o <= old.len() {
         if old.get(o) == new.get(n) {
             hunks.extend((start != (o, n)).then_some((start.0..o, start.1..n)));
-            o = o + 1;
-            n = n + 1;
+            o += 1;
+            n += 1;
             start = (o, n);
         } else if n == new.len() || (o < old.len() && common[o + 1][n] >= common[o][n + 1]) {
             o += 1;

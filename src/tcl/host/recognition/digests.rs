@@ -117,7 +117,7 @@ impl DigestTable<'_> {
             let before = lossy(&lines[inserted.start.saturating_sub(1)]);
             _ = writeln!(news, "  after `{before}`, in place of {removed} known lines:");
             for line in lines[inserted].iter() {
-                writeln!(news, "  + {}", lossy(line));
+                _ = writeln!(news, "  + {}", lossy(line));
             }
         }
         if !known.contains(&digests) {
