@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::{env, fs, io, process};
 
 const HOW_TO_GET_TCL: &str = "\
-rpackage needs the header and the stub library of Tcl 8.6 or 9.0.
+rpackage needs the header and the stub library of Tcl 8.6, 9.0 or 9.1.
   Debian, Ubuntu:  apt-get install tcl-dev pkg-config
   Fedora:          dnf install tcl-devel pkgconf
   Any other Tcl:   set TCL_CONFIG=/path/to/tclConfig.sh";
@@ -260,7 +260,7 @@ fn link_for_quick_load() {
 }
 
 fn from_pkg_config() -> Result<Tcl, String> {
-    let (name, library) = ["tcl", "tcl8.6", "tcl9.0"]
+    let (name, library) = ["tcl", "tcl8.6", "tcl9.0", "tcl9.1"]
         .iter()
         .find_map(|name| {
             pkg_config::Config::new()

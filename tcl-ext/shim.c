@@ -251,8 +251,31 @@ int rpkg_create_command(Tcl_Interp *interp, Tcl_Obj *name, void *data, Tcl_CmdDe
 
 int rpkg_run_now(Tcl_Interp *interp, void *data) { return call_without_nre(data, interp, 0, NULL); }
 
-void rpkg_create_builtin(Tcl_Interp *interp, Tcl_Obj *name, Tcl_ObjCmdProc *function, void *data) {
-    Tcl_CreateObjCommand(interp, Tcl_GetString(name), function, data, NULL);
+struct command {
+    void (*function)(void);
+    void *data;
+    int has_destructor;
+    /* Whether it counts its words in a Tcl_Size, as those of Tcl 9.1 do. */
+    int is_wide;
+};
+
+void rpkg_create_builtin(Tcl_Interp *interp, Tcl_Obj *name, const struct command *builtin) {
+#if TCL_MAJOR_VERSION > 8
+    if (builtin->is_wide) {
+        Tcl_CreateObjCommand2(interp, Tcl_GetString(name), (Tcl_ObjCmdProc2 *)builtin->function, builtin->data, NULL);
+        return;
+    }
+#endif
+    Tcl_CreateObjCommand(interp, Tcl_GetString(name), (Tcl_ObjCmdProc *)builtin->function, builtin->data, NULL);
+}
+
+int rpkg_call_builtin(Tcl_Interp *interp, const struct command *builtin, int count, Tcl_Obj *const *words) {
+#if TCL_MAJOR_VERSION > 8
+    if (builtin->is_wide) {
+        return ((Tcl_ObjCmdProc2 *)builtin->function)(builtin->data, interp, count, words);
+    }
+#endif
+    return ((Tcl_ObjCmdProc *)builtin->function)(builtin->data, interp, count, words);
 }
 
 Tcl_Command rpkg_token(Tcl_Interp *interp, Tcl_Obj *name) {
@@ -291,19 +314,19 @@ int rpkg_create_namespace(Tcl_Interp *interp, Tcl_Obj *name, void *data,
     return NULL != Tcl_CreateNamespace(interp, Tcl_GetString(name), data, tell);
 }
 
-struct command {
-    Tcl_ObjCmdProc *function;
-    void *data;
-    int has_destructor;
-};
-
 int rpkg_find_command(Tcl_Interp *interp, Tcl_Obj *name, struct command *found) {
     Tcl_CmdInfo info;
     if (!Tcl_GetCommandInfoFromToken(Tcl_GetCommandFromObj(interp, name), &info)) {
         return 0;
     }
-    *found = (struct command){info.objProc, info.objClientData,
-                              info.deleteProc != NULL || !info.isNativeObjectProc};
+    int has_destructor = info.deleteProc != NULL || !info.isNativeObjectProc;
+    *found = (struct command){(void (*)(void))info.objProc, info.objClientData, has_destructor, 0};
+#if TCL_MAJOR_VERSION > 8
+    /* The other function is then one adapter for all such commands. */
+    if (info.isNativeObjectProc == 2) {
+        *found = (struct command){(void (*)(void))info.objProc2, info.objClientData2, has_destructor, 1};
+    }
+#endif
     return 1;
 }
 

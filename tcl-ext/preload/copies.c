@@ -56,7 +56,7 @@ static const Stubs *table_for(const Object *object, const void *caller) {
 
 static int watch_path(Interp *interp, void *path, int checkpoint) {
     if (interp != NULL) {
-        notice_path(interp, TCL(interp->stubs, GetString)(path));
+        notice_path(interp, TCL(interp->stubs, GetStringFromObj)(path, NULL));
     }
     return checkpoint;
 }
@@ -118,16 +118,19 @@ static void refuse_if_locked(const char *reason) {
 static void watch_tcl_at(const void *caller) {
     Object object;
     const Stubs *stubs = find_object(caller, &object) ? table_for(&object, caller) : NULL;
-    int major;
-    int minor;
-    int patch;
+    int major = 0;
+    int minor = 0;
+    int patch = 0;
 
-    if (stubs == NULL) {
+    if (stubs != NULL) {
+        TCL(stubs, GetVersion)(&major, &minor, &patch, NULL);
+    }
+    /* A later Tcl may have given our slots to other functions. */
+    if (stubs == NULL || major > 9 || (major == 9 && minor > 1)) {
         refuse_if_locked("it lacks the interface of Tcl 8.5 to 9.1");
     } else if (setting_in(environ, "RPACKAGE_BOOT") == NULL) {
         refuse_if_locked("the program has cleared its environment");
     } else if (TCL(stubs, FSData)(&watcher) == NULL) {
-        TCL(stubs, GetVersion)(&major, &minor, &patch, NULL);
         TCL(stubs, FSRegister)((void *)&watcher, &watcher);
         ask_to_hear_of_init(&object, stubs, major);
         note_creation(&object, major, minor, patch);

@@ -125,6 +125,7 @@ typedef struct {
 #define TCL_FUNCTIONS(F)                                                                            \
     F(Alloc, 3, void *, (size_t))                                                                   \
     F(Free, 4, void, (void *))                                                                      \
+    F(GetStringFromObj, 41, const char *, (void *, void *))                                         \
     F(CreateInterp, 94, Interp *, (void))                                                           \
     F(CreateObjCommand, 96, void *, (Interp *, const char *, CommandProc *, void *, void *))        \
     F(DeleteCommand, 103, int, (Interp *, const char *))                                            \
@@ -139,7 +140,6 @@ typedef struct {
     F(GetVersion, 279, void, (int *, int *, int *, int *))                                          \
     F(EvalEx, 291, int, (Interp *, const char *, intptr_t, int))                                    \
     F(EvalObjv, 292, int, (Interp *, intptr_t, void *const *, int))                                 \
-    F(GetString, 340, const char *, (void *))                                                       \
     F(FSRegister, 473, int, (void *, const void *))                                                 \
     F(FSData, 475, void *, (const void *))                                                          \
     F(CreateObjTrace, 483, void *, (Interp *, intptr_t, int, CommandTrace *, void *, void *))       \

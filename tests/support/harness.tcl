@@ -13,11 +13,12 @@ proc test {name description args} {
 
 # Put before a command that runs tests. Where the system lacks this, they are skipped and counted.
 proc needs {constraint args} {
-    lappend ::constraints $constraint
+    set outer $::constraints
+    lappend ::constraints {*}$constraint
     try {
         uplevel 1 $args
     } finally {
-        set ::constraints [lrange $::constraints 0 end-1]
+        set ::constraints $outer
     }
 }
 

@@ -10,6 +10,9 @@ set stockFaults {
 }
 
 tcltest::testConstraint yieldInLoad [package vsatisfies [info patchlevel] 8.6.9-]
+tcltest::testConstraint readsToEofChar [string match *-eofchar* [info body auto_load_index]]
+# Since Tcl 9.1 it has a file of its own, and is left to Tcl.
+tcltest::testConstraint execokInInit [package vsatisfies [info patchlevel] 8.6-9.1]
 
 # The sides are still compared in these, but an old release gives another result.
 set otherResults {

@@ -19,16 +19,12 @@ pub struct CommandId(sys::CommandInfo);
 pub struct Builtin(sys::CommandInfo);
 
 impl CommandId {
-    fn address(self) -> usize {
-        self.0.function.map_or(0, |function| function as usize)
-    }
-
     /// This command, if it is what a new interpreter has under `name`.
     pub fn as_builtin(self, interp: Interp, name: &Obj) -> Option<Builtin> {
         // Procedures, aliases, ensembles and objects all have a destructor.
         let is_builtin = self.0.has_destructor == 0
             && match tcl_library_code() {
-                Some(code) => code.contains(&self.address()),
+                Some(code) => code.contains(&self.0.function),
                 None => self.is_pristine(interp, name),
             };
         is_builtin.then_some(Builtin(self.0))
@@ -36,27 +32,25 @@ impl CommandId {
 
     /// The exact test. It needs a new interpreter, which costs more than our whole load.
     pub fn is_pristine(self, interp: Interp, name: &Obj) -> bool {
-        pristine(interp, name).is_some_and(|builtin| Self(builtin.0).address() == self.address())
+        pristine(interp, name).is_some_and(|builtin| builtin.0.function == self.0.function)
     }
 }
 
 /// What a new interpreter has under `name`, if that is a function with no state.
 fn pristine(interp: Interp, name: &Obj) -> Option<Builtin> {
-    static FUNCTIONS: OnceCell<TextMap<sys::CommandFn>> = OnceCell::new();
+    static FUNCTIONS: OnceCell<TextMap<Builtin>> = OnceCell::new();
     let functions = FUNCTIONS.get_or_init(|| {
         let scratch = interp.scratch();
         let function = |name: &Obj| {
             let command = scratch.command(name)?.0;
-            let stateless = command.has_destructor == 0 && command.data.is_null();
-            Some((name.bytes()[2..].to_vec(), command.function.filter(|_| stateless)?))
+            let stateless =
+                command.has_destructor == 0 && command.data == 0 && command.function != 0;
+            stateless.then(|| (name.bytes()[2..].to_vec(), Builtin(command)))
         };
         scratch.all_commands().iter().filter_map(function).collect()
     });
     let name = name.bytes();
-    let function = functions.get(name.strip_prefix(b"::").unwrap_or(name)).copied();
-    function.map(|_| {
-        Builtin(sys::CommandInfo { function, data: std::ptr::null_mut(), has_destructor: 0 })
-    })
+    functions.get(name.strip_prefix(b"::").unwrap_or(name)).copied()
 }
 
 impl Builtin {
@@ -66,10 +60,10 @@ impl Builtin {
         for (position, word) in words.iter().enumerate() {
             pointers[position] = word.0;
         }
-        let function = self.0.function.expect("a builtin has a function");
         // SAFETY: Tcl's own function, with its own data and that many live words.
-        let code =
-            unsafe { function(self.0.data, interp.0, words.len() as c_int, pointers.as_ptr()) };
+        let code = unsafe {
+            sys::rpkg_call_builtin(interp.0, &self.0, words.len() as c_int, pointers.as_ptr())
+        };
         Outcome(code).check()
     }
 }
@@ -77,8 +71,7 @@ impl Builtin {
 impl Interp {
     /// Resolves `name` as a script in the current frame would.
     pub fn command(self, name: &Obj) -> Option<CommandId> {
-        let mut found =
-            sys::CommandInfo { function: None, data: std::ptr::null_mut(), has_destructor: 0 };
+        let mut found = sys::CommandInfo::default();
         // SAFETY: the interpreter and the value are live.
         let exists = unsafe { sys::rpkg_find_command(self.0, name.0, &mut found) };
         (exists != 0).then_some(CommandId(found))
@@ -95,9 +88,8 @@ impl Interp {
 
     /// Makes a command of it. A coroutine cannot yield across that one.
     pub fn create_builtin(self, name: &Obj, builtin: Builtin) {
-        let function = builtin.0.function.expect("a builtin has a function");
         // SAFETY: Tcl's own function, with its own data.
-        unsafe { sys::rpkg_create_builtin(self.0, name.0, function, builtin.0.data) }
+        unsafe { sys::rpkg_create_builtin(self.0, name.0, &builtin.0) }
     }
 
     /// Runs Tcl's own command of this name, even where the program has a procedure called

@@ -28,11 +28,13 @@ pub type CallbackFn = unsafe extern "C" fn(*const *mut c_void, InterpPtr, c_int)
 
 /// What `Tcl_GetCommandInfo` tells, as the shim passes it on.
 #[repr(C)]
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct CommandInfo {
-    pub function: Option<CommandFn>,
-    pub data: *mut c_void,
+    /// The addresses of the function and of its data.
+    pub function: usize,
+    pub data: usize,
     pub has_destructor: c_int,
+    is_wide: c_int,
 }
 
 unsafe extern "C" {
@@ -102,12 +104,13 @@ unsafe extern "C" {
         drop: unsafe extern "C" fn(*mut c_void),
     ) -> c_int;
     pub fn rpkg_run_now(interp: InterpPtr, data: *mut c_void) -> c_int;
-    pub fn rpkg_create_builtin(
+    pub fn rpkg_create_builtin(interp: InterpPtr, name: ObjPtr, builtin: &CommandInfo);
+    pub fn rpkg_call_builtin(
         interp: InterpPtr,
-        name: ObjPtr,
-        function: CommandFn,
-        data: *mut c_void,
-    );
+        builtin: &CommandInfo,
+        count: c_int,
+        words: *const ObjPtr,
+    ) -> c_int;
     pub fn rpkg_token(interp: InterpPtr, name: ObjPtr) -> Option<Token>;
     pub fn rpkg_hold_token(interp: InterpPtr, name: ObjPtr) -> Option<Token>;
     pub fn rpkg_has_name(interp: InterpPtr, command: Token) -> c_int;
