@@ -137,6 +137,10 @@ proc measure::megabytes {kilobytes} {
     format "%.1f MB" [expr {$kilobytes / 1024.0}]
 }
 
+proc measure::times {ratio} {
+    return $ratio\u00d7
+}
+
 proc measure::count {number} {
     return $number
 }
@@ -153,7 +157,7 @@ proc measure::columns {title args} {
 
 proc measure::row {label figures {unit duration}} {
     lassign $figures stock ours ratio
-    cells $label [$unit $stock] [$unit $ours] $ratio
+    cells $label [$unit $stock] [$unit $ours] [times $ratio]
 }
 
 proc measure::heading {title} {

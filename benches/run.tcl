@@ -6,6 +6,7 @@ source [file join [file dirname [info script]] measure.tcl]
 namespace eval bench {namespace path ::measure}
 source [file join [file dirname [info script]] programs.tcl]
 source [file join [file dirname [info script]] real.tcl]
+source [file join [file dirname [info script]] shapes.tcl]
 source [file join [file dirname [info script]] tools.tcl]
 
 set miss {catch {package require no-such-package}}
@@ -96,7 +97,7 @@ proc bench::autoload {} {
 
 set groups [lassign $argv build]
 if {$groups eq ""} {
-    set groups {programs real network launchers installed generated commands autoload tools}
+    set groups {programs real network launchers installed generated shapes commands autoload tools}
 }
 puts "Tcl [info patchlevel]. Medians of alternating runs. A ratio is stock over rpackage."
 try {

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use foldhash::fast::RandomState;
 
-/// A string in Tcl's own encoding. The system's name for a file is an `os::NativePath`.
+/// A string in Tcl's own encoding. What is called native is in the system's.
 pub type Text = Vec<u8>;
 pub type TextMap<V> = HashMap<Text, V, RandomState>;
 pub type TextSet = HashSet<Text, RandomState>;

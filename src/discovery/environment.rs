@@ -26,6 +26,11 @@ pub trait Environment: Registry {
         &NoMounts
     }
 
+    /// Whether this global ensemble has just one subcommand that begins so, and takes prefixes.
+    fn is_unique_prefix(&self, _ensemble: &[u8], _word: &[u8]) -> bool {
+        true
+    }
+
     /// Whether it is sure that to make this would neither fail nor run a script.
     fn accepts(&self, _definition: &Definition) -> bool {
         false

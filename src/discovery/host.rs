@@ -32,6 +32,7 @@ pub enum Visit<'a> {
     Evaluated {
         file: &'a [u8],
         is_index: bool,
+        is_replay: bool,
     },
 }
 
@@ -43,4 +44,9 @@ pub trait SearchHost {
     fn recover(&self) -> bool;
 
     fn visit(&self, visit: Visit);
+
+    /// Called before each index. True if that changes what the environment says of its encodings.
+    fn changes_turn(&self) -> bool {
+        false
+    }
 }

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::cache::{Lister, SearchFolder};
 use super::index::Evaluator;
-use crate::text::{Text, TextSet};
+use crate::text::TextSet;
 
 /// How many files deep it follows indexes that source others.
 const MAX_DEPTH: usize = 4;
@@ -22,14 +22,14 @@ impl LookAhead {
         &mut self,
         evaluator: &mut Evaluator,
         (folder, start): (&Rc<SearchFolder>, usize),
-        pending: impl Iterator<Item = &'f Text> + Clone,
+        pending: impl Iterator<Item = &'f [u8]> + Clone,
     ) {
         let files = &mut evaluator.files;
         for slot in folder.slots[start..].iter() {
             files.prefetch_index(folder, slot);
         }
         files.prefetch_folders(pending.clone());
-        let later = pending.filter_map(|name| Some((files.listed_lately(name)?, 0)));
+        let later = pending.filter_map(|name| Some((files.met_in_this_search(name)?, 0)));
         let mut folders = Vec::from_iter([(Rc::clone(folder), start)].into_iter().chain(later));
         folders.retain(|(folder, _)| {
             folder.lister == Lister::Disk && self.previewed.insert(folder.name.clone())

@@ -13,6 +13,7 @@ mod environment;
 #[cfg(any(test, fuzzing))]
 pub mod fake_tcl;
 mod files;
+mod freshness;
 mod host;
 pub mod index;
 mod look_ahead;
@@ -22,7 +23,7 @@ mod replay_writer;
 mod search;
 mod vocabulary;
 
-pub use cache::{Assumption, INDEX_NAME, Memory};
+pub use cache::{INDEX_NAME, Memory};
 pub use decline::Refusal;
 pub use environment::Environment;
 pub use files::{FileSystem, HostFiles};

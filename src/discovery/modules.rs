@@ -6,7 +6,7 @@ use bytes::Bytes;
 
 use super::cache::SearchFiles;
 use super::environment::Environment;
-use super::files::PathLocation;
+use super::files::{FileSystem, PathLocation};
 use super::paths::path;
 use crate::os::{self, Unread};
 use crate::resolver::{Offer, Registry, Request};
@@ -73,9 +73,8 @@ pub fn neighbours(
     host: &dyn Environment,
     module_path: &[Text],
     name: &[u8],
-    doubt: OddName,
+    odd_names: OddName,
 ) -> Option<Vec<Module>> {
-    host.memory().borrow_mut().check_identity();
     let mut files = SearchFiles::new(host);
     let encoding = files.encodings()?.system;
     let relative = replace(name, b"::", b"/");
@@ -98,7 +97,7 @@ pub fn neighbours(
         match location {
             PathLocation::Native(native) => files.prefetch_entries(native),
             PathLocation::Mounted(_) => {}
-            PathLocation::Doubtful => return None,
+            PathLocation::NeedsHost => return None,
         }
     }
 
@@ -106,21 +105,22 @@ pub fn neighbours(
     for (folder, location) in folders.iter().zip(locations) {
         let (found, is_certain) = match location {
             PathLocation::Native(native) => {
-                native_modules(folder, files.entries(&native), encoding)
+                native_modules(folder, files.entries(&native, FileSystem::Native), encoding)
             }
             PathLocation::Mounted(file_system) => {
-                (files.mounted_modules(folder, file_system), true)
+                let listing = files.entries(folder, file_system).ok()?;
+                (os::entries(&listing).map(|(file, _)| file.to_vec()).collect(), true)
             }
-            PathLocation::Doubtful => return None,
+            PathLocation::NeedsHost => return None,
         };
         for file in found {
             let stem = text![prefix, path::tail(&file).strip_suffix(b".tm")?];
-            if doubt == OddName::GiveUp && !stem.is_ascii() {
+            if odd_names == OddName::GiveUp && !stem.is_ascii() {
                 return None;
             }
             modules.extend(Module::new(&stem, file));
         }
-        if doubt == OddName::GiveUp && !is_certain {
+        if odd_names == OddName::GiveUp && !is_certain {
             return None;
         }
     }
@@ -146,7 +146,7 @@ fn roots_that_may_exist<'r>(
             .filter(|_| family.len() > 2)
             .map(|parent| files.locate_folder(parent))
         {
-            Some(PathLocation::Native(parent)) => files.entries(&parent),
+            Some(PathLocation::Native(parent)) => files.entries(&parent, FileSystem::Native),
             _ => Err(Unread::Unreadable),
         };
         for &(root, _) in family {
@@ -161,7 +161,7 @@ fn roots_that_may_exist<'r>(
             // Something can be mounted where the disk has nothing.
             match is_absent.then(|| files.locate(root)) {
                 Some(PathLocation::Native(_)) => {}
-                Some(PathLocation::Doubtful) => return None,
+                Some(PathLocation::NeedsHost) => return None,
                 _ => kept.push(root),
             }
         }

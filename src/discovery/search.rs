@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 use foldhash::fast::RandomState;
 
-use super::cache::{Contents, Fingerprint, Lister, Replay, SearchFiles, SearchFolder, SourceFile};
+use super::cache::{Contents, Fingerprint, Lister, Replay, SearchFiles, SearchFolder};
 use super::decline::Refusal;
 use super::environment::Environment;
 use super::host::{HandOff, SearchHost, Visit};
@@ -29,7 +29,6 @@ pub async fn search(
     host: &impl SearchHost,
     folders: Vec<Text>,
 ) -> Result<(), Outcome> {
-    environment.memory().borrow_mut().begin_search();
     let evaluator = Evaluator::new(environment);
     let replays = ReplayWriter::new(environment);
     let pending = folders.clone();
@@ -67,7 +66,7 @@ enum Found<T> {
     Nothing,
     Index(Result<T, Unread>),
     /// Only the host can tell whether there is one.
-    Doubt,
+    NeedsHost,
 }
 
 impl<'h, H: SearchHost> PathWalk<'h, H> {
@@ -103,9 +102,8 @@ impl<'h, H: SearchHost> PathWalk<'h, H> {
 
     async fn folder(&mut self, name: &Text) -> Outcome {
         if self.evaluator.files.is_slow() {
-            self.evaluator
-                .files
-                .prefetch_folders([name].into_iter().chain(self.pending.iter().rev()));
+            let names = [name].into_iter().chain(self.pending.iter().rev());
+            self.evaluator.files.prefetch_folders(names.map(Vec::as_slice));
         }
         // The program's own `glob` is about to run.
         if self.evaluator.files.encodings().is_none() {
@@ -117,7 +115,7 @@ impl<'h, H: SearchHost> PathWalk<'h, H> {
             Lister::Disk if own > 0 => {
                 self.host.visit(Visit::FirstSubfolder(folder.slots[0].dir()))
             }
-            Lister::Fallback => {
+            Lister::Host => {
                 self.host.visit(Visit::FolderLeftToHost(name));
                 self.yield_to_host();
             }
@@ -148,7 +146,7 @@ impl<'h, H: SearchHost> PathWalk<'h, H> {
                 self.look_ahead.prefetch(
                     &mut self.evaluator,
                     (folder, position),
-                    self.pending.iter().rev(),
+                    self.pending.iter().rev().map(Vec::as_slice),
                 );
                 has_prefetched = true;
             }
@@ -178,8 +176,8 @@ impl<'h, H: SearchHost> PathWalk<'h, H> {
             contents if !is_own && folder.lister != Lister::Disk => {
                 Found::Index(contents.unwrap_or(Err(Unread::Unreadable)))
             }
-            None => Found::Doubt,
-            Some(Err(Unread::Missing)) if is_own && path::climbs(&folder.name) => Found::Doubt,
+            None => Found::NeedsHost,
+            Some(Err(Unread::Missing)) if is_own && path::climbs(&folder.name) => Found::NeedsHost,
             Some(Err(Unread::Missing | Unread::Unseen)) => Found::Nothing,
             // `glob` passes over a hidden file, and `file exists` over a broken link.
             Some(Err(Unread::Hidden)) if !is_own => Found::Nothing,
@@ -191,6 +189,9 @@ impl<'h, H: SearchHost> PathWalk<'h, H> {
     /// Does what the first of these slots and its neighbours did before, if that still holds.
     /// Returns how many slots it has dealt with.
     fn replay(&mut self, folder: &SearchFolder, within: Range<usize>) -> Option<usize> {
+        if self.host.changes_turn() {
+            self.yield_to_host();
+        }
         let replays = (0..).map_while(|age| folder.slots[within.start].replays.get(age));
         let mut fitting = replays.filter(|replay| replay.length <= within.len());
         fitting.find_map(|replay| self.redo(folder, within.start, &replay).map(|()| replay.length))
@@ -215,11 +216,11 @@ impl<'h, H: SearchHost> PathWalk<'h, H> {
         self.evaluator.redo(&last.file, replay)?;
 
         for slot in earlier {
-            self.host.visit(Visit::Evaluated { file: &slot.file, is_index: true });
+            self.host.visit(Visit::Evaluated { file: &slot.file, is_index: true, is_replay: true });
             self.indexed.insert(slot.dir().into());
         }
         self.environment.offer_batch(&replay.offers);
-        self.commit(true, folder.is_publicly_cached());
+        self.commit(Some(folder), true, true);
         self.mark_indexed();
         Some(())
     }
@@ -231,8 +232,8 @@ impl<'h, H: SearchHost> PathWalk<'h, H> {
                 self.replays.skip();
                 return Outcome::OK;
             }
-            Found::Doubt if !self.exists(&slot.file) => return Outcome::OK,
-            Found::Doubt => Err(Unread::Unreadable),
+            Found::NeedsHost if !self.exists(&slot.file) => return Outcome::OK,
+            Found::NeedsHost => Err(Unread::Unreadable),
             Found::Index(contents) => contents,
         };
         self.evaluator.enter_index(slot.dir(), &slot.file);
@@ -240,14 +241,15 @@ impl<'h, H: SearchHost> PathWalk<'h, H> {
         if let (Ok(Progress::Finished), Ok(index), Some(encodings)) =
             (&begun, &contents, self.evaluator.files.encodings())
             && self.evaluator.complete_transcript()
+            && self.evaluator.transcript.is_in_proportion_to(index.contents.len())
         {
             self.replays.add((folder, position), index, encodings, &self.evaluator.transcript);
-            self.commit(true, folder.is_publicly_cached());
+            self.commit(Some(folder), true, false);
             self.mark_indexed();
             return Outcome::OK;
         }
         self.replays.finish(&self.evaluator.transcript);
-        match self.finish_file(&slot.file, contents, begun, 0).await {
+        match self.finish_file(&slot.file, begun, 0).await {
             Outcome::ERROR => self.hand_off(HandOff::Report { file: &slot.file }).await,
             Outcome::OK if !self.mark_indexed() => self.hand_off(HandOff::MissingDir).await,
             outcome => outcome,
@@ -265,7 +267,8 @@ impl<'h, H: SearchHost> PathWalk<'h, H> {
     }
 
     /// Makes the effects of the latest file final, apart from its offers.
-    fn commit(&mut self, is_index: bool, is_public: bool) {
+    fn commit(&mut self, folder: Option<&SearchFolder>, is_index: bool, is_replay: bool) {
+        let is_public = folder.is_some_and(SearchFolder::is_publicly_cached);
         self.evaluator.commit(is_public, |file| {
             if let Some(by) = &file.sourced_by {
                 self.environment.memory().borrow_mut().note_sourced(&file.path, by);
@@ -273,6 +276,7 @@ impl<'h, H: SearchHost> PathWalk<'h, H> {
             self.host.visit(Visit::Evaluated {
                 file: &file.path,
                 is_index: is_index && file.sourced_by.is_none(),
+                is_replay,
             });
         });
     }
@@ -284,11 +288,7 @@ impl<'h, H: SearchHost> PathWalk<'h, H> {
             (Err(_), _) => Err(Refusal::Unreadable),
             (Ok(contents), Some(encodings)) => {
                 let encoding = if depth == 0 { encodings.index } else { encodings.source };
-                let begun = self.evaluator.begin(contents, encoding, depth < MAX_SPLIT_DEPTH);
-                if matches!(begun, Ok(Progress::Paused { .. })) || self.evaluator.has_provided() {
-                    self.environment.memory().borrow().stop_vouching_for(&contents.path);
-                }
-                begun
+                self.evaluator.begin(contents, encoding, depth < MAX_SPLIT_DEPTH)
             }
         }
     }
@@ -297,20 +297,18 @@ impl<'h, H: SearchHost> PathWalk<'h, H> {
     async fn finish_file(
         &mut self,
         file: &Rc<[u8]>,
-        contents: Contents,
         begun: Result<Progress, Refusal>,
         depth: usize,
     ) -> Outcome {
         let mut progress = match begun {
             Ok(progress) => progress,
             Err(why) if depth > 0 => return self.hand_off(HandOff::Sourced { file, why }).await,
-            Err(_) if contents.is_ok_and(|index| self.is_gone(&index)) => return Outcome::OK,
             Err(why) => return self.hand_off(HandOff::Index { file, why }).await,
         };
         let outcome = loop {
             self.environment
                 .offer_batch(&Batch::new(self.evaluator.transcript.offers.bytes().to_vec().into()));
-            self.commit(depth == 0, false);
+            self.commit(None, depth == 0, false);
             let Progress::Paused { sourced, rest } = progress else { return Outcome::OK };
             let contents = self
                 .evaluator
@@ -319,7 +317,7 @@ impl<'h, H: SearchHost> PathWalk<'h, H> {
             let begun = self.begin(&contents, depth + 1);
             let sourced = Rc::from(sourced);
             if let Err(outcome) =
-                Box::pin(self.finish_file(&sourced, contents, begun, depth + 1)).await.check()
+                Box::pin(self.finish_file(&sourced, begun, depth + 1)).await.check()
             {
                 break outcome;
             }
@@ -332,14 +330,6 @@ impl<'h, H: SearchHost> PathWalk<'h, H> {
             Outcome::OK | Outcome::ERROR => outcome,
             _ => self.hand_off(HandOff::Unwind { outcome, is_index: depth == 0 }).await,
         }
-    }
-
-    /// Whether only the cache still has this index.
-    fn is_gone(&mut self, index: &SourceFile) -> bool {
-        let mut memory = self.environment.memory().borrow_mut();
-        let is_stale = memory.cache().is_some() && !memory.confirm(&index.path);
-        drop(memory);
-        is_stale && matches!(self.evaluator.files.read(&index.path), Some(Err(Unread::Missing)))
     }
 
     fn yield_to_host(&mut self) {

@@ -14,7 +14,6 @@ mod environment;
 mod files;
 mod launch;
 mod loader;
-mod native_path;
 #[cfg_attr(unix, path = "unix_process.rs")]
 #[cfg_attr(windows, path = "windows_process.rs")]
 mod process;
@@ -43,15 +42,14 @@ mod worker;
 
 pub use environment::{arguments, lib_beside_program, own_program, say, variable, wants_colour};
 pub use files::{
-    DRAFT_PREFIX, Fetched, Kind, MAX_BYTES, Stamp, Storage, Unread, entries, microseconds, reason,
-    unix_time,
+    DRAFT_PREFIX, Fetched, Kind, MAX_BYTES, Stamp, Storage, Unread, entries, microseconds,
+    push_entry, reason, unix_time,
 };
 pub use launch::{
     Ending, Launch, ScratchFolder, append_to, find_program, normalize, output_of, program_folders,
     real_path,
 };
 pub use loader::library_around;
-pub use native_path::NativePath;
 pub use process::{Confined, Supervisor, end_like, replace_process, run_in_foreground};
 pub use reader::Reader;
 pub use replace::{publish, replace_file};
@@ -60,7 +58,7 @@ pub use system::{
     user_cache_folder,
 };
 pub use whole::{
-    GuardedFile, Stored, absolute, files_in, is_file, is_folder, is_guarded, is_link,
-    is_reachable_by_all, list, make_folders, open_for_ranges, read, read_any, remove_file, stamp,
+    Stored, absolute, files_in, is_file, is_folder, is_guarded, is_link, is_reachable_by_all, list,
+    make_folders, open_for_ranges, read, read_any, read_guarded, remove_file, stamp,
 };
 pub use worker::Worker;

@@ -66,33 +66,14 @@ pub fn is_guarded(path: &[u8]) -> io::Result<bool> {
     system::is_guarded_at(&to_path(path))
 }
 
-/// A file that only the user or root can have written, to be read from its start.
-pub struct GuardedFile {
-    file: fs::File,
-    unread: usize,
-}
-
-impl GuardedFile {
-    /// `None` too if it has more than `limit` bytes.
-    pub fn open(path: &[u8], limit: u64) -> Option<Self> {
-        let file = system::open_to_read(&to_path(path)).ok()?;
-        let is_usable = |status: &fs::Metadata| {
-            status.is_file() && status.len() <= limit && system::is_guarded(&file, status)
-        };
-        let unread = file.metadata().ok().filter(is_usable)?.len() as usize;
-        Some(Self { file, unread })
-    }
-
-    /// The next `count` bytes, if it has that many.
-    pub fn read(&mut self, count: usize) -> Option<Text> {
-        self.unread = self.unread.checked_sub(count)?;
-        let mut bytes = vec![0; count];
-        self.file.read_exact(&mut bytes).ok().map(|()| bytes)
-    }
-
-    pub fn read_rest(mut self) -> Option<Text> {
-        self.read(self.unread)
-    }
+/// `None` unless only the user or root can have written it, and it has at most `limit` bytes.
+pub fn read_guarded(path: &[u8], limit: u64) -> Option<Text> {
+    let mut file = system::open_to_read(&to_path(path)).ok()?;
+    let is_usable = |status: &fs::Metadata| {
+        status.is_file() && status.len() <= limit && system::is_guarded(&file, status)
+    };
+    let mut bytes = vec![0; file.metadata().ok().filter(is_usable)?.len() as usize];
+    file.read_exact(&mut bytes).ok().map(|()| bytes)
 }
 
 /// Makes a folder and those above it, such that they are guarded.

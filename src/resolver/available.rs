@@ -12,6 +12,10 @@ use super::versions::Versions;
 /// A name that is not unpacked is looked for in every batch, so past this many all are unpacked.
 const MAX_BATCHES: usize = 256;
 
+/// Each change to a folder makes a new batch of nearly the same offers. Past this many bytes in
+/// batches that no search remembers, all are unpacked.
+const MAX_ORPHAN_BYTES: usize = 1 << 20;
+
 /// Invariant: for a name in `unpacked` that entry is the whole truth. Any other name has what
 /// `batches` offer, in their order. So to unpack never displaces an offer.
 #[derive(Default)]
@@ -64,7 +68,9 @@ impl Available {
             self.batches.remove(position);
         }
         self.batches.push(Rc::clone(batch));
-        if self.batches.len() > MAX_BATCHES {
+        let orphans = self.batches.iter().filter(|batch| Rc::strong_count(batch) == 1);
+        let orphan_bytes: usize = orphans.map(|batch| batch.bytes().len()).sum();
+        if self.batches.len() > MAX_BATCHES || orphan_bytes > MAX_ORPHAN_BYTES {
             self.unpack_all();
         }
         displaced

@@ -68,6 +68,7 @@ pub struct Batch {
     entries: Vec<Entry>,
     /// The last entry of each bucket.
     buckets: Vec<Option<u32>>,
+    is_cached: bool,
 }
 
 /// A package's name with its hash, which serves for every batch.
@@ -83,6 +84,14 @@ impl<'a> HashedName<'a> {
 impl Batch {
     /// `bytes` are those of a [`BatchWriter`]. Whatever follows damage is left out.
     pub fn new(bytes: Bytes) -> Rc<Self> {
+        Rc::new(Self::index(bytes))
+    }
+
+    pub fn from_cache(bytes: Bytes) -> Rc<Self> {
+        Rc::new(Self { is_cached: true, ..Self::index(bytes) })
+    }
+
+    fn index(bytes: Bytes) -> Self {
         let mut cursor = Cursor(&bytes);
         let mut entries = Vec::new();
         let mut origin = 0;
@@ -102,7 +111,7 @@ impl Batch {
             let bucket = HashedName::new(name).1 & (buckets.len() - 1);
             entry.previous = buckets[bucket].replace(position);
         }
-        Rc::new(Self { bytes, entries, buckets })
+        Self { bytes, entries, buckets, is_cached: false }
     }
 
     pub fn bytes(&self) -> &[u8] {
@@ -132,9 +141,11 @@ impl Batch {
         Some(Rc::new(Offer {
             name: cursor.text()?.into(),
             version: Version::parse(cursor.text()?).ok()?.into_owned(),
-            script: self.bytes.slice_ref(cursor.text()?),
+            // A slice would keep the whole batch alive.
+            script: Bytes::copy_from_slice(cursor.text()?),
             callback: None,
             origin: origin.map(Rc::from),
+            is_cached: self.is_cached,
         }))
     }
 

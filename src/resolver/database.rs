@@ -78,6 +78,7 @@ impl Database {
         let is_same = |offer: Rc<Offer>| {
             *offer.script == *script
                 && offer.callback.is_none()
+                && !offer.is_cached
                 && offer.origin.as_deref() == origin
         };
         self.journal.is_none() && self.find(name, version).is_some_and(is_same)
@@ -90,11 +91,11 @@ impl Database {
         self.available.get_mut().remove(name).inspect(|_| self.generation += 1)
     }
 
-    /// Takes back the offers that these files made, and returns them as for [`Self::offer`].
+    /// Takes back the offers that the cache gave for these files, and returns them as for [`Self::offer`].
     #[must_use]
     pub fn withdraw(&mut self, origins: &[Rc<[u8]>]) -> impl Sized + use<> {
         let is_theirs = |offer: &Rc<Offer>| {
-            offer.origin.as_ref().is_some_and(|origin| origins.contains(origin))
+            offer.is_cached && offer.origin.as_ref().is_some_and(|origin| origins.contains(origin))
         };
         let touched = self
             .available

@@ -19,6 +19,8 @@ pub struct Offer {
     pub callback: Option<Callback>,
     /// The file that was being sourced when this was registered, where anyone can ask.
     pub origin: Option<Rc<[u8]>>,
+    /// Whether it came from the cache, and not from that file.
+    pub is_cached: bool,
 }
 
 impl Offer {
@@ -29,6 +31,7 @@ impl Offer {
             script: script.to_vec().into(),
             callback: None,
             origin,
+            is_cached: false,
         })
     }
 }

@@ -47,7 +47,7 @@ pub trait RequireHost: Registry {
     }
 
     /// If a cache gave this offer and the disk no longer would: the files whose offers must go.
-    fn stale_origins(&self, offer: &Offer) -> Option<Vec<Rc<[u8]>>>;
+    fn stale_files(&self, offer: &Offer) -> Option<Vec<Rc<[u8]>>>;
 
     async fn run_load_script(&self, offer: &Offer) -> Outcome;
 
@@ -111,7 +111,7 @@ pub async fn locate(
 }
 
 fn withdraw_if_stale(host: &impl RequireHost, offer: &Offer) -> bool {
-    let origins = host.stale_origins(offer);
+    let origins = host.stale_files(offer);
     let withdrawn = origins.map(|origins| host.database().borrow_mut().withdraw(&origins));
     withdrawn.is_some()
 }

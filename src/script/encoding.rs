@@ -3,7 +3,6 @@
 
 use std::borrow::Cow;
 
-use crate::os::NativePath;
 use crate::release::SPLITS_CHARACTERS;
 use crate::text::{Text, replace};
 
@@ -61,10 +60,6 @@ impl Encoding {
             .map(|each| u8::try_from(each).ok().filter(is_shared))
             .collect::<Option<Text>>()
             .map(Cow::Owned)
-    }
-
-    pub fn encode_path(self, path: &[u8]) -> Option<Cow<'_, NativePath>> {
-        self.encode(path).map(NativePath::from_encoded)
     }
 
     /// What a channel reads from a script file: up to a `^Z`, with every line end a newline.

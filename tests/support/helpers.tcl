@@ -10,6 +10,13 @@ proc takeOver {} {
     }
 }
 
+# Has Rust look at every index, however many it has to leave to Tcl.
+proc bePatient {} {
+    if {$::side eq "rpackage"} {
+        rpackage::internal::assume patient
+    }
+}
+
 proc assumption {} {
     expr {[info exists ::env(RPACKAGE_ASSUME)] ? $::env(RPACKAGE_ASSUME) : ""}
 }

@@ -134,20 +134,21 @@ impl Environment for SearchFrame<'_> {
 }
 
 impl HostFiles for SearchFrame<'_> {
-    fn list_indexes(&self, folder: &[u8]) -> Vec<Text> {
+    fn list_indexes(&self, folder: &[u8]) -> Vec<(Text, Text)> {
         let entries = os::list(folder).inspect_err(|&why| {
             if why != Unread::Missing {
                 self.skip(folder, "is a folder that cannot be read");
             }
         });
         let indexes = entries.unwrap_or_default().into_iter();
-        let indexes = indexes.map(|(name, _)| path::child(&path::child(folder, &name), INDEX_NAME));
-        let is_text = |index: &Text| {
+        let dirs = indexes.map(|(name, _)| path::child(folder, &name));
+        let indexes = dirs.map(|dir| (path::child(&dir, INDEX_NAME), dir));
+        let is_text = |(index, _): &(Text, Text)| {
             str::from_utf8(index)
                 .inspect_err(|_| self.skip(index, "has a name that is not valid UTF-8"))
                 .is_ok()
         };
-        indexes.filter(|index| os::stamp(index).is_ok()).filter(is_text).collect()
+        indexes.filter(|(index, _)| os::stamp(index).is_ok()).filter(is_text).collect()
     }
 }
 

@@ -1,27 +1,20 @@
 //! What one interpreter remembers from search to search.
 
-use std::cell::LazyCell;
 use std::rc::Rc;
 
 use bytes::Bytes;
 
-use super::folder::{CacheEntry, Era, RecordState, SearchFolder};
+use super::folder::SearchFolder;
 use super::store::Cache;
 use crate::discovery::files::{Mounts, Pace};
-use crate::os::{self, Stamp};
+use crate::discovery::freshness::{Freshness, Moment};
+use crate::os;
 use crate::resolver::Offer;
 use crate::script::MAX_DEPTH;
 use crate::text::{Text, TextMap};
 
 /// A folder that this many searches in a row have not met is dropped.
-const PATIENCE: u32 = 32;
-
-/// What the tests have a search take for granted, to reach code that a new local folder does not.
-#[derive(Clone, Copy)]
-pub enum Assumption {
-    SlowDisk,
-    SettledFiles,
-}
+const PATIENCE: u32 = 64;
 
 /// A procedure that an index has defined through us.
 pub struct IndexProcedure {
@@ -34,24 +27,23 @@ pub struct IndexProcedure {
 /// The folders that searches have read, and the cache if there is one.
 #[derive(Default)]
 pub struct Memory {
-    folders: TextMap<Rc<SearchFolder>>,
-    /// Cached folders that have proved stale. Offers that came from them may still be chosen.
-    retired: Vec<Rc<SearchFolder>>,
+    pub(super) folders: TextMap<Rc<SearchFolder>>,
+    /// The folders that the cache has given, whether or not they still hold. Their offers remain.
+    pub(super) served: TextMap<Rc<SearchFolder>>,
     /// With a cache: the file that last sourced each file.
     sourced_by: TextMap<Rc<[u8]>>,
-    /// The listings of module folders whose stamp vouches for them, by native path.
-    pub(super) listings: TextMap<(Stamp, Bytes)>,
-    /// The modules in the folders of archives, with the generation of the mounts.
-    pub(super) archived_modules: TextMap<(u64, Vec<Text>)>,
+    /// Listings, as [`os::entries`] reads them.
+    pub(super) module_folders: TextMap<(Bytes, Freshness)>,
     /// By their full names.
     pub(in crate::discovery) procedures: TextMap<Rc<IndexProcedure>>,
-    pub(super) pace: Rc<Pace>,
+    pub pace: Rc<Pace>,
     pub(super) mounts: Rc<Mounts>,
-    pub(super) assumes_settled: bool,
+    /// The tests put the clock ahead by these seconds: for the cache, and for all else.
+    pub cache_clock_ahead: i64,
+    pub clock_ahead: i64,
     cache: Option<Rc<Cache>>,
     identity: Option<(u32, u32)>,
     searches: u32,
-    era: Era,
 }
 
 impl Memory {
@@ -62,80 +54,44 @@ impl Memory {
     /// An empty name turns the cache off.
     pub fn use_cache(&mut self, folder: &[u8]) {
         self.cache = (!folder.is_empty()).then(|| Rc::new(Cache::new(folder)));
-        let folders = std::mem::take(&mut self.folders).into_values();
-        self.retired.extend(folders.filter(|folder| folder.has_served_from_cache()));
+        self.folders.clear();
     }
 
-    pub fn assume(&mut self, assumption: Assumption) {
-        match assumption {
-            Assumption::SlowDisk => self.pace.is_assumed_slow.set(true),
-            Assumption::SettledFiles => self.assumes_settled = true,
-        }
-    }
-
-    pub(super) fn next_era(&mut self) -> Era {
-        self.era.0 += 1;
-        self.era
-    }
-
-    /// What one user has read, another may not be allowed to.
-    pub(in crate::discovery) fn check_identity(&mut self) {
+    pub(super) fn begin_search(&mut self) -> Moment {
+        // What one user has read, another may not be allowed to.
         let identity = os::identity();
         if self.identity.replace(identity).is_some_and(|before| before != identity) {
             self.use_cache(self.cache().as_deref().map_or(&[], Cache::folder));
-            self.listings.clear();
+            self.module_folders.clear();
         }
-    }
-
-    pub(in crate::discovery) fn begin_search(&mut self) {
-        self.check_identity();
-        self.searches = self.searches.wrapping_add(1);
-        if self.searches.is_multiple_of(PATIENCE) {
-            let now = self.searches;
+        let search = self.searches.checked_add(1).unwrap_or(1);
+        self.searches = search;
+        if search.is_multiple_of(PATIENCE) {
             let is_recent =
-                |folder: &SearchFolder| now.wrapping_sub(folder.last_search.get()) <= PATIENCE;
-            self.folders.retain(|_, folder| is_recent(folder));
-            self.retired.retain(|folder| is_recent(folder));
+                |freshness: Freshness| search.wrapping_sub(freshness.search) <= PATIENCE;
+            self.folders.retain(|_, folder| is_recent(folder.freshness.get()));
+            self.module_folders.retain(|_, (_, freshness)| is_recent(*freshness));
         }
+        let (seconds, nanoseconds) = os::unix_time();
+        Moment { search, time: (seconds + self.clock_ahead, nanoseconds), ..Moment::default() }
     }
 
-    pub(super) fn folder(&self, name: &[u8]) -> Option<Rc<SearchFolder>> {
-        self.folders.get(name).cloned()
-    }
-
-    pub(super) fn met_in_this_search(&self, name: &[u8]) -> Option<Rc<SearchFolder>> {
-        self.folder(name).filter(|folder| folder.last_search.get() == self.searches)
-    }
-
-    pub(super) fn keep(&mut self, folder: &Rc<SearchFolder>) {
-        folder.last_search.set(self.searches);
-        if !self.folders.get(&folder.name).is_some_and(|kept| Rc::ptr_eq(kept, folder)) {
-            let before = self.folders.insert(folder.name.clone(), Rc::clone(folder));
-            self.retired.extend(before.filter(|before| before.has_served_from_cache()));
-        }
-    }
-
-    /// Writes the records that the cache lacks.
+    /// Writes the files that the cache lacks.
     pub(in crate::discovery) fn fill_cache(&self) {
-        let Some(cache) = &self.cache else { return };
-        // A replay can hold the offers or the procedures of an index in another folder.
-        let has_secrets =
-            LazyCell::new(|| self.folders.values().any(|folder| folder.has_become_private()));
-        for folder in self.folders.values() {
-            let is_due = match folder.record_state() {
-                Some(RecordState::Unwritten) => cache.is_writable(),
-                Some(RecordState::Behind(checksum)) => {
-                    cache.can_replace(folder, checksum) && !*has_secrets
-                }
-                _ => continue,
-            };
-            if is_due && *has_secrets {
-                folder
-                    .cached
-                    .update(|entry| entry.map(|entry| CacheEntry { is_public: false, ..entry }));
+        if let Some(cache) = &self.cache {
+            cache.fill(&Vec::from_iter(self.folders.values().map(Rc::as_ref)));
+        }
+    }
+
+    /// Forgets a folder of which the cache has said something that is no longer so.
+    pub(super) fn disown(&mut self, folder: &SearchFolder) {
+        if folder.entry.take().is_some()
+            && self.folders.get(&folder.name).is_some_and(|kept| std::ptr::eq(&**kept, folder))
+        {
+            self.folders.remove(&folder.name);
+            if let Some(cache) = &self.cache {
+                cache.remove_folder(folder);
             }
-            let checksum = is_due.then(|| cache.store(folder)).flatten();
-            folder.set_record_state(checksum.map_or(RecordState::Final, RecordState::Current));
         }
     }
 
@@ -146,49 +102,34 @@ impl Memory {
         }
     }
 
-    /// Has every search look at this index. It does something that no later load would confirm.
-    pub(in crate::discovery) fn stop_vouching_for(&self, index: &[u8]) {
-        for slot in self.folders.values().filter_map(|folder| folder.cached_slot(index)) {
-            slot.vouched.take();
-        }
-    }
-
-    /// Whether the disk has what the cache has said of this file. If not, its record goes.
-    pub(in crate::discovery) fn confirm(&mut self, file: &[u8]) -> bool {
-        // A folder's own index is in its parent's record too.
+    /// Whether the disk has what the cache has said of this file.
+    fn confirm(&mut self, file: &[u8]) -> bool {
         let mut stale = Vec::new();
-        for folder in self.folders.values().chain(&self.retired) {
-            if let Some(slot) = folder.cached_slot(file).filter(|slot| slot.is_stale()) {
-                slot.forget();
+        for folder in self.served.values().filter(|folder| file.starts_with(&folder.name)) {
+            if let Some(position) = folder.position_of(file)
+                && folder.slots[position].is_stale()
+            {
+                folder.slots[position].cached.take();
                 stale.push(Rc::clone(folder));
             }
         }
         for folder in &stale {
-            if self.folders.get(&folder.name).is_some_and(|kept| Rc::ptr_eq(kept, folder)) {
-                self.retired.extend(self.folders.remove(&folder.name));
-                if let Some(cache) = &self.cache {
-                    cache.disown(folder);
-                }
-            }
+            self.disown(folder);
         }
         stale.is_empty()
     }
 
-    /// If the cache gave this offer from an index that has changed since: the files whose offers
-    /// no longer stand.
-    pub fn stale_origins(&mut self, offer: &Offer) -> Option<Vec<Rc<[u8]>>> {
-        self.cache.as_ref()?;
-        let mut stale = Vec::from_iter(self.sourcing_chain(offer.origin.clone()?));
+    /// If the cache gave this offer from an index that has changed since: the files whose cached
+    /// offers no longer stand.
+    pub fn stale_files(&mut self, offer: &Offer) -> Option<Vec<Rc<[u8]>>> {
+        let file = offer.origin.clone().filter(|_| offer.is_cached)?;
+        let mut stale = Vec::from_iter(self.sourcing_chain(file));
         stale.retain(|file| !self.confirm(file));
         if stale.is_empty() {
             return None;
         }
-        let is_below_stale = |file: &&Text| {
-            self.sourcing_chain(Rc::from(&file[..])).any(|above| stale.contains(&above))
-        };
-        let sourced = Vec::from_iter(
-            self.sourced_by.keys().filter(is_below_stale).map(|file| Rc::from(&file[..])),
-        );
+        let mut sourced = Vec::from_iter(self.sourced_by.keys().map(|file| Rc::from(&file[..])));
+        sourced.retain(|file| self.sourcing_chain(Rc::clone(file)).any(|it| stale.contains(&it)));
         Some([stale, sourced].concat())
     }
 

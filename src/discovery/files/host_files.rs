@@ -29,8 +29,8 @@ pub trait HostFiles {
         false
     }
 
-    /// Each `folder/*/pkgIndex.tcl`, in the host's order.
-    fn list_indexes(&self, _folder: &[u8]) -> Vec<Text> {
+    /// Each `folder/*/pkgIndex.tcl`, in the host's order, with its `file dirname`.
+    fn list_indexes(&self, _folder: &[u8]) -> Vec<(Text, Text)> {
         Vec::new()
     }
 

@@ -14,4 +14,4 @@ mod read_queue;
 pub use host_files::{FileSystem, HostFiles, NoMounts};
 pub use mounts::{Mounts, PathLocation};
 pub use paced_reader::{Pace, PacedReader};
-pub use read_ahead::{ReadKind, ReadRequest, SETTLING_SECONDS};
+pub use read_ahead::{ReadKind, ReadRequest};

@@ -8,8 +8,7 @@ use std::cell::{Cell, RefCell};
 
 use super::host_files::{FileSystem, HostFiles};
 use crate::discovery::paths::path;
-use crate::os::NativePath;
-use crate::script::Encoding;
+use crate::discovery::vocabulary::Encodings;
 use crate::text::TextMap;
 
 /// Bounds the memory of a program that asks about ever new paths.
@@ -17,11 +16,11 @@ const MAX_ANSWERS: usize = 20_000;
 
 /// How a path can be read.
 pub enum PathLocation<'p> {
-    Native(Cow<'p, NativePath>),
+    Native(Cow<'p, [u8]>),
     /// Through [`HostFiles`].
     Mounted(FileSystem),
     /// Only by Tcl's own commands, which may read the name otherwise than we would.
-    Doubtful,
+    NeedsHost,
 }
 
 /// The host's answers, for absolute paths.
@@ -57,39 +56,24 @@ impl Mounts {
         self.generation.get()
     }
 
+    /// Where `path` is, if `sample` is on the same file system.
     pub fn locate<'p>(
         &self,
         host: &dyn HostFiles,
         path: &'p [u8],
-        names: Encoding,
-    ) -> PathLocation<'p> {
-        self.locate_by(host, path, path, names)
-    }
-
-    /// Where the entries of a folder are. Tcl follows a link only to get at what is beyond it.
-    pub fn locate_folder<'p>(
-        &self,
-        host: &dyn HostFiles,
-        folder: &'p [u8],
-        names: Encoding,
-    ) -> PathLocation<'p> {
-        self.locate_by(host, folder, &path::child(folder, b"entry"), names)
-    }
-
-    fn locate_by<'p>(
-        &self,
-        host: &dyn HostFiles,
-        path: &'p [u8],
         sample: &[u8],
-        names: Encoding,
+        encodings: Option<Encodings>,
     ) -> PathLocation<'p> {
+        let Some(Encodings { system: names, .. }) = encodings else {
+            return PathLocation::NeedsHost;
+        };
         let is_ordinary = path::is_ordinary(path);
         if path.is_empty() || !(is_ordinary || path::within_zipfs(path).is_some()) {
-            return PathLocation::Doubtful;
+            return PathLocation::NeedsHost;
         }
         match remembered(&self.file_systems, sample, || host.file_system(sample)) {
-            FileSystem::Native => (names.encode_path(path).filter(|_| is_ordinary))
-                .map_or(PathLocation::Doubtful, PathLocation::Native),
+            FileSystem::Native => (names.encode(path).filter(|_| is_ordinary))
+                .map_or(PathLocation::NeedsHost, PathLocation::Native),
             mounted => PathLocation::Mounted(mounted),
         }
     }

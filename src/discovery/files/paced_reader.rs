@@ -7,7 +7,8 @@ use std::time::{Duration, Instant};
 use once_cell::sync::Lazy;
 
 use super::read_ahead::{ReadAhead, ReadRequest, SLOW_CALL};
-use crate::os::{self, Fetched, NativePath, Reader, Unread, Worker};
+use crate::discovery::freshness::Moment;
+use crate::os::{self, Fetched, Reader, Unread, Worker};
 
 /// Which of the latest calls were slow, one bit each. It outlasts a search.
 #[derive(Default)]
@@ -55,11 +56,12 @@ pub struct PacedReader {
     pace: Rc<Pace>,
     /// Whether `ahead` has work that no thread may be doing.
     is_idle: bool,
+    pub now: Moment,
 }
 
 impl PacedReader {
-    pub fn new(pace: Rc<Pace>) -> Self {
-        Self { reader: Reader::default(), ahead: None, pace, is_idle: false }
+    pub fn new(pace: Rc<Pace>, now: Moment) -> Self {
+        Self { reader: Reader::default(), ahead: None, pace, is_idle: false, now }
     }
 
     pub fn is_slow(&self) -> bool {
@@ -69,7 +71,7 @@ impl PacedReader {
     pub fn fetch(&mut self, request: ReadRequest) -> Result<Fetched, Unread> {
         if let Some(ahead) = &mut self.ahead {
             if std::mem::take(&mut self.is_idle) {
-                ahead.start();
+                ahead.start(self.now);
             }
             if let Some(answer) = ahead.take(request, &mut self.reader) {
                 return answer;
@@ -79,7 +81,7 @@ impl PacedReader {
     }
 
     /// Whether there is surely no such file, where to ask that is cheaper than to fetch it.
-    pub fn lacks(&mut self, path: &NativePath, shared: usize) -> bool {
+    pub fn lacks(&mut self, path: &[u8], shared: usize) -> bool {
         !self.is_prefetched(path) && self.pace.time(|| self.reader.lacks(path, shared))
     }
 
@@ -89,7 +91,7 @@ impl PacedReader {
         self.ahead.get_or_insert_default().enqueue(request)
     }
 
-    pub fn is_prefetched(&self, path: &NativePath) -> bool {
+    pub fn is_prefetched(&self, path: &[u8]) -> bool {
         self.ahead.as_ref().is_some_and(|ahead| ahead.has(path))
     }
 

@@ -1,7 +1,7 @@
 //! Threads that read what a search is about to ask for, where each call has to wait.
 //!
 //! They only fill a table. The search takes from it in Tcl's order, and reads for itself
-//! whatever the table cannot vouch for. No thread is left when a script runs.
+//! whatever in the table no longer holds. No thread is left when a script runs.
 //!
 //! A [`Worker`] must not allocate, so the search makes room for each answer beforehand.
 
@@ -13,15 +13,13 @@ use std::time::{Duration, Instant};
 use foldhash::fast::RandomState;
 
 use super::read_queue::ReadQueue;
+use crate::discovery::freshness::{Evidence, Freshness, Moment, Verdict};
 use crate::guard::guard;
-use crate::os::{self, Fetched, NativePath, Reader, Stamp, Unread, Worker};
+use crate::os::{self, Fetched, Reader, Stamp, Unread, Worker};
 use crate::text::Text;
 
 /// A local disk answers from memory in a fiftieth of this.
 pub const SLOW_CALL: Duration = Duration::from_micros(200);
-
-/// A change to something this old is sure to move its stamp, whatever the clock's tick.
-pub const SETTLING_SECONDS: i64 = 2;
 
 /// How many calls wait on a file server at once.
 const WIDTH: usize = 16;
@@ -40,7 +38,7 @@ pub enum ReadKind {
 /// One file to read, or one folder to list.
 #[derive(Clone, Copy)]
 pub struct ReadRequest<'a> {
-    pub path: &'a NativePath,
+    pub path: &'a [u8],
     pub kind: ReadKind,
     /// The stamp of what the asker holds already.
     pub known: Option<Stamp>,
@@ -58,7 +56,7 @@ impl ReadRequest<'_> {
     }
 
     /// Whether what another thread has read for this path will do.
-    pub fn accepts(&self, answer: &Result<Fetched, Unread>) -> bool {
+    fn accepts(&self, answer: &Result<Fetched, Unread>) -> bool {
         match answer {
             Ok(Fetched { stamp, contents: None }) => {
                 self.known.is_some_and(|known| known.matches(stamp))
@@ -70,14 +68,16 @@ impl ReadRequest<'_> {
     }
 }
 
+fn folder_of(path: &[u8]) -> &[u8] {
+    &path[..memchr::memrchr(b'/', path).unwrap_or(0)]
+}
+
 #[derive(Clone)]
 struct Answer {
     /// The contents are a part of the table's.
     result: Result<Fetched<Range<usize>>, Unread>,
-    /// How many pauses came before it.
-    era: u32,
-    /// The length of a start of the path, and a stamp which that keeps while the answer holds.
-    witness: Option<(usize, Stamp)>,
+    /// With the stamp of the file, or for a missing one that of its folder.
+    freshness: Freshness,
 }
 
 /// The parts of a [`ReadRequest`], and what has come of it.
@@ -95,7 +95,7 @@ struct ReadTable {
     queue: ReadQueue<usize>,
     /// Those of all answers, end to end.
     contents: Text,
-    era: u32,
+    now: Moment,
     workers: usize,
     stopping: bool,
     is_awaited: bool,
@@ -140,27 +140,26 @@ impl SharedTable {
         let Some((position, ticket)) = table.queue.pop() else { return table };
         let Read { kind, known, .. } = table.reads[position];
         let path = Arc::clone(&table.reads[position].path);
-        let era = table.era;
+        let now = table.now;
         drop(table);
 
-        let request = ReadRequest { path: NativePath::new(&path), kind, known };
+        let request = ReadRequest { path: &path, kind, known };
         let start = Instant::now();
         let read = || request.answer(reader).and_then(|fetched| self.lock().store(fetched));
         let result = guard(read, |_| Err(Unread::Unreadable));
         let was_slow = start.elapsed() > SLOW_CALL;
-        let witness = match &result {
-            Ok(fetched) => Some((path.len(), fetched.stamp)),
+        let stamp = match &result {
+            Ok(fetched) => Some(fetched.stamp),
             // A server is asked again about a missing name, but not about its folder.
-            Err(Unread::Missing) if was_slow => memchr::memrchr(b'/', &path)
-                .and_then(|slash| Some((slash, reader.stamp(&path[..slash])?))),
+            Err(Unread::Missing) if was_slow => reader.stamp(folder_of(&path)),
             Err(_) => None,
         };
-        let witness =
-            witness.filter(|(_, stamp)| stamp.is_older_than(SETTLING_SECONDS, os::unix_time()));
+        let unstamped = Freshness::new(Evidence::None, now);
+        let freshness = stamp.map_or(unstamped, |stamp| Freshness::of_stamp(stamp, now));
 
         let mut table = self.lock();
         table.queue.finish(ticket);
-        table.reads[position].answer = Some(Answer { result, era, witness });
+        table.reads[position].answer = Some(Answer { result, freshness });
         table.calls += 1;
         table.slow_calls += usize::from(was_slow);
         if std::mem::take(&mut table.is_awaited) {
@@ -198,7 +197,7 @@ impl ReadAhead {
         let ReadRequest { path, kind, known } = request;
         let mut table = self.shared.lock();
         let position = table.reads.len();
-        table.reads.push(Read { path: Arc::from(&**path), kind, known, answer: None });
+        table.reads.push(Read { path: Arc::from(path), kind, known, answer: None });
         self.positions.insert(Arc::clone(&table.reads[position].path), position);
         let shared = if let ReadKind::File(shared) = kind { shared } else { 0 };
         table.queue.push(&path[..shared], position);
@@ -206,8 +205,9 @@ impl ReadAhead {
     }
 
     /// Has threads work on the queue. Without any, the taker does it all.
-    pub fn start(&mut self) {
+    pub fn start(&mut self, now: Moment) {
         let mut table = self.shared.lock();
+        table.now = now;
         table.make_room();
         let has_all_ended = table.workers == 0;
         // The taker is as quick with a single read.
@@ -238,7 +238,7 @@ impl ReadAhead {
         request: ReadRequest,
         reader: &mut Reader,
     ) -> Option<Result<Fetched, Unread>> {
-        let position = *self.positions.get(&**request.path)?;
+        let position = *self.positions.get(request.path)?;
         let mut table = self.shared.lock();
         while table.reads[position].answer.is_none() {
             table.make_room();
@@ -251,31 +251,28 @@ impl ReadAhead {
             };
         }
         let read = &table.reads[position];
-        let Answer { result, era, witness } = read.answer.clone()?;
+        let Answer { result, freshness } = read.answer.clone()?;
         let result = result.map(|Fetched { stamp, contents }| Fetched {
             stamp,
             contents: contents.map(|place| table.contents[place].to_vec()),
         });
         let is_same_kind = (read.kind == ReadKind::Folder) == (request.kind == ReadKind::Folder);
-        let is_current = era == table.era;
+        let verdict = freshness.check(table.now);
         drop(table);
-        // A script has run since. What it wrote shows in a stamp at once, on any file system.
-        let is_vouched_for = || {
-            witness.is_some_and(|(length, then)| {
-                os::stamp(&request.path[..length]).is_ok_and(|now| now.matches(&then))
-            })
+        let stamped = if result.is_ok() { request.path } else { folder_of(request.path) };
+        let holds = match verdict {
+            Verdict::Holds => true,
+            Verdict::HoldsWith(then) => os::stamp(stamped).is_ok_and(|now| now.matches(&then)),
+            Verdict::Stale => false,
         };
-        (request.accepts(&result) && is_same_kind && (is_current || is_vouched_for()))
-            .then_some(result)
+        (holds && is_same_kind && request.accepts(&result)).then_some(result)
     }
 
     /// Ends the threads, because a script is about to run.
     pub fn pause(&mut self) {
         self.shared.lock().stopping = true;
         self.threads.clear();
-        let mut table = self.shared.lock();
-        table.stopping = false;
-        table.era += 1;
+        self.shared.lock().stopping = false;
     }
 
     /// Whether the reads so far were quick, so that threads have not paid.

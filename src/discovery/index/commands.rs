@@ -247,9 +247,9 @@ impl<'a> Run<'a, '_> {
     fn info_command(&mut self, words: &[&[u8]]) -> Option<&'a [u8]> {
         match *words {
             [
-                fact
+                name
                 @ (b"tclversion" | b"patchlevel" | b"sharedlibextension" | b"nameofexecutable"),
-            ] => self.ask(IndexQuestion::Fact, &[b"info", fact]),
+            ] => self.ask(IndexQuestion::AboutTcl, &[b"info", name]),
             [b"commands", pattern] => self.ask_about_names(&[b"info", b"commands", pattern]),
             [b"script"] => self.state.file.as_ref().map(|file| self.copy(file)),
             [b"exists", name] => Some(boolean(self.read(name).ok()?.is_some())),

@@ -71,7 +71,7 @@ impl Evaluator<'_> {
 
     pub(super) fn make_definitions(&mut self, is_public: bool) {
         if self.has_provided() {
-            self.forget_facts();
+            self.passed_guards.clear();
         }
         for definition in self.definitions.drain(..) {
             self.host.define(&definition);
@@ -86,7 +86,7 @@ impl Evaluator<'_> {
     }
 
     /// Whether the file that has just been evaluated provides a package.
-    pub fn has_provided(&self) -> bool {
+    fn has_provided(&self) -> bool {
         self.definitions.iter().any(|definition| matches!(definition, Definition::Provision { .. }))
     }
 
@@ -207,8 +207,14 @@ impl Evaluator<'_> {
         match self.provided(name) {
             Some(have) if Version::parse(&have).is_ok_and(|have| have == parsed) => Ok(()),
             Some(_) => Err(UNKNOWN),
-            None => self
-                .define(Definition::Provision { name: name.to_vec(), version: version.to_vec() }),
+            None => {
+                // No load would confirm what the cache said of this.
+                self.transcript.is_private = true;
+                self.define(Definition::Provision {
+                    name: name.to_vec(),
+                    version: version.to_vec(),
+                })
+            }
         }
     }
 

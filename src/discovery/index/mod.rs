@@ -8,6 +8,7 @@
 //! Commands learn about the world only by way of `questions.rs`. The [`Transcript`] of a file has
 //! those questions with their answers, and its offers and other effects. A replay is made of that.
 
+mod abbreviations;
 mod auto_path;
 mod commands;
 mod control;

@@ -27,9 +27,7 @@ impl Evaluator<'_> {
             Ok(this.variables.changed.get(AUTO_PATH).and_then(|change| change.value.clone()))
         });
         let folders = path.flatten().and_then(|path| list::split_owned(&path));
-        for folder in folders.iter().flatten().rev() {
-            self.files.prefetch_new_folder(folder);
-        }
+        self.files.prefetch_folders(folders.iter().flatten().rev().map(Vec::as_slice));
         std::mem::take(&mut self.has_prefetched)
     }
 
@@ -39,7 +37,7 @@ impl Evaluator<'_> {
         let mut words = Vec::new();
         while effects.texts(&mut words).is_some() {
             if let [PUT_ON_PATH, folder] = words[..] {
-                self.files.prefetch_new_folder(folder);
+                self.files.prefetch_folders([folder]);
             }
         }
     }

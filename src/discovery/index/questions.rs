@@ -6,10 +6,10 @@
 use std::rc::Rc;
 
 use super::state::{Evaluator, FILE_COST, boolean};
-use super::transcript::{EvaluatedFile, IndexAnswer, MAX_USUAL, put_answer, take_answer};
+use super::transcript::{EvaluatedFile, IndexAnswer, put_answer, take_answer};
 use crate::codec::Cursor;
 use crate::discovery::cache::{
-    Contents, INDEX_NAME, Listed, Lister, Replay, SearchFiles, SearchFolder, SourceFile,
+    Contents, INDEX_NAME, Lister, Replay, SearchFiles, SearchFolder, SourceFile,
 };
 use crate::discovery::decline::Decline;
 use crate::discovery::files::{FileSystem, PathLocation};
@@ -33,7 +33,9 @@ pub(super) enum IndexQuestion {
     /// Whether a version, the first word, answers the `package require` of the other words.
     Satisfies = b's',
     /// The result of a command that tells about Tcl itself, such as `info patchlevel`.
-    Fact = b'f',
+    AboutTcl = b'f',
+    /// Whether the ensemble of the first word takes the second for one of its subcommands.
+    Abbreviates = b'A',
     /// The result of any other command without side effects.
     Query = b'q',
     /// The result of a subcommand of `file` for a path.
@@ -51,12 +53,13 @@ pub(super) enum IndexQuestion {
 }
 
 impl IndexQuestion {
-    const ALL: [Self; 13] = [
+    const ALL: [Self; 14] = [
         Self::Variable,
         Self::VariableKind,
         Self::Provided,
         Self::Satisfies,
-        Self::Fact,
+        Self::AboutTcl,
+        Self::Abbreviates,
         Self::Query,
         Self::File,
         Self::Glob,
@@ -80,7 +83,7 @@ impl IndexQuestion {
     fn is_about_tcl(self, words: &[&[u8]]) -> bool {
         let is_tcl = |name: &&[u8]| name.eq_ignore_ascii_case(b"tcl");
         match self {
-            Self::Fact => true,
+            Self::AboutTcl | Self::Abbreviates => true,
             Self::Provided => words.first().is_some_and(is_tcl),
             Self::Satisfies => words.get(1).is_some_and(is_tcl),
             _ => false,
@@ -149,7 +152,10 @@ impl<'h> Evaluator<'h> {
                         .is_some_and(|request| check_provided(&database, &request, have).is_ok()),
                 )
             }
-            (IndexQuestion::Fact | IndexQuestion::Query, _) => known(self.host.query(words)),
+            (IndexQuestion::AboutTcl | IndexQuestion::Query, _) => known(self.host.query(words)),
+            (IndexQuestion::Abbreviates, [ensemble, word]) => {
+                yes_or_no(self.host.is_unique_prefix(ensemble, word))
+            }
             (IndexQuestion::File, [subcommand, name]) => {
                 known(self.ask_about_file(subcommand, name))
             }
@@ -182,12 +188,9 @@ impl<'h> Evaluator<'h> {
 
     /// Whether each of these questions, as a transcript has them, gets the same answer again. The
     /// files that they name join the transcript.
-    pub(super) fn has_same_answers(&mut self, questions: &[u8]) -> Option<()> {
+    pub(super) fn has_same_answers(&mut self, questions: &[u8]) -> bool {
         let mut answer = Text::new();
-        for_each_question(questions, |Recorded { question, words, answer: recorded, entry }| {
-            if self.facts.iter().any(|fact| fact == entry) {
-                return Some(());
-            }
+        for_each_question(questions, |question, words, before| {
             answer.clear();
             put_answer(&mut answer, &self.answer(question, words));
             if let (IndexQuestion::Source | IndexQuestion::SourceIndex, [file, by @ ..]) =
@@ -197,32 +200,19 @@ impl<'h> Evaluator<'h> {
                 let sourced_by = by.first().map(|&by| Rc::from(by)).or(index);
                 self.transcript.files.push(EvaluatedFile { path: Rc::from(*file), sourced_by });
             }
-            if answer != recorded {
-                return None;
-            }
-
-            if question.is_about_tcl(words) && self.facts.len() < MAX_USUAL {
-                self.facts.push(entry.to_vec());
-            }
-            Some(())
+            answer == before
         })
-    }
-
-    /// What Tcl says of itself may have changed.
-    pub(super) fn forget_facts(&mut self) {
-        self.passed_guards.clear();
-        self.facts.clear();
     }
 
     /// Has the files read ahead that a replay is about to ask for.
     pub(super) fn prefetch_replayed_files(&mut self, replay: &Replay) {
-        for_each_question(&replay.questions, |Recorded { question, words, .. }| {
+        for_each_question(&replay.questions, |question, words, _| {
             if let (IndexQuestion::Source | IndexQuestion::SourceIndex, [file, ..]) =
                 (question, words)
             {
                 self.prefetch_for(question, file);
             }
-            Some(())
+            true
         });
     }
 
@@ -330,15 +320,12 @@ impl<'h> Evaluator<'h> {
 
     fn indexes_below(&mut self, name: &[u8], depth: usize) -> Option<Vec<Rc<[u8]>>> {
         let folder = match self.files.list_without_scripts(name) {
-            Listed::Folder(folder) => folder,
-            Listed::Absent => return Some(Vec::new()),
-            Listed::NeedsHost => return None,
+            // The host lists only the subfolders that have an index.
+            Ok(folder) if folder.lister == Lister::Disk => folder,
+            Err(Unread::Missing) => return Some(Vec::new()),
+            _ => return None,
         };
         let mut files = Vec::new();
-        // The host lists only the subfolders that have an index.
-        if folder.lister != Lister::Disk {
-            return None;
-        }
         for (position, slot) in folder.slots[..folder.own_position()].iter().enumerate() {
             self.spend(FILE_COST).ok().filter(|()| !slot.file.contains(&b'~'))?;
             if let Some(depth) = depth.checked_sub(1) {
@@ -355,33 +342,19 @@ impl<'h> Evaluator<'h> {
     }
 }
 
-/// One question of a transcript.
-struct Recorded<'t> {
-    question: IndexQuestion,
-    words: &'t [&'t [u8]],
-    answer: &'t [u8],
-    /// The bytes of all three.
-    entry: &'t [u8],
-}
-
-/// Gives `visit` each question of a transcript, until it returns `None`.
+/// Whether `visit` is true of each question of a transcript, given with its words and its answer.
 fn for_each_question(
     questions: &[u8],
-    mut visit: impl FnMut(Recorded) -> Option<()>,
-) -> Option<()> {
+    mut visit: impl FnMut(IndexQuestion, &[&[u8]], &[u8]) -> bool,
+) -> bool {
     let mut rest = Cursor(questions);
     let mut words = Vec::new();
-    while let start @ [tag, ..] = rest.0 {
-        let question = IndexQuestion::ALL.into_iter().find(|&question| question as u8 == *tag)?;
-        rest.byte()?;
-        rest.texts(&mut words)?;
-        let answer = take_answer(&mut rest)?;
-        visit(Recorded {
-            question,
-            words: &words,
-            answer,
-            entry: &start[..start.len() - rest.0.len()],
-        })?;
+    while let Some(tag) = rest.byte() {
+        let question = IndexQuestion::ALL.into_iter().find(|&question| question as u8 == tag);
+        let answer = rest.texts(&mut words).and_then(|()| take_answer(&mut rest));
+        if !question.zip(answer).is_some_and(|(question, answer)| visit(question, &words, answer)) {
+            return false;
+        }
     }
-    Some(())
+    true
 }

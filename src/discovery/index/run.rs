@@ -121,7 +121,10 @@ impl<'a> Run<'a, '_> {
                 }
             }
         }
-        self.invoke(&words)
+        match self.invoke(&words) {
+            Err(UNKNOWN) => self.written_out(&words).map_or(Err(UNKNOWN), |it| self.invoke(&it)),
+            evaluated => evaluated,
+        }
     }
 
     pub(super) fn check_memory(&mut self) -> Evaluated<()> {

@@ -17,6 +17,7 @@ use crate::text::{Text, TextSet};
 pub(super) type Evaluated<T> = Result<T, Halt>;
 
 /// Why a script ends before its last command.
+#[derive(PartialEq)]
 pub(super) enum Halt {
     Return(Text),
     Break,
@@ -103,8 +104,6 @@ pub struct Evaluator<'h> {
     pub(super) last_list: Text,
     /// The requirements of the version guards that Tcl has passed since a script last ran.
     pub(super) passed_guards: Vec<Text>,
-    /// The questions of replays about Tcl itself that have had the same answer since then.
-    pub(super) facts: Vec<Text>,
     /// Whether the present index has made sure that a folder is on `auto_path`.
     pub(super) has_extended_path: bool,
     /// What `info script` gives.
@@ -132,7 +131,6 @@ impl<'h> Evaluator<'h> {
             absent_commands: TextSet::default(),
             last_list: Text::new(),
             passed_guards: Vec::new(),
-            facts: Vec::new(),
             has_extended_path: false,
             file: None,
             depth: 0,

@@ -27,7 +27,7 @@ impl Evaluator<'_> {
     pub fn yield_to_host(&mut self) {
         self.write_back();
         self.files.pause();
-        self.forget_facts();
+        self.passed_guards.clear();
         self.suspect_path_changed();
     }
 
@@ -126,7 +126,9 @@ impl Evaluator<'_> {
         let redone = self.transaction(None, |this| {
             this.transcript.files.push(EvaluatedFile { path: Rc::clone(index), sourced_by: None });
             this.transcript.is_private = replay.is_private;
-            this.has_same_answers(&replay.questions).ok_or(UNKNOWN)?;
+            if !this.has_same_answers(&replay.questions) {
+                return Err(UNKNOWN);
+            }
             let mut effects = Cursor(&replay.effects);
             let mut words = Vec::new();
             while effects.texts(&mut words).is_some() {

@@ -89,6 +89,13 @@ impl Transcript {
         self.other_questions.is_empty() && self.effects.is_empty()
     }
 
+    /// False if it holds far more than the index and its files account for, as when it has read a
+    /// list that every index makes longer. To keep a replay of each would take quadratic memory.
+    pub fn is_in_proportion_to(&self, index_length: usize) -> bool {
+        self.other_questions.len() + self.effects.len()
+            <= 4 * index_length + 1024 * self.files.len()
+    }
+
     /// Whether a question about Tcl is still taken for a usual one, which stays for later files.
     pub(super) fn has_room(&self) -> bool {
         self.usual_questions.len() < MAX_USUAL

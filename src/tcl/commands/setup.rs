@@ -4,8 +4,7 @@ use std::rc::Rc;
 
 use super::{boot, children, configure, learn, status, tools};
 use crate::capi::Rpkg_Resolver;
-use crate::discovery::Assumption;
-use crate::tcl::ffi::{Choices, Flow, Interp, Obj, Reply};
+use crate::tcl::ffi::{Flow, Interp, Obj, Reply};
 use crate::tcl::host::internal;
 use crate::tcl::parts::Parts;
 
@@ -92,14 +91,18 @@ fn resign(parts: &Rc<Parts>, words: &[Obj]) -> Reply {
     parts.interp.reply(&resume)
 }
 
-/// For the tests.
+/// For the tests, to reach code that a new local folder does not.
 fn assume(parts: &Rc<Parts>, words: &[Obj]) -> Reply {
-    static ASSUMPTIONS: Choices<Assumption, 2> = Choices::new(
-        c"assumption",
-        [(c"slow", Assumption::SlowDisk), (c"settled", Assumption::SettledFiles)],
-    );
+    const DAY: i64 = 86_400;
+    let mut memory = parts.search.memory.borrow_mut();
     for word in &words[1..] {
-        parts.search.memory.borrow_mut().assume(ASSUMPTIONS.pick(parts.interp, word)?);
+        match word.bytes() {
+            b"slow" => memory.pace.is_assumed_slow.set(true),
+            b"settled" => memory.cache_clock_ahead = DAY,
+            b"old" => memory.clock_ahead = DAY,
+            b"patient" => parts.search.is_patient.set(true),
+            _ => return Err(parts.interp.raise("must be slow, settled, old or patient", &["RPACKAGE"])),
+        }
     }
     Ok(None)
 }

@@ -35,6 +35,7 @@ pub fn status(parts: &Rc<Parts>, words: &[Obj]) -> Reply {
     let fields = [
         words!["searches", statistics.searches.to_string()],
         words!["evaluated", statistics.evaluated.to_string()],
+        words!["replayed", statistics.replayed.to_string()],
         [Obj::new("leftToTcl"), Obj::list(&left.collect::<Vec<_>>())],
         [Obj::new("cache"), Obj::list(&cache)],
         words!["fallback", fallback],

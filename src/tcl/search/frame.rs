@@ -3,6 +3,7 @@
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
+use super::backoff::Backoff;
 use super::definitions;
 use super::fallback::Fallback;
 use super::tcl_files::TclFiles;
@@ -14,7 +15,7 @@ use crate::script::{Encoding, forms};
 use crate::tcl::ffi::{Flow, Interp, Obj, words};
 use crate::tcl::host::{Commands, Disk, Tcl, is_traced};
 use crate::tcl::package::Packages;
-use crate::text::{Text, TextSet, contains};
+use crate::text::{Text, TextSet, contains, text};
 
 /// The globals that the procedures themselves link, under the same names.
 const OWN_LINKS: [&str; 3] = ["auto_path", "env", "auto_index"];
@@ -41,6 +42,7 @@ pub struct Frame<'e> {
     pub(super) own_dir: RefCell<Option<Obj>>,
     /// The next answer of `encodings`, if that has just been worked out.
     checked: Cell<Option<Encodings>>,
+    pub(super) backoff: Backoff,
 }
 
 impl<'e> Frame<'e> {
@@ -63,6 +65,7 @@ impl<'e> Frame<'e> {
             checked: Cell::default(),
             files: TclFiles::new(tcl),
             own_dir: RefCell::default(),
+            backoff: Backoff::default(),
         }
     }
 
@@ -89,6 +92,7 @@ impl<'e> Frame<'e> {
             interp.query(&words![which]).and_then(|list| list.texts()).unwrap_or_default()
         };
         let mut links = names("::tcl::info::vars");
+        self.backoff.note_calls(links.len());
         let locals = TextSet::from_iter(names("::tcl::info::locals"));
         links.retain(|name| {
             !locals.contains(name) && !OWN_LINKS.iter().any(|own| own.as_bytes() == name)
@@ -126,6 +130,9 @@ impl Registry for Frame<'_> {
 
 impl Environment for Frame<'_> {
     fn encodings(&self) -> Option<Encodings> {
+        if self.backoff.is_tcls_turn() {
+            return None;
+        }
         if let Some(encodings) = self.checked.take() {
             return Some(encodings);
         }
@@ -150,7 +157,10 @@ impl Environment for Frame<'_> {
         {
             return Variable::Opaque;
         }
-        definitions::look_up(self.tcl.interp, name)
+        let variable = definitions::look_up(self.tcl.interp, name);
+        let length = if let Variable::Scalar(value) = &variable { value.len() } else { 0 };
+        self.backoff.note_calls(3 + length / 64);
+        variable
     }
 
     fn set_variable(&self, name: &[u8], value: Option<&[u8]>) {
@@ -170,7 +180,19 @@ impl Environment for Frame<'_> {
     }
 
     fn query(&self, words: &[&[u8]]) -> Option<Text> {
+        self.backoff.note_calls(1);
         Disk(self.tcl.interp).query(words)
+    }
+
+    fn is_unique_prefix(&self, ensemble: &[u8], word: &[u8]) -> bool {
+        let ensemble = text!["::", ensemble];
+        let configure = words!["::tcl::namespace::ensemble", "configure", ensemble];
+        let Some(options) = self.tcl.interp.query(&configure) else { return false };
+        let option = |name: &str| options.get(&Obj::new(name)).unwrap_or_else(|| Obj::new(""));
+        let map = option("-map").texts().unwrap_or_default();
+        option("-prefixes").is("1")
+            && option("-subcommands").is_empty()
+            && map.iter().step_by(2).filter(|name| name.starts_with(word)).count() == 1
     }
 
     fn files(&self) -> &dyn HostFiles {
@@ -178,6 +200,7 @@ impl Environment for Frame<'_> {
     }
 
     fn accepts(&self, definition: &Definition) -> bool {
+        self.backoff.note_calls(6);
         (self.has_locals || definition.frame_variable().is_none())
             && definitions::accepts(self.tcl.interp, definition)
     }
@@ -190,10 +213,12 @@ impl Environment for Frame<'_> {
     }
 
     fn falls_back_to_global(&self, namespace: &[u8]) -> bool {
+        self.backoff.note_calls(2);
         definitions::falls_back_to_global(self.tcl.interp, namespace)
     }
 
     fn has_procedure(&self, name: &[u8], parameters: &[u8], body: &[u8]) -> bool {
+        self.backoff.note_calls(6);
         definitions::has_procedure(self.tcl.interp, name, parameters, body)
     }
 }

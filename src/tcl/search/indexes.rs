@@ -81,6 +81,9 @@ impl Searcher<'_> {
     }
 
     fn leave_to_tcl(&self, file: &[u8], line: usize, reason: String) {
+        let is_tcls_turn = self.frame.backoff.is_tcls_turn();
+        let reason =
+            if is_tcls_turn { "follows others with which Tcl is quicker".into() } else { reason };
         self.search.statistics.borrow_mut().leave_to_tcl(file, line, reason);
     }
 
@@ -164,6 +167,7 @@ impl SearchHost for Searcher<'_> {
         self.frame.touch();
         if let HandOff::Index { file, why } | HandOff::Sourced { file, why } = &work {
             self.leave_to_tcl(file, why.line(), why.to_string());
+            self.frame.backoff.note_hand_off();
             if let Refusal::Limit(limit) = why {
                 let file = file.to_vec();
                 let message = limit.to_string().into();
@@ -200,6 +204,12 @@ impl SearchHost for Searcher<'_> {
         recovered
     }
 
+    /// A survey is after Rust's account of each index, whatever that costs.
+    fn changes_turn(&self) -> bool {
+        let is_survey = self.search.statistics.borrow().log.is_some();
+ !is_survey && !self.search.is_patient.get() && self.frame.backoff.advance()
+    }
+
     fn visit(&self, visit: Visit) {
         match visit {
             Visit::Folder(folder) => self.log(|log| log.folders.push(folder.to_vec())),
@@ -208,11 +218,13 @@ impl SearchHost for Searcher<'_> {
                 None
             }
             Visit::FirstSubfolder(dir) => self.glob_once(dir),
-            Visit::Evaluated { file, is_index } => {
+            Visit::Evaluated { file, is_index, is_replay } => {
+                self.frame.backoff.note_evaluated();
                 if !is_index {
                     self.search.packages.note_sourced(file);
                 }
                 self.search.statistics.borrow_mut().evaluated += 1;
+                self.search.statistics.borrow_mut().replayed += usize::from(is_replay);
                 self.log(|log| log.indexes.push(file.to_vec()))
             }
         };

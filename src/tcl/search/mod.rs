@@ -5,6 +5,7 @@
 //! from the procedure's frame, and `indexes.rs` sources whatever Rust leaves to Tcl.
 #![forbid(unsafe_code)]
 
+mod backoff;
 mod bypass;
 mod definitions;
 mod fallback;

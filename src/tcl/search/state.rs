@@ -51,6 +51,8 @@ pub struct Search {
     pub bypass: Rc<Bypass>,
     /// Whether to say on standard error when Tcl searches by itself.
     pub is_verbose: Cell<bool>,
+    /// For the tests: whether Rust looks at every index, whatever that costs.
+    pub is_patient: Cell<bool>,
     pub(super) originals: Originals,
     pub(super) call: RefCell<Option<PendingCall>>,
     /// The next search of `auto_path` belongs to a search that has been counted.
@@ -68,6 +70,7 @@ impl Search {
             statistics: RefCell::default(),
             bypass: Bypass::new(tcl.interp),
             is_verbose: Cell::new(false),
+            is_patient: Cell::new(false),
             originals: Originals::default(),
             call: RefCell::default(),
             continues: Cell::new(false),
@@ -220,8 +223,8 @@ impl Finder for Search {
         }
     }
 
-    fn stale_origins(&self, offer: &Offer) -> Option<Vec<Rc<[u8]>>> {
-        self.memory.borrow_mut().stale_origins(offer)
+    fn stale_files(&self, offer: &Offer) -> Option<Vec<Rc<[u8]>>> {
+        self.memory.borrow_mut().stale_files(offer)
     }
 
     fn cost_so_far(&self) -> Cost {

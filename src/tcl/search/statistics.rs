@@ -11,6 +11,8 @@ pub struct Statistics {
     /// A search of the module path and the search of `auto_path` that follows it are one.
     pub searches: usize,
     pub evaluated: usize,
+    /// Those among them whose earlier outcome still held.
+    pub replayed: usize,
     pub hand_offs: usize,
     /// Each file or folder, with the line and the reason of the last time.
     pub left_to_tcl: BTreeMap<Text, (usize, String)>,

@@ -46,10 +46,16 @@ impl HostFiles for TclFiles<'_> {
         !Obj::new(name).subfolders().is_empty()
     }
 
-    fn list_indexes(&self, folder: &[u8]) -> Vec<Text> {
+    fn list_indexes(&self, folder: &[u8]) -> Vec<(Text, Text)> {
         let glob = words!["glob", "-directory", folder, "-join", "-nocomplain", "*", INDEX_NAME];
         let listed = self.tcl.interp.query_list(&glob);
-        let files = listed.iter().map(Obj::to_text).collect();
+        // Of a value from `glob`, this keeps the folder as it was spelt. Of its text, it would not.
+        let with_dir = |file: &Obj| {
+            let dir =
+                self.tcl.interp.query(&[Obj::new("file"), Obj::new("dirname"), file.clone()])?;
+            Some((file.to_text(), dir.to_text()))
+        };
+        let files = listed.iter().filter_map(with_dir).collect();
         self.last_listed.replace(listed);
         files
     }

@@ -44,7 +44,7 @@ pub fn run(
                 tclsh.call(&[b"::tclPkgUnknown", b"", b"0-"])?;
             }
             let written;
-            (written, private) = cache.own_records().map_err(reason)?;
+            (written, private) = cache.own_entries().map_err(reason)?;
             if written == 0 {
                 return Err(refuse(
                     "it cannot be written, or every search folder has just changed",
@@ -52,8 +52,8 @@ pub fn run(
             }
         }
     }
-    let usage = cache.usage().map_err(reason)?;
+    let (folders, bytes) = cache.usage().map_err(reason)?;
     let objection =
         os::is_folder(cache.folder()).then(|| cache.objection()).flatten().map(Into::into);
-    Ok(CacheState { folder: lossy(&folder), usage, private, objection })
+    Ok(CacheState { folder: lossy(&folder), folders, bytes, private, objection })
 }

@@ -5,13 +5,13 @@ use serde_json::Value;
 
 use super::json::to_value;
 use super::page::{Page, Report, Style, count};
-use crate::discovery::cache::Usage;
 
 /// The answer of `cache`.
 pub struct CacheState {
     pub folder: String,
-    pub usage: Usage,
-    /// How many of the records that `fill` has just written other users cannot read.
+    pub folders: usize,
+    pub bytes: u64,
+    /// How many of the folders that `fill` has just written other users cannot read.
     pub private: usize,
     /// Why searches will not use it.
     pub objection: Option<String>,
@@ -30,21 +30,21 @@ impl Report for CacheState {
     fn data(&self) -> Value {
         to_value(CacheJson {
             folder: &self.folder,
-            folders: self.usage.records,
-            bytes: self.usage.bytes,
+            folders: self.folders,
+            bytes: self.bytes,
             private: self.private,
             problem: self.objection.as_deref(),
         })
     }
 
     fn write(&self, page: &mut Page) {
-        match self.usage {
-            Usage { records: 0, .. } => page.plain(&format!("{} is empty", self.folder)),
-            Usage { records, bytes } => {
+        match (self.folders, self.bytes) {
+            (0, _) => page.plain(&format!("{} is empty", self.folder)),
+            (folders, bytes) => {
                 page.plain(&format!(
                     "{} holds {} in {} kB",
                     self.folder,
-                    count(records, "search folder"),
+                    count(folders, "search folder"),
                     bytes.div_ceil(1000)
                 ));
             }
