@@ -17,7 +17,7 @@ proc bench::shapeRow {label rounds script} {
 proc bench::shapes {} {
     columns "Awkward shapes, whole process" Stock rpackage "More memory"
     set bare {set auto_path [list [info library]]}
-    foreach {count rounds} {250 21 2500 5} {
+    foreach {count rounds} {250 21 2500 3} {
         set folders [shapeTree plain $count {}]
         foreach {label line} {
             "Go to Tcl" {if {[catch {package present Tk}]} {set headless 1}}
@@ -29,7 +29,7 @@ proc bench::shapes {} {
             "Abbreviate" {set suffix [info sharedlibext]}
         } {
             set tree [shapeTree [incr serial]- $count $line]
-            foreach searches {1 5} {
+            foreach searches {1 3} {
                 set script "$bare; [list lappend auto_path $tree]\n[join [lrepeat $searches $::miss] \n]"
                 shapeRow "$count: $label, $searches" $rounds $script
             }
@@ -44,9 +44,9 @@ proc bench::shapes {} {
             "if {\$ours} {rpackage::configure -cache [list $cache]/\[pid\]}; $search"
         shapeRow "$count: A folder each, one cache" $rounds \
             "if {\$ours} {rpackage::configure -cache [list $cache]/same}; $search"
-        shapeRow "$count: 250 names come and go" 1 [string map [list @ [list $folders]] {
+        shapeRow "$count: Names come and go" 1 [string map [list @ [list $folders] NAMES [expr {100000 / $count}]] {
             set auto_path [list [info library] @]
-            for {set i 0} {$i < 250} {incr i} {
+            for {set i 0} {$i < NAMES} {incr i} {
                 file mkdir [set folder [file join @ new$i]]
                 set index [open $folder/pkgIndex.tcl w]
                 puts $index [list package ifneeded new$i 1 [list package provide new$i 1]]

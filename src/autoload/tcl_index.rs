@@ -49,7 +49,7 @@ pub fn read(
         Format::Script if body.starts_with(ENABLE_MARK.as_bytes()) => Some(Vec::new()),
         Format::Script => {
             evaluator.set(b"dir", folder);
-            evaluator.auto_index_entries(body).ok()
+            evaluator.auto_index_entries(body)
         }
         Format::Lines => {
             let entry = |[name, file]: [Text; 2]| {

@@ -1,14 +1,14 @@
 //! The steps of a search that only an interpreter can take.
 
-use super::decline::Refusal;
+use super::hand_off_reason::HandOffReason;
 use crate::resolver::Outcome;
 
 /// Work for the host, to be done in the frame of the search.
 pub enum HandOff<'a> {
     /// Source an index that the search found.
-    Index { file: &'a [u8], why: Refusal },
+    Index { file: &'a [u8], why: HandOffReason },
     /// Source a file that an index sources.
-    Sourced { file: &'a [u8], why: Refusal },
+    Sourced { file: &'a [u8], why: HandOffReason },
     /// Evaluate what is left of a file, after one that it sourced changed too much.
     Rest { file: &'a [u8], script: &'a [u8] },
     /// An odd return code is leaving a file that Rust began, as it would leave `source`.
@@ -21,7 +21,7 @@ pub enum HandOff<'a> {
     BrokenPath,
 }
 
-/// Progress, for hosts that keep a record.
+/// Progress, for hosts that keep a log.
 pub enum Visit<'a> {
     Folder(&'a [u8]),
     /// The host had to list this folder, though nothing is mounted there.

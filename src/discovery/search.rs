@@ -8,8 +8,8 @@ use std::rc::Rc;
 use foldhash::fast::RandomState;
 
 use super::cache::{Contents, Fingerprint, Lister, Replay, SearchFiles, SearchFolder};
-use super::decline::Refusal;
 use super::environment::Environment;
+use super::hand_off_reason::HandOffReason;
 use super::host::{HandOff, SearchHost, Visit};
 use super::index::{AUTO_PATH, Evaluator, Progress};
 use super::look_ahead::LookAhead;
@@ -72,6 +72,7 @@ enum Found<T> {
 impl<'h, H: SearchHost> PathWalk<'h, H> {
     async fn folders(&mut self, mut known: Vec<Text>) -> Result<(), Outcome> {
         let mut visited = TextSet::default();
+        let mut last_value = None;
         while let Some(folder) = self.pending.pop() {
             if !visited.insert(folder.clone()) {
                 continue;
@@ -83,21 +84,19 @@ impl<'h, H: SearchHost> PathWalk<'h, H> {
                 outcome => outcome.check()?,
             }
             if self.evaluator.take_path_changed() {
-                let current = self.auto_path().await?;
+                let value = self.evaluator.value_of(AUTO_PATH);
+                if value.is_some() && value == last_value {
+                    continue;
+                }
+                let Some(current) = value.as_deref().and_then(list::split_owned) else {
+                    return Err(self.hand_off(HandOff::BrokenPath).await);
+                };
                 queue_new_folders(&known, &current, &visited, &mut self.pending);
                 known = current;
+                last_value = value;
             }
         }
         Ok(())
-    }
-
-    async fn auto_path(&mut self) -> Result<Vec<Text>, Outcome> {
-        if let Some(value) = self.evaluator.value_of(AUTO_PATH)
-            && let Some(folders) = list::split_owned(&value)
-        {
-            return Ok(folders);
-        }
-        Err(self.hand_off(HandOff::BrokenPath).await)
     }
 
     async fn folder(&mut self, name: &Text) -> Outcome {
@@ -281,11 +280,11 @@ impl<'h, H: SearchHost> PathWalk<'h, H> {
         });
     }
 
-    fn begin(&mut self, contents: &Contents, depth: usize) -> Result<Progress, Refusal> {
+    fn begin(&mut self, contents: &Contents, depth: usize) -> Result<Progress, HandOffReason> {
         match (contents, self.evaluator.files.encodings()) {
-            (Err(Unread::TooLarge), _) => Err(Refusal::Limit(Limit::Size)),
-            (_, None) => Err(Refusal::Disturbed),
-            (Err(_), _) => Err(Refusal::Unreadable),
+            (Err(Unread::TooLarge), _) => Err(HandOffReason::Limit(Limit::Size)),
+            (_, None) => Err(HandOffReason::Disturbed),
+            (Err(_), _) => Err(HandOffReason::Unreadable),
             (Ok(contents), Some(encodings)) => {
                 let encoding = if depth == 0 { encodings.index } else { encodings.source };
                 self.evaluator.begin(contents, encoding, depth < MAX_SPLIT_DEPTH)
@@ -297,7 +296,7 @@ impl<'h, H: SearchHost> PathWalk<'h, H> {
     async fn finish_file(
         &mut self,
         file: &Rc<[u8]>,
-        begun: Result<Progress, Refusal>,
+        begun: Result<Progress, HandOffReason>,
         depth: usize,
     ) -> Outcome {
         let mut progress = match begun {
@@ -322,8 +321,8 @@ impl<'h, H: SearchHost> PathWalk<'h, H> {
                 break outcome;
             }
             progress = match self.evaluator.resume(file, &rest) {
-                Ok(progress) => progress,
-                Err(_) => break self.hand_off(HandOff::Rest { file, script: &rest }).await,
+                Some(progress) => progress,
+                None => break self.hand_off(HandOff::Rest { file, script: &rest }).await,
             };
         };
         match outcome {

@@ -53,7 +53,8 @@ pub fn is_link(path: &[u8]) -> bool {
 pub fn is_reachable_by_all(path: &[u8]) -> bool {
     let path = to_path(path);
     system::canonical(&path).is_ok_and(|real| {
-        path.ancestors().skip(1).chain(real.ancestors().skip(1)).all(system::lets_all_pass)
+        let others = real.ancestors().skip(1).filter(|folder| !path.starts_with(folder));
+        path.ancestors().skip(1).chain(others).all(system::lets_all_pass)
     })
 }
 

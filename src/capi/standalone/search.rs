@@ -6,8 +6,8 @@ use super::state::{Standalone, finish};
 use crate::discovery::index::AUTO_PATH;
 use crate::discovery::modules::{self, OddName};
 use crate::discovery::{
-    self, Encodings, Environment, HandOff, HostFiles, INDEX_NAME, Memory, Refusal, SearchHost,
-    Variable, Visit, path,
+    self, Encodings, Environment, HandOff, HandOffReason, HostFiles, INDEX_NAME, Memory,
+    SearchHost, Variable, Visit, path,
 };
 use crate::os::{self, Unread};
 use crate::release::SOURCES_UTF8;
@@ -156,7 +156,7 @@ impl SearchHost for SearchFrame<'_> {
     async fn hand_off(&self, work: HandOff<'_>) -> Outcome {
         match work {
             HandOff::Index { file, why } => match why {
-                Refusal::Limit(limit) => self.fail(limit.to_string()),
+                HandOffReason::Limit(limit) => self.fail(limit.to_string()),
                 _ => self.run(file, &list::join(&[b"source", file])),
             },
             // Each file is a unit of its own, so the index that sources this one goes on.

@@ -240,6 +240,9 @@ impl SearchFolder {
             }
             _ => false,
         };
-        self.is_publicly_cached() && self.slots.iter().any(is_private)
+        // One that has no file yet was judged in this search.
+        let has_public_file =
+            self.entry.get().is_some_and(|it| it.is_public && it.checksum.is_some());
+        has_public_file && self.slots.iter().any(is_private)
     }
 }

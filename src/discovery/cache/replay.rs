@@ -75,7 +75,7 @@ impl Replays {
     }
 
     /// Returns whether there are more public ones than before. That happens only a few times, so
-    /// programs that share a cache do not rewrite its records for ever.
+    /// programs that share a cache do not rewrite its files for ever.
     pub(super) fn add(&self, replay: Replay) -> bool {
         let mut all = self.0.borrow_mut();
         let is_private = replay.is_private;

@@ -105,7 +105,9 @@ struct ReadTable {
 
 impl ReadTable {
     fn make_room(&mut self) {
-        self.contents.reserve(4 * MAX_ANSWER_BYTES);
+        if self.contents.capacity() - self.contents.len() < 2 * MAX_ANSWER_BYTES {
+            self.contents.reserve(4 * MAX_ANSWER_BYTES);
+        }
     }
 
     fn store(&mut self, fetched: Fetched<&[u8]>) -> Result<Fetched<Range<usize>>, Unread> {

@@ -1,7 +1,7 @@
 //! The commands that the evaluator knows, each in the forms that indexes use.
 
 use super::questions::IndexQuestion;
-use super::state::{Evaluated, Halt, Run, UNKNOWN, boolean};
+use super::state::{Evaluated, Exception, NeedsTcl, Run, boolean};
 use crate::discovery::vocabulary::Variable;
 use crate::script::list;
 use crate::text::{Text, text};
@@ -73,7 +73,7 @@ pub const STANDS_IN_FOR: &[(&str, &[&str])] = &[
 
 impl<'a> Run<'a, '_> {
     pub(super) fn invoke(&mut self, words: &[&'a [u8]]) -> Evaluated<&'a [u8]> {
-        let (name, arguments) = words.split_first().ok_or(UNKNOWN)?;
+        let (name, arguments) = words.split_first().ok_or(NeedsTcl)?;
         if !self.state.variables.namespace().is_empty()
             && !name.starts_with(b"::")
             && let Some(own) = self.state.command_of_namespace(name)
@@ -82,22 +82,22 @@ impl<'a> Run<'a, '_> {
         }
         match (name.strip_prefix(b"::").unwrap_or(name), arguments) {
             (b"package", &[b"ifneeded", name, version, script]) => {
-                self.offer(name, Version::parse(version).map_err(|_| UNKNOWN)?, script);
+                self.offer(name, Version::parse(version).map_err(|_| NeedsTcl)?, script);
                 Ok(b"")
             }
             (b"package", &[b"provide", name, version]) => {
                 self.state.provide(name, version).and(Ok(b""))
             }
-            (b"package", _) => self.package_question(arguments).ok_or(UNKNOWN),
+            (b"package", _) => self.package_question(arguments).ok_or(NeedsTcl),
             (b"list", _) => Ok(self.copy(&list::join(arguments))),
-            (b"file", _) => self.file_command(arguments).ok_or(UNKNOWN),
+            (b"file", _) => self.file_command(arguments).ok_or(NeedsTcl),
             (b"glob", &[b"-nocomplain", pattern]) => {
-                self.ask(IndexQuestion::Glob, &[pattern]).ok_or(UNKNOWN)
+                self.ask(IndexQuestion::Glob, &[pattern]).ok_or(NeedsTcl)
             }
             (b"if", _) => self.if_command(arguments),
             (b"switch", _) => self.switch(arguments),
-            (b"return", []) => Err(Halt::Return(Text::new())),
-            (b"return", [result]) => Err(Halt::Return(result.to_vec())),
+            (b"return", []) => Err(Exception::Return(Text::new())),
+            (b"return", [result]) => Err(Exception::Return(result.to_vec())),
             (b"set", [name]) => self.get(name),
             (b"set", [name, value]) => self.store(name, value),
             (b"unset", &[b"-nocomplain", ref names @ ..]) => self.unset(names, true),
@@ -108,9 +108,9 @@ impl<'a> Run<'a, '_> {
             (b"source", &[b"-encoding", name, file]) => {
                 self.source_file(file, Some(name)).and(Ok(b""))
             }
-            (b"info", _) => self.info_command(arguments).ok_or(UNKNOWN),
+            (b"info", _) => self.info_command(arguments).ok_or(NeedsTcl),
             (b"namespace", &[b"exists", name]) => {
-                self.ask_about_names(&[b"namespace", b"exists", name]).ok_or(UNKNOWN)
+                self.ask_about_names(&[b"namespace", b"exists", name]).ok_or(NeedsTcl)
             }
             (b"namespace", &[b"eval", name, body]) => self.namespace_eval(name, body),
             (b"array", &[b"set", name, pairs]) if self.elements(pairs)?.len() % 2 == 0 => {
@@ -118,21 +118,21 @@ impl<'a> Run<'a, '_> {
             }
             (b"array", &[b"get", name]) if self.state.variables.scopes.is_empty() => {
                 // The order is that of Tcl's hash table.
-                let pairs = self.copy(self.state.local_array(name).ok_or(UNKNOWN)?);
+                let pairs = self.copy(self.state.local_array(name).ok_or(NeedsTcl)?);
                 self.ask(
                     IndexQuestion::Query,
                     &[b"::apply", b"{pairs} {::array set a $pairs; ::array get a}", pairs],
                 )
-                .ok_or(UNKNOWN)
+                .ok_or(NeedsTcl)
             }
             (b"global", _) => self.global_command(arguments),
             (b"subst", [options @ .., text]) => self.subst(options, text),
-            (b"pwd", []) => self.ask(IndexQuestion::Query, &[b"::pwd"]).ok_or(UNKNOWN),
+            (b"pwd", []) => self.ask(IndexQuestion::Query, &[b"::pwd"]).ok_or(NeedsTcl),
 
             // Rust never searches for a safe one.
             (b"interp", &[b"issafe"]) => Ok(boolean(false)),
-            (b"break", []) if self.state.is_in_loop => Err(Halt::Break),
-            (b"continue", []) if self.state.is_in_loop => Err(Halt::Continue),
+            (b"break", []) if self.state.is_in_loop => Err(Exception::Break),
+            (b"continue", []) if self.state.is_in_loop => Err(Exception::Continue),
             (b"variable", _) => self.variable_command(arguments),
             (b"proc", [name, parameters, body]) => self.define_procedure(name, parameters, body),
             (b"expr", [expression]) => self.expr_command(expression),
@@ -155,7 +155,7 @@ impl<'a> Run<'a, '_> {
     }
 
     pub(super) fn get(&mut self, name: &[u8]) -> Evaluated<&'a [u8]> {
-        self.read(name)?.ok_or(UNKNOWN)
+        self.read(name)?.ok_or(NeedsTcl)
     }
 
     /// `None` if it is not set.
@@ -163,7 +163,7 @@ impl<'a> Run<'a, '_> {
         match self.state.look_up(name) {
             Variable::Scalar(value) => Ok(Some(self.copy(&value))),
             Variable::Unset => Ok(None),
-            Variable::Opaque => Err(UNKNOWN),
+            Variable::Opaque => Err(NeedsTcl),
         }
     }
 
@@ -213,10 +213,10 @@ impl<'a> Run<'a, '_> {
     fn unset(&mut self, names: &[&[u8]], lenient: bool) -> Evaluated<&'a [u8]> {
         for name in names {
             match self.read(name)? {
-                _ if name.starts_with(b"-") => return Err(UNKNOWN),
+                _ if name.starts_with(b"-") => return Err(NeedsTcl),
                 Some(_) => self.state.assign(name, None)?,
                 None if lenient => {}
-                None => return Err(UNKNOWN),
+                None => return Err(NeedsTcl),
             }
         }
         Ok(b"")
@@ -224,7 +224,7 @@ impl<'a> Run<'a, '_> {
 
     fn append(&mut self, name: &[u8], pieces: &[&[u8]]) -> Evaluated<&'a [u8]> {
         let before = match self.read(name)? {
-            None if pieces.is_empty() => return Err(UNKNOWN),
+            None if pieces.is_empty() => return Err(NeedsTcl),
             value => value.unwrap_or_default(),
         };
         self.store(name, self.copy(&text![before, pieces.concat()]))
@@ -232,7 +232,7 @@ impl<'a> Run<'a, '_> {
 
     fn lappend(&mut self, name: &[u8], additions: &[&[u8]]) -> Evaluated<&'a [u8]> {
         let before = match self.read(name)? {
-            Some(_) if additions.is_empty() => return Err(UNKNOWN),
+            Some(_) if additions.is_empty() => return Err(NeedsTcl),
             list => list.unwrap_or_default(),
         };
         if before != self.state.last_list {

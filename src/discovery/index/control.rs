@@ -2,7 +2,7 @@
 
 use super::questions::IndexQuestion;
 use super::scopes::Scope;
-use super::state::{COMMAND_COST, Evaluated, Halt, Run, UNKNOWN, boolean};
+use super::state::{COMMAND_COST, Evaluated, Exception, NeedsTcl, Run, boolean};
 use super::values::matches;
 use super::variables::is_simple;
 use crate::script::{Parser, forms, list};
@@ -14,7 +14,7 @@ type Parameter<'a> = (&'a [u8], Option<&'a [u8]>);
 impl<'a> Run<'a, '_> {
     pub(super) fn if_command(&mut self, arguments: &[&'a [u8]]) -> Evaluated<&'a [u8]> {
         let is = |word: &&[u8], keyword: &str| *word == keyword.as_bytes();
-        for branch in forms::branches(arguments, is).ok_or(UNKNOWN)? {
+        for branch in forms::branches(arguments, is).ok_or(NeedsTcl)? {
             if branch.condition.map_or(Ok(true), |condition| self.condition(condition))? {
                 return self.script(branch.body);
             }
@@ -31,7 +31,7 @@ impl<'a> Run<'a, '_> {
         let names = self.elements(names)?;
         let values = self.elements(list)?;
         if names.is_empty() {
-            return Err(UNKNOWN);
+            return Err(NeedsTcl);
         }
         let mut parser = Parser::new(body, self.arena);
         let mut commands = Vec::new();
@@ -44,8 +44,8 @@ impl<'a> Run<'a, '_> {
             }
             self.state.spend(COMMAND_COST + body.len())?;
             match self.with_loop(true, |this| this.commands(&commands)) {
-                Ok(_) | Err(Halt::Continue) => {}
-                Err(Halt::Break) => break,
+                Ok(_) | Err(Exception::Continue) => {}
+                Err(Exception::Break) => break,
                 Err(stop) => return Err(stop),
             }
         }
@@ -65,13 +65,13 @@ impl<'a> Run<'a, '_> {
             b"-nobackslashes" => Ok(b'\\'),
             b"-nocommands" => Ok(b'['),
             b"-novariables" => Ok(b'$'),
-            _ => Err(UNKNOWN),
+            _ => Err(NeedsTcl),
         };
         let off: Vec<u8> = options.iter().map(turned_off).collect::<Evaluated<_>>()?;
         self.state.spend(text.len())?;
         let parts = Parser::new(text, self.arena).substitutions(|byte| !off.contains(&byte))?;
         match self.nested(|this| this.with_loop(false, |this| this.parts(parts))) {
-            Err(Halt::Return(_)) => Err(UNKNOWN),
+            Err(Exception::Return(_)) => Err(NeedsTcl),
             evaluated => evaluated,
         }
     }
@@ -82,24 +82,24 @@ impl<'a> Run<'a, '_> {
             | [b"--" | b"-exact", subject, arms]
             | [b"-exact", b"--", subject, arms] => (false, subject, arms),
             [b"-glob", subject, arms] | [b"-glob", b"--", subject, arms] => (true, subject, arms),
-            _ => return Err(UNKNOWN),
+            _ => return Err(NeedsTcl),
         };
         let arms = self.elements(arms)?;
         if arms.len() % 2 != 0 || arms.last().is_none_or(|&body| body == b"-") {
-            return Err(UNKNOWN);
+            return Err(NeedsTcl);
         }
         for (position, &pattern) in arms.iter().enumerate().step_by(2) {
             self.state.spend(pattern.len().saturating_mul(subject.len()))?;
             let is_default = pattern == b"default" && position + 2 == arms.len();
             if is_default
                 || if is_glob {
-                    matches(pattern, subject).ok_or(UNKNOWN)?
+                    matches(pattern, subject).ok_or(NeedsTcl)?
                 } else {
                     pattern == subject
                 }
             {
                 let body = arms[position + 1..].iter().step_by(2).find(|&&body| body != b"-");
-                return self.script(body.ok_or(UNKNOWN)?);
+                return self.script(body.ok_or(NeedsTcl)?);
             }
         }
         Ok(b"")
@@ -107,7 +107,7 @@ impl<'a> Run<'a, '_> {
 
     pub(super) fn catch(&mut self, script: &'a [u8], name: Option<&[u8]>) -> Evaluated<&'a [u8]> {
         let result = match self.with_loop(false, |this| this.script(script)) {
-            Err(Halt::Return(_)) => return Err(UNKNOWN),
+            Err(Exception::Return(_)) => return Err(NeedsTcl),
             evaluated => evaluated?,
         };
         name.map(|name| self.store(name, result)).transpose()?;
@@ -120,7 +120,7 @@ impl<'a> Run<'a, '_> {
         arguments: &[&'a [u8]],
     ) -> Evaluated<&'a [u8]> {
         let ([parameters, body] | [parameters, body, b"::"]) = self.elements(lambda)?[..] else {
-            return Err(UNKNOWN);
+            return Err(NeedsTcl);
         };
         self.call(b"", parameters, body, arguments)
     }
@@ -130,7 +130,7 @@ impl<'a> Run<'a, '_> {
         let parameter = |written: &'a [u8]| match self.elements(written)?[..] {
             [name] if is_simple(name) => Ok((name, None)),
             [name, default] if is_simple(name) && name != b"args" => Ok((name, Some(default))),
-            _ => Err(UNKNOWN),
+            _ => Err(NeedsTcl),
         };
         all.into_iter().map(parameter).collect()
     }
@@ -151,14 +151,14 @@ impl<'a> Run<'a, '_> {
                 b"args" if position + 1 == parameters.len() => {
                     list::join(&arguments.by_ref().collect::<Vec<_>>())
                 }
-                _ => arguments.next().or(default).ok_or(UNKNOWN)?.to_vec(),
+                _ => arguments.next().or(default).ok_or(NeedsTcl)?.to_vec(),
             };
             if locals.insert(name.to_vec(), value).is_some() {
-                return Err(UNKNOWN);
+                return Err(NeedsTcl);
             }
         }
         if arguments.next().is_some() {
-            return Err(UNKNOWN);
+            return Err(NeedsTcl);
         }
         self.within(namespace, Some(locals), |this| this.body(body))
     }
@@ -173,7 +173,7 @@ impl<'a> Run<'a, '_> {
         if !namespace.is_empty()
             && !self.state.holds(IndexQuestion::FallsBackToGlobal, &[namespace])
         {
-            return Err(UNKNOWN);
+            return Err(NeedsTcl);
         }
         self.state.variables.scopes.push(Scope {
             namespace: namespace.to_vec(),

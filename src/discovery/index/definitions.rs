@@ -6,7 +6,7 @@
 use std::rc::Rc;
 
 use super::questions::IndexQuestion;
-use super::state::{Evaluated, Evaluator, Run, UNKNOWN};
+use super::state::{Evaluated, Evaluator, NeedsTcl, Run};
 use super::variables::{base_of, is_simple};
 use crate::discovery::cache::IndexProcedure;
 use crate::discovery::vocabulary::{Definition, Variable};
@@ -63,7 +63,7 @@ impl Evaluator<'_> {
             || self.definitions.len() >= MAX_DEFINITIONS
             || !self.holds(IndexQuestion::Accepts, &definition.words())
         {
-            return Err(UNKNOWN);
+            return Err(NeedsTcl);
         }
         self.definitions.push(definition);
         Ok(())
@@ -160,11 +160,11 @@ impl Evaluator<'_> {
     }
 
     pub(super) fn set_namespace_variable(&mut self, name: &[u8], value: Text) -> Evaluated<()> {
-        let name = self.resolve_variable(name).ok_or(UNKNOWN)?;
+        let name = self.resolve_variable(name).ok_or(NeedsTcl)?;
         if name == b"::auto_path"
             || matches!(self.defined_variable(IndexQuestion::VariableKind, &name), Variable::Opaque)
         {
-            return Err(UNKNOWN);
+            return Err(NeedsTcl);
         }
         self.define(Definition::Variable { name, value })
     }
@@ -203,10 +203,10 @@ impl Evaluator<'_> {
     }
 
     pub(super) fn provide(&mut self, name: &[u8], version: &[u8]) -> Evaluated<()> {
-        let parsed = Version::parse(version).map_err(|_| UNKNOWN)?;
+        let parsed = Version::parse(version).map_err(|_| NeedsTcl)?;
         match self.provided(name) {
             Some(have) if Version::parse(&have).is_ok_and(|have| have == parsed) => Ok(()),
-            Some(_) => Err(UNKNOWN),
+            Some(_) => Err(NeedsTcl),
             None => {
                 // No load would confirm what the cache said of this.
                 self.transcript.is_private = true;
@@ -231,9 +231,9 @@ impl Evaluator<'_> {
         let full = self
             .full_name(name)
             .filter(|full| is_simple(name) && full != b"::auto_path")
-            .ok_or(UNKNOWN)?;
+            .ok_or(NeedsTcl)?;
         match (self.defined_variable(IndexQuestion::VariableKind, &full), value) {
-            (Variable::Opaque, _) => return Err(UNKNOWN),
+            (Variable::Opaque, _) => return Err(NeedsTcl),
             (_, Some(value)) => self.set_namespace_variable(&full, value.to_vec())?,
             (Variable::Unset, None) => self.define(Definition::Declaration(full.clone()))?,
             (Variable::Scalar(_), None) => {}
@@ -247,7 +247,7 @@ impl Evaluator<'_> {
             || self.variables.namespace().is_empty()
             || !contains(name, "::");
         let name =
-            self.full_name(name).filter(|_| is_sure && !name.contains(&b'(')).ok_or(UNKNOWN)?;
+            self.full_name(name).filter(|_| is_sure && !name.contains(&b'(')).ok_or(NeedsTcl)?;
         self.define(Definition::Procedure {
             name,
             parameters: parameters.to_vec(),
@@ -259,9 +259,9 @@ impl Evaluator<'_> {
 impl<'a> Run<'a, '_> {
     pub(super) fn namespace_eval(&mut self, name: &[u8], body: &'a [u8]) -> Evaluated<&'a [u8]> {
         let namespace =
-            if name == b"::" { Text::new() } else { self.state.full_name(name).ok_or(UNKNOWN)? };
+            if name == b"::" { Text::new() } else { self.state.full_name(name).ok_or(NeedsTcl)? };
         if namespace.contains(&b'(') {
-            return Err(UNKNOWN);
+            return Err(NeedsTcl);
         }
         self.state.make_namespace(&namespace)?;
         self.within(&namespace, None, |this| this.script(body))
@@ -271,12 +271,12 @@ impl<'a> Run<'a, '_> {
         for pair in arguments.chunks(2) {
             self.state.declare(pair[0], pair.get(1).copied())?;
         }
-        if arguments.is_empty() { Err(UNKNOWN) } else { Ok(b"") }
+        if arguments.is_empty() { Err(NeedsTcl) } else { Ok(b"") }
     }
 
     pub(super) fn global_command(&mut self, names: &[&'a [u8]]) -> Evaluated<&'a [u8]> {
         if names.is_empty() || !names.iter().all(|name| is_simple(name)) {
-            return Err(UNKNOWN);
+            return Err(NeedsTcl);
         }
         // Outside a procedure it does nothing.
         if !self.state.variables.is_in_namespace_eval() {
@@ -302,7 +302,7 @@ impl<'a> Run<'a, '_> {
         name: &[u8],
         arguments: &[&'a [u8]],
     ) -> Evaluated<&'a [u8]> {
-        let (parameters, body) = self.state.procedure(name).ok_or(UNKNOWN)?;
+        let (parameters, body) = self.state.procedure(name).ok_or(NeedsTcl)?;
         self.call(qualifiers(name), self.copy(&parameters), self.copy(&body), arguments)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::state::{Evaluated, Run, UNKNOWN, boolean};
+use super::state::{Evaluated, NeedsTcl, Run, boolean};
 use crate::script::{Parser, list};
 
 const COMPARISONS: [&str; 10] = ["==", "!=", "<=", ">=", "<", ">", "eq", "ne", "in", "ni"];
@@ -19,7 +19,7 @@ impl<'a> Run<'a, '_> {
     }
 
     pub(super) fn expr_command(&mut self, expression: &'a [u8]) -> Evaluated<&'a [u8]> {
-        Some(self.expression(expression)?).filter(|value| keeps_spelling(value)).ok_or(UNKNOWN)
+        Some(self.expression(expression)?).filter(|value| keeps_spelling(value)).ok_or(NeedsTcl)
     }
 
     fn expression(&mut self, text: &'a [u8]) -> Evaluated<&'a [u8]> {
@@ -27,7 +27,7 @@ impl<'a> Run<'a, '_> {
         let mut expression = Expression { run: self, rest: text };
         let value = expression.choice(true)?;
         expression.skip_space();
-        if expression.rest.is_empty() { Ok(value) } else { Err(UNKNOWN) }
+        if expression.rest.is_empty() { Ok(value) } else { Err(NeedsTcl) }
     }
 }
 
@@ -57,12 +57,12 @@ impl<'a> Expression<'_, 'a, '_> {
         let is_true = live && truth(condition)?;
         let if_true = self.deeper(|inner| inner.choice(is_true))?;
         if !self.eat(":") {
-            return Err(UNKNOWN);
+            return Err(NeedsTcl);
         }
         let if_false = self.deeper(|inner| inner.choice(live && !is_true))?;
         Some(if is_true { if_true } else { if_false })
             .filter(|value| keeps_spelling(value))
-            .ok_or(UNKNOWN)
+            .ok_or(NeedsTcl)
     }
 
     fn either(&mut self, live: bool) -> Evaluated<&'a [u8]> {
@@ -113,7 +113,7 @@ impl<'a> Expression<'_, 'a, '_> {
                 (left == right) == (operator == "==")
             }
             _ => {
-                let order = decimal(left)?.partial_cmp(&decimal(right)?).ok_or(UNKNOWN)?;
+                let order = decimal(left)?.partial_cmp(&decimal(right)?).ok_or(NeedsTcl)?;
                 match operator {
                     "==" => order == Ordering::Equal,
                     "!=" => order != Ordering::Equal,
@@ -133,7 +133,7 @@ impl<'a> Expression<'_, 'a, '_> {
         }
         if self.eat("(") {
             let value = self.deeper(|inner| inner.choice(live))?;
-            return if self.eat(")") { Ok(value) } else { Err(UNKNOWN) };
+            return if self.eat(")") { Ok(value) } else { Err(NeedsTcl) };
         }
         if let Some(b'$' | b'[' | b'"' | b'{') = self.rest.first() {
             self.run.check_memory()?;
@@ -141,7 +141,7 @@ impl<'a> Expression<'_, 'a, '_> {
             let word = parser.operand()?;
             self.rest = parser.rest();
             if word.source == b"$" {
-                return Err(UNKNOWN);
+                return Err(NeedsTcl);
             }
             return if live { self.run.word(&word) } else { Ok(b"") };
         }
@@ -151,7 +151,7 @@ impl<'a> Expression<'_, 'a, '_> {
         // A negative literal is a negation, whose result Tcl spells anew.
         let is_plain =
             is_integer(literal) || (!literal.starts_with(b"-") && truth(literal).is_ok());
-        if is_plain { Ok(literal) } else { Err(UNKNOWN) }
+        if is_plain { Ok(literal) } else { Err(NeedsTcl) }
     }
 
     fn deeper(
@@ -188,7 +188,7 @@ fn decimal(text: &[u8]) -> Evaluated<f64> {
         && halves.all(|fraction| {
             (1..=15).contains(&fraction.len()) && fraction.iter().all(u8::is_ascii_digit)
         });
-    str::from_utf8(text).ok().filter(|_| plain).and_then(|text| text.parse().ok()).ok_or(UNKNOWN)
+    str::from_utf8(text).ok().filter(|_| plain).and_then(|text| text.parse().ok()).ok_or(NeedsTcl)
 }
 
 fn is_never_a_number(text: &[u8]) -> bool {

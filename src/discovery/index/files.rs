@@ -3,9 +3,8 @@
 use std::rc::Rc;
 
 use super::questions::IndexQuestion;
-use super::state::{Evaluated, FILE_COST, Halt, Run, UNKNOWN};
+use super::state::{Evaluated, Exception, FILE_COST, NeedsTcl, Run};
 use super::transcript::EvaluatedFile;
-use crate::discovery::decline::Decline;
 use crate::discovery::paths::path;
 use crate::os::Unread;
 use crate::script::{Encoding, Limit};
@@ -26,11 +25,11 @@ impl<'a> Run<'a, '_> {
         let outer = self.state.file.clone();
         let file = match self.state.read_sourced(file, outer.as_deref()) {
             Some(Ok(file)) => file,
-            Some(Err(Unread::TooLarge)) => return Err(Halt::Decline(Decline::Limit(Limit::Size))),
-            _ => return Err(UNKNOWN),
+            Some(Err(Unread::TooLarge)) => return Err(Exception::Limit(Limit::Size)),
+            _ => return Err(NeedsTcl),
         };
         let script =
-            encoding.and_then(|encoding| encoding.read_script(&file.contents)).ok_or(UNKNOWN)?;
+            encoding.and_then(|encoding| encoding.read_script(&file.contents)).ok_or(NeedsTcl)?;
         self.state
             .transcript
             .files
@@ -43,7 +42,7 @@ impl<'a> Run<'a, '_> {
         });
         self.state.outer_arena_bytes -= held;
         self.state.file = outer;
-        if result? { Ok(()) } else { Err(UNKNOWN) }
+        if result? { Ok(()) } else { Err(NeedsTcl) }
     }
 
     pub(super) fn file_command(&mut self, words: &[&'a [u8]]) -> Option<&'a [u8]> {

@@ -5,13 +5,12 @@
 
 use std::rc::Rc;
 
-use super::state::{Evaluator, FILE_COST, boolean};
+use super::state::{Evaluator, FILE_COST, NeedsTcl, boolean};
 use super::transcript::{EvaluatedFile, IndexAnswer, put_answer, take_answer};
 use crate::codec::Cursor;
 use crate::discovery::cache::{
     Contents, INDEX_NAME, Lister, Replay, SearchFiles, SearchFolder, SourceFile,
 };
-use crate::discovery::decline::Decline;
 use crate::discovery::files::{FileSystem, PathLocation};
 use crate::discovery::paths::path;
 use crate::discovery::vocabulary::{Definition, Variable};
@@ -110,7 +109,7 @@ fn yes_or_no(truth: bool) -> IndexAnswer {
 }
 
 fn digest_of(digest: Option<u64>) -> IndexAnswer {
-    digest.map(|digest| Some(digest.to_le_bytes().into())).ok_or(Decline::NeedsTcl)
+    digest.map(|digest| Some(digest.to_le_bytes().into())).ok_or(NeedsTcl)
 }
 
 impl<'h> Evaluator<'h> {
@@ -133,7 +132,7 @@ impl<'h> Evaluator<'h> {
     }
 
     fn answer(&mut self, question: IndexQuestion, words: &[&[u8]]) -> IndexAnswer {
-        let known = |value: Option<Text>| value.map(Some).ok_or(Decline::NeedsTcl);
+        let known = |value: Option<Text>| value.map(Some).ok_or(NeedsTcl);
         match (question, words) {
             (IndexQuestion::Variable | IndexQuestion::VariableKind, [name]) => match self
                 .variable(name)
@@ -141,7 +140,7 @@ impl<'h> Evaluator<'h> {
                 Variable::Scalar(value) if question == IndexQuestion::Variable => Ok(Some(value)),
                 Variable::Scalar(_) => Ok(Some(Text::new())),
                 Variable::Unset => Ok(None),
-                Variable::Opaque => Err(Decline::NeedsTcl),
+                Variable::Opaque => Err(NeedsTcl),
             },
             (IndexQuestion::Provided, [name]) => Ok(self.host.provided(name)),
             (IndexQuestion::Satisfies, [have, request @ ..]) => {
@@ -161,7 +160,7 @@ impl<'h> Evaluator<'h> {
             }
             (IndexQuestion::Glob, [pattern]) => known(self.glob(pattern)),
             (IndexQuestion::Accepts, _) => {
-                let definition = Definition::from_words(words).ok_or(Decline::NeedsTcl)?;
+                let definition = Definition::from_words(words).ok_or(NeedsTcl)?;
                 yes_or_no(self.host.accepts(&definition))
             }
             (IndexQuestion::FallsBackToGlobal, [namespace]) => {
@@ -182,7 +181,7 @@ impl<'h> Evaluator<'h> {
                     self.read_for(question, file, SearchFiles::index_digest, |file| file.digest);
                 digest_of(digest.and_then(Result::ok))
             }
-            _ => Err(Decline::NeedsTcl),
+            _ => Err(NeedsTcl),
         }
     }
 

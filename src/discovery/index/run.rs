@@ -4,8 +4,9 @@ use std::borrow::Cow;
 
 use bumpalo::collections::Vec as ArenaVec;
 
-use super::state::{COMMAND_COST, Evaluated, Evaluator, Halt, Progress, Run, SourceMode, UNKNOWN};
-use crate::discovery::decline::Decline;
+use super::state::{
+    COMMAND_COST, Evaluated, Evaluator, Exception, NeedsTcl, Progress, Run, SourceMode,
+};
 
 use crate::script::{self, Command, Form, Limit, MAX_DEPTH, MAX_WORK, Parser, Part, Word, list};
 use crate::text::{Text, text};
@@ -13,7 +14,7 @@ use crate::text::{Text, text};
 impl Evaluator<'_> {
     pub(super) fn spend(&mut self, work: usize) -> Evaluated<()> {
         self.work = self.work.saturating_add(work);
-        if self.work > MAX_WORK { Err(Halt::Decline(Decline::Limit(Limit::Work))) } else { Ok(()) }
+        if self.work > MAX_WORK { Err(Exception::Limit(Limit::Work)) } else { Ok(()) }
     }
 }
 
@@ -34,7 +35,7 @@ impl<'a> Run<'a, '_> {
         run: impl FnOnce(&mut Self) -> Evaluated<T>,
     ) -> Evaluated<T> {
         if self.state.depth >= MAX_DEPTH {
-            return Err(Halt::Decline(Decline::Limit(Limit::Depth)));
+            return Err(Exception::Limit(Limit::Depth));
         }
         self.state.depth += 1;
         let evaluated = run(self);
@@ -90,19 +91,19 @@ impl<'a> Run<'a, '_> {
     /// As a file or a procedure runs its body: `return` ends it.
     pub(super) fn body(&mut self, script: &'a [u8]) -> Evaluated<&'a [u8]> {
         match self.with_loop(false, |this| this.script(script)) {
-            Err(Halt::Return(result)) => Ok(self.copy(&result)),
+            Err(Exception::Return(result)) => Ok(self.copy(&result)),
             evaluated => evaluated,
         }
     }
 
     fn command(&mut self, command: &Command<'a>) -> Evaluated<&'a [u8]> {
         let evaluated = self.substitute_and_invoke(command);
-        if let Err(Halt::Decline(_)) = evaluated {
+        if let Err(NeedsTcl | Exception::Limit(_)) = evaluated {
             let is_short = |word: &&Word| word.source.len() <= 32 && !word.source.contains(&b'\n');
             let words = command.words.iter().take(3).take_while(is_short).map(|word| word.source);
             let more = Some(&b"..."[..]).filter(|_| words.clone().count() < command.words.len());
             let words = words.chain(more).collect::<Vec<_>>().join(&b' ');
-            self.state.declined.push((command.source.as_ptr().addr(), words));
+            self.state.unsupported.push((command.source.as_ptr().addr(), words));
         }
         evaluated
     }
@@ -122,7 +123,7 @@ impl<'a> Run<'a, '_> {
             }
         }
         match self.invoke(&words) {
-            Err(UNKNOWN) => self.written_out(&words).map_or(Err(UNKNOWN), |it| self.invoke(&it)),
+            Err(NeedsTcl) => self.written_out(&words).map_or(Err(NeedsTcl), |it| self.invoke(&it)),
             evaluated => evaluated,
         }
     }
@@ -136,7 +137,7 @@ impl<'a> Run<'a, '_> {
         // Charged first, and for the most that it could come to, so that memory stays bounded.
         self.state.spend(list.len().saturating_mul(size_of::<Text>()))?;
         Ok(list::split(list)
-            .ok_or(UNKNOWN)?
+            .ok_or(NeedsTcl)?
             .into_iter()
             .map(|element| self.keep(element))
             .collect())
@@ -166,7 +167,7 @@ impl<'a> Run<'a, '_> {
             Part::Text(text) => text,
             Part::Escape(sequence) => {
                 let mut value = Text::new();
-                script::unescape(sequence, &mut value).ok_or(UNKNOWN)?;
+                script::unescape(sequence, &mut value).ok_or(NeedsTcl)?;
                 self.copy(&value)
             }
             Part::Variable { name, index: None } => self.get(name)?,

@@ -7,46 +7,35 @@ use bumpalo::Bump;
 use super::scopes::Variables;
 use super::transcript::Transcript;
 use crate::discovery::cache::SearchFiles;
-use crate::discovery::decline::Decline;
 use crate::discovery::environment::Environment;
 use crate::discovery::vocabulary::Definition;
-use crate::script::SyntaxError;
+use crate::script::{Limit, SyntaxError};
 use crate::text::{Text, TextSet};
 
 /// The value of a command, or why the script ends there.
-pub(super) type Evaluated<T> = Result<T, Halt>;
+pub(super) type Evaluated<T> = Result<T, Exception>;
 
-/// Why a script ends before its last command.
+/// Why a script ends before its last command. The last two give up the whole file.
 #[derive(PartialEq)]
-pub(super) enum Halt {
+pub(super) enum Exception {
     Return(Text),
     Break,
     Continue,
-    Decline(Decline),
+    /// It does something that we do not know, or that fails.
+    NeedsTcl,
+    Limit(Limit),
 }
 
-pub(super) const UNKNOWN: Halt = Halt::Decline(Decline::NeedsTcl);
-
-impl From<Decline> for Halt {
-    fn from(why: Decline) -> Self {
-        Self::Decline(why)
-    }
-}
-
-impl From<SyntaxError> for Halt {
+impl From<SyntaxError> for Exception {
     fn from(error: SyntaxError) -> Self {
-        Self::Decline(error.into())
-    }
-}
-
-impl From<Halt> for Decline {
-    fn from(stop: Halt) -> Self {
-        match stop {
-            Halt::Decline(why) => why,
-            Halt::Return(_) | Halt::Break | Halt::Continue => Self::NeedsTcl,
+        match error {
+            SyntaxError::Malformed(_) => Self::NeedsTcl,
+            SyntaxError::Limit(limit) => Self::Limit(limit),
         }
     }
 }
+
+pub(super) use Exception::NeedsTcl;
 
 /// How far the evaluation of a file has come.
 pub enum Progress {
@@ -96,8 +85,8 @@ pub struct Evaluator<'h> {
     pub(super) has_prefetched: bool,
     /// Whether `break` and `continue` would stay within a loop of the file.
     pub(super) is_in_loop: bool,
-    /// The address and first words of each command that was declined, innermost first.
-    pub(super) declined: Vec<(usize, Text)>,
+    /// The address and first words of each command that needed Tcl, innermost first.
+    pub(super) unsupported: Vec<(usize, Text)>,
     /// Full names that the host has no command for, as far as this transaction has asked.
     pub(super) absent_commands: TextSet,
     /// What `lappend` made last, which is in Tcl's own form already.
@@ -127,7 +116,7 @@ impl<'h> Evaluator<'h> {
             auto_index: None,
             has_prefetched: false,
             is_in_loop: false,
-            declined: Vec::new(),
+            unsupported: Vec::new(),
             absent_commands: TextSet::default(),
             last_list: Text::new(),
             passed_guards: Vec::new(),

@@ -5,11 +5,11 @@ use std::rc::Rc;
 use bumpalo::Bump;
 
 use super::auto_path::PUT_ON_PATH;
-use super::state::{Evaluated, Evaluator, Halt, Progress, Run, SourceMode, UNKNOWN};
+use super::state::{Evaluated, Evaluator, Exception, NeedsTcl, Progress, Run, SourceMode};
 use super::transcript::EvaluatedFile;
 use crate::codec::{Cursor, put_texts};
 use crate::discovery::cache::{Replay, SourceFile};
-use crate::discovery::decline::{Decline, Refusal};
+use crate::discovery::hand_off_reason::HandOffReason;
 use crate::discovery::vocabulary::{Definition, Variable};
 use crate::script::{Encoding, Parser};
 use crate::text::{Text, TextSet, line_of};
@@ -38,20 +38,20 @@ impl Evaluator<'_> {
         file: &SourceFile,
         encoding: Encoding,
         may_pause: bool,
-    ) -> Result<Progress, Refusal> {
+    ) -> Result<Progress, HandOffReason> {
         let sourcing = if may_pause { SourceMode::PauseIfNeeded } else { SourceMode::Inline };
         let mut progress = Progress::Finished;
-        let mut refusal = Refusal::Encoding;
+        let mut reason = HandOffReason::Encoding;
         let evaluated = self.transaction(None, |this| {
             this.within_file(file, encoding, |this, script| {
                 let evaluated = this.rehearsed(script, sourcing).map(|reached| progress = reached);
-                evaluated.inspect_err(|_| refusal = this.refusal(script))
+                evaluated.inspect_err(|_| reason = this.reason(script))
             })
         });
         match evaluated {
             Ok(()) => Ok(progress),
-            Err(Decline::Limit(limit)) => Err(Refusal::Limit(limit)),
-            Err(Decline::NeedsTcl) => Err(refusal),
+            Err(Exception::Limit(limit)) => Err(HandOffReason::Limit(limit)),
+            Err(_) => Err(reason),
         }
     }
 
@@ -63,36 +63,36 @@ impl Evaluator<'_> {
     ) -> Evaluated<()> {
         self.transcript.files.push(EvaluatedFile { path: Rc::clone(&file.path), sourced_by: None });
         self.file = Some(Rc::clone(&file.path));
-        evaluate(self, &encoding.read_script(&file.contents).ok_or(UNKNOWN)?)
+        evaluate(self, &encoding.read_script(&file.contents).ok_or(NeedsTcl)?)
     }
 
     fn rehearsed(&mut self, script: &[u8], sourcing: SourceMode) -> Evaluated<Progress> {
         let progress = self.top_level(script, sourcing)?;
         if let Progress::Paused { rest, .. } = &progress {
             let before = self.checkpoint();
-            self.declined.clear();
+            self.unsupported.clear();
             self.top_level(&script[script.len() - rest.len()..], SourceMode::Skip)?;
             self.roll_back(&before);
         }
         Ok(progress)
     }
 
-    /// The innermost command of `script` itself that was declined.
-    fn refusal(&self, script: &[u8]) -> Refusal {
+    /// The innermost command of `script` itself that needed Tcl.
+    fn reason(&self, script: &[u8]) -> HandOffReason {
         let within = |(address, words): &(usize, Text)| {
             let rest = script.get(address.checked_sub(script.as_ptr().addr())?..)?;
             let line = line_of(script, rest);
             Some(if words.is_empty() {
-                Refusal::Syntax(line)
+                HandOffReason::Syntax(line)
             } else {
-                Refusal::Command(line, words.clone())
+                HandOffReason::Command(line, words.clone())
             })
         };
-        self.declined.iter().find_map(within).unwrap_or(Refusal::Syntax(0))
+        self.unsupported.iter().find_map(within).unwrap_or(HandOffReason::Syntax(0))
     }
 
-    pub fn resume(&mut self, file: &[u8], rest: &[u8]) -> Result<Progress, Decline> {
-        self.transaction(Some(file), |this| this.top_level(rest, SourceMode::PauseIfNeeded))
+    pub fn resume(&mut self, file: &[u8], rest: &[u8]) -> Option<Progress> {
+        self.transaction(Some(file), |this| this.top_level(rest, SourceMode::PauseIfNeeded)).ok()
     }
 
     /// Adds the effects of the index that has just been evaluated to its transcript. False if it has
@@ -127,7 +127,7 @@ impl Evaluator<'_> {
             this.transcript.files.push(EvaluatedFile { path: Rc::clone(index), sourced_by: None });
             this.transcript.is_private = replay.is_private;
             if !this.has_same_answers(&replay.questions) {
-                return Err(UNKNOWN);
+                return Err(NeedsTcl);
             }
             let mut effects = Cursor(&replay.effects);
             let mut words = Vec::new();
@@ -135,14 +135,14 @@ impl Evaluator<'_> {
                 match words[..] {
                     [b"set", name, value] => this.change(name, Some(value.to_vec())),
                     [b"unset", name] => this.change(name, None),
-                    [PUT_ON_PATH, folder] => this.put_on_path(folder).ok_or(UNKNOWN)?,
+                    [PUT_ON_PATH, folder] => this.put_on_path(folder).ok_or(NeedsTcl)?,
                     _ => {
-                        let definition = Definition::from_words(&words).ok_or(UNKNOWN)?;
+                        let definition = Definition::from_words(&words).ok_or(NeedsTcl)?;
                         if definition
                             .frame_variable()
                             .is_some_and(|name| this.variables.changed.contains_key(name))
                         {
-                            return Err(UNKNOWN);
+                            return Err(NeedsTcl);
                         }
                         this.definitions.push(definition);
                     }
@@ -165,7 +165,7 @@ impl Evaluator<'_> {
     }
 
     /// The elements of `auto_index` that the body of a `tclIndex` sets, if it does nothing else.
-    pub fn auto_index_entries(&mut self, script: &[u8]) -> Result<Vec<(Text, Text)>, Decline> {
+    pub fn auto_index_entries(&mut self, script: &[u8]) -> Option<Vec<(Text, Text)>> {
         self.auto_index = Some(Vec::new());
         let evaluated = self.transaction(None, |this| {
             let mut rest = script;
@@ -173,10 +173,10 @@ impl Evaluator<'_> {
             let pure = this.transcript.offers.bytes().is_empty()
                 && this.definitions.is_empty()
                 && !this.variables.has_changes();
-            if pure { Ok(()) } else { Err(UNKNOWN) }
+            if pure { Ok(()) } else { Err(NeedsTcl) }
         });
         let entries = self.auto_index.take().unwrap_or_default();
-        evaluated.map(|()| entries)
+        evaluated.ok().map(|()| entries)
     }
 
     /// The value of one word, as it is written, with no effect.
@@ -184,7 +184,7 @@ impl Evaluator<'_> {
         self.peek(file, |this| {
             this.run(|run| {
                 let source = run.copy(word);
-                let command = Parser::new(source, run.arena).next_command()?.ok_or(UNKNOWN)?;
+                let command = Parser::new(source, run.arena).next_command()?.ok_or(NeedsTcl)?;
                 Ok(run.word(&command.words[0])?.to_vec())
             })
         })
@@ -211,16 +211,16 @@ impl Evaluator<'_> {
         &mut self,
         file: Option<&[u8]>,
         run: impl FnOnce(&mut Self) -> Evaluated<T>,
-    ) -> Result<T, Decline> {
-        self.declined.clear();
+    ) -> Evaluated<T> {
+        self.unsupported.clear();
         self.absent_commands.clear();
         self.has_extended_path = false;
         self.transcript.clear();
-        self.files.encodings().ok_or(Decline::NeedsTcl)?;
+        self.files.encodings().ok_or(NeedsTcl)?;
         self.file = file.map(Rc::from);
         self.work = 0;
         let start = self.checkpoint();
-        Ok(run(self).inspect_err(|_| self.roll_back(&start))?)
+        run(self).inspect_err(|_| self.roll_back(&start))
     }
 
     pub(super) fn checkpoint(&self) -> Checkpoint {
@@ -263,8 +263,8 @@ impl Evaluator<'_> {
                 Ok(Some(Progress::Finished)) => {}
                 Ok(Some(paused)) => return Ok(paused),
                 Ok(None) => return Ok(Progress::Finished),
-                Err(Halt::Return(_)) => return Ok(Progress::Finished),
-                Err(decline) => return Err(decline),
+                Err(Exception::Return(_)) => return Ok(Progress::Finished),
+                Err(exception) => return Err(exception),
             }
         }
     }
@@ -290,7 +290,7 @@ impl Evaluator<'_> {
                 }
                 Ok(None) => Ok(None),
                 Err(error) => {
-                    state.declined.push((start, Text::new()));
+                    state.unsupported.push((start, Text::new()));
                     Err(error.into())
                 }
             }

@@ -2,8 +2,8 @@
 
 use std::rc::Rc;
 
+use super::state::Evaluated;
 use crate::codec::{Cursor, put_text, put_texts};
-use crate::discovery::decline::Decline;
 use crate::resolver::BatchWriter;
 use crate::text::Text;
 
@@ -11,7 +11,7 @@ use crate::text::Text;
 pub(super) const MAX_USUAL: usize = 32;
 
 /// `Ok(None)` if there is no such thing, and `Err` if the evaluator cannot use what is there.
-pub(super) type IndexAnswer = Result<Option<Text>, Decline>;
+pub(super) type IndexAnswer = Evaluated<Option<Text>>;
 
 /// A file that has taken part in an evaluation.
 pub struct EvaluatedFile {
@@ -20,7 +20,7 @@ pub struct EvaluatedFile {
     pub sourced_by: Option<Rc<[u8]>>,
 }
 
-/// The record of the latest file that was evaluated.
+/// That of the latest file that was evaluated.
 #[derive(Default)]
 pub struct Transcript {
     pub offers: BatchWriter,

@@ -1,6 +1,6 @@
 //! The commands whose result depends on their arguments alone.
 
-use super::state::{Evaluated, Run, UNKNOWN, boolean};
+use super::state::{Evaluated, NeedsTcl, Run, boolean};
 use crate::script::list;
 use crate::text::{Text, find, text};
 
@@ -12,7 +12,7 @@ impl<'a> Run<'a, '_> {
         arguments: &[&'a [u8]],
     ) -> Option<Evaluated<&'a [u8]>> {
         let made =
-            |this: &Self, value: Option<Text>| value.map(|value| this.copy(&value)).ok_or(UNKNOWN);
+            |this: &Self, value: Option<Text>| value.map(|value| this.copy(&value)).ok_or(NeedsTcl);
         Some(match (name, arguments) {
             (b"lsearch", &[b"-exact", list, wanted]) => self.position(list, wanted),
             (b"lsearch", [list, pattern]) if !pattern.iter().any(|b| b"*?[\\".contains(b)) => {
@@ -29,7 +29,7 @@ impl<'a> Run<'a, '_> {
             (b"string", &[b"match", pattern, text]) => self
                 .state
                 .spend(pattern.len().saturating_mul(text.len()))
-                .and_then(|()| matches(pattern, text).map(boolean).ok_or(UNKNOWN)),
+                .and_then(|()| matches(pattern, text).map(boolean).ok_or(NeedsTcl)),
             (b"string", _) => made(self, string_command(arguments)),
             _ => return None,
         })
@@ -51,7 +51,7 @@ impl<'a> Run<'a, '_> {
         let found = match *position {
             [digit @ b'0'..=b'9'] => elements.get(usize::from(digit - b'0')),
             [b'e', b'n', b'd'] => elements.last(),
-            _ => return Err(UNKNOWN),
+            _ => return Err(NeedsTcl),
         };
         Ok(found.copied().unwrap_or_default())
     }
@@ -65,7 +65,7 @@ impl<'a> Run<'a, '_> {
         self.state.spend(keys.len().saturating_mul(keys.len()))?;
         let has_repeats = keys.iter().enumerate().any(|(at, key)| keys[..at].contains(key));
         if !pairs.chunks(2).all(is_plain) || has_repeats {
-            return Err(UNKNOWN);
+            return Err(NeedsTcl);
         }
         self.state.spend(text.len().saturating_mul(keys.iter().map(|key| key.len()).sum()))?;
         let mut mapped = Text::new();

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::questions::IndexQuestion;
 use super::scopes::{AUTO_PATH, FrameChange, Scope};
-use super::state::{Evaluated, Evaluator, UNKNOWN};
+use super::state::{Evaluated, Evaluator, NeedsTcl};
 use crate::discovery::vocabulary::{Definition, Variable};
 use crate::script::forms::{array_element, tail};
 use crate::text::{Text, contains, text};
@@ -127,13 +127,13 @@ impl Evaluator<'_> {
                 links.insert(name, target);
                 return Ok(());
             }
-            Some(_) => return Err(UNKNOWN),
+            Some(_) => return Err(NeedsTcl),
             // The search's procedure has linked these two itself.
             None if matches!(&target[..], b"::auto_path" | b"::env") => return Ok(()),
             None => {}
         }
         if self.linked_name(&name).is_some() || self.has_frame_variable(&name) {
-            return Err(UNKNOWN);
+            return Err(NeedsTcl);
         }
         self.define(Definition::Link(target))
     }
@@ -153,7 +153,7 @@ impl Evaluator<'_> {
             && self.linked_name(name).is_none()
             && !self.has_frame_variable(name);
         if !is_new {
-            return Err(UNKNOWN);
+            return Err(NeedsTcl);
         }
         self.define(Definition::LocalArray { name: name.to_vec(), pairs: pairs.to_vec() })
     }
@@ -199,7 +199,7 @@ impl Evaluator<'_> {
             && base == b"auto_index"
             && self.variables.scopes.is_empty()
         {
-            entries.push((key.to_vec(), value.ok_or(UNKNOWN)?));
+            entries.push((key.to_vec(), value.ok_or(NeedsTcl)?));
             return Ok(());
         }
         let name = match self.variables.scopes.last_mut() {
@@ -213,12 +213,12 @@ impl Evaluator<'_> {
             }
             None if is_simple(name) => name,
             Some(Scope { locals: Some(_), .. }) | None if !contains(base, "::") => {
-                return Err(UNKNOWN);
+                return Err(NeedsTcl);
             }
-            _ => return self.set_namespace_variable(name, value.ok_or(UNKNOWN)?),
+            _ => return self.set_namespace_variable(name, value.ok_or(NeedsTcl)?),
         };
         if let Variable::Opaque = self.outer_variable(IndexQuestion::VariableKind, name) {
-            return Err(UNKNOWN);
+            return Err(NeedsTcl);
         }
         self.change(name, value);
         Ok(())

@@ -6,16 +6,16 @@ use super::call::Call;
 use crate::autoload::command_index;
 use crate::script::{EOF_CHAR, Encoding, Parser, list};
 use crate::tcl::ffi::{Flow, Obj, words};
-use crate::tcl::host::{Disk, Origin, origin};
+use crate::tcl::host::{Disk, LibraryProc, procs};
 use crate::text::{Text, replace};
 
-const PARSER: [Origin; 6] = [
-    origin::PARSER_INIT,
-    origin::PARSER_COMMAND,
-    origin::PARSER_READER,
-    origin::PARSER_WRITER,
-    origin::PARSER_NAMER,
-    origin::PARSER_HOOKS,
+const PARSER: [LibraryProc; 6] = [
+    procs::PARSER_INIT,
+    procs::PARSER_COMMAND,
+    procs::PARSER_READER,
+    procs::PARSER_WRITER,
+    procs::PARSER_NAMER,
+    procs::PARSER_HOOKS,
 ];
 
 pub async fn auto_mkindex(call: &Call) -> Flow<Obj> {
@@ -51,7 +51,7 @@ impl Call {
             if !std::mem::replace(parser_started, true) {
                 self.run("auto_mkindex_parser::init", &words!["auto_mkindex_parser::init"]).await?;
             }
-            let reader = origin::PARSER_READER.name;
+            let reader = procs::PARSER_READER.name;
             index.extend(self.run(reader, &words![reader, file]).await?.bytes());
         }
         if self.stock.variant.writes_returns {
@@ -83,9 +83,9 @@ impl Call {
 
     /// `None` leaves the file to Tcl's parser.
     fn entries(&self, file: &[u8]) -> Option<Text> {
-        let variant = |origin| Some(self.tcl.library.last_stock(origin)?.variant);
-        let reader = variant(origin::PARSER_READER)?;
-        let writer = variant(origin::PARSER_WRITER)?;
+        let variant = |library_proc| Some(self.tcl.library.last_stock(library_proc)?.variant);
+        let reader = variant(procs::PARSER_READER)?;
+        let writer = variant(procs::PARSER_WRITER)?;
         let encoding =
             if reader.names_utf8 { "utf-8".into() } else { self.interp.system_encoding() };
         let contents = Disk(self.interp).read(file).ok()?;

@@ -9,23 +9,23 @@ use super::{index, load, mkindex, tools, unknown};
 use crate::discovery::Memory;
 
 use crate::tcl::ffi::{Flow, Obj, later, words};
-use crate::tcl::host::{Origin, Tcl, internal, origin};
+use crate::tcl::host::{LibraryProc, Tcl, internal, procs};
 use crate::tcl::package::Packages;
 use crate::text::{Text, text};
 
 type Body = for<'c> fn(&'c Call) -> Pin<Box<dyn Future<Output = Flow<Obj>> + 'c>>;
 
 struct Replacement {
-    origin: Origin,
+    library_proc: LibraryProc,
     /// The links that its frame needs. Index files, for one, expect `auto_index` there.
     links: &'static str,
     body: Body,
 }
 
 macro_rules! procedure {
-    ($module:ident::$name:ident, $origin:ident, $links:literal) => {
+    ($module:ident::$name:ident, $library_proc:ident, $links:literal) => {
         Replacement {
-            origin: origin::$origin,
+            library_proc: procs::$library_proc,
             links: $links,
             body: |call| Box::pin($module::$name(call)),
         }
@@ -46,18 +46,18 @@ static PROCEDURES: [Replacement; 9] = [
 
 impl Replacement {
     fn our_body(&self) -> Text {
-        text![self.links, internal(self.origin.name)]
+        text![self.links, internal(self.library_proc.name)]
     }
 
     /// Gives it our body or the stock one.
     fn redefine(&self, tcl: &Tcl, ours: bool) {
-        let Some(stock) = tcl.library.last_stock(self.origin) else { return };
+        let Some(stock) = tcl.library.last_stock(self.library_proc) else { return };
         let body = if ours { self.our_body() } else { stock.body().to_vec() };
-        let watched = self.origin.name == "auto_load";
+        let watched = self.library_proc.name == "auto_load";
         if watched {
             tcl.watch_autoloader("remove");
         }
-        tcl.library.redefine(&self.origin.command(), &body);
+        tcl.library.redefine(&self.library_proc.command(), &body);
         if watched {
             tcl.watch_autoloader("add");
         }
@@ -102,10 +102,10 @@ impl Autoloader {
             let tcl = Rc::clone(&self.tcl);
             let packages = Rc::clone(&self.packages);
             let memory = Rc::clone(&self.memory);
-            self.tcl.interp.create_command(internal(procedure.origin.name), move |_| {
+            self.tcl.interp.create_command(internal(procedure.library_proc.name), move |_| {
                 let interp = tcl.interp;
-                interp.refuse_if_safe(procedure.origin.name)?;
-                let Some(stock) = tcl.library.last_stock(procedure.origin) else {
+                interp.refuse_if_safe(procedure.library_proc.name)?;
+                let Some(stock) = tcl.library.last_stock(procedure.library_proc) else {
                     return Err(
                         interp.raise("Tcl has not defined this procedure", &["RPACKAGE", "USAGE"])
                     );
@@ -123,9 +123,9 @@ impl Autoloader {
 
     /// Puts ours in place of each procedure that is the stock one.
     fn refresh(&self) {
-        let stock = PROCEDURES
-            .iter()
-            .filter(|procedure| self.is_on() && self.tcl.library.stock(procedure.origin).is_some());
+        let stock = PROCEDURES.iter().filter(|procedure| {
+            self.is_on() && self.tcl.library.stock(procedure.library_proc).is_some()
+        });
         for procedure in stock {
             procedure.redefine(&self.tcl, true);
         }
@@ -135,9 +135,9 @@ impl Autoloader {
         if !self.is_on.replace(false) {
             return;
         }
-        let ours = PROCEDURES
-            .iter()
-            .filter(|procedure| self.tcl.library.has_body(procedure.origin, &procedure.our_body()));
+        let ours = PROCEDURES.iter().filter(|procedure| {
+            self.tcl.library.has_body(procedure.library_proc, &procedure.our_body())
+        });
         for procedure in ours {
             procedure.redefine(&self.tcl, false);
         }
@@ -152,7 +152,7 @@ fn restore_renamed(tcl: &Tcl) {
         let Some(body) = interp.query(&words!["::tcl::info::body", command]) else { continue };
         let procedure = PROCEDURES.iter().find(|procedure| procedure.our_body() == body.bytes());
         if let Some(stock) =
-            procedure.and_then(|procedure| tcl.library.last_stock(procedure.origin))
+            procedure.and_then(|procedure| tcl.library.last_stock(procedure.library_proc))
         {
             tcl.library.set_body(&command, stock.body());
         }

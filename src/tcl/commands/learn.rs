@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use crate::tcl::ffi::{Obj, Reply, words};
-use crate::tcl::host::origin;
+use crate::tcl::host::procs;
 use crate::tcl::parts::Parts;
 use crate::text::lossy;
 
@@ -17,10 +17,10 @@ pub fn learn(parts: &Rc<Parts>, words: &[Obj]) -> Reply {
     let table = lossy(table.bytes());
     let release = lossy(release.bytes());
     let mut rows = Vec::new();
-    for &origin in origin::ALL {
-        interp.query(&words!["::auto_load", origin.command()]);
-        if let Some((entries, news)) = parts.tcl.library.learn(origin, &table, &release) {
-            rows.extend([Obj::new(origin.name), Obj::list_of(entries), Obj::new(news)]);
+    for &library_proc in procs::ALL {
+        interp.query(&words!["::auto_load", library_proc.command()]);
+        if let Some((entries, news)) = parts.tcl.library.learn(library_proc, &table, &release) {
+            rows.extend([Obj::new(library_proc.name), Obj::list_of(entries), Obj::new(news)]);
         }
     }
     interp.reply(&Obj::list(&rows))

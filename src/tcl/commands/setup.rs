@@ -101,7 +101,11 @@ fn assume(parts: &Rc<Parts>, words: &[Obj]) -> Reply {
             b"settled" => memory.cache_clock_ahead = DAY,
             b"old" => memory.clock_ahead = DAY,
             b"patient" => parts.search.is_patient.set(true),
-            _ => return Err(parts.interp.raise("must be slow, settled, old or patient", &["RPACKAGE"])),
+            _ => {
+                return Err(parts
+                    .interp
+                    .raise("must be slow, settled, old or patient", &["RPACKAGE"]));
+            }
         }
     }
     Ok(None)

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use crate::tcl::ffi::{Obj, Reply, words};
-use crate::tcl::host::{Disk, Unrecognized, origin};
+use crate::tcl::host::{Disk, Unrecognized, procs};
 use crate::tcl::parts::Parts;
 
 pub fn status(parts: &Rc<Parts>, words: &[Obj]) -> Reply {
@@ -23,8 +23,9 @@ pub fn status(parts: &Rc<Parts>, words: &[Obj]) -> Reply {
     };
     let indexes =
         statistics.left_to_tcl.iter().map(|(file, (line, reason))| row(file, *line, reason));
-    let procedures = origin::ALL.iter().filter_map(|&origin| {
-        let Unrecognized { procedure, file, line } = parts.tcl.library.unrecognized(origin)?;
+    let procedures = procs::ALL.iter().filter_map(|&library_proc| {
+        let Unrecognized { procedure, file, line } =
+            parts.tcl.library.unrecognized(library_proc)?;
         Some(row(
             &file,
             line,

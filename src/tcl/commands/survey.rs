@@ -87,7 +87,7 @@ fn survey(parts: &Parts, extra: &ExtraFolders) -> Flow<Survey> {
         search.folders.iter().flat_map(|it| cache.stale_indexes(it, *encoding))
     });
     let stale_in_cache = stale.collect();
-    let module_handler = parts.tcl.library.last_stock(MODULES.origin);
+    let module_handler = parts.tcl.library.last_stock(MODULES.library_proc);
     let library_path = interp.variable("::env(TCLLIBPATH)").map(|value| value.to_text());
     let database = packages.database.borrow();
     let handler = packages.handler.borrow();

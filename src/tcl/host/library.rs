@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::commands::{internal, is_traced, parameters_of};
 use super::disk::Disk;
-use super::origin::{self, Origin};
+use super::procs::{self, LibraryProc};
 use super::recognition::{DigestTable, ProcedureText};
 use super::stock::Stock;
 use crate::discovery::path;
@@ -58,37 +58,40 @@ impl Library {
 
     /// The body that the procedure has now. The parser's hooks are scripts in a variable, and
     /// count as one body.
-    fn body(&self, origin: Origin) -> Option<Obj> {
-        let command = origin.command();
-        if origin.name == origin::PARSER_HOOKS.name {
+    fn body(&self, library_proc: LibraryProc) -> Option<Obj> {
+        let command = library_proc.command();
+        if library_proc.name == procs::PARSER_HOOKS.name {
             let hooks = self.interp.quietly(|| self.interp.variable(command))?;
             return Some(Obj::new(hooks.texts()?.join(&b'\n')));
         }
         self.interp.command(&command)?;
         let body = self.interp.query_core(&[Obj::new("::tcl::info::body"), command])?;
         // Since Tcl 9.1 this one only sources its successor, which is left to Tcl.
-        let is_stub = origin.name == origin::AUTO_EXECOK.name && contains(body.bytes(), "tailcall");
+        let is_stub =
+            library_proc.name == procs::AUTO_EXECOK.name && contains(body.bytes(), "tailcall");
         (!is_stub).then_some(body)
     }
 
-    fn parameter_names(&self, origin: Origin) -> Obj {
-        let names = self.interp.query_core(&[Obj::new("::tcl::info::args"), origin.command()]);
+    fn parameter_names(&self, library_proc: LibraryProc) -> Obj {
+        let names =
+            self.interp.query_core(&[Obj::new("::tcl::info::args"), library_proc.command()]);
         names.unwrap_or_else(|| Obj::new(""))
     }
 
-    pub fn has_body(&self, origin: Origin, body: &[u8]) -> bool {
-        self.body(origin).is_some_and(|present| present.bytes() == body)
+    pub fn has_body(&self, library_proc: LibraryProc, body: &[u8]) -> bool {
+        self.body(library_proc).is_some_and(|present| present.bytes() == body)
     }
 
     /// The procedure that has this name now, if Rust accounts for every command in it.
-    pub fn stock(&self, origin: Origin) -> Option<Rc<Stock>> {
-        let body = self.body(origin)?;
-        let parameters = self.parameter_names(origin);
+    pub fn stock(&self, library_proc: LibraryProc) -> Option<Rc<Stock>> {
+        let body = self.body(library_proc)?;
+        let parameters = self.parameter_names(library_proc);
         let mut all = self.seen.borrow_mut();
-        let position = all.iter().position(|seen| seen.name == origin.name).unwrap_or_else(|| {
-            all.push(Seen { name: origin.name, stock: None, other_body: None });
-            all.len() - 1
-        });
+        let position =
+            all.iter().position(|seen| seen.name == library_proc.name).unwrap_or_else(|| {
+                all.push(Seen { name: library_proc.name, stock: None, other_body: None });
+                all.len() - 1
+            });
         let seen = &mut all[position];
         let is_same = |stock: &&Rc<Stock>| {
             stock.body() == body.bytes() && stock.parameters.bytes() == parameters.bytes()
@@ -96,12 +99,15 @@ impl Library {
         if let Some(stock) = seen.stock.as_ref().filter(is_same) {
             return Some(Rc::clone(stock));
         }
-        let is_ours = body.bytes().ends_with(&internal(origin.name));
+        let is_ours = body.bytes().ends_with(&internal(library_proc.name));
         if is_ours || seen.other_body.as_ref().is_some_and(|other| other.bytes() == body.bytes()) {
             return None;
         }
-        let definition =
-            ProcedureText { name: origin.name, parameters: parameters.bytes(), body: body.bytes() };
+        let definition = ProcedureText {
+            name: library_proc.name,
+            parameters: parameters.bytes(),
+            body: body.bytes(),
+        };
         let Some(variant) = DigestTable::BUILT_IN.recognize(definition) else {
             seen.other_body = Some(body);
             return None;
@@ -111,21 +117,23 @@ impl Library {
     }
 
     /// The last definition of this name that was recognized, whatever has replaced it since.
-    pub fn last_stock(&self, origin: Origin) -> Option<Rc<Stock>> {
-        self.seen.borrow().iter().find(|seen| seen.name == origin.name)?.stock.clone()
+    pub fn last_stock(&self, library_proc: LibraryProc) -> Option<Rc<Stock>> {
+        self.seen.borrow().iter().find(|seen| seen.name == library_proc.name)?.stock.clone()
     }
 
     /// The stock procedure, if this name has it or has ours that does the same.
-    pub fn in_effect(&self, origin: Origin) -> Option<Rc<Stock>> {
-        let is_ours = || Some(self.body(origin)?.bytes().ends_with(&internal(origin.name)));
-        self.stock(origin).or_else(|| self.last_stock(origin).filter(|_| is_ours() == Some(true)))
+    pub fn in_effect(&self, library_proc: LibraryProc) -> Option<Rc<Stock>> {
+        let is_ours =
+            || Some(self.body(library_proc)?.bytes().ends_with(&internal(library_proc.name)));
+        self.stock(library_proc)
+            .or_else(|| self.last_stock(library_proc).filter(|_| is_ours() == Some(true)))
     }
 
     /// Where the library defines this procedure, if it does so in a way that Rust does not know.
     /// `None` too for a procedure that the program has defined.
-    pub fn unrecognized(&self, origin: Origin) -> Option<Unrecognized> {
-        let body = self.body(origin).filter(|_| self.in_effect(origin).is_none())?;
-        [origin.file, "init.tcl"].into_iter().find_map(|name| {
+    pub fn unrecognized(&self, library_proc: LibraryProc) -> Option<Unrecognized> {
+        let body = self.body(library_proc).filter(|_| self.in_effect(library_proc).is_none())?;
+        [library_proc.file, "init.tcl"].into_iter().find_map(|name| {
             let LibraryFile { path, text } = self.file(name)?;
             let joined = join_continued_lines(&text);
             let own = text!["{", body, "}"];
@@ -133,27 +141,30 @@ impl Library {
             let follows_name = |at: usize| {
                 let line = joined[..at].rsplit(|&byte| byte == b'\n').next().unwrap_or_default();
                 line.starts_with(b"proc ")
-                    && find(line, forms::tail(origin.name.as_bytes())).is_some()
+                    && find(line, forms::tail(library_proc.name.as_bytes())).is_some()
             };
             memchr::memmem::find_iter(&joined, &own).find(|&at| follows_name(at))?;
-            let start = |colons: &str| find(&text, &text!["proc ", colons, origin.name, " "]);
+            let start = |colons: &str| find(&text, &text!["proc ", colons, library_proc.name, " "]);
             let line =
                 start("").or_else(|| start("::")).map_or(0, |at| line_of(&text, &text[at..]));
-            Some(Unrecognized { procedure: origin.name, file: path, line })
+            Some(Unrecognized { procedure: library_proc.name, file: path, line })
         })
     }
 
     /// [`DigestTable::learn`] for the procedure that has this name now.
     pub fn learn(
         &self,
-        origin: Origin,
+        library_proc: LibraryProc,
         table: &str,
         release: &str,
     ) -> Option<(Vec<String>, String)> {
-        let body = self.body(origin)?;
-        let parameters = self.parameter_names(origin);
-        let definition =
-            ProcedureText { name: origin.name, parameters: parameters.bytes(), body: body.bytes() };
+        let body = self.body(library_proc)?;
+        let parameters = self.parameter_names(library_proc);
+        let definition = ProcedureText {
+            name: library_proc.name,
+            parameters: parameters.bytes(),
+            body: body.bytes(),
+        };
         DigestTable(table).learn(definition, release)
     }
 

@@ -7,7 +7,7 @@ use crate::events::FallbackNote;
 use crate::release::RECORDS_FILES;
 use crate::script::Encoding;
 use crate::tcl::ffi::Obj;
-use crate::tcl::host::{Commands, Origin, Tcl, Unrecognized, is_traced, origin};
+use crate::tcl::host::{Commands, LibraryProc, Tcl, Unrecognized, is_traced, procs};
 use crate::tcl::package::Packages;
 use crate::text::{Text, lossy, text};
 
@@ -63,17 +63,17 @@ impl Fallback {
             return Err(Self::Traced(name.into()));
         }
         // Tcl 9 sources indexes through this.
-        if RECORDS_FILES && tcl.library.stock(origin::SOURCE_HELPER).is_none() {
-            return Err(Self::Replaced(origin::SOURCE_HELPER.name.into()));
+        if RECORDS_FILES && tcl.library.stock(procs::SOURCE_HELPER).is_none() {
+            return Err(Self::Replaced(procs::SOURCE_HELPER.name.into()));
         }
         Encoding::named(&encoding).ok_or(Self::Encoding(encoding))
     }
 
     /// Who has given this procedure a body that Rust does not know. To find out reads a file.
-    pub fn of_procedure(tcl: &Tcl, origin: Origin) -> Self {
+    pub fn of_procedure(tcl: &Tcl, library_proc: LibraryProc) -> Self {
         tcl.library
-            .unrecognized(origin)
-            .map_or_else(|| Self::Replaced(origin.name.into()), Self::Unrecognized)
+            .unrecognized(library_proc)
+            .map_or_else(|| Self::Replaced(library_proc.name.into()), Self::Unrecognized)
     }
 }
 

@@ -3,7 +3,7 @@
 use super::frame::Frame;
 use super::procedures::INDEXES;
 use super::state::Search;
-use crate::discovery::{self, Encodings, HandOff, INDEX_NAME, Refusal, SearchHost, Visit};
+use crate::discovery::{self, Encodings, HandOff, HandOffReason, INDEX_NAME, SearchHost, Visit};
 use crate::events::innermost_file;
 use crate::events::{IndexFailure, IndexTrouble, SearchLog};
 use crate::os::IS_WINDOWS;
@@ -168,7 +168,7 @@ impl SearchHost for Searcher<'_> {
         if let HandOff::Index { file, why } | HandOff::Sourced { file, why } = &work {
             self.leave_to_tcl(file, why.line(), why.to_string());
             self.frame.backoff.note_hand_off();
-            if let Refusal::Limit(limit) = why {
+            if let HandOffReason::Limit(limit) = why {
                 let file = file.to_vec();
                 let message = limit.to_string().into();
                 let failure = IndexFailure { file, line: 0, message, trouble: IndexTrouble::Limit };
@@ -207,7 +207,7 @@ impl SearchHost for Searcher<'_> {
     /// A survey is after Rust's account of each index, whatever that costs.
     fn changes_turn(&self) -> bool {
         let is_survey = self.search.statistics.borrow().log.is_some();
- !is_survey && !self.search.is_patient.get() && self.frame.backoff.advance()
+        !is_survey && !self.search.is_patient.get() && self.frame.backoff.advance()
     }
 
     fn visit(&self, visit: Visit) {

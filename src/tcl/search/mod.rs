@@ -5,6 +5,7 @@
 //! from the procedure's frame, and `indexes.rs` sources whatever Rust leaves to Tcl.
 #![forbid(unsafe_code)]
 
+mod autoload;
 mod backoff;
 mod bypass;
 mod definitions;
@@ -12,7 +13,6 @@ mod fallback;
 mod frame;
 mod indexes;
 mod modules;
-mod preload;
 mod procedures;
 mod stand_in;
 mod state;

@@ -68,8 +68,8 @@ pub async fn call_next_handler(search: &Search, stock: &Stock) -> Flow {
         Some(words) if words.is_empty() => return Ok(()),
         Some(_) => {}
     }
-    if next.bytes() == INDEXES.origin.command().bytes() {
-        search.preload(&INDEXES);
+    if next.bytes() == INDEXES.library_proc.command().bytes() {
+        search.autoload(&INDEXES);
     }
     let arguments = Obj::list(&[vec![name], arguments.elements().unwrap_or_default()].concat());
     search.continues.set(true);

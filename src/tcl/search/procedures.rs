@@ -6,12 +6,12 @@ use std::rc::Rc;
 use crate::discovery::index::STANDS_IN_FOR;
 use crate::script::forms;
 use crate::tcl::ffi::{Handle, Obj, words};
-use crate::tcl::host::{Commands, Origin, Stock, Tcl, internal, is_traced, origin, traces};
+use crate::tcl::host::{Commands, LibraryProc, Stock, Tcl, internal, is_traced, procs, traces};
 use crate::text::{Text, text};
 
 /// One of Tcl's two search procedures.
 pub struct SearchProcedure {
-    pub origin: Origin,
+    pub library_proc: LibraryProc,
     pub namespace: &'static str,
     /// The commands whose work Rust does in its place.
     pub stands_in_for: Commands,
@@ -20,13 +20,13 @@ pub struct SearchProcedure {
 impl SearchProcedure {
     /// The name of its stand-in between calls.
     pub fn stand_in(&self) -> Text {
-        text![internal(""), forms::tail(self.origin.name.as_bytes())]
+        text![internal(""), forms::tail(self.library_proc.name.as_bytes())]
     }
 
     /// Its element of `auto_index`.
     pub fn entry(&self) -> Text {
         let lead = if self.namespace.is_empty() { "" } else { "::" };
-        text!["::auto_index(", lead, self.origin.name, ")"]
+        text!["::auto_index(", lead, self.library_proc.name, ")"]
     }
 
     /// The name of an original, unless it has left its namespace and so finds other commands.
@@ -36,7 +36,7 @@ impl SearchProcedure {
 }
 
 pub static MODULES: SearchProcedure = SearchProcedure {
-    origin: origin::MODULE_SEARCH,
+    library_proc: procs::MODULE_SEARCH,
     namespace: "::tcl::tm",
     stands_in_for: &[
         ("file", &["dirname", "exists", "join", "split"]),
@@ -48,8 +48,11 @@ pub static MODULES: SearchProcedure = SearchProcedure {
     ],
 };
 
-pub static INDEXES: SearchProcedure =
-    SearchProcedure { origin: origin::INDEX_SEARCH, namespace: "", stands_in_for: STANDS_IN_FOR };
+pub static INDEXES: SearchProcedure = SearchProcedure {
+    library_proc: procs::INDEX_SEARCH,
+    namespace: "",
+    stands_in_for: STANDS_IN_FOR,
+};
 
 pub static BOTH: [&SearchProcedure; 2] = [&MODULES, &INDEXES];
 
@@ -82,9 +85,9 @@ impl Originals {
     /// Takes on each procedure that has been defined anew from the library.
     pub fn refresh(&self, tcl: &Tcl) {
         for procedure in BOTH {
-            let command = procedure.origin.command();
+            let command = procedure.library_proc.command();
             if !self.0.borrow().iter().any(|original| original.handle.is_found_as(&command))
-                && let Some(stock) = tcl.library.stock(procedure.origin)
+                && let Some(stock) = tcl.library.stock(procedure.library_proc)
             {
                 edit_trace(tcl, "add", &command);
                 let mut originals = self.0.borrow_mut();

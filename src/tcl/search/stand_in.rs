@@ -29,8 +29,9 @@ impl Search {
         interp.create_command(internal("proceed"), move |_| search.proceed());
         let search = Rc::clone(self);
         interp.create_command(internal("autoloading"), move |words| {
-            let is_named =
-                |it: &&SearchProcedure| words.get(1).is_some_and(|name| name.is(it.origin.name));
+            let is_named = |it: &&SearchProcedure| {
+                words.get(1).is_some_and(|name| name.is(it.library_proc.name))
+            };
             if let Some(procedure) = BOTH.into_iter().find(is_named) {
                 search.finish_autoload(procedure);
             }

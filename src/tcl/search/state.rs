@@ -3,10 +3,10 @@
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
+use super::autoload::autoload;
 use super::bypass::{Bypass, Restore};
 use super::fallback::Fallback;
 use super::frame::Frame;
-use super::preload::preload;
 use super::procedures::{self, BOTH, MODULES, Originals, SearchProcedure};
 use super::statistics::Statistics;
 use crate::discovery::{Encodings, Memory};
@@ -14,7 +14,7 @@ use crate::events::Cost;
 use crate::os;
 use crate::resolver::Offer;
 use crate::tcl::ffi::{Handle, Obj, words};
-use crate::tcl::host::{Stock, Tcl, internal, origin};
+use crate::tcl::host::{Stock, Tcl, internal, procs};
 use crate::tcl::package::{Finder, Packages, STOCK_HANDLER};
 use crate::text::text;
 
@@ -119,11 +119,11 @@ impl Search {
     }
 
     /// Defines a procedure that Tcl is about to autoload.
-    pub(super) fn preload(&self, procedure: &SearchProcedure) {
+    pub(super) fn autoload(&self, procedure: &SearchProcedure) {
         let interp = self.tcl.interp;
-        if interp.command(&procedure.origin.command()).is_none() && !interp.is_safe() {
+        if interp.command(&procedure.library_proc.command()).is_none() && !interp.is_safe() {
             let _engaged = self.bypass.engage();
-            interp.quietly(|| preload(&self.tcl, &self.packages, &self.memory, procedure));
+            interp.quietly(|| autoload(&self.tcl, &self.packages, &self.memory, procedure));
             self.refresh();
         }
     }
@@ -134,7 +134,9 @@ impl Search {
         for name in interp.query_list(&words!["::tcl::array::names", UNKNOWN_PENDING]) {
             let is_defined = interp.command(&name).is_some();
             let bare = name.bytes().strip_prefix(b"::").unwrap_or(name.bytes());
-            if let Some(procedure) = BOTH.into_iter().find(|it| it.origin.name.as_bytes() == bare) {
+            if let Some(procedure) =
+                BOTH.into_iter().find(|it| it.library_proc.name.as_bytes() == bare)
+            {
                 // Tcl may have yet to read the index that names it, so we wait until it looks.
                 self.edit_entry_trace("add", procedure);
             } else if is_defined && bare.starts_with(b"rpackage") {
@@ -147,7 +149,7 @@ impl Search {
     }
 
     fn edit_entry_trace(&self, action: &str, procedure: &SearchProcedure) {
-        let script = text![internal("autoloading"), " ", procedure.origin.name];
+        let script = text![internal("autoloading"), " ", procedure.library_proc.name];
         let trace = words!["::trace", action, "variable", procedure.entry(), "read", script];
         self.tcl.interp.query_core(&trace);
     }
@@ -157,8 +159,8 @@ impl Search {
         let interp = self.tcl.interp;
         let Some(script) = interp.quietly(|| interp.variable(procedure.entry())) else { return };
         self.edit_entry_trace("remove", procedure);
-        self.preload(procedure);
-        if interp.command(&procedure.origin.command()).is_some() {
+        self.autoload(procedure);
+        if interp.command(&procedure.library_proc.command()).is_some() {
             let restore = Obj::list(&words!["::set", procedure.entry(), script]);
             interp.quietly(|| interp.set_variable(procedure.entry(), &restore).ok());
         }
@@ -173,12 +175,12 @@ impl Search {
         let tcl = &*self.tcl;
         let _engaged = self.bypass.engage();
         BOTH.into_iter().find_map(|procedure| {
-            let command = procedure.origin.command();
-            let name = procedure.origin.name.to_string();
+            let command = procedure.library_proc.command();
+            let name = procedure.library_proc.name.to_string();
             match Fallback::check(tcl, &self.packages, procedure.namespace, procedure.stands_in_for)
             {
-                Err(Fallback::Replaced(name)) if name == origin::SOURCE_HELPER.name => {
-                    Some(Fallback::of_procedure(tcl, origin::SOURCE_HELPER))
+                Err(Fallback::Replaced(name)) if name == procs::SOURCE_HELPER.name => {
+                    Some(Fallback::of_procedure(tcl, procs::SOURCE_HELPER))
                 }
                 Err(cause) => Some(cause),
                 Ok(_) if tcl.interp.command(&command).is_none() => None,
@@ -187,11 +189,11 @@ impl Search {
                 // A wrapper reaches us through the original, whatever it has named that.
                 Ok(_)
                     if self.originals.has_usable(procedure)
-                        || tcl.library.stock(procedure.origin).is_some() =>
+                        || tcl.library.stock(procedure.library_proc).is_some() =>
                 {
                     None
                 }
-                Ok(_) => Some(Fallback::of_procedure(tcl, procedure.origin)),
+                Ok(_) => Some(Fallback::of_procedure(tcl, procedure.library_proc)),
             }
         })
     }
@@ -216,7 +218,7 @@ impl Finder for Search {
         self.give_name_back();
         self.tcl.announce_autoload();
         if handler == STOCK_HANDLER.as_bytes() {
-            self.preload(&MODULES);
+            self.autoload(&MODULES);
         }
         if self.is_verbose.get() || self.packages.recorder.get().is_some() {
             self.announce_fallback();

@@ -19,30 +19,30 @@ use crate::os;
 use crate::release::{self, MAJOR, RECORDS_FILES};
 use crate::script::{Command, Form, Parser, Part, list};
 use crate::tcl::ffi::{Interp, Obj, words};
-use crate::tcl::host::{Commands, Origin, SourceCommand, Tcl, Variant, is_traced, origin};
+use crate::tcl::host::{Commands, LibraryProc, SourceCommand, Tcl, Variant, is_traced, procs};
 use crate::tcl::package::Packages;
 use crate::text::{Text, text};
 
-const AUTOLOADER: [Origin; 4] =
-    [origin::UNKNOWN, origin::AUTO_LOAD, origin::AUTO_QUALIFY, origin::AUTO_LOAD_INDEX];
-const MODULE_PATH_SETUP: [Origin; 3] =
-    [origin::MODULE_ADD, origin::MODULE_ROOTS, origin::MODULE_DEFAULTS];
+const AUTOLOADER: [LibraryProc; 4] =
+    [procs::UNKNOWN, procs::AUTO_LOAD, procs::AUTO_QUALIFY, procs::AUTO_LOAD_INDEX];
+const MODULE_PATH_SETUP: [LibraryProc; 3] =
+    [procs::MODULE_ADD, procs::MODULE_ROOTS, procs::MODULE_DEFAULTS];
 const MODULE_PATH_COMMANDS: Commands =
     &[("file", &["dirname", "join", "normalize"]), ("for", &[]), ("foreach", &[]), ("regexp", &[])];
 const AUTOLOADER_COMMANDS: [Commands; 2] = [tcl_index::READ_WITH, &[("uplevel", &[])]];
 
 const MODULE_PATH: &str = "::tcl::tm::paths";
 
-pub fn preload(
+pub fn autoload(
     tcl: &Tcl,
     packages: &Packages,
     memory: &RefCell<Memory>,
     procedure: &SearchProcedure,
 ) -> Option<()> {
     let interp = tcl.interp;
-    let origin = procedure.origin;
+    let library_proc = procedure.library_proc;
     let reader =
-        tcl.library.in_effect(origin::AUTO_LOAD_INDEX).filter(|_| autoloads_as_stock(tcl))?;
+        tcl.library.in_effect(procs::AUTO_LOAD_INDEX).filter(|_| autoloads_as_stock(tcl))?;
     let frame =
         Frame::new(tcl, packages, memory, STANDS_IN_FOR, reader.variant.names_utf8).ahead_of("");
     let mut evaluator = Evaluator::new(&frame);
@@ -51,7 +51,7 @@ pub fn preload(
     let entry = || interp.variable(procedure.entry());
     let entry = entry()
         .or_else(|| read_indexes(interp, &mut evaluator, reader.variant).and_then(|()| entry()))?;
-    let script = tcl.library.file(origin.file)?;
+    let script = tcl.library.file(library_proc.file)?;
     let is_entry = |sourcing: &SourceCommand| {
         (*sourcing == SourceCommand::Helper) == RECORDS_FILES
             && entry.bytes() == text![sourcing.words(), " ", list::join(&[&script.path])]
@@ -70,7 +70,7 @@ pub fn preload(
         };
         if !is_done {
             // Tcl then sources the file itself, and makes each of those definitions anew.
-            interp.query_core(&words!["::rename", origin.command(), ""]);
+            interp.query_core(&words!["::rename", library_proc.command(), ""]);
             break;
         }
     }
@@ -132,8 +132,9 @@ fn autoloads_as_stock(tcl: &Tcl) -> bool {
         && !interp.has_variable("::auto_noload")
         && !is_traced(interp, "variable", &Obj::new("::auto_index"))
         && AUTOLOADER_COMMANDS.iter().all(|commands| tcl.builtins.replaced("", commands).is_none())
-        && AUTOLOADER.iter().all(|&origin| {
-            tcl.library.in_effect(origin).is_some() && !tcl.is_watched(&origin.command())
+        && AUTOLOADER.iter().all(|&library_proc| {
+            tcl.library.in_effect(library_proc).is_some()
+                && !tcl.is_watched(&library_proc.command())
         })
 }
 

@@ -4,26 +4,26 @@ use crate::tcl::ffi::Obj;
 
 /// A procedure's name and its place in the library.
 #[derive(Clone, Copy)]
-pub struct Origin {
+pub struct LibraryProc {
     /// Without the leading `::`.
     pub name: &'static str,
     pub file: &'static str,
 }
 
-impl Origin {
+impl LibraryProc {
     pub fn command(self) -> Obj {
         Obj::new(["::", self.name].concat())
     }
 }
 
-macro_rules! origins {
+macro_rules! library_procs {
     ($($file:literal { $($constant:ident = $name:literal,)+ })+) => {
-        $($(pub const $constant: Origin = Origin { name: $name, file: $file };)+)+
-        pub const ALL: &[Origin] = &[$($($constant,)+)+];
+        $($(pub const $constant: LibraryProc = LibraryProc { name: $name, file: $file };)+)+
+        pub const ALL: &[LibraryProc] = &[$($($constant,)+)+];
     };
 }
 
-origins! {
+library_procs! {
     "package.tcl" {
         INDEX_SEARCH = "tclPkgUnknown",
     }

@@ -2,29 +2,12 @@
 
 use std::fmt;
 
-use crate::script::{Limit, SyntaxError};
+use crate::script::Limit;
 use crate::text::{Text, lossy};
 
-/// Why the evaluator gives a file up.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Decline {
-    /// It does something that we do not know, or that fails.
-    NeedsTcl,
-    Limit(Limit),
-}
-
-impl From<SyntaxError> for Decline {
-    fn from(error: SyntaxError) -> Self {
-        match error {
-            SyntaxError::Malformed(_) => Self::NeedsTcl,
-            SyntaxError::Limit(limit) => Self::Limit(limit),
-        }
-    }
-}
-
-/// The same, for a user.
+/// As a user is told it.
 #[derive(Clone)]
-pub enum Refusal {
+pub enum HandOffReason {
     /// With its line, or 0 if that is not known, and its first words.
     Command(usize, Text),
     Syntax(usize),
@@ -35,7 +18,7 @@ pub enum Refusal {
     Disturbed,
 }
 
-impl Refusal {
+impl HandOffReason {
     pub fn line(&self) -> usize {
         match self {
             Self::Command(line, _) | Self::Syntax(line) => *line,
@@ -44,7 +27,7 @@ impl Refusal {
     }
 }
 
-impl fmt::Display for Refusal {
+impl fmt::Display for HandOffReason {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Self::Command(_, words) => write!(formatter, "needs Tcl for `{}`", lossy(words)),
