@@ -53,7 +53,7 @@ proc measure::inTurn {rounds ways sample} {
 
 # The median of the ratios of neighbouring samples.
 proc measure::ratio {samples above below} {
-    format %.2f [median [lmap a [dict get $samples $above] b [dict get $samples $below] {
+    format %.2f\u00d7 [median [lmap a [dict get $samples $above] b [dict get $samples $below] {
         expr {double($a) / $b}
     }]]
 }
@@ -137,10 +137,6 @@ proc measure::megabytes {kilobytes} {
     format "%.1f MB" [expr {$kilobytes / 1024.0}]
 }
 
-proc measure::times {ratio} {
-    return $ratio\u00d7
-}
-
 proc measure::count {number} {
     return $number
 }
@@ -157,7 +153,7 @@ proc measure::columns {title args} {
 
 proc measure::row {label figures {unit duration}} {
     lassign $figures stock ours ratio
-    cells $label [$unit $stock] [$unit $ours] [times $ratio]
+    cells $label [$unit $stock] [$unit $ours] $ratio
 }
 
 proc measure::heading {title} {

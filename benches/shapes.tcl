@@ -11,7 +11,7 @@ proc bench::shapeTree {name count line} {
 proc bench::shapeRow {label rounds script} {
     lassign [process $rounds $script] stock _ ratio
     lassign [peakMemory $script] stockPeak ourPeak
-    cells $label [duration $stock] [times $ratio] [megabytes [expr {$ourPeak - $stockPeak}]]
+    cells $label [duration $stock] $ratio [megabytes [expr {$ourPeak - $stockPeak}]]
 }
 
 proc bench::shapes {} {

@@ -63,7 +63,7 @@ pub fn index(input: &[u8]) {
     let mut evaluator = Evaluator::new(&host);
     evaluator.set(b"dir", b"/a b");
     let declined = evaluator.resume(b"/a b/pkgIndex.tcl", &script).is_err();
-    evaluator.commit(false, |_| {});
+    evaluator.commit(|_| {});
     if declined {
         assert!(evaluator.transcript.offers.bytes().is_empty());
         assert!(matches!(evaluator.variable(b"dir"), Variable::Scalar(dir) if dir == b"/a b"));

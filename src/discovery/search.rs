@@ -219,7 +219,7 @@ impl<'h, H: SearchHost> PathWalk<'h, H> {
             self.indexed.insert(slot.dir().into());
         }
         self.environment.offer_batch(&replay.offers);
-        self.commit(Some(folder), true, true);
+        self.commit(true, true);
         self.mark_indexed();
         Some(())
     }
@@ -243,7 +243,7 @@ impl<'h, H: SearchHost> PathWalk<'h, H> {
             && self.evaluator.transcript.is_in_proportion_to(index.contents.len())
         {
             self.replays.add((folder, position), index, encodings, &self.evaluator.transcript);
-            self.commit(Some(folder), true, false);
+            self.commit(true, false);
             self.mark_indexed();
             return Outcome::OK;
         }
@@ -266,15 +266,11 @@ impl<'h, H: SearchHost> PathWalk<'h, H> {
     }
 
     /// Makes the effects of the latest file final, apart from its offers.
-    fn commit(&mut self, folder: Option<&SearchFolder>, is_index: bool, is_replay: bool) {
-        let is_public = folder.is_some_and(SearchFolder::is_publicly_cached);
-        self.evaluator.commit(is_public, |file| {
-            if let Some(by) = &file.sourced_by {
-                self.environment.memory().borrow_mut().note_sourced(&file.path, by);
-            }
+    fn commit(&mut self, is_index: bool, is_replay: bool) {
+        self.evaluator.commit(|file| {
             self.host.visit(Visit::Evaluated {
                 file: &file.path,
-                is_index: is_index && file.sourced_by.is_none(),
+                is_index: is_index && !file.is_sourced,
                 is_replay,
             });
         });
@@ -307,7 +303,7 @@ impl<'h, H: SearchHost> PathWalk<'h, H> {
         let outcome = loop {
             self.environment
                 .offer_batch(&Batch::new(self.evaluator.transcript.offers.bytes().to_vec().into()));
-            self.commit(None, depth == 0, false);
+            self.commit(depth == 0, false);
             let Progress::Paused { sourced, rest } = progress else { return Outcome::OK };
             let contents = self
                 .evaluator

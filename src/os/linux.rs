@@ -92,13 +92,6 @@ impl Reader {
         status.is_ok_and(|now| stamp_of(&now).matches(known))
     }
 
-    /// Whether there is surely nothing at `path`. It costs less than a failed `open`.
-    pub fn lacks(&mut self, path: &[u8], shared: usize) -> bool {
-        let status =
-            self.at(path, shared, |at, name| status_at(at, name, libc::AT_SYMLINK_NOFOLLOW));
-        status.is_err_and(|error| Unread::from(error) == Unread::Missing)
-    }
-
     pub fn close_all(&mut self) {
         self.folder = None;
     }

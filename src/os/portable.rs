@@ -72,12 +72,6 @@ impl Reader {
         Ok(Fetched { stamp, contents: Some(&self.contents) })
     }
 
-    /// Whether there is surely nothing at `path`.
-    pub fn lacks(&mut self, path: &[u8], _shared: usize) -> bool {
-        fs::symlink_metadata(to_path(path))
-            .is_err_and(|error| Unread::from(error) == Unread::Missing)
-    }
-
     /// No descriptor is kept between reads.
     pub fn close_all(&mut self) {}
 }

@@ -91,11 +91,12 @@ impl Database {
         self.available.get_mut().remove(name).inspect(|_| self.generation += 1)
     }
 
-    /// Takes back the offers that the cache gave for these files, and returns them as for [`Self::offer`].
+    /// Takes back the offers that the cache gave for files below this folder, and returns them as for [`Self::offer`].
     #[must_use]
-    pub fn withdraw(&mut self, origins: &[Rc<[u8]>]) -> impl Sized + use<> {
+    pub fn withdraw(&mut self, folder: &[u8]) -> impl Sized + use<> {
         let is_theirs = |offer: &Rc<Offer>| {
-            offer.is_cached && offer.origin.as_ref().is_some_and(|origin| origins.contains(origin))
+            offer.is_cached
+                && offer.origin.as_ref().is_some_and(|origin| origin.starts_with(folder))
         };
         let touched = self
             .available

@@ -46,8 +46,8 @@ pub trait RequireHost: Registry {
         false
     }
 
-    /// If a cache gave this offer and the disk no longer would: the files whose offers must go.
-    fn stale_files(&self, offer: &Offer) -> Option<Vec<Rc<[u8]>>>;
+    /// If a cache gave this offer and the disk no longer would: the folder whose cached offers must go.
+    fn stale_folder(&self, offer: &Offer) -> Option<Text>;
 
     async fn run_load_script(&self, offer: &Offer) -> Outcome;
 
@@ -111,8 +111,8 @@ pub async fn locate(
 }
 
 fn withdraw_if_stale(host: &impl RequireHost, offer: &Offer) -> bool {
-    let origins = host.stale_files(offer);
-    let withdrawn = origins.map(|origins| host.database().borrow_mut().withdraw(&origins));
+    let folder = host.stale_folder(offer);
+    let withdrawn = folder.map(|folder| host.database().borrow_mut().withdraw(&folder));
     withdrawn.is_some()
 }
 

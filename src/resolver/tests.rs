@@ -69,7 +69,7 @@ impl RequireHost for FakeHost {
         self.provided.take();
     }
 
-    fn stale_files(&self, _: &Offer) -> Option<Vec<Rc<[u8]>>> {
+    fn stale_folder(&self, _: &Offer) -> Option<Text> {
         None
     }
 

@@ -17,8 +17,8 @@ impl RequireHost for Standalone {
         self.provided.borrow_mut().remove(name);
     }
 
-    fn stale_files(&self, offer: &Offer) -> Option<Vec<Rc<[u8]>>> {
-        self.memory.borrow_mut().stale_files(offer)
+    fn stale_folder(&self, offer: &Offer) -> Option<Text> {
+        self.memory.borrow_mut().stale_folder(offer)
     }
 
     async fn run_load_script(&self, offer: &Offer) -> Outcome {

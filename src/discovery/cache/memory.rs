@@ -4,25 +4,16 @@ use std::rc::Rc;
 
 use bytes::Bytes;
 
-use super::folder::SearchFolder;
+use super::folder::{INDEX_NAME, SearchFolder};
 use super::store::Cache;
 use crate::discovery::files::{Mounts, Pace};
 use crate::discovery::freshness::{Freshness, Moment};
 use crate::os;
 use crate::resolver::Offer;
-use crate::script::MAX_DEPTH;
-use crate::text::{Text, TextMap};
+use crate::text::{Text, TextMap, text};
 
 /// A folder that this many searches in a row have not met is dropped.
 const PATIENCE: u32 = 64;
-
-/// A procedure that an index has defined through us.
-pub struct IndexProcedure {
-    pub parameters: Text,
-    pub body: Text,
-    /// Whether every user may read all that went into it.
-    pub is_public: bool,
-}
 
 /// The folders that searches have read, and the cache if there is one.
 #[derive(Default)]
@@ -30,12 +21,10 @@ pub struct Memory {
     pub(super) folders: TextMap<Rc<SearchFolder>>,
     /// The folders that the cache has given, whether or not they still hold. Their offers remain.
     pub(super) served: TextMap<Rc<SearchFolder>>,
-    /// With a cache: the file that last sourced each file.
-    sourced_by: TextMap<Rc<[u8]>>,
     /// Listings, as [`os::entries`] reads them.
     pub(super) module_folders: TextMap<(Bytes, Freshness)>,
-    /// By their full names.
-    pub(in crate::discovery) procedures: TextMap<Rc<IndexProcedure>>,
+    /// The parameters and body of each procedure that an index has defined, by its full name.
+    pub(in crate::discovery) procedures: TextMap<(Text, Text)>,
     pub pace: Rc<Pace>,
     pub(super) mounts: Rc<Mounts>,
     /// The tests put the clock ahead by these seconds: for the cache, and for all else.
@@ -95,18 +84,12 @@ impl Memory {
         }
     }
 
-    /// A cached index answers for the offers of the files that it sources.
-    pub(in crate::discovery) fn note_sourced(&mut self, file: &[u8], index: &Rc<[u8]>) {
-        if self.cache.is_some() && self.sourced_by.get(file) != Some(index) {
-            self.sourced_by.insert(file.to_vec(), Rc::clone(index));
-        }
-    }
-
     /// Whether the disk has what the cache has said of this file.
     fn confirm(&mut self, file: &[u8]) -> bool {
         let mut stale = Vec::new();
         for folder in self.served.values().filter(|folder| file.starts_with(&folder.name)) {
             if let Some(position) = folder.position_of(file)
+                && folder.slots[position].cached.get().is_some_and(|digest| digest.is_ok())
                 && folder.slots[position].is_stale()
             {
                 folder.slots[position].cached.take();
@@ -119,23 +102,13 @@ impl Memory {
         stale.is_empty()
     }
 
-    /// If the cache gave this offer from an index that has changed since: the files whose cached
-    /// offers no longer stand.
-    pub fn stale_files(&mut self, offer: &Offer) -> Option<Vec<Rc<[u8]>>> {
-        let file = offer.origin.clone().filter(|_| offer.is_cached)?;
-        let mut stale = Vec::from_iter(self.sourcing_chain(file));
-        stale.retain(|file| !self.confirm(file));
-        if stale.is_empty() {
-            return None;
-        }
-        let mut sourced = Vec::from_iter(self.sourced_by.keys().map(|file| Rc::from(&file[..])));
-        sourced.retain(|file| self.sourcing_chain(Rc::clone(file)).any(|it| stale.contains(&it)));
-        Some([stale, sourced].concat())
-    }
-
-    /// A file, the one that has sourced it, and so on.
-    fn sourcing_chain(&self, file: Rc<[u8]>) -> impl Iterator<Item = Rc<[u8]>> {
-        std::iter::successors(Some(file), |file| self.sourced_by.get(&**file).cloned())
-            .take(MAX_DEPTH)
+    /// If the cache gave this offer from an index that has changed since: the folder below which its
+    /// offers no longer stand. A stored replay sources only the indexes of subfolders, so those above
+    /// the offer's are all that can have led to it.
+    pub fn stale_folder(&mut self, offer: &Offer) -> Option<Text> {
+        let file = offer.origin.as_ref().filter(|_| offer.is_cached)?;
+        let mut folders = Vec::from_iter(memchr::memchr_iter(b'/', file).map(|at| &file[..=at]));
+        folders.retain(|folder| !self.confirm(&text![folder, INDEX_NAME]));
+        folders.first().map(|folder| folder.to_vec())
     }
 }

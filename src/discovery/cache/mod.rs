@@ -14,7 +14,7 @@ mod snapshot;
 mod store;
 
 pub use folder::{Contents, INDEX_NAME, Lister, SearchFolder, SourceFile};
-pub use memory::{IndexProcedure, Memory};
+pub use memory::Memory;
 pub use replay::{Fingerprint, Replay};
 pub use search_files::SearchFiles;
 pub use store::Cache;

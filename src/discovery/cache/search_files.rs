@@ -47,7 +47,7 @@ impl<'h> SearchFiles<'h> {
     }
 
     fn now(&self) -> Moment {
-        Moment { mounts: self.mounts.generation(), ..self.disk.now }
+        Moment { mounts: self.mounts.generation.get(), ..self.disk.now }
     }
 
     /// `None` while Rust cannot stand in for Tcl.
@@ -133,10 +133,7 @@ impl<'h> SearchFiles<'h> {
             verdict => verdict.stamp(),
         };
         let shared = if slot.is_direct { folder.shared } else { 0 };
-        let was_missing = matches!(last, Some((Err(Unread::Missing), _)));
-        let fetched = if is_native && was_missing && self.disk.lacks(slot.native(), shared) {
-            Err(Unread::Missing)
-        } else if is_native {
+        let fetched = if is_native {
             self.disk.fetch(ReadRequest {
                 path: slot.native(),
                 kind: ReadKind::File(shared),
@@ -337,13 +334,11 @@ impl<'h> SearchFiles<'h> {
     }
 
     fn read_all(&mut self, folder: &SearchFolder) {
-        let mut has_prefetched = false;
         for (position, slot) in folder.slots.iter().enumerate() {
-            if !has_prefetched && self.is_slow() {
+            if self.is_slow() && self.prefetch_index(folder, slot) {
                 for slot in &folder.slots[position..] {
                     self.prefetch_index(folder, slot);
                 }
-                has_prefetched = true;
             }
             if self.is_native(folder, slot) {
                 self.index(folder, position);

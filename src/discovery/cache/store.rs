@@ -123,7 +123,7 @@ impl Cache {
 
     /// Writes the files that are due, of all the folders that an interpreter remembers.
     pub(super) fn fill(&self, folders: &[&SearchFolder]) {
-        // A replay can hold the offers or the procedures of an index in another folder.
+        // A replay can hold the offers of an index in another folder.
         let has_secrets = LazyCell::new(|| folders.iter().any(|it| it.has_become_private()));
         let mut has_grown = false;
         for folder in folders {

@@ -26,7 +26,7 @@ pub enum PathLocation<'p> {
 /// The host's answers, for absolute paths.
 #[derive(Default)]
 pub struct Mounts {
-    generation: Cell<u64>,
+    pub generation: Cell<u64>,
     file_systems: RefCell<TextMap<FileSystem>>,
     has_mounts_in: RefCell<TextMap<bool>>,
 }
@@ -50,10 +50,6 @@ impl Mounts {
             self.file_systems.take();
             self.has_mounts_in.take();
         }
-    }
-
-    pub fn generation(&self) -> u64 {
-        self.generation.get()
     }
 
     /// Where `path` is, if `sample` is on the same file system.

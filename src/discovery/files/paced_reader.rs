@@ -54,14 +54,12 @@ pub struct PacedReader {
     reader: Reader,
     ahead: Option<ReadAhead>,
     pace: Rc<Pace>,
-    /// Whether `ahead` has work that no thread may be doing.
-    is_idle: bool,
     pub now: Moment,
 }
 
 impl PacedReader {
     pub fn new(pace: Rc<Pace>, now: Moment) -> Self {
-        Self { reader: Reader::default(), ahead: None, pace, is_idle: false, now }
+        Self { reader: Reader::default(), ahead: None, pace, now }
     }
 
     pub fn is_slow(&self) -> bool {
@@ -70,9 +68,7 @@ impl PacedReader {
 
     pub fn fetch(&mut self, request: ReadRequest) -> Result<Fetched, Unread> {
         if let Some(ahead) = &mut self.ahead {
-            if std::mem::take(&mut self.is_idle) {
-                ahead.start(self.now);
-            }
+            ahead.start(self.now);
             if let Some(answer) = ahead.take(request, &mut self.reader) {
                 return answer;
             }
@@ -80,19 +76,9 @@ impl PacedReader {
         self.pace.time(|| request.answer(&mut self.reader).map(Fetched::into_owned))
     }
 
-    /// Whether there is surely no such file, where to ask that is cheaper than to fetch it.
-    pub fn lacks(&mut self, path: &[u8], shared: usize) -> bool {
-        !self.is_prefetched(path) && self.pace.time(|| self.reader.lacks(path, shared))
-    }
-
     /// Reading begins with the next fetch. Returns whether the request is new.
     pub fn prefetch(&mut self, request: ReadRequest) -> bool {
-        self.is_idle = true;
         self.ahead.get_or_insert_default().enqueue(request)
-    }
-
-    pub fn is_prefetched(&self, path: &[u8]) -> bool {
-        self.ahead.as_ref().is_some_and(|ahead| ahead.has(path))
     }
 
     /// Leaves no thread and no descriptor for a script to meet.
@@ -101,7 +87,6 @@ impl PacedReader {
         if let Some(ahead) = &mut self.ahead {
             ahead.pause();
         }
-        self.is_idle = true;
     }
 }
 

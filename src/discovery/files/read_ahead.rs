@@ -193,7 +193,7 @@ pub struct ReadAhead {
 impl ReadAhead {
     /// Queues a read, unless it has been queued before. Returns whether it is new.
     pub fn enqueue(&mut self, request: ReadRequest) -> bool {
-        if self.has(request.path) {
+        if self.positions.contains_key(request.path) {
             return false;
         }
         let ReadRequest { path, kind, known } = request;
@@ -228,10 +228,6 @@ impl ReadAhead {
                 None => self.shared.lock().workers -= 1,
             }
         }
-    }
-
-    pub fn has(&self, path: &[u8]) -> bool {
-        self.positions.contains_key(path)
     }
 
     /// The answer to a queued request, if it still holds. It can be taken again.

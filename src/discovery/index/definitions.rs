@@ -3,12 +3,9 @@
 //! Like offers, they wait for the end of the file. So we take on only what cannot fail then, and
 //! what changes nothing that is already there.
 
-use std::rc::Rc;
-
 use super::questions::IndexQuestion;
 use super::state::{Evaluated, Evaluator, NeedsTcl, Run};
 use super::variables::{base_of, is_simple};
-use crate::discovery::cache::IndexProcedure;
 use crate::discovery::vocabulary::{Definition, Variable};
 use crate::script::forms::{array_element, qualifiers};
 use crate::text::{Text, contains, replace, text};
@@ -69,18 +66,14 @@ impl Evaluator<'_> {
         Ok(())
     }
 
-    pub(super) fn make_definitions(&mut self, is_public: bool) {
+    pub(super) fn make_definitions(&mut self) {
         if self.has_provided() {
             self.passed_guards.clear();
         }
         for definition in self.definitions.drain(..) {
             self.host.define(&definition);
             if let Definition::Procedure { name, parameters, body } = definition {
-                self.host
-                    .memory()
-                    .borrow_mut()
-                    .procedures
-                    .insert(name, Rc::new(IndexProcedure { parameters, body, is_public }));
+                self.host.memory().borrow_mut().procedures.insert(name, (parameters, body));
             }
         }
     }

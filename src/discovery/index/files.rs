@@ -33,7 +33,7 @@ impl<'a> Run<'a, '_> {
         self.state
             .transcript
             .files
-            .push(EvaluatedFile { path: Rc::clone(&file.path), sourced_by: outer.clone() });
+            .push(EvaluatedFile { path: Rc::clone(&file.path), is_sourced: true });
         self.state.file = Some(Rc::clone(&file.path));
         let held = self.arena.allocated_bytes();
         self.state.outer_arena_bytes += held;

@@ -79,6 +79,10 @@ impl IndexQuestion {
         if is_below { Self::SourceIndex } else { Self::Source }
     }
 
+    fn is_for_source(self) -> bool {
+        matches!(self, Self::Source | Self::SourceIndex)
+    }
+
     fn is_about_tcl(self, words: &[&[u8]]) -> bool {
         let is_tcl = |name: &&[u8]| name.eq_ignore_ascii_case(b"tcl");
         match self {
@@ -98,7 +102,7 @@ impl IndexQuestion {
             // The question has that name already.
             Self::Query | Self::File if words.last() == Some(&answer) => true,
             Self::Query | Self::File | Self::Glob => matches!(answer, b"" | b"0" | b"1"),
-            Self::Source => false,
+            Self::Source | Self::Procedure => false,
             _ => true,
         }
     }
@@ -168,13 +172,10 @@ impl<'h> Evaluator<'h> {
             }
             (IndexQuestion::Procedure, [name]) => {
                 let known = self.host.memory().borrow().procedures.get(*name).cloned();
-                let present = known.filter(|procedure| {
-                    self.host.has_procedure(name, &procedure.parameters, &procedure.body)
-                });
-                self.transcript.is_private |=
-                    present.as_ref().is_some_and(|procedure| !procedure.is_public);
+                let present =
+                    known.filter(|(words, body)| self.host.has_procedure(name, words, body));
                 // Tcl's strings have no such byte.
-                Ok(present.map(|procedure| text![procedure.parameters, "\0", procedure.body]))
+                Ok(present.map(|(parameters, body)| text![parameters, "\0", body]))
             }
             (IndexQuestion::Source | IndexQuestion::SourceIndex, [file, ..]) => {
                 let digest =
@@ -192,12 +193,10 @@ impl<'h> Evaluator<'h> {
         for_each_question(questions, |question, words, before| {
             answer.clear();
             put_answer(&mut answer, &self.answer(question, words));
-            if let (IndexQuestion::Source | IndexQuestion::SourceIndex, [file, by @ ..]) =
-                (question, words)
-            {
-                let index = self.transcript.files.first().map(|index| Rc::clone(&index.path));
-                let sourced_by = by.first().map(|&by| Rc::from(by)).or(index);
-                self.transcript.files.push(EvaluatedFile { path: Rc::from(*file), sourced_by });
+            if question.is_for_source() {
+                self.transcript
+                    .files
+                    .push(EvaluatedFile { path: words[0].into(), is_sourced: true });
             }
             answer == before
         })
@@ -206,10 +205,8 @@ impl<'h> Evaluator<'h> {
     /// Has the files read ahead that a replay is about to ask for.
     pub(super) fn prefetch_replayed_files(&mut self, replay: &Replay) {
         for_each_question(&replay.questions, |question, words, _| {
-            if let (IndexQuestion::Source | IndexQuestion::SourceIndex, [file, ..]) =
-                (question, words)
-            {
-                self.prefetch_for(question, file);
+            if question.is_for_source() {
+                self.prefetch_for(question, words[0]);
             }
             true
         });
@@ -219,12 +216,8 @@ impl<'h> Evaluator<'h> {
     pub fn read_sourced(&mut self, file: &[u8], by: Option<&[u8]>) -> Option<Contents> {
         let question = IndexQuestion::for_source(file, by);
         let contents = self.read_for(question, file, SearchFiles::index, |file| file);
-        // The second word is the file that sources it, unless that is the index itself.
-        let is_index =
-            |by: &&[u8]| self.transcript.files.first().is_some_and(|index| *index.path == **by);
-        let words = Vec::from_iter([file].into_iter().chain(by.filter(|by| !is_index(by))));
         let digest = contents.iter().flatten().map(|file| file.digest).next();
-        self.note(question, &words, &digest_of(digest));
+        self.note(question, &[file], &digest_of(digest));
         contents
     }
 

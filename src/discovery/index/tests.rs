@@ -88,7 +88,7 @@ fn a_replay_holds_only_while_its_answers_do() {
     let index = b"/d/pkgIndex.tcl"[..].into();
     let mut evaluator = Evaluator::new(&tcl);
     evaluator.redo(&index, &replay).unwrap();
-    evaluator.commit(false, |_| {});
+    evaluator.commit(|_| {});
     assert_eq!(evaluator.value_of(b"seen"), Some(Text::new()));
     assert_eq!(
         *tcl.defined.borrow(),

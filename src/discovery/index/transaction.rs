@@ -61,7 +61,9 @@ impl Evaluator<'_> {
         encoding: Encoding,
         evaluate: impl FnOnce(&mut Self, &[u8]) -> Evaluated<()>,
     ) -> Evaluated<()> {
-        self.transcript.files.push(EvaluatedFile { path: Rc::clone(&file.path), sourced_by: None });
+        self.transcript
+            .files
+            .push(EvaluatedFile { path: Rc::clone(&file.path), is_sourced: false });
         self.file = Some(Rc::clone(&file.path));
         evaluate(self, &encoding.read_script(&file.contents).ok_or(NeedsTcl)?)
     }
@@ -124,7 +126,7 @@ impl Evaluator<'_> {
     /// its questions get the same answers.
     pub fn redo(&mut self, index: &Rc<[u8]>, replay: &Replay) -> Option<()> {
         let redone = self.transaction(None, |this| {
-            this.transcript.files.push(EvaluatedFile { path: Rc::clone(index), sourced_by: None });
+            this.transcript.files.push(EvaluatedFile { path: Rc::clone(index), is_sourced: false });
             this.transcript.is_private = replay.is_private;
             if !this.has_same_answers(&replay.questions) {
                 return Err(NeedsTcl);
@@ -154,11 +156,11 @@ impl Evaluator<'_> {
     }
 
     /// Makes the variables and definitions final, and names each file that took part. The offers are
-    /// the caller's to take from the transcript. `is_public` says whether every user may read the index.
-    pub fn commit(&mut self, is_public: bool, mut evaluated: impl FnMut(EvaluatedFile)) {
+    /// the caller's to take from the transcript.
+    pub fn commit(&mut self, mut evaluated: impl FnMut(EvaluatedFile)) {
         self.variables.commit();
         self.write_back_path();
-        self.make_definitions(is_public && !self.transcript.is_private);
+        self.make_definitions();
         for file in self.transcript.files.drain(..) {
             evaluated(file);
         }

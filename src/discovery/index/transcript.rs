@@ -16,8 +16,7 @@ pub(super) type IndexAnswer = Evaluated<Option<Text>>;
 /// A file that has taken part in an evaluation.
 pub struct EvaluatedFile {
     pub path: Rc<[u8]>,
-    /// `None` for the first.
-    pub sourced_by: Option<Rc<[u8]>>,
+    pub is_sourced: bool,
 }
 
 /// That of the latest file that was evaluated.

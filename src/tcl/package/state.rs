@@ -26,7 +26,7 @@ pub trait Finder {
     /// This unknown handler is about to run.
     fn prepare(&self, handler: &[u8]);
 
-    fn stale_files(&self, offer: &Offer) -> Option<Vec<Rc<[u8]>>>;
+    fn stale_folder(&self, offer: &Offer) -> Option<Text>;
 
     fn cost_so_far(&self) -> Cost;
 
@@ -288,8 +288,8 @@ impl RequireHost for Packages {
         self.table.inherited_load(name)
     }
 
-    fn stale_files(&self, offer: &Offer) -> Option<Vec<Rc<[u8]>>> {
-        self.finder()?.stale_files(offer)
+    fn stale_folder(&self, offer: &Offer) -> Option<Text> {
+        self.finder()?.stale_folder(offer)
     }
 
     async fn run_load_script(&self, offer: &Offer) -> Outcome {

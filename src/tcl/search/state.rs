@@ -16,7 +16,7 @@ use crate::resolver::Offer;
 use crate::tcl::ffi::{Handle, Obj, words};
 use crate::tcl::host::{Stock, Tcl, internal, procs};
 use crate::tcl::package::{Finder, Packages, STOCK_HANDLER};
-use crate::text::text;
+use crate::text::{Text, text};
 
 const UNKNOWN_PENDING: &str = "::tcl::UnknownPending";
 
@@ -225,8 +225,8 @@ impl Finder for Search {
         }
     }
 
-    fn stale_files(&self, offer: &Offer) -> Option<Vec<Rc<[u8]>>> {
-        self.memory.borrow_mut().stale_files(offer)
+    fn stale_folder(&self, offer: &Offer) -> Option<Text> {
+        self.memory.borrow_mut().stale_folder(offer)
     }
 
     fn cost_so_far(&self) -> Cost {
