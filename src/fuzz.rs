@@ -62,7 +62,7 @@ pub fn index(input: &[u8]) {
     let script = Encoding::Utf8.read_script(input).unwrap_or_default();
     let mut evaluator = Evaluator::new(&host);
     evaluator.set(b"dir", b"/a b");
-    let declined = evaluator.resume(b"/a b/pkgIndex.tcl", &script).is_err();
+    let declined = evaluator.resume(b"/a b/pkgIndex.tcl", &script).is_none();
     evaluator.commit(|_| {});
     if declined {
         assert!(evaluator.transcript.offers.bytes().is_empty());

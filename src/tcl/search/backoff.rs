@@ -7,11 +7,11 @@
 use std::cell::Cell;
 
 /// In units of about one small call of the interpreter.
-const GAIN_PER_FILE: i64 = 12;
-const COST_OF_HAND_OFF: i64 = 48;
+const GAIN_PER_FILE: i64 = 16;
+const COST_OF_HAND_OFF: i64 = 16;
 
 /// What Rust may lose before Tcl's first turn, and before each later one.
-const FIRST_CREDIT: i64 = 16 * COST_OF_HAND_OFF;
+const FIRST_CREDIT: i64 = 24 * COST_OF_HAND_OFF;
 const LATER_CREDIT: i64 = COST_OF_HAND_OFF;
 
 const FIRST_TURN: u32 = 16;
@@ -79,8 +79,8 @@ mod tests {
 
     #[test]
     fn rust_stays_where_it_gains_and_comes_back() {
-        assert_eq!(looked_at((0..2500).map(|at| at % 6 == 0)), 2500);
-        assert_eq!(looked_at((0..2500).map(|at| at < 18)), 2500 - 16);
-        assert_eq!(looked_at([true; 2500]), 25);
+        assert_eq!(looked_at((0..2500).map(|at| at % 2 == 0)), 2500);
+        assert_eq!(looked_at((0..2500).map(|at| at < 26)), 2500 - 16);
+        assert_eq!(looked_at([true; 2500]), 33);
     }
 }
