@@ -62,6 +62,9 @@ pub struct Identity {
     pub thread: usize,
     pub program: String,
     pub tcl: String,
+    /// The folder of Tcl's own scripts.
+    #[serde(default)]
+    pub library: String,
 }
 
 /// What a step does.

@@ -9,6 +9,7 @@ _rpackage() {
             case $word in
             -cache | --cache) value=(-d) ;;
             -encoding | --encoding) value=(-W '') ;;
+            -exclude | --exclude) value=(-W '') ;;
             -lock | --lock) value=(-f) ;;
             -o | --o) value=(-f) ;;
             -path | --path) value=(-d) ;;
@@ -31,7 +32,7 @@ _rpackage() {
             disable) flags='-json -path -tcl -help -version' operand=(-W '') rest=() ;;
             env) flags='-shell -lock -cache -autoload -bypass -json -path -tcl -help -version' operand=(-W '') rest=() ;;
             run) flags='-encoding -lock -cache -autoload -bypass -json -path -tcl -help -version' operand=(-f) rest=(-f) ;;
-            lock) flags='-check -update -o -run -json -path -tcl -help -version' operand=(-f) rest=() ;;
+            lock) flags='-check -update -exclude -o -run -json -path -tcl -help -version' operand=(-f) rest=() ;;
             mkindex) flags='-check -force -json -path -tcl -help -version' operand=(-d) rest=() ;;
             cache) flags='-cache -json -path -tcl -help -version' operand=(-W 'status fill clear') rest=() ;;
             esac

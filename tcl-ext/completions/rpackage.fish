@@ -7,7 +7,7 @@ function __rpackage_after
     for word in (commandline -opc)[2..]
         if $is_value
             set is_value false
-        else if string match -qr -- '^--?(cache|encoding|lock|o|path|shell|tcl|timeline|timeout)$' $word
+        else if string match -qr -- '^--?(cache|encoding|exclude|lock|o|path|shell|tcl|timeline|timeout)$' $word
             set is_value true
         else if string match -qr -- '^([^-]|--?run$)' $word
             set -a words $word
@@ -126,8 +126,9 @@ complete -c rpackage -n '__rpackage_after "run"' -o help -l help -d 'show this h
 complete -c rpackage -n '__rpackage_after "run"' -o version -l version -d 'show the version of rpackage'
 complete -c rpackage -n '__rpackage_after "|help"' -f -a lock -d 'pin one set of versions that go together'
 complete -c rpackage -n '__rpackage_after "lock( .*)?"' -F
-complete -c rpackage -n '__rpackage_after "lock( .*)?"' -o check -l check -d 'write nothing, and fail if the file is stale'
+complete -c rpackage -n '__rpackage_after "lock( .*)?"' -o check -l check -d 'write nothing, and fail if the file is stale or a pin is not installed'
 complete -c rpackage -n '__rpackage_after "lock( .*)?"' -o update -l update -d 'choose every version anew'
+complete -c rpackage -n '__rpackage_after "lock( .*)?"' -o exclude -l exclude -r -f -d 'give NAME no pin; may be repeated'
 complete -c rpackage -n '__rpackage_after "lock( .*)?"' -o o -l o -r -F -d 'use FILE as the lock file'
 complete -c rpackage -n '__rpackage_after "lock( .*)?"' -o run -l run -d 'run the program that follows, and pin what it loads'
 complete -c rpackage -n '__rpackage_after "lock( .*)?"' -o json -l json -d 'write the report as JSON'

@@ -150,8 +150,9 @@ run)
     ;;
 lock)
     _arguments \
-        '*'{-,--}'check[write nothing, and fail if the file is stale]' \
+        '*'{-,--}'check[write nothing, and fail if the file is stale or a pin is not installed]' \
         '*'{-,--}'update[choose every version anew]' \
+        '*'{-,--}'exclude[give NAME no pin; may be repeated]:NAME:()' \
         '*'{-,--}'o[use FILE as the lock file]:FILE:_files' \
         '*'{-,--}'run[run the program that follows, and pin what it loads]:*:::program:_normal' \
         '*'{-,--}'json[write the report as JSON]' \

@@ -60,14 +60,19 @@ pub fn list(parts: &Rc<Parts>, words: &[Obj]) -> Reply {
 }
 
 pub fn lock(parts: &Rc<Parts>, words: &[Obj]) -> Reply {
-    let usage =
-        || parts.interp.wrong_arguments(&words[..1], c"?-check? ?-update? script ?-o file?");
+    let usage = || {
+        parts
+            .interp
+            .wrong_arguments(&words[..1], c"?-check? ?-update? ?-exclude name? script ?-o file?")
+    };
     let locked = job::run(&ToolHost(parts), &LockJob::parse(&words[1..]).ok_or_else(usage)?);
     let fresh = locked.map_err(Fault::from).and_then(|locked| {
         if locked.written || !locked.stale {
             return Ok(locked);
         }
-        let changes: String = locked.changes.iter().map(|change| format!("\n  {change}")).collect();
+        let mut changes: String =
+            locked.changes.iter().map(|change| format!("\n  {change}")).collect();
+        changes.extend(locked.lacking().map(|pin| format!("\n  {pin}")));
         let message = format!("lock file \"{}\" is stale or missing{changes}", locked.file);
         Err(Fault::new(message, &["RPACKAGE", "LOCK", "STALE"]))
     });

@@ -59,7 +59,9 @@ impl Recorder {
         };
         let program = ask("::tcl::info::nameofexecutable");
         let tcl = ask("::tcl::info::patchlevel");
-        let identity = Identity { process: 0, thread: thread_number(), program, tcl }.into();
+        let library = ask("::tcl::info::library");
+        let identity =
+            Identity { process: 0, thread: thread_number(), program, tcl, library }.into();
         let folder = folder.to_vec();
         let recorder = Self {
             interp,

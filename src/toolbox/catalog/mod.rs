@@ -14,6 +14,7 @@ mod place;
 mod search_roots;
 mod subject;
 mod survey;
+mod with_tcl;
 mod written_offers;
 
 pub use distributions::{Distribution, distributions_of, spelt_like};
@@ -23,4 +24,5 @@ pub use place::{CopyKind, Place};
 pub use search_roots::{Root, SearchRoots};
 pub use subject::Subject;
 pub use survey::{ExtraFolders, Loaded, Survey, Surveyor};
+pub use with_tcl::comes_with_tcl;
 pub use written_offers::{WrittenOffer, indexes_under, offers_in, offers_under};

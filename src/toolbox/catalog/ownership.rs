@@ -33,7 +33,7 @@ pub fn is_managed(files: &dyn Files, file: &[u8]) -> bool {
 }
 
 /// `normalize` resolves every link but the last.
-fn real_path(files: &dyn Files, file: &[u8]) -> Vec<u8> {
+pub(super) fn real_path(files: &dyn Files, file: &[u8]) -> Vec<u8> {
     let inside = files.normalize(&path::child(file, b"_"));
     inside.as_deref().and_then(path::dirname).unwrap_or(file).to_vec()
 }

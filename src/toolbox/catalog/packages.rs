@@ -5,9 +5,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::rc::Rc;
 
+use super::ownership::real_path;
 use super::place::{CopyKind, Place};
 use super::search_roots::SearchRoots;
 use super::survey::Survey;
+use super::with_tcl::comes_with_tcl;
 use crate::discovery::modules::{Misnamed, Module};
 use crate::discovery::path;
 use crate::resolver::{Offer, Request, select};
@@ -256,6 +258,13 @@ impl<'a> Catalog<'a> {
         let preference = self.survey.preference;
         let best = select(copies, Candidate::version, &request.requirements, preference)?;
         self.winner(&request.name, best.version())
+    }
+
+    /// Whether this copy is part of the running Tcl or of its Tk.
+    pub fn comes_with_tcl(&self, copy: &Candidate) -> bool {
+        let library = self.files.global("tcl_library").unwrap_or_default();
+        let file = copy.offer.origin.as_deref().unwrap_or_default();
+        comes_with_tcl(copy.name(), file, &library, |folder| real_path(self.files, folder))
     }
 
     /// What loading it would do.

@@ -169,6 +169,7 @@ impl CommandLine {
 
     fn lock_job(&self, script: &[u8]) -> LockJob {
         LockJob::new(script, self.value("o").as_deref(), self.has("check"), self.has("update"))
+            .excluding(self.values("exclude").map(<[u8]>::to_vec).collect())
     }
 
     fn request(&self) -> Result<Request, String> {

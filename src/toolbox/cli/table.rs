@@ -208,14 +208,18 @@ pub static COMMANDS: [Subcommand; 13] = [
         takes: ValueKind::File,
         ends_options: false,
         flags: &[
-            switch("check", "write nothing, and fail if the file is stale"),
+            switch(
+                "check",
+                "write nothing, and fail if the file is stale or a pin is not installed",
+            ),
             switch("update", "choose every version anew"),
+            with("exclude", "NAME", ValueKind::Word, "give NAME no pin; may be repeated"),
             with("o", "FILE", ValueKind::File, "use FILE as the lock file"),
             RUN,
         ],
         summary: "pin one set of versions that go together",
-        details: "Writes app.lock for app.tcl, and keeps the pins that still fit. With -run it keeps all other pins, so \
-            several runs add up; a run that fails writes nothing.",
+        details: "Writes app.lock for app.tcl, and keeps the pins that still fit. What comes with Tcl and Tk gets no \
+            new pin. With -run it keeps all other pins, so several runs add up; a run that fails writes nothing.",
     },
     Subcommand {
         name: "mkindex",

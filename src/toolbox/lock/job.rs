@@ -18,26 +18,34 @@ pub struct LockJob {
     file: Text,
     check: bool,
     update: bool,
+    /// The packages that get no pin.
+    pub(super) excluded: Vec<Text>,
 }
 
 impl LockJob {
-    /// `None` if the words are not `?-check? ?-update? script ?-o file?`, in some order.
+    /// `None` if the words are not `?-check? ?-update? ?-exclude name ...? script ?-o file?`, in some order.
     pub fn parse<T: AsRef<[u8]>>(words: &[T]) -> Option<Self> {
         let mut script = None;
         let mut file = None;
         let mut check = false;
         let mut update = false;
+        let mut excluded = Vec::new();
         let mut words = words.iter().map(AsRef::as_ref);
         while let Some(word) = words.next() {
             match word {
                 b"-check" => check = true,
                 b"-update" => update = true,
+                b"-exclude" => excluded.push(words.next()?.to_vec()),
                 b"-o" => file = Some(words.next()?.to_vec()),
                 _ if word.starts_with(b"-") || script.is_some() => return None,
                 _ => script = Some(word.to_vec()),
             }
         }
-        Some(Self::new(&script?, file.as_deref(), check, update))
+        Some(Self::new(&script?, file.as_deref(), check, update).excluding(excluded))
+    }
+
+    pub fn excluding(self, excluded: Vec<Text>) -> Self {
+        Self { excluded, ..self }
     }
 
     /// Without a `file`, that of `app.tcl` is `app.lock`.
@@ -50,6 +58,7 @@ impl LockJob {
             file: file.map_or_else(usual, <[u8]>::to_vec),
             check,
             update,
+            excluded: Vec::new(),
         }
     }
 
@@ -75,7 +84,10 @@ impl LockJob {
 
     /// The pins to start from.
     pub(super) fn kept(&self, existing: Option<&LockFile>) -> Solution {
-        existing.filter(|_| !self.update).map(|file| file.pins.clone()).unwrap_or_default()
+        let kept = existing.filter(|_| !self.update);
+        let mut pins = kept.map(|file| file.pins.clone()).unwrap_or_default();
+        pins.retain(|name, _| !self.excluded.contains(name));
+        pins
     }
 
     /// Writes the pins, if they are new and that is wanted.
@@ -97,7 +109,7 @@ impl LockJob {
         let pins = lock_file.pins.iter().map(|(name, version)| (lossy(name), version.to_string()));
         Ok(Locked {
             file: lossy(&self.file),
-            stale,
+            stale: stale || (self.check && notes.lacking().next().is_some()),
             written: stale && !self.check,
             pins: pins.collect(),
             changes,
@@ -109,8 +121,9 @@ impl LockJob {
 pub fn run(host: &dyn Surveyor, job: &LockJob) -> Result<Locked, LockFailure> {
     let existing = job.existing(host)?;
     let kept = job.kept(existing.as_ref());
-    let resolved =
-        with_script(host, &job.script, |analysis, program| resolve(analysis, program, &kept))?;
+    let resolved = with_script(host, &job.script, |analysis, program| {
+        resolve(analysis, program, &kept, &job.excluded)
+    })?;
     let resolution = resolved.map_err(LockFailure::Unsolvable)?;
     job.finish(host, existing, resolution.pins, resolution.notes)
 }

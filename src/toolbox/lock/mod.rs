@@ -5,6 +5,7 @@
 //! [`observed`]. Only if Tcl's own choices fail is the solver asked, and its answer is simulated too.
 #![forbid(unsafe_code)]
 
+mod absent;
 mod failure;
 mod file;
 pub mod job;
@@ -21,4 +22,4 @@ pub use failure::{LockFailure, Obstacle, Unsolvable};
 #[cfg(any(test, fuzzing))]
 pub use file::LockFile;
 pub use file::{FORMAT, Flaw, MAGIC};
-pub use outcome::{Locked, PinChange, Uncertainty, Unpinned};
+pub use outcome::{AbsentPin, Locked, PinChange, Uncertainty, Unpinned};

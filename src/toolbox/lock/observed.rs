@@ -6,7 +6,8 @@ use super::failure::LockFailure;
 use super::job::LockJob;
 use super::outcome::{Locked, Uncertainty, Unpinned};
 use crate::events::StepOutcome;
-use crate::toolbox::catalog::Place;
+use crate::os;
+use crate::toolbox::catalog::{Place, comes_with_tcl};
 use crate::toolbox::diagnose::run::RecordedRun;
 use crate::toolbox::scan::Workspace;
 use crate::version::Version;
@@ -32,14 +33,35 @@ fn versions_in(run: &RecordedRun) -> BTreeMap<&str, BTreeSet<Version<'_>>> {
     had
 }
 
+/// Whether each copy of a package that the run has loaded is part of its interpreter's Tcl.
+fn came_with_tcl(run: &RecordedRun, name: &str) -> bool {
+    run.interpreters.iter().all(|interpreter| {
+        let library = interpreter.identity.library.as_bytes();
+        let mut loads = interpreter.steps.iter().filter(|step| {
+            step.load.is_some() && step.asked().is_some_and(|asked| asked.name == name)
+        });
+        loads.all(|step| {
+            let file = step.file().unwrap_or_default();
+            comes_with_tcl(name.as_bytes(), file.as_bytes(), library, os::real_path)
+        })
+    })
+}
+
 /// Other pins stay. A package of which the run had several versions can have none.
 pub fn pin(host: &dyn Workspace, job: &LockJob, run: &RecordedRun) -> Result<Locked, LockFailure> {
     let existing = job.existing(host)?;
     let mut pins = job.kept(existing.as_ref());
     let mut notes = Locked::default();
+    let mut with_tcl = Vec::new();
+    let mut excluded = Vec::new();
     for (name, mut versions) in versions_in(run) {
-        pins.remove(name.as_bytes());
-        if versions.len() > 1 {
+        notes.requires_some = true;
+        let old = pins.remove(name.as_bytes());
+        if job.excluded.iter().any(|other| other == name.as_bytes()) {
+            excluded.push(name.into());
+        } else if old.as_ref() != versions.first() && came_with_tcl(run, name) {
+            with_tcl.push(name.into());
+        } else if versions.len() > 1 {
             let why = Uncertainty::Several(versions.iter().map(Version::to_string).collect());
             let names = vec![name.into()];
             let place = Place::default();
@@ -48,5 +70,6 @@ pub fn pin(host: &dyn Workspace, job: &LockJob, run: &RecordedRun) -> Result<Loc
             pins.extend(versions.pop_first().map(|version| (name.into(), version.into_owned())));
         }
     }
+    notes.unpinned.extend(Unpinned::on_purpose(with_tcl, excluded));
     job.finish(host, existing, pins, notes)
 }

@@ -28,13 +28,42 @@ pub struct Locked {
     pub unpinned: Vec<Unpinned>,
     /// The indexes that fail, and may hide a version.
     pub findings: Vec<Finding>,
+    /// The pins whose version is not installed.
+    pub absent: Vec<AbsentPin>,
+    /// The program requires more than the interpreter provides.
+    pub requires_some: bool,
 }
 
-/// Packages that are left out, because a pin might change what the program loads.
+impl Locked {
+    /// The pins without which the program may not start.
+    pub fn lacking(&self) -> impl Iterator<Item = &AbsentPin> {
+        self.absent.iter().filter(|pin| !pin.optional)
+    }
+}
+
+/// A pin whose version is not installed.
+#[derive(Serialize)]
+pub struct AbsentPin {
+    pub name: String,
+    pub version: String,
+    /// Only optional requires ask for it.
+    pub optional: bool,
+}
+
+/// Packages that are left out, and why.
 pub struct Unpinned {
     pub names: Vec<String>,
     pub why: Uncertainty,
     pub place: Place,
+}
+
+impl Unpinned {
+    /// Those that are left out on purpose, for each reason that has any.
+    pub fn on_purpose(with_tcl: Vec<String>, excluded: Vec<String>) -> impl Iterator<Item = Self> {
+        let groups = [(with_tcl, Uncertainty::WithTcl), (excluded, Uncertainty::Excluded)];
+        let groups = groups.into_iter().filter(|(names, _)| !names.is_empty());
+        groups.map(|(names, why)| Self { names, why, place: Place::default() })
+    }
 }
 
 /// Why a package gets no pin.
@@ -47,6 +76,9 @@ pub enum Uncertainty {
     Branches,
     /// A real run has loaded each of these versions.
     Several(Vec<String>),
+    /// It comes with Tcl or Tk.
+    WithTcl,
+    Excluded,
 }
 
 /// A pin that is new, gone or different.

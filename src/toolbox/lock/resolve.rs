@@ -1,13 +1,15 @@
 //! Chooses the pins for a script: Tcl's own choices where they work, and else the solver's.
 
+use super::absent::{Demand, absent_among};
 use super::failure::Unsolvable;
-use super::outcome::{Locked, Solution};
+use super::outcome::{Locked, Solution, Unpinned};
 use super::solver::Solver;
 use super::undecided::Undecided;
 use super::verify::{self, simulate_pinned};
+use crate::text::{Text, lossy};
 use crate::toolbox::catalog::{Catalog, CopyKind};
 use crate::toolbox::diagnose::{Analysis, Dependency, unread_indexes};
-use crate::toolbox::scan::Certainty;
+use crate::toolbox::scan::{Action, Certainty, Verb};
 use crate::toolbox::simulate::{Overrides, Program, Simulation, Status};
 use crate::version::Version;
 
@@ -23,9 +25,11 @@ pub fn resolve<'c>(
     analysis: &Analysis<'c>,
     program: &'c Program,
     old: &Solution,
+    excluded: &[Text],
 ) -> Result<Resolution, Unsolvable> {
     let stock = analysis.simulate(program, &Overrides { versions: old.clone(), binding: false });
-    let settle = |simulation: &Simulation| settle(analysis, program, simulation, &stock, old);
+    let settle =
+        |simulation: &Simulation| settle(analysis, program, simulation, &stock, old, excluded);
     // A conflict that is not under `catch` is worth solving even if its require may never run.
     let clashes = stock.edges().any(|edge| {
         edge.status == Status::Conflict
@@ -57,10 +61,12 @@ fn settle<'c>(
     simulation: &Simulation,
     stock: &Simulation,
     old: &Solution,
+    excluded: &[Text],
 ) -> Result<Resolution, Unsolvable> {
     let catalog = analysis.catalog;
     let mut pins = loaded_versions(catalog, simulation);
     let mut notes = notes(catalog, simulation);
+    notes.requires_some |= !pins.is_empty();
     let mut undecided = Undecided::default();
     undecided.add_paths(simulation);
     let behind_a_path: Vec<_> = undecided.names.keys().cloned().collect();
@@ -72,16 +78,41 @@ fn settle<'c>(
     for name in &behind_a_path {
         pins.remove(name);
     }
-    let again = simulate_pinned(analysis, program, &pins);
+    let left_out = pins.extract_if(.., |name, _| excluded.contains(name));
+    let left_out = left_out.map(|(name, _)| lossy(&name)).collect();
+    let is_with_tcl = |name: &Text, version: &mut Version<'static>| {
+        old.get(name) != Some(version)
+            && catalog.winner(name, version).is_some_and(|copy| catalog.comes_with_tcl(copy))
+    };
+    let mut with_tcl: Solution = pins.extract_if(.., is_with_tcl).collect();
+    let demand = Demand::of(simulation);
+    // A colleague may have the version, and the program runs without it.
+    let mut spared = absent_among(catalog, simulation, old);
+    spared.retain(|name, _| demand.is_optional(name));
+    pins.extend(spared.clone());
+    let mut again = simulate_pinned(analysis, program, &pins);
+    if again.fails() {
+        // Only a pin can settle a conflict, as between the two versions of http.
+        pins.extend(with_tcl.extract_if(.., |name, _| catalog.has_several_versions(name)));
+        again = simulate_pinned(analysis, program, &pins);
+    }
     if again.fails() {
         return Err(verify::failed_simulation(analysis, &again));
     }
-    // A real run may have found what we cannot see, so there the old pins stand.
-    let is_blind = !notes.unknown.is_empty() || !behind_a_path.is_empty();
-    for (name, version) in old.iter().filter(|_| is_blind) {
-        pins.entry(name.clone()).or_insert_with(|| version.clone());
+    if !spared.is_empty() {
+        let loaded = loaded_versions(catalog, &again);
+        pins.retain(|name, _| loaded.contains_key(name) || old.contains_key(name));
     }
+    // A real run, or a package that is not here, may need what we cannot see. So the old pins stand.
+    if !notes.unknown.is_empty() || !behind_a_path.is_empty() || !spared.is_empty() {
+        for (name, version) in old.iter().filter(|(name, _)| !with_tcl.contains_key(*name)) {
+            pins.entry(name.clone()).or_insert_with(|| version.clone());
+        }
+    }
+    notes.absent = demand.report(&absent_among(catalog, simulation, &pins));
     notes.unpinned = undecided.report(|name| !pins.contains_key(name));
+    let with_tcl = with_tcl.keys().map(|name| lossy(name)).collect();
+    notes.unpinned.extend(Unpinned::on_purpose(with_tcl, left_out));
     notes.findings = analysis.with_fixes(unread_indexes(analysis, simulation));
     Ok(Resolution { pins, notes })
 }
@@ -106,6 +137,10 @@ fn notes(catalog: &Catalog, simulation: &Simulation) -> Locked {
     let mut notes = Locked::default();
     for node in simulation.nodes.iter().filter(|node| !node.failed) {
         for edge in &node.edges {
+            notes.requires_some |= match &edge.fact.action {
+                Action::Require(_) => edge.status != Status::Provided,
+                action => matches!(action, Action::Computed { verb: Verb::Require, .. }),
+            };
             match edge.status {
                 Status::Unknown => notes.unknown.push(Dependency::new(catalog, node, edge)),
                 status if status.fails() => notes.unmet.push(Dependency::new(catalog, node, edge)),

@@ -12,7 +12,7 @@ use super::json::to_value;
 use super::page::{Page, Report, Style, count, some_of};
 use crate::toolbox::catalog::Place;
 use crate::toolbox::diagnose::Dependency;
-use crate::toolbox::lock::{Locked, PinChange, Uncertainty, Unpinned};
+use crate::toolbox::lock::{AbsentPin, Locked, PinChange, Uncertainty, Unpinned};
 use crate::toolbox::simulate::Status;
 
 impl fmt::Display for PinChange {
@@ -26,6 +26,12 @@ impl fmt::Display for PinChange {
     }
 }
 
+impl fmt::Display for AbsentPin {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "{} {} is pinned, but is not found", self.name, self.version)
+    }
+}
+
 fn reason(unpinned: &Unpinned) -> String {
     match &unpinned.why {
         Uncertainty::UnknownFolder(command) => {
@@ -36,6 +42,8 @@ fn reason(unpinned: &Unpinned) -> String {
         }
         Uncertainty::Several(versions) => format!("the run loaded {}", versions.join(" and ")),
         Uncertainty::Branches => "the version depends on which way the program goes".into(),
+        Uncertainty::WithTcl => "part of Tcl or Tk, so the version goes with the release".into(),
+        Uncertainty::Excluded => "left out by -exclude".into(),
     }
 }
 
@@ -49,6 +57,7 @@ struct LockJson<'r> {
     unknown: Vec<RequireJson<'r>>,
     unmet: Vec<RequireJson<'r>>,
     unpinned: Vec<UnpinnedJson<'r>>,
+    absent: &'r [AbsentPin],
     findings: Vec<FindingText>,
 }
 
@@ -76,6 +85,7 @@ impl Report for Locked {
             unknown: dependency::fields(&self.unknown),
             unmet: dependency::fields(&self.unmet),
             unpinned: unpinned.collect(),
+            absent: &self.absent,
             findings: finding::texts(&self.findings),
         })
     }
@@ -83,7 +93,16 @@ impl Report for Locked {
     fn write(&self, page: &mut Page) {
         let file = &self.file;
         let packages = count(self.pins.len(), "package");
+        if self.pins.is_empty() && self.requires_some {
+            let text = format!("{file} pins nothing, though the program requires packages");
+            page.line(&[(Style::Doubtful, "warning: "), (Style::Plain, &text)]);
+        }
+        let only_lacks = self.changes.is_empty() && self.lacking().next().is_some();
         match (self.stale, self.written) {
+            (true, false) if only_lacks => page.line(&[
+                (Style::Bad, "error: "),
+                (Style::Plain, &format!("{file} pins a version that is not found")),
+            ]),
             (_, true) => page
                 .line(&[(Style::Good, "wrote "), (Style::Plain, &format!("{file}: {packages}"))]),
             (true, false) => page.line(&[
@@ -98,6 +117,14 @@ impl Report for Locked {
         let mut note = |label: &str, text: String, place: String| {
             page.line(&[(Style::Doubtful, label), (Style::Plain, &text), (Style::Faint, &place)]);
         };
+        for pin in &self.absent {
+            let advice = if pin.optional {
+                "only an optional require asks for it"
+            } else {
+                "install it, name its folder with -path, or lock again with -update"
+            };
+            note("not found: ", format!("{} {}: {advice}", pin.name, pin.version), String::new());
+        }
         for left_out in &self.unpinned {
             let text = format!("{}: {}", some_of(&left_out.names), reason(left_out));
             let place = left_out.place.file.as_ref().map(|_| format!(" {}", left_out.place));
@@ -115,7 +142,8 @@ impl Report for Locked {
             let text = format!("{} [{}]", dependency::title(link), dependency::marks(link));
             note(label, text, format!(" {}", link.place));
         }
-        if self.unpinned.iter().any(|group| !matches!(group.why, Uncertainty::Several(_)))
+        // Only what was read from the files has a place, and a run may settle that.
+        if self.unpinned.iter().any(|group| group.place != Place::default())
             || !self.unknown.is_empty()
         {
             page.line(&[

@@ -27,6 +27,7 @@ impl Scanner<'_> {
         body: &Word,
         origin: &ScriptText,
     ) {
+        self.work += 1;
         let name = self.word(name, origin).unwrap_or_default();
         let name = self.variables.qualify(&name);
         let Some(body) = body.body() else { return };
@@ -38,6 +39,7 @@ impl Scanner<'_> {
                     namespace,
                     procedure: Some(forms::tail(&name).into()),
                     is_guess: false,
+                    defined: self.work,
                 },
                 origin,
             );

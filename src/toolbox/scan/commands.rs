@@ -2,7 +2,7 @@
 
 use super::fact::{Action, Certainty, LoadCall, Verb};
 use super::files::is_absolute;
-use super::heuristics::{has_false_space, may_make_files};
+use super::heuristics::{has_false_space, may_make_files, names_source};
 use super::origin::{ScriptText, shown};
 use super::paths::holds_token;
 use super::scanner::{Exit, Scanner};
@@ -10,7 +10,7 @@ use super::source::{SourceEncoding, Unusable};
 use super::variables::Value;
 use crate::resolver::{Dialect, Request};
 use crate::script::{Command, Form, Part, Word, forms, list};
-use crate::text::{Text, text};
+use crate::text::{Text, contains, find, text};
 
 /// A longer list is not one of folders or packages, and to follow its growth would cost dearly.
 const MAX_LIST: usize = 4096;
@@ -20,6 +20,9 @@ const TAKE_DATA: [&str; 15] = [
     "append", "array", "dict", "error", "format", "lappend", "list", "package", "puts", "regexp",
     "regsub", "return", "set", "string", "upvar",
 ];
+
+/// Commands that run their words as a command, now or later.
+const RUN_WORDS: [&[u8]; 6] = [b"after", b"coroutine", b"interp", b"tailcall", b"time", b"uplevel"];
 
 impl Scanner<'_> {
     /// Returns the command's result, and how control leaves it.
@@ -41,6 +44,7 @@ impl Scanner<'_> {
         if self.certainty != Certainty::Deferred && has_false_space(command.name()) {
             self.note_unusable(Unusable::NoBreakSpace, origin.locate(command.source));
         }
+        let before = self.facts.len();
         let mut values = self.values(command.words, origin);
         self.resolve_command(&mut values);
         let name = values.first().and_then(Option::as_deref).unwrap_or_default();
@@ -50,12 +54,18 @@ impl Scanner<'_> {
             values.iter().map(|it| it.as_deref().filter(|it| passes_token || !holds_token(it)));
         let words: Vec<Option<&[u8]>> = words.collect();
         let arguments = words.get(1..).unwrap_or_default();
+        if self.facts.len() > before && keeps_script_for_others(name, command) {
+            self.forget_computed_sources(before);
+        }
         self.note_names(name, arguments);
         self.note_tildes(name, command, origin);
         self.may_have_made_files |= may_make_files(name, arguments);
         match name {
             b"package" => self.package(arguments, command, origin),
             b"source" => self.source(arguments, command, origin),
+            b"list" if builds_computed_source(arguments) => {
+                self.note_computed_source(command, origin)
+            }
             b"load" => self.load(arguments, command, origin),
             name if self.changes_path(name, arguments, command, origin) => {}
             name if self.side_effect(name, arguments, command, origin) => {}
@@ -100,9 +110,32 @@ impl Scanner<'_> {
         command: &Command,
         origin: &ScriptText,
     ) {
+        if !matches!(verb, Verb::Require | Verb::Provide | Verb::Offer | Verb::Forget) {
+            self.note_unseen_call();
+        }
         let action =
             Action::Computed { verb, name: name.map(<[u8]>::to_vec), command: shown(command) };
         self.note(action, origin.locate(command.source));
+    }
+
+    /// Notes a `source` that another command runs. That replaces the note of its own words.
+    pub(super) fn note_computed_source(&mut self, command: &Command, origin: &ScriptText) {
+        if let Some(Action::Computed { verb: Verb::Source, command: inner, .. }) =
+            self.facts.last().map(|fact| &fact.action)
+            && inner.starts_with(b"list")
+            && find(command.source, inner).is_some()
+        {
+            self.facts.pop();
+        }
+        self.note_computed(Verb::Source, None, command, origin);
+    }
+
+    fn forget_computed_sources(&mut self, start: usize) {
+        for fact in self.facts.split_off(start) {
+            if !matches!(fact.action, Action::Computed { verb: Verb::Source, .. }) {
+                self.facts.push(fact);
+            }
+        }
     }
 
     fn package(&mut self, words: &[Option<&[u8]>], command: &Command, origin: &ScriptText) {
@@ -271,12 +304,7 @@ impl Scanner<'_> {
         let takes_data = TAKE_DATA.iter().any(|known| known.as_bytes() == name);
         let only_reads =
             matches!(name, b"list" | b"file" | b"puts" | b"string" | b"info" | b"namespace");
-        // What another interpreter requires is no concern of this one.
-        let runs_elsewhere = match command.arguments() {
-            [option, path, _] if name == b"interp" => option.is("eval") && !path.is(""),
-            [option, _] => name.is_empty() && option.is("eval"),
-            _ => false,
-        };
+        let runs_elsewhere = runs_elsewhere(name, command);
         for word in command.arguments() {
             match word.form {
                 Form::Plain(variable) if !only_reads => self.variables.doubt(variable),
@@ -284,10 +312,42 @@ impl Scanner<'_> {
                 _ => {}
             }
         }
-        if self.in_load_script() && !takes_data && !only_reads {
+        let option = command.arguments().first();
+        let is_in_scope = name == b"namespace" && option.is_some_and(|it| it.is("inscope"));
+        let has_body = name == b"dict" && option.is_some_and(|it| it.is("with") || it.is("update"));
+        if is_in_scope || has_body || !(takes_data || only_reads) {
+            self.note_unseen_call();
+        }
+        let runs_words = is_in_scope || (RUN_WORDS.contains(&name) && !runs_elsewhere);
+        if runs_words && names_source(command.arguments()) {
+            self.note_computed_source(command, origin);
+        } else if self.in_load_script() && !takes_data && !only_reads {
             self.note_computed(Verb::Run, None, command, origin);
         }
     }
+}
+
+/// What another interpreter requires is no concern of this one.
+fn runs_elsewhere(name: &[u8], command: &Command) -> bool {
+    match command.arguments() {
+        [option, path, _] if name == b"interp" => option.is("eval") && !path.is(""),
+        [option, _] => name.is_empty() && option.is("eval"),
+        _ => false,
+    }
+}
+
+/// Whether a script in this command's words is for a later require, an autoload or another interpreter.
+fn keeps_script_for_others(name: &[u8], command: &Command) -> bool {
+    let first = command.arguments().first();
+    name == b"package"
+        || runs_elsewhere(name, command)
+        || (name == b"set" && first.is_some_and(|word| contains(word.source, "auto_index(")))
+}
+
+/// Whether the words of a `list` make a `source` of a file that we do not know.
+fn builds_computed_source(words: &[Option<&[u8]>]) -> bool {
+    let [Some(b"source" | b"::source"), rest @ ..] = words else { return false };
+    matches!(rest, [None] | [None | Some(b"-encoding"), .., None])
 }
 
 /// `None` if it depends on words that are computed.

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use bumpalo::Bump;
 
 use super::fact::{Certainty, Guard, Verb};
-use super::heuristics::{is_prose, is_script, may_be_any_script, may_matter};
+use super::heuristics::{is_prose, is_script, may_be_any_script, may_matter, names_source};
 use super::origin::ScriptText;
 use super::paths::holds_token;
 use super::scanner::{DeferredScript, Exit, Scanner};
@@ -134,11 +134,10 @@ impl Scanner<'_> {
     pub(super) fn guess(&mut self, body: &[u8], origin: &ScriptText) {
         if may_matter(body) && !is_prose(body) {
             let namespace = self.variables.scope.namespace.clone();
-            self.defer(
-                body,
-                DeferredScript { namespace, procedure: self.procedure.clone(), is_guess: true },
-                origin,
-            );
+            let procedure = self.procedure.clone();
+            let script =
+                DeferredScript { namespace, procedure, is_guess: true, defined: self.work };
+            self.defer(body, script, origin);
         }
     }
 
@@ -156,6 +155,9 @@ impl Scanner<'_> {
         origin: &ScriptText,
     ) {
         let before = self.variables.checkpoint();
+        if self.certainty != Certainty::Deferred {
+            self.defined = deferred.defined;
+        }
         let outer_procedure = std::mem::replace(&mut self.procedure, deferred.procedure);
         let was_guess = std::mem::replace(&mut self.is_guess, deferred.is_guess);
         self.with_certainty(Certainty::Deferred, |this| {
@@ -198,8 +200,11 @@ impl Scanner<'_> {
     }
 
     fn computed_script(&mut self, words: &[Word], command: &Command, origin: &ScriptText) {
+        self.note_unseen_call();
         if contains(command.source, "package require") {
             self.note_computed(Verb::Require, None, command, origin);
+        } else if names_source(words) {
+            self.note_computed_source(command, origin);
         } else if contains(command.source, "auto_path") {
             self.lose_search_path(command, origin);
         } else if self.in_load_script() || may_be_any_script(words) {
@@ -223,6 +228,8 @@ impl Scanner<'_> {
     }
 
     fn optional_loop(&mut self, words: &[Word], origin: &ScriptText) -> Exit {
+        // A call late in the body comes before the next round.
+        self.note_unseen_call();
         for names in words[..words.len() - 1].iter().filter_map(Word::body).filter_map(list::split)
         {
             for name in &names {
@@ -245,6 +252,7 @@ impl Scanner<'_> {
         let is_short = values.as_ref().is_some_and(|values| values.len() <= MAX_ROUNDS_OF_CALLS);
         let is_worth_it = may_matter(body) || contains(body, "eval ") || (is_short && calls());
         let Some(values) = values.filter(|_| !names.is_empty() && is_worth_it) else {
+            self.note_unseen_call();
             for name in &names {
                 self.variables.set(name, None);
             }

@@ -62,6 +62,10 @@ pub struct Fact {
     pub early_return: Option<ScriptLine>,
     /// If it is deferred, the name of the procedure that has it, without the namespace.
     pub procedure: Option<Rc<[u8]>>,
+    /// Whether it stands under `catch`, `try` or a condition, also within a body.
+    pub is_optional: bool,
+    /// The earliest that it can run, on a clock that only orders the facts of one scan.
+    pub earliest: usize,
 }
 
 /// What a command does.

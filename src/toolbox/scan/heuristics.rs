@@ -90,6 +90,12 @@ pub fn may_be_any_script(words: &[Word]) -> bool {
         || words.first().and_then(first_word).map_or(words.len() == 1, runs_scripts)
 }
 
+/// Whether one of the words of a command that runs them starts a `source`.
+pub fn names_source(words: &[Word]) -> bool {
+    let computed = words.iter().filter(|word| !matches!(word.form, Form::Braced(_)));
+    computed.filter_map(first_word).any(|name| matches!(name, b"source" | b"::source"))
+}
+
 /// The command that a computed script starts with, if that much is written out.
 fn first_word<'a>(word: &Word<'a>) -> Option<&'a [u8]> {
     match word.form {

@@ -54,7 +54,12 @@ pub struct DeferredScript {
     pub procedure: Option<Rc<[u8]>>,
     /// It is only a braced word of some command, and may be no script at all.
     pub is_guess: bool,
+    /// The work that was done when the script was defined.
+    pub defined: usize,
 }
+
+/// The procedures that a require or a `source` runs, though no command of the script names them.
+const HOOKS: [&[u8]; 5] = [b"package", b"source", b"unknown", b"tclPkgUnknown", b"UnknownHandler"];
 
 /// Goes through a script command by command, and collects its facts.
 pub struct Scanner<'f> {
@@ -78,6 +83,10 @@ pub struct Scanner<'f> {
     /// The procedure whose body is scanned as one that runs later.
     pub procedure: Option<Rc<[u8]>>,
     pub is_guess: bool,
+    /// When the outermost body that is being scanned was defined.
+    pub defined: usize,
+    /// The work that was done at each command which may call any procedure.
+    pub unseen_calls: Vec<usize>,
     pub guards: Vec<Guard>,
     /// Why each enclosing script may not run: its condition, if it has one.
     pub conditions: Vec<Option<Rc<[u8]>>>,
@@ -116,6 +125,8 @@ impl<'f> Scanner<'f> {
             early_return: None,
             procedure: None,
             is_guess: false,
+            defined: 0,
+            unseen_calls: Vec::new(),
             guards: Vec::new(),
             conditions: Vec::new(),
             path_changes: 0,
@@ -146,7 +157,20 @@ impl<'f> Scanner<'f> {
         self.facts.retain(|fact| {
             !is_deferred(fact) || site(fact).is_none_or(|site| !followed.contains(&site))
         });
+        for fact in self.facts.iter_mut().filter(|fact| is_deferred(fact)) {
+            if !fact.procedure.as_deref().is_some_and(|name| HOOKS.contains(&name)) {
+                let next = self.unseen_calls.partition_point(|&call| call < fact.earliest);
+                fact.earliest = self.unseen_calls.get(next).copied().unwrap_or(usize::MAX);
+            }
+        }
         (self.facts, self.procedures)
+    }
+
+    /// From here on, any body that has been defined may have run.
+    pub fn note_unseen_call(&mut self) {
+        if self.certainty != Certainty::Deferred {
+            self.unseen_calls.push(self.work);
+        }
     }
 
     pub fn in_load_script(&self) -> bool {
@@ -163,10 +187,13 @@ impl<'f> Scanner<'f> {
             at,
             early_return,
             procedure: self.procedure.clone(),
+            is_optional: self.certainty == Certainty::Optional || !self.conditions.is_empty(),
+            earliest: if self.certainty == Certainty::Deferred { self.defined } else { self.work },
         });
     }
 
     pub fn note_unusable(&mut self, why: Unusable, at: ScriptLine) {
+        self.note_unseen_call();
         let file = at.file.as_deref().unwrap_or_default().to_vec();
         self.note(Action::Unusable { file, why }, at);
     }
@@ -195,6 +222,7 @@ impl<'f> Scanner<'f> {
                 self.sourcing.pop();
             }
             Err(why) => {
+                self.note_unseen_call();
                 self.note(Action::Unusable { file: path.to_vec(), why }, sourced_at.clone())
             }
         }

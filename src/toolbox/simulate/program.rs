@@ -28,6 +28,8 @@ impl Program {
             at: ScriptLine::default(),
             early_return: None,
             procedure: None,
+            is_optional: false,
+            earliest: 0,
         };
         Self { title: request.wording(), facts: vec![fact], is_script: false }
     }

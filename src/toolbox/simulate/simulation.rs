@@ -1,5 +1,6 @@
 //! Simulates a program's requires as stock Tcl would, on what the files say.
 
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, VecDeque};
 
 use super::indirect;
@@ -34,6 +35,8 @@ pub struct Simulation<'c> {
     pub provided: TextMap<Option<Text>>,
     /// Requires in procedure bodies, which run when all else has loaded.
     deferred: VecDeque<(usize, &'c Fact)>,
+    /// The changes of a path in bodies whose calls we have not seen, the earliest last.
+    later_paths: Vec<&'c Fact>,
     /// The commands so far that may bring a package which no index offers, each with its node.
     other_sources: Vec<(usize, &'c Fact)>,
 }
@@ -64,16 +67,18 @@ impl<'c> Simulation<'c> {
             by_name: TextMap::default(),
             provided,
             deferred: VecDeque::default(),
+            later_paths: Vec::new(),
             other_sources: Vec::new(),
         };
-        // A body whose calls we have not seen may run before any require.
-        for fact in program.facts.iter().filter(|fact| fact.certainty == Certainty::Deferred) {
-            if let Action::Path(change) = &fact.action {
-                simulation.selector.follow(change, fact);
+        for fact in program.facts.iter().rev() {
+            if fact.certainty == Certainty::Deferred && matches!(fact.action, Action::Path(_)) {
+                simulation.later_paths.push(fact);
             }
         }
+        simulation.later_paths.sort_by_key(|fact| Reverse(fact.earliest));
         simulation.add_node(program.subject(), 0);
         simulation.load(0, rules);
+        simulation.follow_paths_until(usize::MAX);
         while let Some((node, fact)) = simulation.deferred.pop_front() {
             if let Some(target) = simulation.require(node, fact, rules) {
                 simulation.load(target, rules);
@@ -89,6 +94,15 @@ impl<'c> Simulation<'c> {
 
     pub fn edges(&self) -> impl Iterator<Item = &Edge<'c>> {
         self.nodes.iter().flat_map(|node| &node.edges)
+    }
+
+    /// Applies the changes of a path that a body may have made by then.
+    fn follow_paths_until(&mut self, time: usize) {
+        while let Some(fact) = self.later_paths.pop_if(|fact| fact.earliest <= time) {
+            if let Action::Path(change) = &fact.action {
+                self.selector.follow(change, fact);
+            }
+        }
     }
 
     fn add_node(&mut self, subject: Subject<'c>, parent: usize) -> usize {
@@ -128,6 +142,9 @@ impl<'c> Simulation<'c> {
     fn step(&mut self, node: usize, fact: &'c Fact, rules: Rules) -> Option<usize> {
         let copy = self.nodes[node].subject.copy;
         let runs_now = fact.certainty != Certainty::Deferred;
+        if runs_now && copy.is_none() {
+            self.follow_paths_until(fact.earliest);
+        }
         // From here on it may be provided, as by its binary, and then no require of it is a cycle.
         if let Some(copy) = copy.filter(|copy| runs_now && fact.action.may_provide(copy.name())) {
             self.provided
