@@ -31,6 +31,7 @@ pub struct Indexed {
     pub written: bool,
     pub packages: Vec<IndexedPackage>,
     pub unresolved: Vec<Note>,
+    pub passed_over: Vec<Note>,
     pub disagreements: Vec<Note>,
     /// Whether a script could not be read to its end, so that a check is not whole.
     #[serde(skip)]
@@ -94,12 +95,14 @@ fn index_folder(
         [] => glob.extend([&b"*.[Tt][Cc][Ll]"[..], &binaries]),
         _ => glob.extend(patterns.iter().map(Vec::as_slice)),
     }
-    let sources =
+    let mut sources =
         Sources::read(host, &folder, list::split_owned(&host.call(&glob)?).unwrap_or_default());
+    sources.look_in_subfolders(flags.check);
     let index = sources.index_file();
     if !flags.check {
         if sources.packages.is_empty() {
-            let notes: String = sources.unresolved.iter().map(|note| format!("\n{note}")).collect();
+            let notes = sources.unresolved.iter().chain(&sources.passed_over);
+            let notes: String = notes.map(|note| format!("\n{note}")).collect();
             return Err(refuse(
                 format!("found no package to index in \"{given}\"{notes}"),
                 "EMPTY",
@@ -123,5 +126,6 @@ fn index_folder(
         disagreements: if flags.check { sources.disagreements() } else { Vec::new() },
         has_unread_files: sources.has_unread_files,
         unresolved: sources.unresolved,
+        passed_over: sources.passed_over,
     })
 }

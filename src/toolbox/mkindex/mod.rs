@@ -5,3 +5,4 @@
 
 pub mod job;
 pub mod package_index;
+mod subfolders;

@@ -5,6 +5,7 @@ use std::fmt;
 
 use serde::Serialize;
 
+use super::subfolders::{files_below, provides_in};
 use crate::discovery::{INDEX_NAME, path};
 use crate::script::list;
 use crate::text::{Text, contains, find, lossy, replace, text};
@@ -39,8 +40,6 @@ pub struct Provider {
     /// Relative to the folder.
     pub file: Text,
     pub line: usize,
-    /// False if it only sources the file that does.
-    is_direct: bool,
     sourced: Vec<Text>,
 }
 
@@ -55,6 +54,10 @@ pub struct Sources<'f> {
     pub packages: Providers,
     /// What could not be worked out, and is left out of the index.
     pub unresolved: Vec<Note>,
+    /// What is left out by rule, though it may belong to a package.
+    pub passed_over: Vec<Note>,
+    /// The packages that the indexed files cannot load without.
+    required: BTreeSet<Text>,
     pub has_unread_files: bool,
 }
 
@@ -67,6 +70,8 @@ impl<'f> Sources<'f> {
             names: BTreeSet::new(),
             packages: Providers::new(),
             unresolved: Vec::new(),
+            passed_over: Vec::new(),
+            required: BTreeSet::new(),
             has_unread_files: false,
         };
         names.sort();
@@ -95,8 +100,7 @@ impl<'f> Sources<'f> {
         let mut note = |line: usize, message: String| {
             self.unresolved.push(Note { file: lossy(&file), line, message })
         };
-        if [".so", ".dll", ".dylib"].iter().any(|ending| name.ends_with(ending.as_bytes()))
-            || contains(name, ".so.")
+        if is_named_as_binary(name)
             || self.files.read(&file).is_ok_and(|contents| contents.starts_with(b"\x7FELF"))
         {
             return note(
@@ -143,26 +147,66 @@ impl<'f> Sources<'f> {
             }
         }
         let runs = || facts.iter().filter(|fact| fact.certainty.is_unconditional());
-        let is_direct = !provided.is_empty();
-        if !is_direct {
-            provided.extend(runs().filter_map(|fact| match &fact.action {
-                Action::Provide { name, version } => {
-                    Some((name.clone(), Version::parse(version).ok()?.into_owned(), 0))
+        for fact in runs() {
+            match &fact.action {
+                Action::Require(request) if !provided.is_empty() => {
+                    self.required.insert(request.name.clone());
                 }
-                _ => None,
-            }));
+                // It may as well be a test or a release script, which a require must never run.
+                Action::Provide { name, .. }
+                    if provided.is_empty() && fact.at.file.as_deref() != Some(&file) =>
+                {
+                    let message = format!(
+                        "only sources the file that provides {}, and will not be loaded with it",
+                        lossy(name)
+                    );
+                    self.passed_over.push(Note { file: lossy(&file), line: 0, message });
+                    break;
+                }
+                _ => {}
+            }
         }
         let mut sourced = self.sourced(runs());
         sourced.retain(|other| other != name);
         for (package, version, line) in provided {
             let providers = self.packages.entry((package, version)).or_default();
             if !providers.iter().any(|provider| provider.file == name) {
-                providers.insert(Provider {
-                    file: name.to_vec(),
-                    line,
-                    is_direct,
-                    sourced: sourced.clone(),
-                });
+                providers.insert(Provider { file: name.to_vec(), line, sourced: sourced.clone() });
+            }
+        }
+    }
+
+    /// Notes the packages in subfolders, which the patterns do not reach. With `keeps_index`, those
+    /// that the index on disk offers are not missed.
+    pub fn look_in_subfolders(&mut self, keeps_index: bool) {
+        let mut known: BTreeSet<Text> =
+            self.packages.keys().map(|(name, _)| name.clone()).collect();
+        for fact in if keeps_index { self.offers() } else { Vec::new() } {
+            if let Action::Offer { name, .. } = fact.action {
+                known.insert(name);
+            }
+        }
+        for name in files_below(self.files, &self.folder) {
+            if self.names.contains(&name) {
+                continue;
+            }
+            let file = path::child(&self.folder, &name);
+            let note = |line, message| Note { file: lossy(&file), line, message };
+            if is_named_as_binary(&name) && !keeps_index {
+                self.passed_over.push(note(0, "is a binary library in a subfolder".into()));
+            }
+            for (package, version, line) in provides_in(self.files, &file) {
+                let pattern = lossy(&path::child(path::dirname(&name).unwrap_or(b"."), b"*.tcl"));
+                let message = format!(
+                    "provides {} {} in a subfolder, which needs the pattern {pattern}",
+                    lossy(&package),
+                    lossy(&version)
+                );
+                match (known.contains(&package), self.required.contains(&package)) {
+                    (true, _) => {}
+                    (false, true) => self.unresolved.push(note(line, message)),
+                    (false, false) => self.passed_over.push(note(line, message)),
+                }
             }
         }
     }
@@ -282,7 +326,7 @@ impl<'f> Sources<'f> {
             for provider in providers {
                 let lack = match offered.get(&(name.clone(), version.clone())) {
                     None => "which the index does not offer",
-                    Some(Some(files)) if provider.is_direct && !files.contains(&provider.file) => {
+                    Some(Some(files)) if !files.contains(&provider.file) => {
                         "for which the index does not source it"
                     }
                     Some(_) => continue,
@@ -297,6 +341,11 @@ impl<'f> Sources<'f> {
         }
         notes
     }
+}
+
+fn is_named_as_binary(name: &[u8]) -> bool {
+    [".so", ".dll", ".dylib"].iter().any(|ending| name.ends_with(ending.as_bytes()))
+        || contains(name, ".so.")
 }
 
 /// What is surely wrong with a load script that has these facts.

@@ -65,6 +65,9 @@ impl Report for Indexed {
         for note in &self.unresolved {
             page.line(&[(Style::Doubtful, "not indexed: "), (Style::Plain, &note.to_string())]);
         }
+        for note in &self.passed_over {
+            page.line(&[(Style::Doubtful, "passed over: "), (Style::Plain, &note.to_string())]);
+        }
         let index = &self.index;
         let packages = count(self.packages.len(), "package");
         if self.written {
