@@ -15,7 +15,7 @@ use crate::discovery::path;
 use crate::resolver::{Offer, Request, select};
 use crate::script::list;
 use crate::text::{Text, TextMap, contains, find, lossy, text};
-use crate::toolbox::scan::{self, Action, Fact, Files, Procedures};
+use crate::toolbox::scan::{self, Action, Fact, Files, Procedures, Verb};
 use crate::version::{Version, satisfies_any};
 
 /// How deep the folders of modules may nest, which also ends a loop of links.
@@ -274,7 +274,13 @@ impl<'a> Catalog<'a> {
                 candidate.offer.origin.as_deref().filter(|_| candidate.kind == CopyKind::Index);
             let index = index.map(|file| self.index(file));
             let helpers = index.as_ref().map(|index| &index.procedures);
-            scan::scan_load_script(self.files, &candidate.offer.script, helpers)
+            let mut facts = scan::scan_load_script(self.files, &candidate.offer.script, helpers);
+            // All that it sources are translations, and nearly every program has it.
+            if candidate.name() == b"msgcat" {
+                facts
+                    .retain(|it| !matches!(it.action, Action::Computed { verb: Verb::Source, .. }));
+            }
+            facts
         })
     }
 
