@@ -73,7 +73,13 @@ if {$product eq "Tcl" && !$failed} {
         }
         return 0
     }}
-    lappend description scripts $::tcl_library \
+    set lacks {}
+    foreach name {tclIndex tm.tcl package.tcl} {
+        if {[file isfile $::tcl_library/init.tcl] && ![file isfile $::tcl_library/$name]} {
+            lappend lacks $name
+        }
+    }
+    lappend description scripts $::tcl_library lacks $lacks \
         hasModules [apply $has $folders msgcat*.tm ?.?/msgcat*.tm msgcat*/pkgIndex.tcl] \
         hasEncodings [apply $has [encoding dirs] *.enc]
 }

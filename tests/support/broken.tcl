@@ -1,5 +1,7 @@
 # Copies of the running Tcl that have been moved or damaged. Source it after harness.tcl.
 
+set tcl tcl[info tclversion]
+
 proc putProgram {path text} {
     put $path $text
     file attributes [file join $::root $path] -permissions +x
@@ -33,13 +35,31 @@ proc moveTcl {folder {builtFor /absent}} {
     }
 }
 
-# The shell command that mends Tcl or Tk in a report: a setting, or the copy that follows its reason.
+# A moved Tcl in `tool`, a script for it, and its scripts in `folder`.
+proc tool {{folder {}} {release {}}} {
+    moveTcl tool
+    put app.tcl {puts [clock format 0 -gmt 1 -format %Y]}
+    if {$folder ne ""} {
+        copyScripts $::root/$folder $release
+    }
+}
+
+# A moved Tcl that starts, and has no packages but those that come with its scripts.
+proc leanTool {} {
+    tool tool/lib/$::tcl
+    set scripts tool/lib/$::tcl
+    put $scripts/init.tcl "set tcl_pkgPath {}\n[get $scripts/init.tcl]"
+    put $scripts/tm.tcl [string map {/usr/ /absent/} [get $scripts/tm.tcl]]
+    file mkdir tool/lib/tcl8
+    file rename $scripts/tcl8 tool/lib/tcl8/8.6
+}
+
+# The shell command that mends Tcl or Tk in a report.
 proc fixIn {report} {
-    if {![regexp -line {^ +fix: +((?:\w+=|unset |the program ).*)$} $report -> fix]} {
+    if {![regexp -line {^ +fix: +((?:export|unset|mkdir) .*)$} $report -> fix]} {
         error "there is no fix to paste in: $report"
     }
-    regsub {^the program .* there: } $fix {} fix
-    expr {[regexp {^\w+=} $fix] ? "export $fix" : $fix}
+    return $fix
 }
 
 # The report of a command, and the outcome of `program` once the fix in that report is pasted into a shell.

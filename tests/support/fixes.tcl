@@ -42,6 +42,7 @@ proc requireInstead {arguments} {
 proc follow {step installs} {
     switch -regexp -matchvar parts $step {
         {^export (\w+)=} {set ::env([lindex $parts 1]) [exec sh -c "$step; printenv [lindex $parts 1]"]}
+        {^unset (\w+)$} {unset ::env([lindex $parts 1])}
         {^add (.*) to TCLLIBPATH or auto_path$} {lappend ::env(TCLLIBPATH) [lindex $parts 1]}
         {^put (.*) on the module path in place of (.*)$} {
             put app.tcl [string map [list [lindex $parts 2] [lindex $parts 1]] [get app.tcl]]
@@ -59,9 +60,9 @@ proc follow {step installs} {
         {^before any other require, run: (.*)} {runFirst [lindex $parts 1] first}
         {^write: package require (.*)} -
         {^did you mean (.*)\?$} {requireInstead [lindex $parts 1]}
-        {^(re)?install } {uplevel #0 [dict get $installs $step]}
+        {^((re)?install|have the program) } {uplevel #0 [dict get $installs $step]}
         {^rpackage exec } {set ::program [list sh -c $step]}
-        {^(cp|chmod|rpackage) } {exec sh -c $step}
+        {^(cp|chmod|mkdir|rpackage) } {exec sh -c $step}
         default {error "nobody can follow: $step"}
     }
 }

@@ -44,6 +44,13 @@ pub enum ToolAction {
     Disable,
 }
 
+impl ToolAction {
+    /// Whether it is sure to search for packages.
+    pub fn searches(&self) -> bool {
+        !matches!(self, Self::Mkindex { .. } | Self::Cache { .. } | Self::Enable | Self::Disable)
+    }
+}
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum CacheAction {
     Status,

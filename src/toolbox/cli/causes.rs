@@ -18,7 +18,8 @@ use super::variables::{CAUSES, LOCK, OWN_LIBRARY, TCL_LIBRARY, TRACE, VERBOSE};
 use crate::os::{self, Ending};
 use crate::text::{Text, text};
 use crate::toolbox::diagnose::run::{Interpreter, RecordedRun};
-use crate::toolbox::report::{FindingText, StartupText};
+use crate::toolbox::diagnose::startup_finding;
+use crate::toolbox::report::FindingText;
 use crate::toolbox::startup::{
     Startup, StartupFault, is_archive, is_own_module, is_plain_shell, shells_around, shells_in_use,
 };
@@ -173,7 +174,7 @@ fn blame_missing_modules(tcl: &Startup, interpreter: &Interpreter, causes: &mut 
     for (&position, findings) in causes.iter_mut().filter(|_| tcl.lacks_modules) {
         let step = &interpreter.steps[position];
         if step.is_miss() && step.asked().is_some_and(|asked| is_own_module(&asked.name)) {
-            *findings = vec![StartupText::from(&tcl.problem(StartupFault::NoModules)).finding];
+            *findings = vec![FindingText::from(&startup_finding(tcl, StartupFault::NoModules))];
         }
     }
 }

@@ -8,8 +8,9 @@ use crate::discovery::path;
 use crate::os;
 use crate::resolver::Fault;
 use crate::text::{Text, find, lossy};
-use crate::toolbox::report::StartupText;
-use crate::toolbox::startup::{Startup, StartupFault, shells_in_use};
+use crate::toolbox::diagnose::{Finding, startup_finding};
+use crate::toolbox::report::plain_finding;
+use crate::toolbox::startup::{Startup, shells_in_use};
 
 /// What `tcl-ext/boot/probe.tcl` prints before its description.
 const MARK: &[u8] = b"\nrpackage-probe ";
@@ -60,10 +61,10 @@ pub fn default_shell(installation: &Installation) -> Text {
 
 impl Unfit {
     /// The whole problem, if it is Tcl that does not start.
-    pub fn startup_text(&self) -> Option<StartupText> {
+    pub fn finding(&self) -> Option<Finding> {
         match self {
-            Self::Described(tcl) if tcl.has_failed => {
-                Some(StartupText::from(&tcl.problem(StartupFault::NoScripts)))
+            Self::Described(tcl) if tcl.has_failed || !tcl.lacking_scripts.is_empty() => {
+                tcl.faults().pop().map(|fault| startup_finding(tcl, fault))
             }
             _ => None,
         }
@@ -71,8 +72,8 @@ impl Unfit {
 
     pub fn fault(&self, installation: &Installation, name: &[u8]) -> Fault {
         let shell = lossy(&os::find_program(name).unwrap_or(name.to_vec()));
-        let mut lines = vec![match (self, self.startup_text()) {
-            (_, Some(text)) => text.plain(),
+        let mut lines = vec![match (self, self.finding()) {
+            (_, Some(finding)) => plain_finding(&finding),
             (Self::Described(tcl), _) => format!(
                 "{shell} is Tcl {}, which cannot load rpackage: {}",
                 tcl.release,

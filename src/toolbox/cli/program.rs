@@ -7,7 +7,7 @@ use super::installation::Installation;
 use super::launch::{Launcher, become_program};
 use super::parse::CommandLine;
 use super::plain_files::PlainFiles;
-use super::probe::{alternatives, default_shell, fit_shells, probe};
+use super::probe::{Unfit, alternatives, default_shell, fit_shells, probe};
 use super::routes::Settings;
 use super::tclsh::Tclsh;
 use super::{help, tools};
@@ -128,7 +128,10 @@ fn hand_over(launcher: &Launcher, line: &CommandLine, tool: &ToolAction) -> Resu
     let installation = launcher.installation;
     let console = launcher.console;
     let shell = chosen_shell(launcher);
-    let probed = probe(installation, &shell);
+    let probed = probe(installation, &shell).and_then(|tcl| {
+        let is_of_use = tcl.lacking_scripts.is_empty() || !tool.searches();
+        if is_of_use { Ok(tcl) } else { Err(Unfit::Described(Box::new(tcl))) }
+    });
     // Only Tcl 9 can look into a zip.
     let is_9 = |tcl: &Startup| !tcl.version().starts_with('8');
     if launcher.tclsh.is_none()
@@ -139,7 +142,7 @@ fn hand_over(launcher: &Launcher, line: &CommandLine, tool: &ToolAction) -> Resu
         return become_script(launcher, line, other);
     }
     let Err(unfit) = probed else { return become_script(launcher, line, shell) };
-    match (tool, unfit.startup_text()) {
+    match (tool, unfit.finding()) {
         (ToolAction::Doctor { .. }, Some(problem)) => {
             let note = format!(
                 "No package can be checked with {}. {}\n",

@@ -8,7 +8,8 @@ use crate::os::{self, Ending, ScratchFolder};
 use crate::resolver::Fault;
 use crate::text::{Text, lossy};
 use crate::toolbox::diagnose::run::{Interpreter, RecordedRun};
-use crate::toolbox::startup::{Product, Startup, StartupFault, StartupProblem};
+use crate::toolbox::diagnose::{Finding, startup_finding};
+use crate::toolbox::startup::{Product, Startup, StartupFault};
 
 pub fn no_scratch(error: io::Error) -> EarlyExit {
     let within = os::variable("TMPDIR").map(|it| format!(" in {}", lossy(&it))).unwrap_or_default();
@@ -78,7 +79,7 @@ impl Recorded {
     }
 
     /// What is wrong with each Tcl and Tk that ran, once however many processes it ran in.
-    pub fn problems(&self) -> Vec<StartupProblem> {
+    pub fn problems(&self) -> Vec<Finding> {
         let has_failed_later = |early: &Startup| {
             let is_same =
                 |it: &&Startup| (it.process, it.product) == (early.process, early.product);
@@ -89,13 +90,13 @@ impl Recorded {
         let never_started = (self.creations.iter())
             .filter(|created| self.startups.iter().all(|it| it.process != created.process))
             .map(|tcl| (tcl, StartupFault::NeverInitialised));
-        let mut problems = Vec::<StartupProblem>::new();
+        let mut problems = Vec::new();
+        let mut told = Vec::new();
         for (tcl, fault) in described.chain(never_started) {
-            let is_known = |StartupProblem { of, fault: known, .. }: &StartupProblem| {
-                (&of.program, of.product, known) == (&tcl.program, tcl.product, &fault)
-            };
-            if !problems.iter().any(is_known) {
-                problems.push(tcl.problem(fault));
+            let key = (&tcl.program, tcl.product, fault.clone());
+            if !told.contains(&key) {
+                told.push(key);
+                problems.push(startup_finding(tcl, fault));
             }
         }
         problems

@@ -14,10 +14,10 @@ use super::{archives, cache};
 use crate::resolver::{Fault, Request};
 use crate::script::list;
 use crate::text::{Text, lossy};
-use crate::toolbox::diagnose::tools;
+use crate::toolbox::diagnose::{Finding, startup_finding, tools};
 use crate::toolbox::lock::job;
 use crate::toolbox::mkindex::job as mkindex;
-use crate::toolbox::report::{self, Checkup, Report, StartupText};
+use crate::toolbox::report::{self, Checkup, Report};
 use crate::toolbox::startup::{Startup, StartupFault};
 
 /// `settings` and `action` hold Tcl's strings. The launcher is for `-try`.
@@ -84,7 +84,7 @@ fn doctor(
 }
 
 /// What is wrong with the running Tcl, and with the Tk that it would load.
-fn own_problems(tclsh: &dyn Tclsh, launcher: &Launcher) -> Result<Vec<StartupText>, Fault> {
+fn own_problems(tclsh: &dyn Tclsh, launcher: &Launcher) -> Result<Vec<Finding>, Fault> {
     let tk = tools::list(tclsh, Some(b"Tk"))?.packages.into_iter().find(|tk| !tk.shadowed);
     let boot = tclsh.decode_name(&launcher.installation.boot);
     let release = tk.map(|tk| tk.version).unwrap_or_default();
@@ -94,7 +94,7 @@ fn own_problems(tclsh: &dyn Tclsh, launcher: &Launcher) -> Result<Vec<StartupTex
     let problems = |tcl: Startup| {
         let modules = tcl.lacks_modules.then_some(StartupFault::NoModules);
         let faults = tcl.faults().into_iter().chain(modules);
-        faults.map(move |fault| StartupText::from(&tcl.problem(fault)))
+        faults.map(move |fault| startup_finding(&tcl, fault))
     };
     Ok(descriptions.iter().filter_map(|dict| Startup::parse(dict)).flat_map(problems).collect())
 }

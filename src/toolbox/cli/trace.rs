@@ -12,7 +12,7 @@ use crate::resolver::Fault;
 use crate::text::{Text, lossy, text};
 use crate::toolbox::lock::job::LockJob;
 use crate::toolbox::lock::observed;
-use crate::toolbox::report::{self, StartupText, Traced, TracedWithStartup};
+use crate::toolbox::report::{self, Traced, TracedWithStartup};
 
 /// A long run must not be lost to a slip in the name of a file that is written after it.
 fn check_destination(file: &[u8]) -> Result<(), Fault> {
@@ -62,7 +62,7 @@ impl Launcher<'_> {
         let (causes, unexplained) = self.causes(&recorded, &command);
         let run = &recorded.run;
         drop(recording);
-        let problems = recorded.problems().iter().map(StartupText::from).collect();
+        let problems = recorded.problems();
         let requires = &Traced { command, causes, run };
         let traced = TracedWithStartup { requires, problems, unexplained };
         let saved =
@@ -100,7 +100,7 @@ impl Launcher<'_> {
         };
         let mut message = format!("{problem}, so nothing is pinned");
         for problem in recorded.problems() {
-            message += &format!("\n{}", StartupText::from(&problem).plain());
+            message += &format!("\n{}", report::plain_finding(&problem));
         }
         Err(Fault::new(message, &["RPACKAGE", "LOCK", "RUN"]).into())
     }

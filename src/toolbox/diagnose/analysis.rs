@@ -42,6 +42,8 @@ impl<'c> Analysis<'c> {
 
     /// `site` is where the require that was asked about is written.
     pub fn with_fixes_for(&self, findings: Vec<Finding>, site: Option<&Place>) -> Vec<Finding> {
-        findings.into_iter().map(|finding| advice::with_fix(self.catalog, finding, site)).collect()
+        let first = |finding| advice::with_fix(self.catalog, finding, site);
+        let all = |finding| advice::with_other_fixes(self.catalog, finding);
+        findings.into_iter().map(first).map(all).collect()
     }
 }

@@ -5,11 +5,18 @@ use crate::resolver::Request;
 use crate::toolbox::catalog::{CopyKind, Place};
 use crate::toolbox::scan::Unusable;
 use crate::toolbox::scan::binary::Problem;
+use crate::toolbox::startup::{Startup, StartupFault};
 use crate::version::{Malformed, Requirement, Version};
 
 /// What is wrong.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Cause {
+    /// Tcl or Tk itself is not whole.
+    Startup {
+        tcl: Box<Startup>,
+        fault: StartupFault,
+    },
+
     // In a package's own files.
     UnquotedDir {
         has_space: bool,

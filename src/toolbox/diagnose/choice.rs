@@ -2,6 +2,7 @@
 
 use super::cause::{Cause, Precedence, Reason};
 use super::finding::Finding;
+use super::quoting::files_named_by;
 use crate::discovery::path::dirname;
 use crate::resolver::Request;
 use crate::text::lossy;
@@ -32,7 +33,7 @@ impl<'c> Choice<'c> {
         let finding = |copy: &Candidate| {
             let reason = self.why_not(copy);
             let is_surprise = match reason {
-                Reason::Duplicate { .. } => chosen.offer.script != copy.offer.script,
+                Reason::Duplicate { .. } => !self.load_the_same(chosen, copy),
                 Reason::Unstable { .. }
                 | Reason::ModuleSuffices { .. }
                 | Reason::KnownSuffices { .. } => true,
@@ -46,6 +47,19 @@ impl<'c> Choice<'c> {
         };
         let copies = self.catalog.copies(&self.request.name).iter();
         copies.filter(|copy| !copy.is(chosen)).filter_map(finding).collect()
+    }
+
+    /// Whether two offers lead to the very same files, as a module does that an index names too.
+    fn load_the_same(&self, one: &Candidate, other: &Candidate) -> bool {
+        if one.offer.script == other.offer.script {
+            return true;
+        }
+        let real = |copy: &Candidate| {
+            let files = files_named_by(&copy.offer.script);
+            Vec::from_iter(files.iter().map(|file| self.catalog.files.normalize(file)))
+        };
+        let files = real(one);
+        !files.is_empty() && !files.contains(&None) && files == real(other)
     }
 
     pub fn why_not(&self, copy: &Candidate) -> Reason {

@@ -8,7 +8,8 @@ use super::choice::Choice;
 use super::finding::Finding;
 use super::folder_walk::{self, FolderWalk, ListedFolder};
 use super::{
-    failure, indexes, library_path, merge, module_names, quoting, stale, unindexed, unmet,
+    failure, indexes, library_path, merge, module_names, other_tcl, quoting, stale, unindexed,
+    unmet,
 };
 use crate::discovery::path;
 use crate::resolver::Request;
@@ -80,21 +81,12 @@ pub fn doctor(analysis: &Analysis, folders: &[Text]) -> Diagnosis {
     findings.sort_by_cached_key(|finding| {
         (!finding.is_error(), finding.place.clone(), finding.package.clone())
     });
-    findings.dedup_by(|next, first| is_same_fault(first, next));
-    let findings = analysis.with_fixes(merge::merge(findings));
+    findings.dedup();
+    let findings = analysis.with_fixes(merge::merge(findings, merge::same_cause));
     let errors = findings.iter().filter(|finding| finding.is_error()).count();
     let packages = checked.len();
     let command_indexes = libraries.len();
     Diagnosis { packages, command_indexes, errors, warnings: findings.len() - errors, findings }
-}
-
-/// One guard or one misplaced index is one fault, however many packages it hides.
-fn is_same_fault(first: &Finding, next: &Finding) -> bool {
-    match (&first.cause, &next.cause) {
-        (Cause::TooDeep { .. }, Cause::TooDeep { .. }) => first.place.file == next.place.file,
-        (Cause::Guard { .. }, Cause::Guard { .. }) => first.place == next.place,
-        _ => first == next,
-    }
 }
 
 /// The faults of the packages in scope. A package that fails only through another gets no finding
@@ -187,13 +179,29 @@ fn of_files(analysis: &Analysis, walk: &FolderWalk, scope: CheckedFolders) -> Ve
     let is_absent = |finding: &&Finding| {
         finding.package.as_ref().is_none_or(|name| catalog.copies(name.as_bytes()).is_empty())
     };
+    // Most misplaced indexes have nothing to vet, and one look tells that for all their offers.
+    let mut is_plain = HashMap::new();
+    let mut vet = |finding: Finding| {
+        let look = |index: &String| {
+            let index = index.as_bytes();
+            indexes::guarded_in(catalog, index, &|_, _| true).is_empty()
+                && other_tcl::binary_in(catalog, index, None).is_none()
+        };
+        match (&finding.cause, finding.place.file.clone()) {
+            (Cause::TooDeep { .. }, Some(index)) => {
+                let is_plain = *is_plain.entry(index).or_insert_with_key(look);
+                if is_plain { finding } else { analysis.hidden.vet(finding) }
+            }
+            _ => analysis.hidden.vet(finding),
+        }
+    };
     let mut findings: Vec<Finding> = analysis
         .hidden
         .guarded()
         .iter()
         .chain(&walk.findings)
         .filter(is_absent)
-        .map(|finding| analysis.hidden.vet(finding.clone()))
+        .map(|finding| vet(finding.clone()))
         .collect();
     let hidden: BTreeSet<_> = findings.iter().map(|finding| finding.package.clone()).collect();
     findings.extend(

@@ -33,7 +33,7 @@ pub fn why_it_would_fail(
             |edge: &&Edge| edge.is_sure() && matches!(edge.status, Status::Found | Status::Broken);
         pending.extend(node.edges.iter().rev().filter(loads).filter_map(|edge| edge.target));
     }
-    merge::merge(blame_tildes(findings))
+    merge::merge(blame_tildes(findings), merge::same_dependency)
 }
 
 /// A require of something that is not installed, or not in a version that suits.

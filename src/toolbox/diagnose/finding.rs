@@ -39,8 +39,8 @@ pub struct Finding {
     pub fix: Vec<Fix>,
     /// For a dependency, what a require of it by name would be told.
     pub because: Option<Box<Finding>>,
-    /// The other packages that lack the same dependency.
-    pub also_needed_by: Vec<String>,
+    /// The same cause in its other places, each with its own package and fix.
+    pub also_at: Vec<Finding>,
     /// How many packages fail through it, where that has been counted.
     pub breaks: Option<usize>,
 }
@@ -56,7 +56,7 @@ impl Finding {
             doubt: None,
             fix: Vec::new(),
             because: None,
-            also_needed_by: Vec::new(),
+            also_at: Vec::new(),
             breaks: None,
         }
     }
@@ -101,6 +101,9 @@ impl Finding {
         self.fix.clear();
         if let Some(because) = &mut self.because {
             because.drop_fix();
+        }
+        for other in &mut self.also_at {
+            other.drop_fix();
         }
     }
 

@@ -8,9 +8,17 @@ use crate::toolbox::catalog::Place;
 pub enum Fix {
     /// Set a variable of the environment.
     SetVariable {
-        name: &'static str,
+        name: String,
         value: String,
     },
+    UnsetVariable(&'static str),
+    /// Copy all that is in one folder into another.
+    CopyFolder {
+        from: String,
+        to: String,
+    },
+    /// Have a program in C call `Tcl_Init`.
+    CallInit,
     /// Add a folder to the search path.
     AddFolder(String),
     ReplaceModuleFolder {
@@ -75,6 +83,8 @@ pub enum When {
 /// What to install. We download nothing ourselves.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Install {
+    /// Files of Tcl or Tk, of which no copy was found. With no `folder`, the variable is to name one.
+    PartOfTcl { part: String, folder: Option<String>, variable: &'static str },
     /// A name with its requirements, and the distribution that has it if we know that.
     Package { wanted: String, part_of: Option<&'static str> },
     /// A package of Debian's, which dpkg may think it has already.

@@ -38,6 +38,7 @@ mod tree;
 mod unindexed;
 mod unmet;
 
+pub use advice::startup_finding;
 pub use analysis::Analysis;
 pub use cause::{Cause, Misnaming, Misspelling, OpenEnded, Precedence, Reason, Staleness};
 pub use doctor::Diagnosis;

@@ -24,6 +24,19 @@ impl Files for NoFiles {
     }
 }
 
+/// The files that a load script itself sources or loads. None of them is read.
+pub fn files_named_by(script: &[u8]) -> Vec<Text> {
+    let mut files = Vec::new();
+    for fact in scan::scan_script(&NoFiles, script) {
+        match fact.action {
+            Action::Unusable { file, .. } => files.push(file),
+            Action::Load(load) => files.push(load.file),
+            _ => {}
+        }
+    }
+    files
+}
+
 /// Whether a load script has `folder` in it in such a way that it falls apart at a space.
 fn splits_folder(script: &[u8], folder: &[u8]) -> bool {
     let Some(space) = folder.iter().position(u8::is_ascii_whitespace) else { return false };

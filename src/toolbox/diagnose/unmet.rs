@@ -89,10 +89,17 @@ pub fn unmet_requires(analysis: &Analysis, subject: Subject) -> Vec<Finding> {
     let mut provided = TextSet::default();
     let mut loaded = Vec::new();
     let mut own_sources = Vec::<&Fact>::new();
-    for fact in subject.facts {
+    for (position, fact) in subject.facts.iter().enumerate() {
+        let came_with_tk = |name: &[u8]| {
+            indirect::COMES_WITH_TK.contains(&name)
+                && catalog.copies(name).is_empty()
+                && !catalog.survey.loaded.contains_key(name)
+                && analysis.faults.indirect.has_tk_after(&subject.facts[..position])
+        };
         if let Action::Require(request) = &fact.action
             && fact.certainty.is_unconditional()
             && !provided.contains(&request.name)
+            && !came_with_tk(&request.name)
             && let Some(why) = why_unmet(analysis, request).into_iter().next()
         {
             let is_loaded = matches!(why.cause, Cause::AlreadyLoaded { .. });

@@ -2,6 +2,7 @@
 
 use super::binary;
 use super::page::some_of;
+use super::startup;
 use crate::discovery::path;
 use crate::os::IS_WINDOWS;
 use crate::resolver::Error;
@@ -43,6 +44,7 @@ impl<'f> Names<'f> {
     fn cause(&self, finding: &Finding) -> String {
         let Self { name, title, file, file_name } = self;
         match &finding.cause {
+            Cause::Startup { tcl, fault } => startup::cause(tcl, fault),
             Cause::UnquotedDir { has_space } => unquoted_dir(title, *has_space),
             Cause::LateDir => format!(
                 "the load script of {title} uses $dir, which is set only while the index is read"

@@ -1,8 +1,11 @@
 //! A finding in words, as every report shows it.
 
+use std::collections::BTreeSet;
+
 use serde::{Deserialize, Serialize};
 
 use super::page::{Page, Style, count, some_of};
+use super::startup::StartupDetails;
 use super::{causes, fixes, kinds};
 use crate::toolbox::catalog::Place;
 use crate::toolbox::diagnose::{Cause, Finding, Severity};
@@ -22,10 +25,30 @@ pub struct FindingText {
     pub fix: String,
     pub because: Option<Box<FindingText>>,
     pub also_needed_by: Vec<String>,
+    pub also_at: Vec<PlaceText>,
     pub breaks: Option<usize>,
+    #[serde(flatten)]
+    pub startup: Option<StartupDetails>,
     /// Whether it says no more than the error of a real load does.
     #[serde(skip)]
     pub repeats_the_error: bool,
+}
+
+/// Another place of a finding's cause.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct PlaceText {
+    pub package: Option<String>,
+    pub version: Option<String>,
+    #[serde(flatten)]
+    pub place: Place,
+    pub fix: String,
+}
+
+/// The packages of the other places, each once.
+fn other_packages(package: &Option<String>, places: &[PlaceText]) -> Vec<String> {
+    let mut seen = BTreeSet::from_iter(package);
+    let names = places.iter().filter_map(|other| other.package.as_ref());
+    names.filter(|name| seen.insert(name)).cloned().collect()
 }
 
 impl From<&Finding> for FindingText {
@@ -34,19 +57,30 @@ impl From<&Finding> for FindingText {
         let cause = causes::sentence(finding);
         let fix = fixes::sentence(&finding.fix);
         let because = finding.because.as_deref().map(|cause| Box::new(cause.into()));
-        let Finding { severity, package, version, place, also_needed_by, breaks, .. } =
-            finding.clone();
+        let also_at = finding.also_at.iter().map(|other| PlaceText {
+            package: other.package.clone(),
+            version: other.version.clone(),
+            place: other.place.clone(),
+            fix: fixes::sentence(&other.fix),
+        });
+        let also_at: Vec<_> = also_at.collect();
+        let also_needed_by = match finding.cause {
+            Cause::Dependency { .. } => other_packages(&finding.package, &also_at),
+            _ => Vec::new(),
+        };
         Self {
-            severity,
+            severity: finding.severity,
             kind,
-            package,
-            version,
+            package: finding.package.clone(),
+            version: finding.version.clone(),
             cause,
-            place,
+            place: finding.place.clone(),
             fix,
             because,
             also_needed_by,
-            breaks,
+            also_at,
+            breaks: finding.breaks,
+            startup: StartupDetails::of(finding),
             repeats_the_error: matches!(finding.cause, Cause::Raises(_)),
         }
     }
@@ -56,6 +90,38 @@ pub fn texts(findings: &[Finding]) -> Vec<FindingText> {
     findings.iter().map(FindingText::from).collect()
 }
 
+/// The lines below the cause, each with its label.
+fn details(finding: &FindingText) -> Vec<(&'static str, String)> {
+    let shown = |place: &Place| place.file.as_ref().map(|_| place.to_string()).unwrap_or_default();
+    let mut lines = match &finding.startup {
+        Some(startup) => startup.lines(),
+        None => vec![("  at:  ", shown(&finding.place))],
+    };
+    if let Some(because) = finding.because.as_ref().filter(|it| it.place != finding.place) {
+        lines.push(("  see: ", shown(&because.place)));
+    }
+    let mut told = BTreeSet::new();
+    for fix in [&finding.fix].into_iter().chain(finding.also_at.iter().map(|other| &other.fix)) {
+        if told.insert(fix) {
+            lines.push(("  fix: ", fix.clone()));
+        }
+    }
+    let others = some_of(&other_packages(&finding.package, &finding.also_at));
+    lines.push((if finding.because.is_some() { "  also needed by: " } else { "  also: " }, others));
+    if let Some(broken) = finding.breaks.filter(|&broken| broken > 1) {
+        lines.push(("  breaks: ", count(broken, "package")));
+    }
+    lines.retain(|(_, text)| !text.is_empty());
+    lines
+}
+
+/// All the lines of a finding, for the message of an error.
+pub fn plain_finding(finding: &Finding) -> String {
+    let text = FindingText::from(finding);
+    let lines = details(&text).into_iter().map(|(label, detail)| format!("\n{label}{detail}"));
+    text.cause + &lines.collect::<String>()
+}
+
 impl Page {
     pub fn finding(&mut self, finding: &FindingText) {
         let label = match finding.severity {
@@ -63,31 +129,8 @@ impl Page {
             Severity::Warning => (Style::Doubtful, "warning: "),
         };
         self.line(&[label, (Style::Plain, &finding.cause)]);
-        let shown = |place: &Place| place.file.is_some().then(|| place.to_string());
-        let details = [
-            ("  at:  ", shown(&finding.place)),
-            (
-                "  see: ",
-                finding
-                    .because
-                    .as_ref()
-                    .filter(|cause| cause.place != finding.place)
-                    .and_then(|cause| shown(&cause.place)),
-            ),
-            ("  fix: ", Some(finding.fix.clone()).filter(|fix| !fix.is_empty())),
-            (
-                "  also needed by: ",
-                Some(some_of(&finding.also_needed_by)).filter(|names| !names.is_empty()),
-            ),
-            (
-                "  breaks: ",
-                finding.breaks.filter(|&broken| broken > 1).map(|broken| count(broken, "package")),
-            ),
-        ];
-        for (label, detail) in details {
-            if let Some(detail) = &detail {
-                self.line(&[(Style::Faint, label), (Style::Plain, detail)]);
-            }
+        for (label, detail) in details(finding) {
+            self.line(&[(Style::Faint, label), (Style::Plain, &detail)]);
         }
     }
 

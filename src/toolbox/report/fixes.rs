@@ -15,6 +15,15 @@ fn step(fix: &Fix) -> String {
     match fix {
         Fix::SetVariable { name, value } if IS_WINDOWS => format!("set \"{name}={value}\""),
         Fix::SetVariable { name, value } => format!("export {name}={}", single_quoted(value)),
+        Fix::UnsetVariable(name) if IS_WINDOWS => format!("set {name}="),
+        Fix::UnsetVariable(name) => format!("unset {name}"),
+        Fix::CopyFolder { from, to } if IS_WINDOWS => {
+            format!("robocopy {} {} /e", shell_word(from), shell_word(to))
+        }
+        Fix::CopyFolder { from, to } => {
+            format!("mkdir -p {to} && cp -RL {}/. {to}", shell_word(from), to = shell_word(to))
+        }
+        Fix::CallInit => "have the program call Tcl_Init after Tcl_CreateInterp".into(),
         Fix::AddFolder(folder) => format!("add {folder} to TCLLIBPATH or auto_path"),
         Fix::ReplaceModuleFolder { old, new } => {
             format!("put {new} on the module path in place of {old}")
@@ -44,6 +53,12 @@ fn step(fix: &Fix) -> String {
 
 fn install(what: &Install) -> String {
     match what {
+        Install::PartOfTcl { part, folder: Some(folder), .. } => {
+            format!("install or ship the {part}, in {folder}")
+        }
+        Install::PartOfTcl { part, variable, .. } => {
+            format!("install or ship the {part}, and name their folder in {variable}")
+        }
         Install::Package { wanted, part_of: None } => {
             format!("install {wanted}, or add the folder that holds it to TCLLIBPATH")
         }

@@ -3,9 +3,11 @@
 use crate::toolbox::diagnose::{Cause, Reason};
 use crate::toolbox::scan::Unusable;
 use crate::toolbox::scan::binary::Problem;
+use crate::toolbox::startup::StartupFault;
 
 pub fn kind(cause: &Cause) -> &'static str {
     match cause {
+        Cause::Startup { fault, .. } => of_startup(fault),
         Cause::UnquotedDir { .. } | Cause::LateDir => "unquoted-dir",
         Cause::Tilde(_) => "tilde",
         Cause::Raises(_) => "raises",
@@ -47,6 +49,17 @@ pub fn kind(cause: &Cause) -> &'static str {
         Cause::EndlessSearch { .. } => "endless-search",
         Cause::ReplacedSource { .. } => "replaced-source",
         Cause::BareGlobal(_) => "bare-global",
+    }
+}
+
+fn of_startup(fault: &StartupFault) -> &'static str {
+    match fault {
+        StartupFault::NoScripts | StartupFault::PartialScripts => "no-scripts",
+        StartupFault::StaleVariable => "stale-variable",
+        StartupFault::NoModules => "no-modules",
+        StartupFault::NoEncodings => "no-encodings",
+        StartupFault::NeverInitialised => "no-init",
+        StartupFault::NotEntered(_) => "not-entered",
     }
 }
 

@@ -7,6 +7,7 @@
 mod binary;
 mod cache;
 mod causes;
+mod checkup;
 mod dependency;
 mod doctor;
 mod dot;
@@ -31,13 +32,13 @@ mod tree;
 mod trial;
 
 pub use cache::CacheState;
+pub use checkup::{Checkup, TracedWithStartup};
 pub use dot::dot;
 pub use enable::{EnableChange, EnableState};
 pub use explain::errors;
-pub use finding::FindingText;
+pub use finding::{FindingText, plain_finding};
 pub use json::{FaultJson, json, to_value};
 pub use page::{Page, Report, Style, from_bytes};
 pub use run::{Traced, how_it_ended};
-pub use startup::{Checkup, StartupText, TracedWithStartup};
 pub use timeline::timeline;
 pub use trial::{Trial, TriedAll, TriedOne};

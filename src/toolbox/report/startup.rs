@@ -1,50 +1,27 @@
 //! What is wrong with Tcl or Tk itself, in words.
 
-use serde::Serialize;
-use serde_json::Value;
+use serde::{Deserialize, Serialize};
 
-use super::enable::EnableState;
-use super::finding::FindingText;
-use super::json::to_value;
-use super::page::{Page, Report, Style};
-use crate::os::IS_WINDOWS;
 use crate::text::lossy;
-use crate::toolbox::catalog::Place;
-use crate::toolbox::diagnose::Severity;
-use crate::toolbox::startup::{
-    FolderState, LibrarySource, Remedy, Startup, StartupFault, StartupProblem,
-};
+use crate::toolbox::diagnose::{Cause, Finding, Fix};
+use crate::toolbox::startup::{FolderState, LibrarySource, Startup, StartupFault};
 
-/// A problem in words. In JSON it is a finding with a few more fields.
-#[derive(Serialize)]
-pub struct StartupText {
-    #[serde(flatten)]
-    pub finding: FindingText,
+/// The fields that such a finding has besides those of any other.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct StartupDetails {
     program: String,
     looked: Vec<FolderText>,
     /// `NAME=VALUE`, unquoted, if a variable mends it.
     setting: Option<String>,
 }
 
-#[derive(Serialize)]
+#[derive(Clone, Serialize, Deserialize)]
 struct FolderText {
     folder: String,
     /// What is wrong there.
     fault: String,
     #[serde(skip)]
     is_absent: bool,
-}
-
-/// As one word for the user's shell.
-fn quoted(path: &[u8]) -> String {
-    let text = lossy(path);
-    if text.chars().all(|it| it.is_alphanumeric() || "/._-+:@".contains(it)) {
-        text
-    } else if IS_WINDOWS {
-        format!("\"{text}\"")
-    } else {
-        format!("'{}'", text.replace('\'', "'\\''"))
-    }
 }
 
 /// Which Tcl or Tk it is, and what brought it in.
@@ -75,14 +52,26 @@ fn folder_fault(tcl: &Startup, state: &FolderState) -> String {
     }
 }
 
-fn cause(StartupProblem { of: tcl, fault, .. }: &StartupProblem) -> String {
+pub fn cause(tcl: &Startup, fault: &StartupFault) -> String {
     let who = identity(tcl);
     let script = tcl.product.script();
     match fault {
         StartupFault::NoScripts if tcl.is_forecast => {
             format!("{who} has no usable {script} in the folders where Tcl looks for one")
         }
+        StartupFault::NoScripts if tcl.host_names_folder() => {
+            format!("{who} can't find a usable {script} in the one folder that the program names")
+        }
+        StartupFault::NoScripts if tcl.program_sets_variable() => format!(
+            "{who} can't find a usable {script}, and the program sets {} itself",
+            tcl.product.variable()
+        ),
         StartupFault::NoScripts => format!("{who} can't find a usable {script}"),
+        StartupFault::PartialScripts => format!(
+            "{who} cannot search for packages: {} has {script}, but lacks {}",
+            lossy(tcl.scripts.as_deref().unwrap_or_default()),
+            tcl.lacking_scripts.join(", ")
+        ),
         StartupFault::StaleVariable => {
             format!("{} is stale, and is passed over by {who}", tcl.product.variable())
         }
@@ -99,67 +88,11 @@ fn cause(StartupProblem { of: tcl, fault, .. }: &StartupProblem) -> String {
     }
 }
 
-fn fix(StartupProblem { of: tcl, fault, remedy }: &StartupProblem) -> String {
-    let name = tcl.product.name();
-    let variable = tcl.product.variable();
-    let missing = match fault {
-        StartupFault::NoModules => "modules",
-        StartupFault::NoEncodings => "encodings",
-        _ => "scripts",
-    };
-    match remedy {
-        Remedy::Set { variable, value } if IS_WINDOWS => {
-            format!("set \"{variable}={}\"", lossy(value))
-        }
-        Remedy::Set { variable, value } => format!("{variable}={}", quoted(value)),
-        Remedy::Unset if IS_WINDOWS => format!("set {variable}="),
-        Remedy::Unset => format!("unset {variable}"),
-        Remedy::Copy { from, to } => {
-            let why = if tcl.host_names_folder() {
-                "names that folder itself".into()
-            } else {
-                format!("sets {variable} itself")
-            };
-            let from = quoted(from);
-            let to = quoted(to);
-            let command = if IS_WINDOWS {
-                format!("robocopy {from} {to} /e")
-            } else {
-                format!("mkdir -p {to} && cp -RL {from}/. {to}")
-            };
-            format!("the program {why}, so ship the {missing} there: {command}")
-        }
-        Remedy::Supply(folder) => {
-            let place = match folder {
-                Some(folder) => format!("in {}", lossy(folder)),
-                None => format!("and name their folder in {variable}"),
-            };
-            format!(
-                "none were found: install or ship the {missing} of {name} {}, {place}",
-                tcl.release
-            )
-        }
-        Remedy::None if *fault == StartupFault::NeverInitialised => {
-            "have the program call Tcl_Init after Tcl_CreateInterp".into()
-        }
-        Remedy::None => String::new(),
-    }
-}
-
-impl From<&StartupProblem> for StartupText {
-    fn from(problem: &StartupProblem) -> Self {
-        let tcl = &problem.of;
-        let (kind, severity) = match problem.fault {
-            StartupFault::NoScripts if tcl.is_forecast => ("no-scripts", Severity::Warning),
-            StartupFault::NoScripts => ("no-scripts", Severity::Error),
-            StartupFault::StaleVariable => ("stale-variable", Severity::Warning),
-            StartupFault::NoModules => ("no-modules", Severity::Error),
-            StartupFault::NoEncodings => ("no-encodings", Severity::Warning),
-            StartupFault::NeverInitialised => ("no-init", Severity::Warning),
-            StartupFault::NotEntered(_) => ("not-entered", Severity::Warning),
-        };
-        let shows_folders =
-            matches!(problem.fault, StartupFault::NoScripts | StartupFault::StaleVariable);
+impl StartupDetails {
+    /// `None` for a finding that is not about Tcl itself.
+    pub fn of(finding: &Finding) -> Option<Self> {
+        let Cause::Startup { tcl, fault } = &finding.cause else { return None };
+        let shows_folders = matches!(fault, StartupFault::NoScripts | StartupFault::StaleVariable);
         let looked = tcl.folders.iter().filter(|_| shows_folders).map(|(folder, state)| {
             let is_named = tcl.variable.as_ref() == Some(folder);
             let note = format!(", and {} names it", tcl.product.variable());
@@ -169,141 +102,19 @@ impl From<&StartupProblem> for StartupText {
                 is_absent: *state == FolderState::Absent && !is_named,
             }
         });
-        let finding = FindingText {
-            severity,
-            kind,
-            package: Some(tcl.product.name().into()),
-            version: Some(tcl.release.clone()),
-            cause: cause(problem),
-            place: Place::new(tcl.library.as_ref().unwrap_or(&tcl.program), 0),
-            fix: fix(problem),
-            because: None,
-            also_needed_by: Vec::new(),
-            breaks: None,
-            repeats_the_error: false,
-        };
-        let setting = match &problem.remedy {
-            Remedy::Set { variable, value } => Some(format!("{variable}={}", lossy(value))),
+        let setting = match &finding.fix[..] {
+            [Fix::SetVariable { name, value }] => Some(format!("{name}={value}")),
             _ => None,
         };
-        Self { finding, program: lossy(&tcl.program), looked: looked.collect(), setting }
-    }
-}
-
-impl StartupText {
-    pub fn is_error(&self) -> bool {
-        self.finding.severity == Severity::Error
+        Some(Self { program: lossy(&tcl.program), looked: looked.collect(), setting })
     }
 
-    /// The lines below the cause, each with its label.
-    fn details(&self) -> Vec<(&'static str, String)> {
+    /// Where it has looked, as lines with a label each.
+    pub fn lines(&self) -> Vec<(&'static str, String)> {
         let (absent, others): (Vec<_>, Vec<_>) = self.looked.iter().partition(|it| it.is_absent);
         let absent: Vec<&str> = absent.iter().map(|place| place.folder.as_str()).collect();
         let tried =
-            others.iter().map(|place| ("tried", format!("{} {}", place.folder, place.fault)));
-        let rest = [("absent", absent.join(", ")), ("fix", self.finding.fix.clone())];
-        tried.chain(rest).filter(|(_, text)| !text.is_empty()).collect()
-    }
-
-    /// All its lines, for the message of an error.
-    pub fn plain(&self) -> String {
-        let details =
-            self.details().into_iter().map(|(label, text)| format!("\n  {label}: {text}"));
-        self.finding.cause.clone() + &details.collect::<String>()
-    }
-
-    fn write(&self, page: &mut Page) {
-        let label = match self.finding.severity {
-            Severity::Error => (Style::Bad, "error: "),
-            Severity::Warning => (Style::Doubtful, "warning: "),
-        };
-        page.line(&[label, (Style::Plain, &self.finding.cause)]);
-        for (label, text) in self.details() {
-            page.line(&[(Style::Faint, &format!("  {label}: ")), (Style::Plain, &text)]);
-        }
-    }
-}
-
-/// `doctor`'s report, which begins with Tcl itself. One that does not start has no packages to check.
-pub struct Checkup<'r> {
-    pub problems: Vec<StartupText>,
-    /// Its counts include the problems.
-    pub packages: Option<&'r dyn Report>,
-    /// `None` if only some folders were checked, or if that Tcl does not start.
-    pub enable: Option<EnableState>,
-}
-
-#[derive(Serialize)]
-struct EmptyDiagnosisJson {
-    packages: usize,
-    errors: usize,
-    warnings: usize,
-    findings: [(); 0],
-}
-
-impl Report for Checkup<'_> {
-    fn data(&self) -> Value {
-        let errors = self.problems.iter().filter(|problem| problem.is_error()).count();
-        let warnings = self.problems.len() - errors;
-        let nothing =
-            || to_value(EmptyDiagnosisJson { packages: 0, errors, warnings, findings: [] });
-        let mut data = self.packages.map_or_else(nothing, Report::data);
-        if let Some(findings) = data["findings"].as_array_mut() {
-            findings.splice(..0, self.problems.iter().map(to_value));
-        }
-        if let Some(state) = &self.enable {
-            data["enable"] = to_value(state);
-        }
-        data
-    }
-
-    fn write(&self, page: &mut Page) {
-        for problem in &self.problems {
-            problem.write(page);
-        }
-        if let Some(state) = &self.enable {
-            state.write(page);
-        }
-        if let Some(report) = &self.packages {
-            report.write(page);
-        }
-    }
-
-    fn is_fine(&self) -> bool {
-        self.packages.is_some_and(Report::is_fine)
-            && !self.problems.iter().any(StartupText::is_error)
-    }
-}
-
-/// `trace`'s report, which ends with what is wrong with each Tcl that ran.
-pub struct TracedWithStartup<'r> {
-    pub requires: &'r dyn Report,
-    pub problems: Vec<StartupText>,
-    /// The releases of Tcl whose failures no tclsh was found to explain.
-    pub unexplained: Vec<String>,
-}
-
-impl Report for TracedWithStartup<'_> {
-    fn data(&self) -> Value {
-        let mut data = self.requires.data();
-        data["startup"] = to_value(&self.problems);
-        data["unexplained"] = to_value(&self.unexplained);
-        data
-    }
-
-    fn write(&self, page: &mut Page) {
-        self.requires.write(page);
-        for release in &self.unexplained {
-            page.plain(&format!(
-                "To say why those requires failed takes a tclsh like Tcl {release}. Name one with -tcl."
-            ));
-        }
-        for problem in &self.problems {
-            problem.write(page);
-        }
-    }
-
-    fn is_fine(&self) -> bool {
-        self.requires.is_fine()
+            others.iter().map(|place| ("  tried: ", format!("{} {}", place.folder, place.fault)));
+        tried.chain([("  absent: ", absent.join(", "))]).collect()
     }
 }

@@ -226,8 +226,9 @@ impl TriedAll {
     fn other_findings(&self) -> Vec<&Finding> {
         let told: BTreeSet<_> =
             self.failed().map(|finding| (Some(&finding.package), &finding.version)).collect();
+        let is_untold = |it: &Finding| !told.contains(&(it.package.as_ref(), &it.version));
         let is_other =
-            |finding: &&Finding| !told.contains(&(finding.package.as_ref(), &finding.version));
+            |finding: &&Finding| is_untold(finding) || finding.also_at.iter().any(is_untold);
         self.read.findings.iter().filter(is_other).collect()
     }
 }

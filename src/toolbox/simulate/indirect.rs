@@ -3,9 +3,28 @@
 use std::cell::RefCell;
 
 use super::walk::{breadth_first, facts_of};
+use crate::discovery::path;
 use crate::text::{TextMap, TextSet, find, text};
 use crate::toolbox::catalog::{Candidate, Catalog, indexes_under};
 use crate::toolbox::scan::{self, Action, Certainty, Fact, ScriptLine, Verb};
+
+/// What Tk's binary provides or offers besides itself. No script of its package shows that.
+pub const COMES_WITH_TK: [&[u8]; 5] = [b"Tk", b"tk", b"Ttk", b"ttk", b"tile"];
+
+pub fn is_tk(name: &[u8]) -> bool {
+    COMES_WITH_TK[..2].contains(&name)
+}
+
+/// Whether this loads Tk's binary, from a file or from within the program.
+pub fn loads_tk(fact: &Fact) -> bool {
+    let Action::Load(load) = &fact.action else { return false };
+    let name = path::tail(&load.file);
+    let name = name.strip_prefix(b"lib").unwrap_or(name);
+    let name = name.strip_prefix(b"tcl9").unwrap_or(name);
+    fact.certainty != Certainty::Deferred
+        && (load.prefix.as_ref().is_some_and(|prefix| prefix.eq_ignore_ascii_case(b"tk"))
+            || matches!(name, [b't', b'k', b'0'..=b'9' | b'.', ..]))
+}
 
 /// Whether this does something that we cannot see, which may bring any package at all.
 pub fn may_bring_any(fact: &Fact) -> bool {
@@ -169,6 +188,17 @@ impl<'c> IndirectProvides<'c> {
             facts.filter_map(|fact| required(self.catalog, fact)).collect::<Vec<_>>()
         });
         found
+    }
+
+    /// Whether Tk is there after these facts, or may be.
+    pub fn has_tk_after(&self, facts: &[Fact]) -> bool {
+        let brings_tk = |fact: &Fact| {
+            loads_tk(fact) || fact.immediate_require().is_some_and(|request| is_tk(&request.name))
+        };
+        let loaded: Vec<_> = facts.iter().filter_map(|fact| required(self.catalog, fact)).collect();
+        self.catalog.survey.loaded.keys().any(|name| is_tk(name))
+            || facts.iter().any(brings_tk)
+            || self.find_below(&loaded, |(_, fact)| brings_tk(fact)).is_some()
     }
 
     /// The command by which the `loaded` packages may bring `wanted` along.

@@ -13,9 +13,6 @@ use crate::toolbox::catalog::{Candidate, Catalog, Place, Subject};
 use crate::toolbox::scan::{Action, Certainty, Fact, Unusable, Verb};
 use crate::version::{Version, satisfies_any};
 
-/// What Tk's binary provides or offers besides itself. No script of its package shows that.
-const COMES_WITH_TK: [&[u8]; 5] = [b"Tk", b"tk", b"Ttk", b"ttk", b"tile"];
-
 /// Versions to take in place of Tcl's choice.
 #[derive(Default)]
 pub struct Overrides {
@@ -76,6 +73,9 @@ impl<'c> Simulation<'c> {
             }
         }
         simulation.later_paths.sort_by_key(|fact| Reverse(fact.earliest));
+        if catalog.survey.loaded.keys().any(|name| indirect::is_tk(name)) {
+            simulation.provide_with_tk();
+        }
         simulation.add_node(program.subject(), 0);
         simulation.load(0, rules);
         simulation.follow_paths_until(usize::MAX);
@@ -174,6 +174,7 @@ impl<'c> Simulation<'c> {
                 });
                 self.settle_last_edge(node);
             }
+            Action::Load(_) if indirect::loads_tk(fact) => self.provide_with_tk(),
             Action::Require(_) if runs_now => return self.require(node, fact, rules),
             Action::Require(_) => self.deferred.push_back((node, fact)),
             Action::Provide { name, version } if fact.certainty.is_unconditional() => {
@@ -261,8 +262,14 @@ impl<'c> Simulation<'c> {
             return;
         }
         self.provided.insert(copy.name().to_vec(), Some(copy.version().as_ref().to_vec()));
-        if COMES_WITH_TK[..2].contains(&copy.name()) {
-            for name in COMES_WITH_TK.iter().filter(|name| self.catalog.copies(name).is_empty()) {
+        if indirect::is_tk(copy.name()) {
+            self.provide_with_tk();
+        }
+    }
+
+    fn provide_with_tk(&mut self) {
+        for name in indirect::COMES_WITH_TK {
+            if self.catalog.copies(name).is_empty() {
                 self.provided.entry(name.to_vec()).or_insert(None);
             }
         }

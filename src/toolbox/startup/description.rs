@@ -5,7 +5,7 @@ use crate::script::list;
 use crate::text::{Text, contains, lossy};
 
 /// The two that need a folder of scripts to start.
-#[derive(Clone, Copy, Default, PartialEq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub enum Product {
     #[default]
     Tcl,
@@ -29,7 +29,7 @@ impl Product {
 }
 
 /// What was in a folder in which Tcl or Tk looked for its first script.
-#[derive(Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq)]
 pub enum FolderState {
     Absent,
     Unreadable,
@@ -41,7 +41,7 @@ pub enum FolderState {
 }
 
 /// One Tcl or Tk in one process. `tcl-ext/boot/describe.tcl` writes the fields.
-#[derive(Clone, Default)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub struct Startup {
     pub process: u32,
     pub product: Product,
@@ -59,6 +59,8 @@ pub struct Startup {
     pub folders: Vec<(Text, FolderState)>,
     /// The folder that a working Tcl took its scripts from.
     pub scripts: Option<Text>,
+    /// The files that a require needs, and that the folder with its `init.tcl` does not have.
+    pub lacking_scripts: Vec<String>,
     pub lacks_modules: bool,
     pub lacks_encodings: bool,
     /// Why rpackage could not be loaded into it.
@@ -107,6 +109,10 @@ impl Startup {
                 .map(|(folder, state)| Some((folder, folder_state(&state)?)))
                 .collect::<Option<_>>()?,
             scripts: field("scripts"),
+            lacking_scripts: lossy(&field("lacks").unwrap_or_default())
+                .split_whitespace()
+                .map(String::from)
+                .collect(),
             lacks_modules: is("hasModules", "0"),
             lacks_encodings: is("hasEncodings", "0"),
             refusal: field("refusal").map(|reason| lossy(&reason)),

@@ -108,6 +108,10 @@ pub fn fitting_scripts(tcl: &Startup) -> impl Iterator<Item = Text> {
         release_of(&path::child(folder, tcl.product.script().as_bytes())).as_ref()
             == Some(&tcl.release)
             && os::is_file(&path::child(folder, b"tclIndex"))
+            && tcl
+                .lacking_scripts
+                .iter()
+                .all(|name| os::is_file(&path::child(folder, name.as_bytes())))
             && !(tcl.has_failed
                 && tcl
                     .folders

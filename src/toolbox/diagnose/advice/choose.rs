@@ -107,7 +107,7 @@ impl Adviser<'_> {
                 Some(self.add_folder(folder))
             }
             Cause::LibraryPath { meant, .. } => {
-                Some(Fix::SetVariable { name: "TCLLIBPATH", value: meant.clone() })
+                Some(Fix::SetVariable { name: "TCLLIBPATH".into(), value: meant.clone() })
             }
             Cause::Pinned { pin, suits } => self.pin(pin, *suits),
             Cause::Guard { open_ended, is_decided, .. } => {

@@ -61,7 +61,7 @@ impl Adviser<'_> {
                     self.catalog.files.global("env(LD_LIBRARY_PATH)").filter(|old| !old.is_empty());
                 let value =
                     old.iter().fold(folder_of(copy), |new, old| format!("{new}:{}", lossy(old)));
-                return Some(Fix::SetVariable { name: "LD_LIBRARY_PATH", value });
+                return Some(Fix::SetVariable { name: "LD_LIBRARY_PATH".into(), value });
             }
             Problem::LibraryNotFound { name: library, .. }
             | Problem::InLibrary { file: library, .. } => {

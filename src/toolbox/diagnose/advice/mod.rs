@@ -9,7 +9,11 @@ mod choose;
 mod edits;
 mod files;
 mod install;
+mod places;
 mod rewrite;
+mod startup;
 
 pub use choose::with_fix;
 pub use install::is_internal_name;
+pub use places::with_other_fixes;
+pub use startup::startup_finding;
