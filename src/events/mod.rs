@@ -8,7 +8,7 @@ mod require;
 mod search;
 
 pub use require::{
-    Asked, Cost, Event, Failed, FallbackNote, Identity, Line, Paths, RequireContext, StepOutcome,
-    Work, innermost_file, tells_of,
+    Asked, Cost, Event, Failed, FailedLoad, FallbackNote, Identity, Line, Paths, RequireContext,
+    Start, StepOutcome, Work, innermost_file, tells_of,
 };
 pub use search::{IndexFailure, IndexTrouble, SearchLog};

@@ -27,8 +27,12 @@ pub enum Event {
     Load {
         version: String,
         from: Option<String>,
+        /// The index or the module that offered it.
+        origin: Option<String>,
     },
     End(StepOutcome),
+    /// A `load` has failed within the step.
+    Refused(FailedLoad),
     Fallback(FallbackNote),
     /// The interpreter's paths, when they have changed.
     Paths(Paths),
@@ -73,6 +77,26 @@ pub enum Work {
     Require(Asked),
     /// A run of the unknown handler.
     Search,
+    /// A `load` outside any require. Only one that fails is recorded.
+    Load(FailedLoad),
+}
+
+/// A `load` that has failed, and where it was made.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct FailedLoad {
+    /// Its arguments, after substitution.
+    pub words: Vec<String>,
+    pub message: String,
+    /// The working folder at that moment.
+    pub folder: String,
+    /// The file and the line of the command, if it is in a file.
+    pub site: Option<(String, usize)>,
+}
+
+impl FailedLoad {
+    pub fn binary(&self) -> &str {
+        self.words.iter().find(|word| !word.starts_with('-')).map_or("", String::as_str)
+    }
 }
 
 /// A `package require`, and where it was made.
@@ -113,7 +137,7 @@ impl Cost {
 }
 
 /// The error of a require, and the state of the interpreter at that moment.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Failed {
     pub message: String,
     pub code: String,
@@ -148,6 +172,19 @@ pub struct RequireContext {
     pub lock: Option<String>,
     /// What `zipfs mount` lists.
     pub mounts: String,
+    /// `tcl_library` and `tcl_pkgPath`, from which Tcl makes its own part of `auto_path`.
+    pub library: String,
+    pub package_path: String,
+    pub start: Start,
+}
+
+/// How a process was started. A script may change these later, to no effect on Tcl or the loader.
+#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Start {
+    pub script: Option<String>,
+    /// `TCLLIBPATH` and `LD_LIBRARY_PATH`.
+    pub library_path: String,
+    pub loader_path: String,
 }
 
 /// The first file and line in a traceback, unless Tcl has cut the name short.

@@ -59,6 +59,7 @@ pub use system::{
 };
 pub use whole::{
     Stored, absolute, files_in, is_file, is_folder, is_guarded, is_link, is_reachable_by_all, list,
-    make_folders, open_for_ranges, read, read_any, read_guarded, remove_file, stamp,
+    make_folders, make_link, names_in, open_for_ranges, read, read_any, read_guarded, remove_file,
+    stamp,
 };
 pub use worker::Worker;

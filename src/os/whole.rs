@@ -82,8 +82,25 @@ pub fn make_folders(path: &[u8]) -> io::Result<()> {
     system::make_guarded_folders(&to_path(path))
 }
 
+/// Makes `link` lead to `target`. Windows lets few users do that, so there it fails.
+pub fn make_link(target: &[u8], link: &[u8]) -> io::Result<()> {
+    #[cfg(unix)]
+    return std::os::unix::fs::symlink(to_path(target), to_path(link));
+    #[cfg(not(unix))]
+    {
+        _ = (target, link);
+        Err(io::ErrorKind::Unsupported.into())
+    }
+}
+
 pub fn remove_file(path: &[u8]) -> io::Result<()> {
     fs::remove_file(to_path(path))
+}
+
+/// All that is in a folder, hidden or not. Empty if it cannot be read.
+pub fn names_in(folder: &[u8]) -> Vec<Text> {
+    let entries = fs::read_dir(to_path(folder)).into_iter().flatten().flatten();
+    entries.map(|entry| to_text(&entry.file_name())).collect()
 }
 
 /// A file in the cache's folder.

@@ -61,6 +61,7 @@ proc follow {step installs} {
         {^write: package require (.*)} -
         {^did you mean (.*)\?$} {requireInstead [lindex $parts 1]}
         {^((re)?install|have the program) } {uplevel #0 [dict get $installs $step]}
+        {^use (.*) in place of this Tcl$} {lset ::program 0 [lindex $parts 1]}
         {^rpackage exec } {set ::program [list sh -c $step]}
         {^(cp|chmod|mkdir|rpackage) } {exec sh -c $step}
         default {error "nobody can follow: $step"}

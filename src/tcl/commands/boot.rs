@@ -91,6 +91,9 @@ pub fn adopt(parts: &Rc<Parts>, words: &[Obj]) -> Reply {
     if setting(interp, EXPLAIN).is_some() || parts.packages.recorder.get().is_some() {
         watch_exit(interp, "add");
     }
+    if parts.packages.recorder.get().is_some() {
+        watch_loads(interp, "add");
+    }
     for change in setting(interp, ONCE).and_then(|changes| changes.elements()).unwrap_or_default() {
         match change.elements().as_deref() {
             Some([name, before]) => interp.set_element(&Obj::new("::env"), Some(name), before)?,
@@ -112,6 +115,21 @@ pub fn watch_exit(interp: Interp, action: &str) {
         "enter",
         internal("exiting")
     ]);
+}
+
+/// Only a trace sees the words of a `load` that are computed, and one whose error is caught.
+pub fn watch_loads(interp: Interp, action: &str) {
+    let callback = internal("loaded");
+    interp.query_core(&words!["::trace", action, "execution", "::load", "leave", callback]);
+}
+
+pub fn loaded(parts: &Rc<Parts>, words: &[Obj]) -> Reply {
+    if let [.., command, code, message, _] = words
+        && code.is("1")
+    {
+        parts.interp.quietly(|| parts.packages.note_failed_load(command, message));
+    }
+    Ok(None)
 }
 
 pub fn exiting(parts: &Rc<Parts>, _: &[Obj]) -> Reply {

@@ -27,11 +27,12 @@ const TRUSTED: [(&str, Handler); 6] = [
 ];
 const INTERNAL_ANYWHERE: [(&str, Handler); 1] =
     [("created", |parts, words| children::created(parts, words, install, configure::pass_on))];
-const INTERNAL_TRUSTED: [(&str, Handler); 6] = [
+const INTERNAL_TRUSTED: [(&str, Handler); 7] = [
     ("adopt", boot::adopt),
     ("assume", assume),
     ("exiting", boot::exiting),
     ("learn", learn::learn),
+    ("loaded", boot::loaded),
     ("main", tools::main),
     ("resign", resign),
 ];
@@ -74,6 +75,7 @@ fn uninstall(parts: &Rc<Parts>, words: &[Obj]) -> Reply {
     parts.dismantle()?;
     children::set(parts.interp, false);
     boot::watch_exit(parts.interp, "remove");
+    boot::watch_loads(parts.interp, "remove");
     parts.interp.reset_result();
     Ok(None)
 }

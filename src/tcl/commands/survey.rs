@@ -103,6 +103,7 @@ fn survey(parts: &Parts, extra: &ExtraFolders) -> Flow<Survey> {
         preference: database.preference(),
         pins: database.pins.clone(),
         custom_handler: (!handler.is(STOCK_HANDLER)).then(|| handler.to_text()),
+        ..Survey::default()
     })
 }
 

@@ -5,7 +5,10 @@ use std::collections::HashSet;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use crate::discovery::path;
-use crate::events::{Asked, Event, FallbackNote, Identity, Line, Paths, StepOutcome, Work};
+use crate::events::{
+    Asked, Event, Failed, FailedLoad, FallbackNote, Identity, Line, Paths, RequireContext, Start,
+    StepOutcome, Work,
+};
 use crate::os;
 use crate::resolver::{Offer, Request};
 use crate::script::list;
@@ -28,6 +31,9 @@ pub struct Recorder {
     /// The requires of what was already there, each with the step that made it.
     repeats: RefCell<HashSet<(Option<usize>, Text)>>,
     unwritten: RefCell<Text>,
+    pub start: Start,
+    /// The message of the last step, if that has failed.
+    last_error: RefCell<Option<String>>,
 }
 
 struct OpenStep {
@@ -63,6 +69,15 @@ impl Recorder {
         let identity =
             Identity { process: 0, thread: thread_number(), program, tcl, library }.into();
         let folder = folder.to_vec();
+        let disk = Disk(interp);
+        let variable = |name| lossy(&disk.decode_name(&os::variable(name).unwrap_or_default()));
+        let script = interp.quietly(|| interp.variable("::argv0"));
+        let script = script.map(|name| os::absolute(&disk.encode_name(name.bytes())));
+        let start = Start {
+            script: script.map(|file| lossy(&disk.decode_name(&file))),
+            library_path: variable("TCLLIBPATH"),
+            loader_path: variable("LD_LIBRARY_PATH"),
+        };
         let recorder = Self {
             interp,
             folder,
@@ -73,6 +88,8 @@ impl Recorder {
             paths: RefCell::default(),
             repeats: RefCell::default(),
             unwritten: RefCell::default(),
+            start,
+            last_error: RefCell::default(),
         };
         recorder.flush();
         recorder
@@ -175,14 +192,37 @@ impl Recorder {
     pub fn load(&self, offer: &Offer) {
         let from = file_of(Disk(self.interp), offer);
         if let Some(id) = self.require_of(&offer.name) {
-            self.note(id, Event::Load { version: offer.version.to_string(), from });
+            let origin = offer.origin.as_deref().map(lossy);
+            self.note(id, Event::Load { version: offer.version.to_string(), from, origin });
         }
         self.flush();
+    }
+
+    /// Called from a trace on `load`, which has a frame of its own.
+    pub fn failed_load(&self, words: Vec<String>, message: String, context: RequireContext) {
+        let folder = context.folder.clone();
+        let load = FailedLoad { words, message: message.clone(), folder, site: self.asker(2) };
+        if let Some(step) = self.innermost(&self.coroutine()) {
+            self.note(step, Event::Refused(load));
+            return self.flush();
+        }
+        // The init function of a binary may only pass on the error of a require that it has made.
+        if self.last_error.take().is_some_and(|error| error == message) {
+            return;
+        }
+        let step = self.begin(Work::Load(load), None);
+        let failed = Failed { message, context, ..Failed::default() };
+        self.end(step, StepOutcome::Failed(Box::new(failed)));
+        self.last_error.take();
     }
 
     pub fn end(&self, id: usize, outcome: StepOutcome) {
         self.open.borrow_mut().retain(|step| step.id != id);
         let is_search = matches!(outcome, StepOutcome::Searched(_));
+        self.last_error.replace(match &outcome {
+            StepOutcome::Failed(failed) => Some(failed.message.clone()),
+            _ => None,
+        });
         self.note(id, Event::End(outcome));
         // A load or the end of the require follows at once.
         if !is_search {

@@ -48,6 +48,14 @@ impl Packages {
         recorder.end(step, recorded);
     }
 
+    /// `command` is a `load` with its arguments.
+    pub fn note_failed_load(&self, command: &Obj, message: &Obj) {
+        let Some(recorder) = self.recorder.get() else { return };
+        let words = command.texts().unwrap_or_default();
+        let words = words.iter().skip(1).map(|word| lossy(word)).collect();
+        recorder.failed_load(words, lossy(message.bytes()), self.context(b""));
+    }
+
     /// The innermost of the requires that fail together is the one to explain.
     fn note_failure(&self, request: &Request, message: &[u8]) {
         let is_passed_on = |inner: &LastFailure| {
@@ -87,6 +95,9 @@ impl Packages {
                 .and_then(|_| self.interp.query(&words!["::tcl::zipfs::mount"]))
                 .map(text)
                 .unwrap_or_default(),
+            library: self.interp.variable("::tcl_library").map(text).unwrap_or_default(),
+            package_path: self.interp.variable("::tcl_pkgPath").map(text).unwrap_or_default(),
+            start: self.recorder.get().map(|recorder| recorder.start.clone()).unwrap_or_default(),
             lock: database.pins.as_ref().map(|pins| lossy(&pins.file)),
         }
     }

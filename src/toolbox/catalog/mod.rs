@@ -18,11 +18,11 @@ mod with_tcl;
 mod written_offers;
 
 pub use distributions::{Distribution, distributions_of, spelt_like};
-pub use ownership::is_managed;
+pub use ownership::{is_managed, is_packaged};
 pub use packages::{Candidate, Catalog, MisnamedModule};
 pub use place::{CopyKind, Place};
 pub use search_roots::{Root, SearchRoots};
 pub use subject::Subject;
-pub use survey::{ExtraFolders, Loaded, Survey, Surveyor};
+pub use survey::{Asker, ExtraFolders, Loaded, Survey, Surveyor};
 pub use with_tcl::comes_with_tcl;
 pub use written_offers::{WrittenOffer, indexes_under, offers_in, offers_under};

@@ -24,12 +24,24 @@ fn is_within(file: &[u8], folder: &[u8]) -> bool {
 /// Whether a file belongs to Tcl itself or to a package manager, whose next update undoes an edit.
 pub fn is_managed(files: &dyn Files, file: &[u8]) -> bool {
     let file = real_path(files, file);
-    is_part_of_tcl(files, &file)
-        || (MANAGED.iter().any(|folder| is_within(&file, folder.as_bytes()))
-            && !is_within(&file, b"/usr/local"))
-        || contains(&file, "/Cellar/")
-        || is_in_conda_environment(files, &file)
-        || (is_within(&file, b"/opt") && is_listed_by_dpkg(files, &file))
+    is_part_of_tcl(files, &file) || is_in_managed_folder(files, &file)
+}
+
+/// Whether a package manager has installed a file. `make install` may write under `/usr` too.
+pub fn is_packaged(files: &dyn Files, file: &[u8]) -> bool {
+    let file = real_path(files, file);
+    let is_for_dpkg = is_within(&file, b"/usr")
+        && !is_within(&file, b"/usr/local")
+        && !files.is_missing(b"/var/lib/dpkg/info");
+    if is_for_dpkg { is_listed_by_dpkg(files, &file) } else { is_in_managed_folder(files, &file) }
+}
+
+fn is_in_managed_folder(files: &dyn Files, file: &[u8]) -> bool {
+    (MANAGED.iter().any(|folder| is_within(file, folder.as_bytes()))
+        && !is_within(file, b"/usr/local"))
+        || contains(file, "/Cellar/")
+        || is_in_conda_environment(files, file)
+        || (is_within(file, b"/opt") && is_listed_by_dpkg(files, file))
 }
 
 /// `normalize` resolves every link but the last.

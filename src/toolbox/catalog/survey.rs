@@ -39,6 +39,19 @@ pub struct Survey {
     pub pins: Option<Pins>,
     /// The unknown handler, if it is not the stock one.
     pub custom_handler: Option<Text>,
+    pub asker: Asker,
+}
+
+/// The program that makes the require, where there is one.
+#[derive(Clone, Default)]
+pub struct Asker {
+    /// Its script and its executable, by the names that they were started with.
+    pub starters: Vec<Text>,
+    /// The folders that it has on its paths, besides Tcl's own.
+    pub search_path: Vec<Text>,
+    pub module_path: Vec<Text>,
+    /// The TCLLIBPATH that it was started with, if it has run.
+    pub library_path: Option<Text>,
 }
 
 /// A package that the caller already has.

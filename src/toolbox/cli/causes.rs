@@ -116,6 +116,11 @@ impl Launcher<'_> {
                 let bare = || failed_steps(interpreter).map(|step| (step, Vec::new())).collect();
                 let mut causes = read_causes(file).unwrap_or_else(bare);
                 blame_missing_modules(&recorded.tcl_of(interpreter), interpreter, &mut causes);
+                for (&position, findings) in &mut causes {
+                    if !run.fate(interpreter, position).is_caught() {
+                        self.compare_run(interpreter, position, findings);
+                    }
+                }
                 causes
             });
         (causes.collect(), unexplained)

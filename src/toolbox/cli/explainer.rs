@@ -10,7 +10,7 @@ use crate::events::RequireContext;
 use crate::os::Unread;
 use crate::resolver::{Fault, Offer};
 use crate::text::{Text, TextMap};
-use crate::toolbox::catalog::{ExtraFolders, Loaded, Survey, Surveyor};
+use crate::toolbox::catalog::{Asker, ExtraFolders, Loaded, Survey, Surveyor};
 use crate::toolbox::diagnose::run::{Fate, Interpreter, RecordedRun};
 use crate::toolbox::diagnose::{Finding, run_causes, tools};
 use crate::toolbox::lock::job;
@@ -37,11 +37,17 @@ pub fn is_worth_a_search(run: &RecordedRun, interpreter: &Interpreter, position:
 pub struct Explainer<'h> {
     host: &'h dyn Tclsh,
     listings: Listings,
+    /// The interpreters have searched a scratch copy, in place of the folders that we have.
+    is_of_copy: bool,
 }
 
 impl<'h> Explainer<'h> {
     pub fn new(host: &'h dyn Tclsh) -> Self {
-        Self { host, listings: Listings::default() }
+        Self { host, listings: Listings::default(), is_of_copy: false }
+    }
+
+    pub fn of_copy(host: &'h dyn Tclsh) -> Self {
+        Self { is_of_copy: true, ..Self::new(host) }
     }
 
     /// By the step in which each failure arose. A require that was caught gets no fix.
@@ -73,8 +79,8 @@ impl<'h> Explainer<'h> {
         failed_steps(interpreter).map(causes).collect()
     }
 
-    pub fn cause_in_trial(&self, interpreter: &Interpreter, position: usize) -> Vec<FindingText> {
-        self.explain(interpreter, position, &[]).iter().map(FindingText::from).collect()
+    pub fn cause_in_trial(&self, interpreter: &Interpreter, position: usize) -> Vec<Finding> {
+        self.explain(interpreter, position, &[])
     }
 
     /// A step that never ended has recorded no paths, so it is judged by ours.
@@ -88,7 +94,8 @@ impl<'h> Explainer<'h> {
             tools::explain_step(host, interpreter, position, command).unwrap_or_default()
         };
         match interpreter.steps[position].failure() {
-            Some(failed) => self.within(&failed.context, explain).unwrap_or_default(),
+            Some(failed) => self.within(interpreter, &failed.context, explain).unwrap_or_default(),
+            None if self.is_of_copy => Vec::new(),
             None => explain(self.host),
         }
     }
@@ -96,6 +103,7 @@ impl<'h> Explainer<'h> {
     /// `None` if a zip that the interpreter had cannot be mounted here.
     fn within<T>(
         &self,
+        interpreter: &Interpreter,
         context: &RequireContext,
         work: impl FnOnce(&dyn Surveyor) -> T,
     ) -> Option<T> {
@@ -112,7 +120,8 @@ impl<'h> Explainer<'h> {
         let module_path = ask(&[b"::tcl::tm::path", b"list"]);
         let its_modules = context.module_path.as_ref().map_or(&module_path[..], String::as_bytes);
         move_to(context.folder.as_bytes(), context.search_path.as_bytes(), its_modules);
-        let elsewhere = Elsewhere { host, context, listings };
+        let asker = run_causes::asker_of(interpreter, context);
+        let elsewhere = Elsewhere { host, context, asker, listings, is_copy: self.is_of_copy };
         let result = with_mounts(host, context.mounts.as_bytes(), || work(&elsewhere));
         move_to(&folder, &search_path, &module_path);
         result
@@ -123,7 +132,9 @@ impl<'h> Explainer<'h> {
 struct Elsewhere<'a> {
     host: &'a dyn Tclsh,
     context: &'a RequireContext,
+    asker: Asker,
     listings: &'a Listings,
+    is_copy: bool,
 }
 
 impl Files for Elsewhere<'_> {
@@ -141,6 +152,13 @@ impl Files for Elsewhere<'_> {
 
     fn query(&self, words: &[&[u8]]) -> Option<Text> {
         self.host.query(words)
+    }
+
+    fn global(&self, name: &str) -> Option<Text> {
+        match name {
+            "env(LD_LIBRARY_PATH)" => Some(self.context.start.loader_path.clone().into()),
+            _ => self.host.global(name),
+        }
     }
 }
 
@@ -165,11 +183,14 @@ impl Surveyor for Elsewhere<'_> {
             let version = Version::parse(version.as_bytes()).ok()?;
             Some(Offer::new(name.as_bytes(), version, script.as_bytes(), None))
         };
+        let survey = self.host.survey(extra)?;
         Ok(Survey {
+            library_path: survey.library_path.filter(|_| !self.is_copy),
             loaded: loaded.collect(),
             known: offers.iter().filter_map(offer).collect(),
             pins: lock.as_ref().and_then(|file| job::pins(self.host, file.as_bytes()).ok()),
-            ..self.host.survey(extra)?
+            asker: self.asker.clone(),
+            ..survey
         })
     }
 }

@@ -11,6 +11,7 @@
 
 mod archives;
 mod arguments;
+mod attempt;
 mod cache;
 mod causes;
 #[cfg(test)]
@@ -25,12 +26,16 @@ mod installation;
 mod launch;
 #[cfg(test)]
 mod manual;
+mod other_shells;
 mod parse;
 mod plain_files;
 mod probe;
 mod program;
 mod recording;
+mod remedy;
+mod repair;
 mod routes;
+mod scratch_copy;
 mod shells;
 mod table;
 mod tclsh;

@@ -87,7 +87,9 @@ impl Recorded {
         };
         let described = self.startups.iter().filter(|startup| !has_failed_later(startup));
         let described = described.flat_map(|tcl| tcl.faults().into_iter().map(move |it| (tcl, it)));
-        let never_started = (self.creations.iter())
+        // A program that was cut short may have been about to call it. A shell adds 128 to a signal.
+        let has_finished = matches!(self.run.ending, Ending::Exit(0..=128 | 255));
+        let never_started = (self.creations.iter().filter(|_| has_finished))
             .filter(|created| self.startups.iter().all(|it| it.process != created.process))
             .map(|tcl| (tcl, StartupFault::NeverInitialised));
         let mut problems = Vec::new();

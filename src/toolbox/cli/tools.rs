@@ -3,13 +3,13 @@
 use std::time::Duration;
 
 use super::arguments::ToolAction;
+use super::attempt::Loads;
 use super::console::{Console, Stream};
 use super::enable::Switch;
 use super::exit::{EarlyExit, FAULT, FINE};
 use super::launch::Launcher;
 use super::routes::Settings;
 use super::tclsh::Tclsh;
-use super::trial::Trials;
 use super::{archives, cache};
 use crate::resolver::{Fault, Request};
 use crate::script::list;
@@ -33,7 +33,7 @@ pub fn run(
     if let Some(folder) = &settings.cache {
         tclsh.call(&[b"::rpackage::configure", b"-cache", folder])?;
     }
-    let trials = |limit| Trials { tclsh, launcher, limit };
+    let trials = |limit| Loads { tclsh, launcher, limit };
     let opened = |request: Request| {
         archives::as_script(tclsh, &request.name).map(|name| Request { name, ..request })
     };
@@ -42,7 +42,10 @@ pub fn run(
             console.show(&trials(limit).explain(&opened(request)?)?)
         }
         ToolAction::Explain { request, .. } => {
-            console.show(&tools::explain(tclsh, &opened(request)?)?)
+            let request = opened(request)?;
+            let mut explanation = tools::explain(tclsh, &request)?;
+            launcher.compare_here(tclsh, &request, &mut explanation.findings);
+            console.show(&explanation)
         }
         ToolAction::Doctor { folders, try_for } => doctor(tclsh, launcher, &folders, try_for),
         ToolAction::List { pattern } => list(tclsh, console, pattern.as_deref()),
@@ -77,7 +80,7 @@ fn doctor(
     read.errors += errors;
     read.warnings += problems.len() - errors;
     let packages: &dyn Report = match try_for {
-        Some(limit) => &Trials { tclsh, launcher, limit }.doctor(read, &folders)?,
+        Some(limit) => &Loads { tclsh, launcher, limit }.doctor(read, &folders)?,
         None => &read,
     };
     launcher.console.show(&Checkup { problems, packages: Some(packages), enable })

@@ -37,3 +37,6 @@ pub const CAUSES: &str = "RPACKAGE_CAUSES";
 pub const EXPLAIN: &str = "RPACKAGE_EXPLAIN";
 /// Names and former values, which the first interpreter puts back, so that no other is reached.
 pub const ONCE: &str = "RPACKAGE_ONCE";
+
+/// Set for a Tcl that another has asked to explain a require, so that it asks no third one.
+pub const ALONE: &str = "RPACKAGE_ALONE";

@@ -33,6 +33,11 @@ pub enum Cause {
         file: String,
         why: Unusable,
     },
+    /// A file does not exist, and its folder shows why.
+    Absent {
+        file: String,
+        why: Absence,
+    },
     Binary {
         file: String,
         problem: Problem,
@@ -88,6 +93,21 @@ pub enum Cause {
         request: Request,
         /// The installed names of which this one is likely a slip.
         near: Vec<String>,
+        /// The folders that the program puts on a path, and that do not exist.
+        absent: Vec<String>,
+    },
+    /// It is in a folder that the program would search, had it been started in another way.
+    LostFolder {
+        folder: String,
+        kind: CopyKind,
+        detour: Detour,
+    },
+    /// Another installed Tcl has it, with all that it needs.
+    OtherShell {
+        shell: String,
+        release: String,
+        /// The package that this Tcl does not find, if that is the trouble.
+        missing: Option<String>,
     },
     /// The script has its folder on the path, but not at this point.
     OffPath {
@@ -176,6 +196,33 @@ pub enum Cause {
     },
     /// A global variable is named without `::` in a namespace.
     BareGlobal(String),
+    /// It uses a command or a namespace of a package that it does not require.
+    Unrequired {
+        used: String,
+        definer: String,
+    },
+}
+
+/// Why a file that a package names is not there.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Absence {
+    /// One part of the path is a slip for a name in that folder.
+    Misspelt { written: String, meant: String },
+    /// It is a binary, and this file would build it.
+    NeverBuilt(String),
+}
+
+/// How a program has lost a folder.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Detour {
+    /// The caller has it in `TCLLIBPATH`, and the program was started with this value.
+    OtherVariable(String),
+    /// The caller has it in `TCLLIBPATH`, and the program has taken it off `auto_path`.
+    TakenOff,
+    Link {
+        link: String,
+        target: String,
+    },
 }
 
 /// Why a copy is not the one that a require takes.

@@ -168,7 +168,7 @@ impl<'c> Faults<'c> {
     }
 }
 
-fn cause_in_binary(load: &LoadCall, problem: Problem) -> Cause {
+pub fn cause_in_binary(load: &LoadCall, problem: Problem) -> Cause {
     match problem {
         Problem::Unusable(why) => Cause::Unusable { file: lossy(&load.file), why },
         problem => Cause::Binary { file: lossy(&load.file), problem },

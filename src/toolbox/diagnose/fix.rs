@@ -60,6 +60,8 @@ pub enum Fix {
     /// Require one of these names instead.
     OtherName(Vec<String>),
     Install(Install),
+    /// Run the program with this tclsh.
+    OtherShell(String),
 }
 
 /// How a file is saved, that Tcl cannot read.
@@ -89,7 +91,7 @@ pub enum Install {
     Package { wanted: String, part_of: Option<&'static str> },
     /// A package of Debian's, which dpkg may think it has already.
     Debian { package: &'static str, is_listed: bool },
-    /// The same package, since a file of it is gone or damaged.
+    /// The same package, since a file that a package manager has installed is gone or damaged.
     Again(String),
     /// The package, as it is made for this Tcl and this system.
     Build(String),

@@ -4,6 +4,7 @@
 use std::cell::OnceCell;
 
 use super::cause::Cause;
+use super::elsewhere::{self, LostFolder};
 use super::finding::Finding;
 use super::folder_walk::{self, FolderWalk};
 use super::{indexes, library_path, module_names, other_tcl, prefixes, unindexed};
@@ -20,7 +21,9 @@ use crate::version::{Version, satisfies_any};
 pub struct HiddenPackages<'c> {
     catalog: &'c Catalog<'c>,
     walk: OnceCell<FolderWalk>,
-    guarded: OnceCell<Vec<Finding>>,
+    /// The offers that a guard hides, first those with a name and then those whose name is computed.
+    guarded: OnceCell<(Vec<Finding>, Vec<Finding>)>,
+    lost: OnceCell<Vec<LostFolder>>,
     failed: OnceCell<FailedIndexes>,
     /// What is amiss in the folders that are searched, and what lies in other prefixes.
     nearby: OnceCell<TextMap<Vec<Finding>>>,
@@ -57,6 +60,7 @@ impl<'c> HiddenPackages<'c> {
             catalog,
             walk: OnceCell::default(),
             guarded: OnceCell::default(),
+            lost: OnceCell::default(),
             failed: OnceCell::default(),
             nearby: OnceCell::default(),
             far: OnceCell::default(),
@@ -70,7 +74,29 @@ impl<'c> HiddenPackages<'c> {
     }
 
     pub fn guarded(&self) -> &[Finding] {
-        self.guarded.get_or_init(|| indexes::guarded(self.catalog))
+        &self.all_guarded().0
+    }
+
+    fn all_guarded(&self) -> &(Vec<Finding>, Vec<Finding>) {
+        self.guarded.get_or_init(|| {
+            indexes::guarded(self.catalog).into_iter().partition(|it| it.package.is_some())
+        })
+    }
+
+    /// The guards before an offer of a computed name, in an index that seems to be this package's.
+    fn guarded_unnamed(&self, name: &[u8]) -> Vec<Finding> {
+        let is_its_own = |finding: &&Finding| {
+            let index = finding.place.file.as_deref().unwrap_or_default().as_bytes();
+            indexes::is_named_after(index, name)
+                || indexes::words_of(self.catalog, index).is_some_and(|words| words.contains(name))
+        };
+        let guards = self.all_guarded().1.iter().filter(is_its_own);
+        guards.map(|finding| finding.clone().about(name, None)).collect()
+    }
+
+    fn in_lost_folder(&self, request: &Request) -> Option<Finding> {
+        let folders = self.lost.get_or_init(|| elsewhere::lost_folders(self.catalog));
+        folders.iter().find_map(|folder| folder.finding(self.catalog, request))
     }
 
     /// The particular causes why nothing that suits a request was found, the nearest first.
@@ -84,11 +110,13 @@ impl<'c> HiddenPackages<'c> {
             })
         };
         let of = |table: &TextMap<Vec<Finding>>| table.get(&key(name)).cloned().unwrap_or_default();
-        let searches: [&dyn Fn() -> Vec<Finding>; 3] = [
+        let searches: [&dyn Fn() -> Vec<Finding>; 5] = [
             &|| {
                 [self.failed_indexes(name), of(self.nearby()), self.namespaced_modules(name)]
                     .concat()
             },
+            &|| self.guarded_unnamed(name),
+            &|| Vec::from_iter(self.in_lost_folder(request)),
             &|| self.unindexed(name),
             &|| of(self.far.get_or_init(|| by_name(prefixes::elsewhere(self.catalog)))),
         ];
@@ -101,8 +129,12 @@ impl<'c> HiddenPackages<'c> {
 
     /// An offer that is out of reach may be of no use to this Tcl anyway. Then that is the cause.
     pub fn vet(&self, finding: Finding) -> Finding {
-        let is_unsearched =
-            matches!(finding.cause, Cause::TooDeep { .. } | Cause::OtherPrefix { .. });
+        let is_unsearched = matches!(
+            finding.cause,
+            Cause::TooDeep { .. }
+                | Cause::OtherPrefix { .. }
+                | Cause::LostFolder { kind: CopyKind::Index, .. }
+        );
         let (Some(index), Some(name)) = (&finding.place.file, &finding.package) else {
             return finding;
         };

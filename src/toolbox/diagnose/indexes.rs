@@ -9,12 +9,12 @@ use super::finding::Finding;
 use crate::discovery::index::Evaluator;
 use crate::discovery::{Encodings, Environment, Memory, Variable, path};
 use crate::events::{IndexFailure, IndexTrouble};
-use crate::resolver::{Database, Registry};
-use crate::script::Parser;
+use crate::resolver::{Database, Dialect, Registry, Request};
+use crate::script::{Parser, list};
 use crate::text::{Text, TextSet, contains, find, lossy, replace, text};
 use crate::toolbox::catalog::{Catalog, Place};
-use crate::toolbox::scan::{self, Action, Guard, SourceEncoding, Unusable};
-use crate::version::{Requirement, Version};
+use crate::toolbox::scan::{self, Action, Guard, SourceEncoding, Unusable, Verb};
+use crate::version::{Requirement, Version, satisfies_any};
 
 /// Where a guard is evaluated again: the caller's packages, and the host's answers.
 struct GuardEnvironment<'a> {
@@ -64,6 +64,9 @@ pub fn guarded(catalog: &Catalog) -> Vec<Finding> {
     let search = &catalog.survey.search;
     let failed: TextSet = search.failures.iter().map(|index| index.file.clone()).collect();
     let is_absent = |name: &[u8], version: &[u8]| {
+        if version.is_empty() {
+            return catalog.copies(name).is_empty();
+        }
         !Version::parse(version).is_ok_and(|parsed| catalog.winner(name, &parsed).is_some())
     };
     let indexes = search.indexes.iter().filter(|&index| !failed.contains(index));
@@ -71,6 +74,7 @@ pub fn guarded(catalog: &Catalog) -> Vec<Finding> {
 }
 
 /// The offers of one index that are shut in by a condition, among the names and versions `asked` about.
+/// A name or a version that is computed is empty there, and left out of the finding.
 pub fn guarded_in(
     catalog: &Catalog,
     index: &[u8],
@@ -82,32 +86,74 @@ pub fn guarded_in(
     let mut findings = Vec::new();
     evaluator.set(b"dir", path::dirname(index).unwrap_or(b"."));
     for fact in &catalog.index(index).facts {
-        let Action::Offer { name, version, guards, .. } = &fact.action else { continue };
-        if !asked(name, version) {
+        let (name, version, guards) = match &fact.action {
+            Action::Offer { name, version, guards, .. } => (Some(name), Some(version), guards),
+            Action::Computed { verb: Verb::Offer, name, guards, .. } => {
+                (name.as_ref(), None, guards)
+            }
+            _ => continue,
+        };
+        if !asked(name.map_or(&[], Vec::as_slice), version.map_or(&[], Vec::as_slice)) {
             continue;
         }
-        let verdicts: Vec<_> = guards
-            .iter()
-            .map(|guard| (guard, evaluator.peek_condition(index, &guard.condition)))
-            .collect();
+        let verdict = |guard: &Guard| {
+            let caught = caught_require(catalog, &guard.condition);
+            let condition = caught.as_ref().map_or(&guard.condition[..], |it| &it.decided);
+            evaluator.peek_condition(index, condition)
+        };
+        let verdicts: Vec<_> = guards.iter().zip(guards.iter().map(verdict)).collect();
         let shut = verdicts.iter().find(|(guard, truth)| *truth == Some(!guard.must_be));
-        if let Some(&(guard, truth)) =
-            shut.or_else(|| verdicts.iter().find(|(_, truth)| truth.is_none()))
-        {
-            findings.push(shut_by(&mut evaluator, index, guard, truth).about(name, Some(version)));
+        let undecided = || verdicts.iter().find(|(_, truth)| truth.is_none() && name.is_some());
+        if let Some(&(guard, truth)) = shut.or_else(undecided) {
+            findings.push(Finding {
+                package: name.map(|name| lossy(name)),
+                version: version.map(|version| lossy(version)),
+                ..shut_by(catalog, &mut evaluator, index, guard, truth)
+            });
         }
     }
     findings
 }
 
-fn shut_by(evaluator: &mut Evaluator, index: &[u8], guard: &Guard, truth: Option<bool>) -> Finding {
+/// A `[catch {package require ...}]` of a package that is already there, as Tcl is.
+struct CaughtRequire {
+    /// The condition, with the result of the `catch` in its place.
+    decided: Text,
+    open_ended: Option<OpenEnded>,
+}
+
+fn caught_require(catalog: &Catalog, condition: &[u8]) -> Option<CaughtRequire> {
+    let arena = Bump::new();
+    let call =
+        Parser::new(&condition[find(condition, b"[catch")?..], &arena).operand().ok()?.source;
+    let catch = Parser::new(&call[1..call.len() - 1], &arena).next_command().ok()??;
+    let words = list::split_owned(catch.arguments().first()?.body()?)?;
+    let words: Vec<&[u8]> = words.iter().map(Vec::as_slice).collect();
+    let [b"package", b"require" | b"present", arguments @ ..] = &words[..] else { return None };
+    let request = Request::from_words(arguments, Dialect::Stock)?.ok()?;
+    let have = Version::parse(&catalog.survey.loaded.get(&request.name)?.version).ok()?;
+    let result = if satisfies_any(&have, &request.requirements) { b"0" } else { b"1" };
+    Some(CaughtRequire {
+        decided: replace(condition, call, result),
+        open_ended: OpenEnded::of(&request.requirements, &have),
+    })
+}
+
+fn shut_by(
+    catalog: &Catalog,
+    evaluator: &mut Evaluator,
+    index: &[u8],
+    guard: &Guard,
+    truth: Option<bool>,
+) -> Finding {
     let value = |input| Some((lossy(input), lossy(&evaluator.peek_word(index, input)?)));
     let cause = Cause::Guard {
         condition: lossy(&guard.condition),
         must_be: guard.must_be,
         is_decided: truth.is_some(),
         inputs: inputs(&guard.condition).into_iter().filter_map(value).collect(),
-        open_ended: open_ended(evaluator, index, &guard.condition),
+        open_ended: open_ended(evaluator, index, &guard.condition)
+            .or_else(|| caught_require(catalog, &guard.condition)?.open_ended),
     };
     Finding::warning(cause, Place::of(&guard.at).unwrap_or_default())
 }

@@ -11,8 +11,11 @@ mod advice;
 mod analysis;
 mod cause;
 mod choice;
+pub mod definers;
 mod doctor;
+mod elsewhere;
 mod explain;
+mod failed_loads;
 mod failure;
 mod faults;
 mod finding;
@@ -40,7 +43,9 @@ mod unmet;
 
 pub use advice::startup_finding;
 pub use analysis::Analysis;
-pub use cause::{Cause, Misnaming, Misspelling, OpenEnded, Precedence, Reason, Staleness};
+pub use cause::{
+    Absence, Cause, Detour, Misnaming, Misspelling, OpenEnded, Precedence, Reason, Staleness,
+};
 pub use doctor::Diagnosis;
 pub use explain::{Considered, Explanation};
 pub use failure::{unread_indexes, why_it_would_fail};

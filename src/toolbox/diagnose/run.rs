@@ -3,11 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::events::{
-    Asked, Event, Failed, FallbackNote, Identity, Line, Paths, StepOutcome, Work, tells_of,
+    Asked, Event, Failed, FailedLoad, FallbackNote, Identity, Line, Paths, StepOutcome, Work,
+    tells_of,
 };
 use crate::os::Ending;
 
-/// One require or one search of a real run.
+/// One require, one search or one failed `load` of a real run.
 pub struct RunStep {
     pub work: Work,
     /// A position among the steps, which come in the order in which they began.
@@ -27,6 +28,10 @@ pub struct RunStep {
     pub share: u64,
     /// The version that was chosen, and its file.
     pub load: Option<(String, Option<String>)>,
+    /// The index or the module that offered that version.
+    pub origin: Option<String>,
+    /// Each `load` that has failed in it, whether or not the error was caught.
+    pub failed_loads: Vec<FailedLoad>,
     /// `None` if the program ended meanwhile.
     pub outcome: Option<StepOutcome>,
 }
@@ -56,6 +61,24 @@ impl RunStep {
     /// Where the package came from.
     pub fn file(&self) -> Option<&str> {
         self.load.as_ref()?.1.as_deref()
+    }
+
+    /// The `load` whose error this step has failed with.
+    pub fn fatal_load(&self) -> Option<&FailedLoad> {
+        let failed = self.failure()?;
+        self.failed_loads.iter().rfind(|load| failed.message.contains(&load.message))
+    }
+
+    /// The command that raised its error, if that is in a file.
+    pub fn raised_at(&self) -> Option<(&str, usize)> {
+        let failed = self.failure()?;
+        // The traceback has only the line that called the procedure in which a `load` stands. It
+        // knows better if the binary did load, and has run a script that failed.
+        let has_run_script = failed.traceback.contains("\n    invoked from within\n\"load ");
+        match self.fatal_load().and_then(|load| load.site.as_ref()) {
+            Some((file, line)) if !has_run_script => Some((file, *line)),
+            _ => failed.place(),
+        }
     }
 
     /// Whether this step ended as it did because `inner`, which it made, did.
@@ -124,6 +147,10 @@ impl Interpreter {
                     if let Some(parent) = parent {
                         steps[parent].children.push(position);
                     }
+                    let failed_loads = match &work {
+                        Work::Load(load) => vec![load.clone()],
+                        _ => Vec::new(),
+                    };
                     steps.push(RunStep {
                         work,
                         parent,
@@ -136,10 +163,16 @@ impl Interpreter {
                         coroutine,
                         is_recursion,
                         load: None,
+                        origin: None,
+                        failed_loads,
                         outcome: None,
                     });
                 }
-                (Event::Load { version, from }, Some(step)) => step.load = Some((version, from)),
+                (Event::Load { version, from, origin }, Some(step)) => {
+                    step.load = Some((version, from));
+                    step.origin = origin;
+                }
+                (Event::Refused(load), Some(step)) => step.failed_loads.push(load),
                 (Event::End(outcome), Some(step)) => {
                     step.outcome = Some(outcome);
                     step.total = now.saturating_sub(step.start);
@@ -164,6 +197,12 @@ impl Interpreter {
             has_exited,
             death,
         })
+    }
+
+    /// The last require that its script has made itself.
+    pub fn last_require(&self) -> Option<usize> {
+        let is_own = |step: &RunStep| step.parent.is_none() && step.coroutine.is_empty();
+        self.steps.iter().rposition(|step| is_own(step) && step.asked().is_some())
     }
 
     /// The step in which the failure of this one, or its sudden end, arose.

@@ -3,18 +3,17 @@
 use super::advice::is_internal_name;
 use super::analysis::Analysis;
 use super::cause::Cause;
-use super::explain;
 use super::finding::Finding;
 use super::run::{Interpreter, RecordedRun, RunStep};
+use super::{elsewhere, explain, failed_loads};
 use crate::discovery::path;
-use crate::events::Paths;
-use crate::release::FALLS_BACK_TO_GLOBALS;
+use crate::events::{Paths, RequireContext};
+use crate::release::{FALLS_BACK_TO_GLOBALS, MAJOR};
 use crate::resolver::Request;
 use crate::script::list;
-use crate::text::{Text, lossy};
-use crate::toolbox::catalog::{Catalog, CopyKind, Place, Survey, offers_under};
+use crate::text::{Text, contains, lossy};
+use crate::toolbox::catalog::{Asker, Catalog, CopyKind, Place, Survey};
 use crate::toolbox::scan::Files;
-use crate::version::{Version, satisfies_any};
 
 fn request_of(step: &RunStep) -> Option<Request> {
     let asked = step.asked()?;
@@ -39,9 +38,13 @@ pub fn causes(
     {
         return analysis.with_fixes(vec![finding]);
     }
-    let Some(request) = request_of(step) else { return Vec::new() };
+    let of_binary = failed_loads::finding(analysis.catalog, step);
+    let mut of_binary = analysis.with_fixes(Vec::from_iter(of_binary));
+    let Some(request) = request_of(step) else { return of_binary };
     let mut findings = explain::package(analysis, &request, site_of(step).as_ref()).findings;
     findings.retain(Finding::is_error);
+    of_binary.retain(|seen| findings.iter().all(|read| read.cause != seen.cause));
+    findings.splice(..0, of_binary);
     let requirer = step.parent.and_then(|parent| interpreter.steps[parent].asked());
     if step.is_miss()
         && requirer.is_some_and(|requirer| is_internal_name(&requirer.name, &lossy(&request.name)))
@@ -62,6 +65,50 @@ pub fn causes(
             analysis.with_fixes(vec![finding.about(copy.name(), Some(copy.version().as_ref()))])
         }
         None => findings,
+    }
+}
+
+/// The command that made a require fail, as nearly as that is known.
+pub fn place_of_failure(files: &dyn Files, step: &RunStep, is_outermost: bool) -> Place {
+    if let Some((file, line)) = step.raised_at() {
+        return Place::new(file.as_bytes(), line);
+    }
+    // With no file in its traceback, the error arose in the load script itself.
+    let is_in_load_script = step.failure().is_some_and(|failed| {
+        !failed.traceback.contains("\n    (file \"") && !failed.code.contains("PROVIDE")
+    });
+    let nothing = Survey::default();
+    let offer = || failed_loads::place_of_offer(&Catalog::new(&nothing, files), step);
+    match (is_in_load_script.then(offer).flatten(), step.file()) {
+        (Some(offer), _) => offer,
+        (_, Some(loading)) => Place::new(loading.as_bytes(), 0),
+        _ => site_of(step).filter(|_| !is_outermost).unwrap_or_default(),
+    }
+}
+
+/// What the program that had this context has done to its paths.
+pub fn asker_of(interpreter: &Interpreter, context: &RequireContext) -> Asker {
+    let folders = |list: &str| list::split_owned(list.as_bytes()).unwrap_or_default();
+    let program = interpreter.identity.program.as_bytes();
+    let library = context.library.as_bytes();
+    let mut of_tcl = folders(&context.package_path);
+    of_tcl.extend(path::dirname(library).map(Text::from));
+    of_tcl.extend(path::dirname(program).and_then(path::dirname).map(|it| path::child(it, b"lib")));
+    let mut search_path = folders(&context.search_path);
+    search_path.retain(|folder| !of_tcl.contains(folder) && !folder.starts_with(library));
+    // Each of Tcl's own folders of modules has its version in the name.
+    let mut module_path = folders(context.module_path.as_deref().unwrap_or_default());
+    module_path.retain(|folder| !contains(folder, &format!("/tcl{MAJOR}")));
+    let absolute = |folder: Text| match &folder[..] {
+        [b'~', ..] => folder,
+        _ => path::join(&[context.folder.as_bytes(), &folder]).unwrap_or(folder),
+    };
+    let scripts = context.start.script.iter().map(|script| script.clone().into_bytes());
+    Asker {
+        starters: scripts.chain([program.to_vec()]).collect(),
+        search_path: search_path.into_iter().map(absolute).collect(),
+        module_path: module_path.into_iter().map(absolute).collect(),
+        library_path: Some(context.start.library_path.clone().into()),
     }
 }
 
@@ -125,7 +172,6 @@ pub fn not_inherited(
     let folders = |list: &str| list::split_owned(list.as_bytes()).unwrap_or_default();
     let absolute =
         |folder: Text| path::join(&[context.folder.as_bytes(), &folder]).unwrap_or(folder);
-    let suits = |version: &Version| satisfies_any(version, &request.requirements);
     let earlier = run.interpreters.iter().filter(|other| other.start < interpreter.start);
     let paths: Vec<&Paths> = earlier.flat_map(|other| &other.paths).collect();
     if paths.is_empty() {
@@ -143,18 +189,11 @@ pub fn not_inherited(
         all.dedup();
         all
     };
-    let has_index = |folder: &Text| {
-        let nothing = Survey::default();
-        let offers = offers_under(&Catalog::new(&nothing, files), folder);
-        offers.iter().any(|offer| {
-            offer.name == request.name
-                && Version::parse(&offer.version).is_ok_and(|version| suits(&version))
-        })
-    };
-    let has_module = |folder: &Text| {
-        let modules = Survey { module_path: vec![folder.clone()], ..Survey::default() };
-        Catalog::new(&modules, files).can_satisfy(&request)
-    };
+    let nothing = Survey::default();
+    let catalog = Catalog::new(&nothing, files);
+    let has = |folder: &Text, kind| elsewhere::copy_in(&catalog, folder, kind, &request).is_some();
+    let has_index = |folder: &Text| has(folder, CopyKind::Index);
+    let has_module = |folder: &Text| has(folder, CopyKind::Module);
     let of_indexes =
         lacking(&context.search_path, |paths| &paths.search_path).into_iter().find(has_index);
     let of_modules = || {
@@ -169,8 +208,5 @@ pub fn not_inherited(
         Cause::NotInherited { folder: lossy(&folder), kind },
         site_of(step).unwrap_or_default(),
     );
-    let nothing = Survey::default();
-    Analysis::new(&Catalog::new(&nothing, files))
-        .with_fixes(vec![finding.about(&request.name, None)])
-        .pop()
+    Analysis::new(&catalog).with_fixes(vec![finding.about(&request.name, None)]).pop()
 }

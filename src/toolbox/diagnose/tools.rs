@@ -1,6 +1,9 @@
 //! Each tool from its arguments to its report.
 
+use super::advice;
 use super::analysis::Analysis;
+use super::cause::Cause;
+use super::definers::Definers;
 use super::doctor::{self, Diagnosis};
 use super::explain::{self, Explanation};
 use super::finding::Finding;
@@ -9,11 +12,15 @@ use super::run::Interpreter;
 use super::run_causes;
 use super::tree::{self, Tree};
 use crate::discovery::path;
+use crate::events::IndexTrouble;
 use crate::resolver::{Fault, Preference, Request};
 use crate::script::list;
 use crate::text::{Text, lossy, text};
-use crate::toolbox::catalog::{Catalog, ExtraFolders, SearchRoots, Surveyor};
-use crate::toolbox::scan::{Action, Unusable};
+use crate::toolbox::catalog::{
+    Asker, Catalog, ExtraFolders, SearchRoots, Survey, Surveyor, WrittenOffer, is_managed,
+    offers_in,
+};
+use crate::toolbox::scan::{Action, Files, Unusable};
 use crate::toolbox::simulate::Program;
 
 fn analyse<T>(
@@ -52,6 +59,12 @@ pub fn with_script<T>(
     }
     // A script is judged as it would run, not under a lock that the caller happens to have.
     survey.pins = None;
+    survey.asker = Asker {
+        starters: vec![script.to_vec()],
+        search_path: folders.search_path.clone(),
+        module_path: folders.module_path.clone(),
+        library_path: None,
+    };
     let mut catalog = Catalog::new(&survey, host);
     catalog.search_roots = SearchRoots::new(host, &folders);
     Ok(ask(&Analysis::new(&catalog), &program))
@@ -100,6 +113,40 @@ pub fn explain_step(
     analyse(host, &ExtraFolders::default(), |analysis| {
         run_causes::causes(analysis, interpreter, position, command)
     })
+}
+
+pub fn definers(host: &dyn Surveyor) -> Result<Definers, Fault> {
+    analyse(host, &ExtraFolders::default(), |analysis| Definers::new(analysis.catalog))
+}
+
+/// The offers that an edit of the user's own index may bring back: those behind a guard that asks
+/// for an older major version, and those of an index that fails.
+pub fn held_back(host: &dyn Surveyor) -> Result<Vec<WrittenOffer>, Fault> {
+    analyse(host, &ExtraFolders::default(), |analysis| {
+        let catalog = analysis.catalog;
+        let failures = catalog.survey.search.failures.iter();
+        let failures = failures.filter(|it| it.trouble == IndexTrouble::Error);
+        let mut offers: Vec<_> = failures.flat_map(|it| offers_in(catalog, &it.file)).collect();
+        for guard in analysis.hidden.guarded() {
+            if let Cause::Guard { open_ended: Some(_), is_decided: true, .. } = guard.cause {
+                offers.push(WrittenOffer {
+                    name: guard.package.clone().unwrap_or_default().into(),
+                    version: guard.version.clone().unwrap_or_default().into(),
+                    place: guard.place.clone(),
+                });
+            }
+        }
+        offers.retain(|offer| {
+            catalog.copies(&offer.name).is_empty()
+                && offer.place.file.as_ref().is_some_and(|it| !is_managed(host, it.as_bytes()))
+        });
+        offers
+    })
+}
+
+/// Gives a finding its fix, where that takes no search.
+pub fn with_fix(files: &dyn Files, finding: Finding) -> Finding {
+    advice::with_fix(&Catalog::new(&Survey::default(), files), finding, None)
 }
 
 pub fn tree(host: &dyn Surveyor, request: &Request) -> Result<Tree, Fault> {

@@ -142,7 +142,7 @@ pub fn tree(analysis: &Analysis, program: &Program) -> Tree {
 
 fn is_plain_from_tree(finding: &Finding) -> bool {
     match &finding.because.as_deref().unwrap_or(finding).cause {
-        Cause::NotInstalled { near, request } => {
+        Cause::NotInstalled { near, request, .. } => {
             near.is_empty() && spelt_like(&lossy(&request.name)).is_none()
         }
         cause => matches!(cause, Cause::Cycle { .. } | Cause::Conflict { .. }),

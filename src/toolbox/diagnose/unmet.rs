@@ -2,6 +2,7 @@
 
 use super::analysis::Analysis;
 use super::cause::{Cause, OpenEnded};
+use super::elsewhere;
 use super::finding::{DoubtfulLine, Finding};
 use crate::resolver::Request;
 use crate::text::{TextSet, lossy};
@@ -50,6 +51,7 @@ pub fn why_unmet(analysis: &Analysis, request: &Request) -> Vec<Finding> {
             Cause::NotInstalled {
                 request: request.clone(),
                 near: analysis.speller.nearest(catalog, request),
+                absent: elsewhere::absent_folders(catalog),
             },
             Place::default(),
         )

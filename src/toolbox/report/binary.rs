@@ -39,9 +39,16 @@ pub fn clause(file: &str, problem: &Problem) -> String {
         Problem::BareName { meant } => {
             format!("is named without its folder, so the loader does not find {meant}")
         }
-        Problem::LibraryNotFound { name, by, .. } => {
+        Problem::LibraryNotFound { name, by, unsearched_copy, .. } => {
             let through = by.as_ref().map(|by| format!(" by way of {by}")).unwrap_or_default();
-            format!("needs {name}{through}, and the loader does not find it")
+            let copy = match unsearched_copy {
+                Some(copy) if path::within_zipfs(copy.as_bytes()).is_some() => {
+                    ": it cannot look into a zip".into()
+                }
+                Some(copy) => format!(" at {copy}"),
+                None => String::new(),
+            };
+            format!("needs {name}{through}, and the loader does not find it{copy}")
         }
         Problem::InLibrary { file, problem } => {
             format!("needs {file}, which {}", clause(file, problem))

@@ -9,7 +9,8 @@ use crate::resolver::Error;
 use crate::text::lossy;
 use crate::toolbox::catalog::{CopyKind, distributions_of};
 use crate::toolbox::diagnose::{
-    Cause, DoubtfulLine, Finding, Misnaming, Misspelling, OpenEnded, Precedence, Reason, Staleness,
+    Absence, Cause, Detour, DoubtfulLine, Finding, Misnaming, Misspelling, OpenEnded, Precedence,
+    Reason, Staleness,
 };
 use crate::toolbox::scan::Unusable;
 use crate::version::Malformed;
@@ -56,6 +57,7 @@ impl<'f> Names<'f> {
             Cause::BadRequire { command, why } => bad_require(command, why.as_ref()),
             Cause::Unusable { file, why } if file == name => format!("{file} {why}"),
             Cause::Unusable { file, why } => format!("{title} needs {file}, which {why}"),
+            Cause::Absent { file, why } => format!("{title} needs {file}, which {}", absence(why)),
             Cause::Binary { file, problem } => {
                 format!("{title} loads {file}, which {}", binary::clause(file, problem))
             }
@@ -92,7 +94,14 @@ impl<'f> Names<'f> {
                 installed.join(", "),
                 same_major(open_ended)
             ),
-            Cause::NotInstalled { near, .. } => not_installed(name, near),
+            Cause::NotInstalled { near, absent, .. } => not_installed(name, near, absent),
+            Cause::LostFolder { folder, detour, .. } => lost_folder(title, folder, detour),
+            Cause::OtherShell { shell, release, missing: None } => {
+                format!("{shell}, which is Tcl {release}, has all that {name} needs")
+            }
+            Cause::OtherShell { shell, release, missing: Some(missing) } => format!(
+                "this Tcl does not find {missing}, but {shell}, which is Tcl {release}, does"
+            ),
             Cause::OffPath { .. } => {
                 format!("the folder of {name} is not on the path at that point")
             }
@@ -158,6 +167,9 @@ impl<'f> Names<'f> {
             Cause::BareGlobal(variable) => format!(
                 "in a namespace, Tcl 9 does not fall back to the global variable {variable}"
             ),
+            Cause::Unrequired { used, definer } => {
+                format!("{title} uses {used}, but does not require {definer}, which defines it")
+            }
         }
     }
 
@@ -228,7 +240,39 @@ fn bad_require(command: &str, why: Option<&Malformed>) -> String {
     format!("Tcl rejects {{{command}}}: {message}")
 }
 
-fn not_installed(name: &str, near: &[String]) -> String {
+fn absence(why: &Absence) -> String {
+    match why {
+        Absence::Misspelt { meant, .. } => format!("does not exist, but {meant} does"),
+        Absence::NeverBuilt(source) => format!("was never built: see {source}"),
+    }
+}
+
+fn lost_folder(title: &str, folder: &str, detour: &Detour) -> String {
+    let listed = format!("{title} is in {folder}, which your TCLLIBPATH names");
+    match detour {
+        Detour::OtherVariable(value) if value.is_empty() => {
+            format!("{listed}, but the program was started without TCLLIBPATH")
+        }
+        Detour::OtherVariable(value) => {
+            format!("{listed}, but the program was started with TCLLIBPATH={value}")
+        }
+        Detour::TakenOff => format!("{listed}, but the program has taken that off auto_path"),
+        Detour::Link { link, target } => {
+            format!(
+                "{title} is in {folder}, beside {target}, but the program looks beside the link {link}"
+            )
+        }
+    }
+}
+
+fn not_installed(name: &str, near: &[String], absent: &[String]) -> String {
+    if near.is_empty() && !absent.is_empty() {
+        let verb = if absent.len() == 1 { "does" } else { "do" };
+        let folders = some_of(absent);
+        return format!(
+            "{name} is not found, and the program's path has {folders}, which {verb} not exist"
+        );
+    }
     let distribution = distributions_of(name).first().map(|(distribution, _)| distribution.name);
     let note = match (near, distribution) {
         ([other], _) if other.to_lowercase() == name.to_lowercase() => {

@@ -30,6 +30,7 @@ fn casts_doubt(finding: &Finding) -> bool {
             | Cause::Dependency { .. }
             | Cause::ProvidesNothing { .. }
             | Cause::Unusable { .. }
+            | Cause::Absent { .. }
             | Cause::BadRequire { .. }
             | Cause::Tilde(_)
     )

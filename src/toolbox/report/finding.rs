@@ -86,6 +86,27 @@ impl From<&Finding> for FindingText {
     }
 }
 
+impl FindingText {
+    pub fn is_error(&self) -> bool {
+        self.severity == Severity::Error
+    }
+
+    /// With the original of each file in place of its copy below `scratch`.
+    pub fn without(mut self, scratch: &str) -> Self {
+        let mut texts = vec![&mut self.cause, &mut self.fix];
+        texts.extend(&mut self.place.file);
+        for other in &mut self.also_at {
+            texts.push(&mut other.fix);
+            texts.extend(&mut other.place.file);
+        }
+        for text in texts {
+            *text = text.replace(scratch, "");
+        }
+        self.because = self.because.map(|because| Box::new(because.without(scratch)));
+        self
+    }
+}
+
 pub fn texts(findings: &[Finding]) -> Vec<FindingText> {
     findings.iter().map(FindingText::from).collect()
 }

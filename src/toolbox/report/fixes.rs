@@ -48,6 +48,7 @@ fn step(fix: &Fix) -> String {
         Fix::Require(arguments) => format!("write: package require {arguments}"),
         Fix::OtherName(names) => format!("did you mean {}?", names.join(" or ")),
         Fix::Install(what) => install(what),
+        Fix::OtherShell(shell) => format!("use {shell} in place of this Tcl"),
     }
 }
 

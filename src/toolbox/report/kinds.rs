@@ -13,6 +13,7 @@ pub fn kind(cause: &Cause) -> &'static str {
         Cause::Raises(_) => "raises",
         Cause::BadRequire { .. } => "bad-require",
         Cause::Unusable { why, .. } | Cause::IndexUnusable(why) => of_file(*why),
+        Cause::Absent { .. } => "missing-file",
         Cause::Binary { problem, .. } => of_binary(problem),
         Cause::ProvidesOther { .. } => "version-mismatch",
         Cause::ProvidesNothing { .. } => "not-provided",
@@ -25,9 +26,11 @@ pub fn kind(cause: &Cause) -> &'static str {
         Cause::PassedOver(Reason::KnownSuffices { .. }) => "not-searched",
         Cause::PassedOver(_) => "duplicate",
         Cause::OtherVersions { .. } => "version",
-        Cause::NotInstalled { near, .. } if near.is_empty() => "not-installed",
-        Cause::NotInstalled { .. } => "name",
-        Cause::OffPath { .. } => "off-path",
+        Cause::NotInstalled { near, .. } if !near.is_empty() => "name",
+        Cause::NotInstalled { absent, .. } if !absent.is_empty() => "missing-folder",
+        Cause::NotInstalled { .. } => "not-installed",
+        Cause::OffPath { .. } | Cause::LostFolder { .. } => "off-path",
+        Cause::OtherShell { .. } => "other-shell",
         Cause::Pinned { .. } => "lock",
         Cause::Handler(_) => "handler",
         Cause::Guard { .. } => "guard",
@@ -49,6 +52,7 @@ pub fn kind(cause: &Cause) -> &'static str {
         Cause::EndlessSearch { .. } => "endless-search",
         Cause::ReplacedSource { .. } => "replaced-source",
         Cause::BareGlobal(_) => "bare-global",
+        Cause::Unrequired { .. } => "missing-require",
     }
 }
 

@@ -121,8 +121,8 @@ fn write_steps(page: &mut Page, interpreter: &Interpreter, whole: u64) {
     }
 }
 
-fn place_of(step: &RunStep, failed: &Failed) -> Option<String> {
-    let raised = failed.place().map(|(file, line)| format!("{file}:{line}"));
+fn place_of(step: &RunStep) -> Option<String> {
+    let raised = step.raised_at().map(|(file, line)| format!("{file}:{line}"));
     raised.or(step.asked().and_then(Asked::place))
 }
 
@@ -138,10 +138,7 @@ fn write_caught<'r>(page: &mut Page, mut steps: impl Iterator<Item = &'r RunStep
         (Style::Doubtful, "caught: "),
         (Style::Plain, failed.message.lines().next().unwrap_or_default()),
         (Style::Plain, &likewise),
-        (
-            Style::Faint,
-            &place_of(first, failed).map(|place| format!("  (at {place})")).unwrap_or_default(),
-        ),
+        (Style::Faint, &place_of(first).map(|place| format!("  (at {place})")).unwrap_or_default()),
     ]);
 }
 
@@ -150,7 +147,7 @@ fn write_fatal(page: &mut Page, step: &RunStep, failed: &Failed) {
         (Style::Bad, "failed: "),
         (Style::Plain, failed.message.lines().next().unwrap_or_default()),
     ]);
-    if let Some(place) = place_of(step, failed) {
+    if let Some(place) = place_of(step) {
         page.detail("at", &place);
     }
     if failed.lacks_display() {

@@ -40,6 +40,12 @@ enum WorkJson<'r> {
         error: Option<&'r str>,
     },
     Search(Cost),
+    Load {
+        from: &'r str,
+        file: Option<&'r str>,
+        line: Option<usize>,
+        error: &'r str,
+    },
 }
 
 impl Asked {
@@ -75,6 +81,9 @@ pub fn last_part(path: &str) -> &str {
 impl RunStep {
     /// The package, with the version that it got or else what was asked for.
     pub(super) fn title(&self) -> String {
+        if let Work::Load(load) = &self.work {
+            return format!("load {}", load.binary());
+        }
         match (self.asked(), self.version()) {
             (Some(asked), Some(version)) => format!("{} {version}", asked.name),
             (Some(asked), None) => asked.wording(),
@@ -98,7 +107,11 @@ impl RunStep {
     }
 
     pub(super) fn kind(&self) -> &'static str {
-        if self.asked().is_some() { "require" } else { "search" }
+        match self.work {
+            Work::Require(_) => "require",
+            Work::Search => "search",
+            Work::Load(_) => "load",
+        }
     }
 
     pub(super) fn fields(&self) -> StepJson<'_> {
@@ -115,6 +128,12 @@ impl RunStep {
             },
             (Work::Search, Some(StepOutcome::Searched(cost))) => WorkJson::Search(*cost),
             (Work::Search, _) => WorkJson::Search(Cost::default()),
+            (Work::Load(load), _) => WorkJson::Load {
+                from: load.binary(),
+                file: load.site.as_ref().map(|(file, _)| &file[..]),
+                line: load.site.as_ref().map(|&(_, line)| line),
+                error: &load.message,
+            },
         };
         let &Self { parent, depth, start, total, own, .. } = self;
         StepJson {

@@ -28,6 +28,9 @@ impl Spent {
     }
 
     fn add(&mut self, step: &RunStep, parent: Option<&RunStep>) {
+        if let Work::Load(_) = step.work {
+            return;
+        }
         self.on_requires += step.share;
         let Work::Search = step.work else { return };
         self.on_searches += step.share;

@@ -16,6 +16,7 @@ use crate::events::StepOutcome;
 use crate::os::Ending;
 use crate::resolver::Request;
 use crate::text::lossy;
+use crate::toolbox::catalog::Place;
 use crate::toolbox::diagnose::run::{Interpreter, RecordedRun};
 use crate::toolbox::diagnose::{Diagnosis, Explanation, Finding};
 
@@ -49,29 +50,61 @@ impl Verdict {
 }
 
 /// How one real load went.
-#[derive(Default, Serialize)]
+#[derive(Clone, Default, Serialize)]
 pub struct Trial {
     package: String,
     version: Option<String>,
     result: Verdict,
-    message: String,
-    file: Option<String>,
-    line: Option<usize>,
+    pub message: String,
+    /// Where it failed, or else the file that it loaded.
+    #[serde(flatten)]
+    pub place: Place,
     /// From the package to the one in which the failure arose.
     chain: Vec<String>,
-    findings: Vec<FindingText>,
+    /// First those whose fixes were tried, in that order, and then those that remain.
+    pub findings: Vec<FindingText>,
+    tried: Option<Tried>,
     output: String,
     microseconds: u64,
 }
 
+/// How the load went after some fixes.
+#[derive(Clone, Serialize)]
+struct Tried {
+    fixes: Vec<String>,
+    result: Verdict,
+    message: String,
+    #[serde(flatten)]
+    place: Place,
+}
+
+impl Tried {
+    /// `shown` of the fixes stand right above, and the others with an earlier package.
+    fn write(&self, page: &mut Page, shown: usize) {
+        let mut fixes = match shown {
+            0 => format!("{} from above", count(self.fixes.len(), "fix")),
+            1 => "this fix".into(),
+            several => format!("these {several} fixes"),
+        };
+        if shown > 0 && shown < self.fixes.len() {
+            fixes += &format!(" and {} from above", self.fixes.len() - shown);
+        }
+        if self.result == Verdict::Loaded {
+            return page.detail("tried", &format!("with {fixes}, it loads"));
+        }
+        let message = self.message.lines().next().unwrap_or_default();
+        page.detail("tried", &format!("with {fixes}, it still fails: {message}"));
+        if self.place.file.is_some() {
+            page.detail("at", &self.place.to_string());
+        }
+        if self.result == Verdict::Display {
+            page.detail("fix", NEEDS_DISPLAY);
+        }
+    }
+}
+
 impl Trial {
-    pub fn new(
-        request: &Request,
-        run: &RecordedRun,
-        output: &str,
-        limit: Duration,
-        causes: impl FnOnce(&Interpreter, usize) -> Vec<FindingText>,
-    ) -> Self {
+    pub fn new(request: &Request, run: &RecordedRun, output: &str, limit: Duration) -> Self {
         // This holds unless the require came to an end.
         let (result, message) = match run.ending {
             Ending::Exit(it) => (Verdict::Exit, format!("it ends the process, with status {it}")),
@@ -89,27 +122,45 @@ impl Trial {
             output: lines[lines.len().saturating_sub(LINES_SHOWN)..].join("\n"),
             ..Self::default()
         };
-        if let Some(interpreter) =
-            run.interpreters.first().filter(|interpreter| !interpreter.steps.is_empty())
+        if let Some(interpreter) = run.interpreters.first()
+            && let Some(position) = interpreter.last_require()
         {
-            trial.follow(interpreter);
-            if !matches!(trial.result, Verdict::Loaded | Verdict::Display) {
-                trial.findings = causes(interpreter, interpreter.origin_of(0));
-            }
+            trial.follow(interpreter, position);
         }
         trial
     }
 
-    /// The first step of the interpreter is our require.
-    fn follow(&mut self, interpreter: &Interpreter) {
-        let ours = &interpreter.steps[0];
+    /// Adds what came of following the fixes of some findings, and the findings that remain.
+    pub fn after(
+        self,
+        followed: Vec<FindingText>,
+        last: Self,
+        remaining: Vec<FindingText>,
+    ) -> Self {
+        let fixes: Vec<String> = followed.iter().map(|finding| finding.fix.clone()).collect();
+        let Self { result, message, place, .. } = last;
+        let tried = (!fixes.is_empty()).then_some(Tried { fixes, result, message, place });
+        Self { findings: [followed, remaining].concat(), tried, ..self }
+    }
+
+    /// With the original of each file in place of its copy below `scratch`.
+    pub fn without(mut self, scratch: &str) -> Self {
+        for text in [&mut self.message].into_iter().chain(&mut self.place.file) {
+            *text = text.replace(scratch, "");
+        }
+        self
+    }
+
+    /// The step at `position` is our require.
+    fn follow(&mut self, interpreter: &Interpreter, position: usize) {
+        let ours = &interpreter.steps[position];
         self.microseconds = ours.total;
         self.version = ours.version().map(Into::into).or(self.version.take());
         match &ours.outcome {
             Some(StepOutcome::Provided(_)) => {
                 self.result = Verdict::Loaded;
                 self.message = String::new();
-                self.file = ours.file().map(Into::into);
+                self.place.file = ours.file().map(Into::into);
                 return;
             }
             Some(StepOutcome::Failed(it)) => {
@@ -118,21 +169,24 @@ impl Trial {
             }
             _ => {}
         }
-        let origin = interpreter.origin_of(0);
+        let origin = interpreter.origin_of(position);
         self.chain = interpreter.chain(origin).iter().map(|step| step.title()).collect();
-        let step = &interpreter.steps[origin];
-        let raised = step.failure().and_then(|failed| failed.place());
-        let asked = step.asked().filter(|_| origin > 0);
-        (self.file, self.line) = match (raised, step.file(), asked) {
-            (Some((file, line)), ..) => (Some(file.into()), Some(line)),
-            (_, Some(loading), _) => (Some(loading.into()), None),
-            (.., Some(asked)) => (asked.file.clone(), asked.line),
-            _ => (None, None),
-        };
     }
 
-    fn has_loaded(&self) -> bool {
+    pub fn has_loaded(&self) -> bool {
         self.result == Verdict::Loaded
+    }
+
+    pub fn is_mended(&self) -> bool {
+        self.tried.as_ref().is_some_and(|tried| tried.result == Verdict::Loaded)
+    }
+
+    pub fn lacks_display(&self) -> bool {
+        self.result == Verdict::Display
+    }
+
+    fn tried_fixes(&self) -> &[String] {
+        self.tried.as_ref().map_or(&[], |tried| &tried.fixes)
     }
 
     fn title(&self) -> String {
@@ -148,9 +202,11 @@ impl Trial {
         (self.result.rank(), (self.result != Verdict::Display).then_some((origin, &self.message)))
     }
 
-    fn write(&self, page: &mut Page) {
+    /// `told` has the fixes that the report has given, since an edit must not be made twice.
+    fn write(&self, page: &mut Page, told: &mut BTreeSet<String>) {
         if self.has_loaded() {
-            let from = self.file.as_ref().map(|file| format!(", from {file}")).unwrap_or_default();
+            let from =
+                self.place.file.as_ref().map(|file| format!(", from {file}")).unwrap_or_default();
             let rest = format!(" loads in {}{from}", milliseconds(self.microseconds));
             return page.line(&[(Style::Good, &self.title()), (Style::Plain, &rest)]);
         }
@@ -160,10 +216,8 @@ impl Trial {
         for line in message {
             page.detail("", line);
         }
-        match (&self.file, self.line) {
-            (Some(file), Some(line)) => page.detail("at", &format!("{file}:{line}")),
-            (Some(file), None) => page.detail("at", file),
-            (None, _) => {}
+        if self.place.file.is_some() {
+            page.detail("at", &self.place.to_string());
         }
         if self.chain.len() > 1 {
             page.detail("via", &self.chain.join(" -> "));
@@ -178,7 +232,14 @@ impl Trial {
             }
             _ => {}
         }
-        page.causes(&self.findings);
+        let (followed, remaining) = self.findings.split_at(self.tried_fixes().len());
+        let is_new = |finding: &&FindingText| told.insert(finding.fix.clone());
+        let news: Vec<FindingText> = followed.iter().filter(is_new).cloned().collect();
+        page.causes(&news);
+        if let Some(tried) = &self.tried {
+            tried.write(page, news.len());
+        }
+        page.causes(remaining);
     }
 }
 
@@ -203,7 +264,7 @@ impl Report for TriedOne {
     }
 
     fn write(&self, page: &mut Page) {
-        self.trial.write(page);
+        self.trial.write(page, &mut BTreeSet::new());
     }
 
     fn is_fine(&self) -> bool {
@@ -248,19 +309,26 @@ impl Report for TriedAll {
         to_value(TriedAllJson { read, failed, trials: &self.trials })
     }
 
-    /// Loads that fail for one reason are told once, by the shortest way there.
+    /// Loads that fail for one reason are told once, by the shortest way there. One that
+    /// needs further fixes is told too.
     fn write(&self, page: &mut Page) {
         if self.trials.is_empty() {
             return self.read.write(page);
         }
         let mut failed: Vec<&Trial> = self.failed().collect();
         failed.sort_by_cached_key(|trial| (trial.root(), trial.chain.len()));
+        let mut fixes = BTreeSet::new();
         for group in failed.chunk_by(|one, next| one.root() == next.root()) {
-            group[0].write(page);
-            let others: Vec<String> =
-                group[1..].iter().map(|finding| finding.package.clone()).collect();
+            group[0].write(page, &mut fixes);
+            let is_told =
+                |trial: &&&Trial| trial.tried_fixes().iter().all(|fix| fixes.contains(fix));
+            let (told, with_more): (Vec<&&Trial>, Vec<_>) = group[1..].iter().partition(is_told);
+            let others: Vec<String> = told.iter().map(|trial| trial.package.clone()).collect();
             if !others.is_empty() {
                 page.detail("also", &some_of(&others));
+            }
+            for trial in with_more {
+                trial.write(page, &mut fixes);
             }
         }
         let others = self.other_findings();

@@ -1,6 +1,6 @@
 //! The commands that concern packages, and those that set variables.
 
-use super::fact::{Action, Certainty, LoadCall, Verb};
+use super::fact::{Action, Certainty, Guard, LoadCall, Verb};
 use super::files::is_absolute;
 use super::heuristics::{has_false_space, may_make_files, names_source};
 use super::origin::{ScriptText, shown};
@@ -113,9 +113,15 @@ impl Scanner<'_> {
         if !matches!(verb, Verb::Require | Verb::Provide | Verb::Offer | Verb::Forget) {
             self.note_unseen_call();
         }
-        let action =
-            Action::Computed { verb, name: name.map(<[u8]>::to_vec), command: shown(command) };
+        let name = name.map(<[u8]>::to_vec);
+        let guards = if verb == Verb::Offer { self.nearest_guards() } else { Vec::new() };
+        let action = Action::Computed { verb, name, command: shown(command), guards };
         self.note(action, origin.locate(command.source));
+    }
+
+    /// Only the nearest few could be shown, and an index may have thousands.
+    fn nearest_guards(&self) -> Vec<Guard> {
+        self.guards[self.guards.len().saturating_sub(16)..].to_vec()
     }
 
     /// Notes a `source` that another command runs. That replaces the note of its own words.
@@ -162,8 +168,7 @@ impl Scanner<'_> {
                 )
             }
             [name, version, script] if is("ifneeded", 1) => {
-                // Only the nearest few could be shown, and an index may have thousands.
-                let guards = self.guards[self.guards.len().saturating_sub(16)..].to_vec();
+                let guards = self.nearest_guards();
                 let action = name.zip(version).map(|(name, version)| Action::Offer {
                     name: name.to_vec(),
                     version: version.to_vec(),

@@ -114,6 +114,8 @@ pub enum Action {
         verb: Verb,
         name: Option<Text>,
         command: Text,
+        /// The conditions that an offer stands under.
+        guards: Vec<Guard>,
     },
 }
 

@@ -2,22 +2,23 @@
 
 use super::adviser::{Adviser, folder_of, strings, tcl_command};
 use super::install::{install, is_internal_name};
-use super::rewrite;
+use super::{absence, rewrite};
 use crate::discovery::{INDEX_NAME, path};
 use crate::resolver::Request;
 use crate::text::{Text, lossy, text};
 use crate::toolbox::catalog::{
     Candidate, Catalog, CopyKind, Place, distributions_of, indexes_under, offers_under, spelt_like,
 };
-use crate::toolbox::diagnose::cause::{Cause, OpenEnded, Reason};
+use crate::toolbox::diagnose::cause::{Absence, Cause, OpenEnded, Reason};
 use crate::toolbox::diagnose::finding::{DoubtfulLine, Finding};
 use crate::toolbox::diagnose::fix::{Fix, Install, When};
 use crate::toolbox::diagnose::other_tcl;
 use crate::toolbox::scan::{self, Action};
-use crate::version::{Version, satisfies_any};
+use crate::version::{Requirement, Version, satisfies_any};
 
 /// `site` is where the require that fails is written, if that is known.
 pub fn with_fix(catalog: &Catalog, mut finding: Finding, site: Option<&Place>) -> Finding {
+    absence::look_into(catalog.files, &mut finding);
     finding.fix = match &finding.because {
         Some(because) if is_in_doubt(&finding, because) => Vec::new(),
         Some(because) => Adviser::new(catalog, because, Some(&finding.place)).fix(),
@@ -50,7 +51,7 @@ fn require_first(name: &str, version: &str) -> Fix {
 impl Adviser<'_> {
     fn fix(&self) -> Vec<Fix> {
         let steps = match &self.finding.cause {
-            Cause::NotInstalled { request, near } => self.not_installed(request, near),
+            Cause::NotInstalled { request, near, .. } => self.not_installed(request, near),
             Cause::OtherVersions { request, open_ended, .. } => self
                 .open_ended(open_ended)
                 .map_or_else(|| install(self.catalog, request), |fix| vec![fix]),
@@ -61,7 +62,12 @@ impl Adviser<'_> {
                 };
                 absent.iter().map(edit).collect::<Option<_>>().unwrap_or_default()
             }
-            cause => Vec::from_iter(self.one_step(cause)),
+            cause => {
+                let step = self.one_step(cause);
+                let is_build = matches!(step, Some(Fix::Install(Install::Build(_))));
+                let from_debian = if is_build { self.debians_build() } else { None };
+                from_debian.unwrap_or(Vec::from_iter(step))
+            }
         };
         if steps.iter().all(|step| self.is_allowed(step)) { steps } else { Vec::new() }
     }
@@ -77,6 +83,10 @@ impl Adviser<'_> {
             Cause::BadRequire { .. } => rewrite::bad_require(&self.line()?),
             Cause::BareGlobal(variable) => rewrite::qualify_global(&self.line()?, variable),
             Cause::Unusable { file, why } => self.unusable(file, *why),
+            Cause::Absent { why: Absence::Misspelt { written, meant }, .. } => {
+                rewrite::respell(&self.line()?, written, meant)
+            }
+            Cause::Absent { file, why: Absence::NeverBuilt(_) } => Some(self.build_of(file)),
             Cause::IndexUnusable(why) => self.unusable(file, *why),
             Cause::Binary { file, problem } => self.binary(file, problem),
             Cause::ProvidesOther { claimant, provided, at } => {
@@ -98,7 +108,9 @@ impl Adviser<'_> {
             Cause::OffPath { folder } => {
                 folder.as_ref().and_then(|(folder, kind)| self.put_on_path(folder, *kind))
             }
-            Cause::NotInherited { folder, kind } => self.put_on_path(folder, *kind),
+            Cause::NotInherited { folder, kind } | Cause::LostFolder { folder, kind, .. } => {
+                self.put_on_path(folder, *kind)
+            }
             Cause::OffModulePath { folder } => self.put_on_path(folder, CopyKind::Module),
             Cause::ModulePathTooDeep { on_path, root } => {
                 Some(Fix::ReplaceModuleFolder { old: on_path.clone(), new: root.clone() })
@@ -113,7 +125,15 @@ impl Adviser<'_> {
             Cause::Guard { open_ended, is_decided, .. } => {
                 is_decided.then(|| self.guard(open_ended))
             }
-            Cause::IndexFails(_) => self.mkindex(&folder_of(file), &["-force"]),
+            Cause::IndexFails(message) => {
+                self.wider_tcl(message).or_else(|| self.mkindex(&folder_of(file), &["-force"]))
+            }
+            Cause::Unrequired { definer, .. } => {
+                let words = ["package", "require", definer];
+                let edit = self.line().and_then(|it| rewrite::run_first(&it, &tcl_command(&words)));
+                let first = Fix::RunTcl { words: strings(words), when: When::BeforeAnyRequire };
+                Some(edit.filter(|fix| self.is_allowed(fix)).unwrap_or(first))
+            }
             Cause::NoIndex { folder, miscased: None } => self.mkindex(folder, &[]),
             Cause::NoIndex { folder, miscased: Some(index) } => Some(Fix::Rename {
                 from: format!("{folder}/{index}"),
@@ -183,10 +203,25 @@ impl Adviser<'_> {
     }
 
     fn guard(&self, open_ended: &Option<OpenEnded>) -> Fix {
-        let edit = || rewrite::open_ended(&self.line()?, "vsatisfies", &open_ended.as_ref()?.min);
+        let edit = || {
+            let line = self.line()?;
+            let min = &open_ended.as_ref()?.min;
+            let subcommands = ["vsatisfies", "require", "present"];
+            subcommands.iter().find_map(|subcommand| rewrite::open_ended(&line, subcommand, min))
+        };
         edit()
             .filter(|fix| self.is_allowed(fix))
             .unwrap_or_else(|| Fix::Install(Install::Build(self.name.into())))
+    }
+
+    /// For an index that fails since it requires an older major version of Tcl.
+    fn wider_tcl(&self, message: &str) -> Option<Fix> {
+        let versions = message.strip_prefix("version conflict for package \"Tcl\": have ")?;
+        let (have, need) = versions.split_once(", need ")?;
+        let words: Vec<&str> = need.split(' ').collect();
+        let need = Requirement::parse_all(&words).ok()?;
+        let open_ended = OpenEnded::of(&need, &Version::parse(have.as_bytes()).ok()?)?;
+        rewrite::open_ended(&self.line()?, "require", &open_ended.min)
     }
 
     fn tilde(&self, path: &str) -> Option<Fix> {

@@ -58,6 +58,10 @@ impl SourceLine {
         })
     }
 
+    pub fn first_words(&self) -> Vec<Span> {
+        self.words_from(self.line.start)
+    }
+
     pub fn words_from(&self, mut at: usize) -> Vec<Span> {
         let mut words = Vec::new();
         loop {

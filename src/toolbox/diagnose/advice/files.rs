@@ -1,10 +1,12 @@
 //! The fixes for a file that is of no use, a binary, an index and a module's name.
 
+use super::absence::is_binary;
 use super::adviser::{Adviser, folder_of, strings, tcl_command};
 use super::rewrite;
 use crate::discovery::{INDEX_NAME, path};
 use crate::script::forms;
 use crate::text::{Text, lossy};
+use crate::toolbox::catalog::is_packaged;
 use crate::toolbox::diagnose::cause::Misnaming;
 use crate::toolbox::diagnose::fix::{Coding, Fix, Install};
 use crate::toolbox::mkindex::package_index::Sources;
@@ -12,17 +14,20 @@ use crate::toolbox::scan::binary::{Content, Problem, System};
 use crate::toolbox::scan::{self, Action, Unusable};
 use crate::version::Version;
 
+fn is_tcls(symbol: &str) -> bool {
+    symbol.starts_with("Tcl") || symbol.starts_with("tcl")
+}
+
 impl Adviser<'_> {
     pub(super) fn unusable(&self, file: &str, why: Unusable) -> Option<Fix> {
         let recode = |from| Some(Fix::Recode { file: file.into(), from });
         let contents = || self.catalog.files.read(file.as_bytes()).ok();
         match why {
             // A script has no version, and nobody installs it.
-            Unusable::Missing => self
-                .finding
-                .version
-                .as_ref()
-                .map(|_| Fix::Install(Install::Again(self.name.into()))),
+            Unusable::Missing if self.finding.version.is_none() => None,
+            Unusable::Missing => {
+                self.reinstall().or_else(|| is_binary(file).then(|| self.build_of(file)))
+            }
             Unusable::Unreadable => Some(Fix::Run {
                 words: strings(["chmod", "a+r", file]),
                 changes: Some(file.into()),
@@ -44,18 +49,28 @@ impl Adviser<'_> {
         }
     }
 
+    /// Only a package manager has a copy that is known to be whole. A fresh checkout has the same fault.
+    fn reinstall(&self) -> Option<Fix> {
+        let is_owned =
+            self.finding.version.is_some() && is_packaged(self.catalog.files, self.file.as_bytes());
+        is_owned.then(|| Fix::Install(Install::Again(self.name.into())))
+    }
+
+    pub(super) fn build_of(&self, file: &str) -> Fix {
+        let file_name = || lossy(path::tail(file.as_bytes()));
+        let is_package = self.finding.version.is_some();
+        Fix::Install(Install::Build(if is_package { self.name.into() } else { file_name() }))
+    }
+
     pub(super) fn binary(&self, file: &str, problem: &Problem) -> Option<Fix> {
-        let name = if self.finding.version.is_some() {
-            self.name.into()
-        } else {
-            lossy(path::tail(file.as_bytes()))
-        };
         let edit = match problem {
             Problem::NotALibrary(Content::Empty | Content::Other) | Problem::Damaged => {
-                return Some(Fix::Install(Install::Again(name)));
+                self.reinstall()
             }
+            // Any build of a plug-in lacks what its host program defines.
+            Problem::UndefinedSymbols(names) if !names.iter().all(|it| is_tcls(it)) => return None,
             Problem::LibraryNotFound { unsearched_copy: Some(copy), system, .. }
-                if *system != System::Windows =>
+                if *system != System::Windows && path::within_zipfs(copy.as_bytes()).is_none() =>
             {
                 let old =
                     self.catalog.files.global("env(LD_LIBRARY_PATH)").filter(|old| !old.is_empty());
@@ -77,7 +92,7 @@ impl Adviser<'_> {
             Problem::NoInit { found, .. } => self.init_prefix(found),
             _ => None,
         };
-        Some(edit.filter(|fix| self.is_allowed(fix)).unwrap_or(Fix::Install(Install::Build(name))))
+        Some(edit.filter(|fix| self.is_allowed(fix)).unwrap_or_else(|| self.build_of(file)))
     }
 
     /// Tcl 8 changes the case of any prefix that it is given.

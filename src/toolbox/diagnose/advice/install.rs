@@ -1,9 +1,12 @@
 //! What to install for a package that is missing.
 
+use super::adviser::Adviser;
 use crate::release::MAJOR;
 use crate::resolver::Request;
 use crate::text::{lossy, text};
-use crate::toolbox::catalog::{Catalog, Distribution, distributions_of};
+use crate::toolbox::catalog::{
+    Candidate, Catalog, Distribution, distributions_of, is_managed, offers_in,
+};
 use crate::toolbox::diagnose::fix::{Fix, Install};
 use crate::version::satisfies_any;
 
@@ -22,6 +25,34 @@ pub fn install(catalog: &Catalog, request: &Request) -> Vec<Fix> {
             vec![Fix::Install(Install::Package { wanted: lossy(&request.wording()), part_of })]
         },
     )
+}
+
+impl Adviser<'_> {
+    /// Debian's package, in place of a copy that is not built for this system.
+    pub(super) fn debians_build(&self) -> Option<Vec<Fix>> {
+        let catalog = self.catalog;
+        let is_its_own = |copy: &Candidate| {
+            copy.offer.origin.as_deref().is_some_and(|file| is_managed(catalog.files, file))
+        };
+        let broken = self.copy(self.name, self.finding.version.as_ref()?);
+        if broken.is_some_and(is_its_own) || is_managed(catalog.files, self.file.as_bytes()) {
+            return None;
+        }
+        let (distribution, versions) = distributions_of(self.name).into_iter().next()?;
+        let mut steps = from_debian(catalog, distribution)?;
+        if catalog.copies(self.name.as_bytes()).iter().any(is_its_own) {
+            steps.clear();
+        }
+        // Tcl would go on choosing this copy, unless Debian's is newer.
+        if let Some(copy) = broken.filter(|it| versions.iter().all(|other| other <= it.version())) {
+            let index = copy.offer.origin.as_deref()?;
+            if offers_in(catalog, index).iter().any(|offer| offer.name != copy.name()) {
+                return None;
+            }
+            steps.push(Fix::Rename { from: lossy(index), to: lossy(&text![index, ".off"]) });
+        }
+        Some(steps).filter(|steps| !steps.is_empty())
+    }
 }
 
 /// Whether a distribution's package requires a name of its own family that nobody distributes. Such

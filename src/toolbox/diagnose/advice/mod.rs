@@ -4,6 +4,7 @@
 //! line, which `edits` finds and `rewrite` changes. `install` says what to install. A step that
 //! would change a file of Tcl's or of a package manager's is dropped, with the rest of its fix.
 
+mod absence;
 mod adviser;
 mod choose;
 mod edits;

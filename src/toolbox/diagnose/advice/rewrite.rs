@@ -97,6 +97,25 @@ pub fn qualify_global(line: &SourceLine, name: &str) -> Option<Fix> {
     line.replace(&found, &text!["$::", name])
 }
 
+/// Corrects one part of a path.
+pub fn respell(line: &SourceLine, written: &str, meant: &str) -> Option<Fix> {
+    let is_whole = |span: &Span| !line.before(span).last().is_some_and(u8::is_ascii_alphanumeric);
+    let is_plain = meant.chars().all(|it| it.is_alphanumeric() || "+-._".contains(it));
+    // The name of the package comes first on the line, and may be spelt the same.
+    let span = line.find_all(written.as_bytes()).into_iter().rfind(is_whole)?;
+    line.replace(&span, meant.as_bytes()).filter(|_| is_plain)
+}
+
+/// Puts a command at the start of the line, so that the other lines keep their numbers.
+pub fn run_first(line: &SourceLine, command: &str) -> Option<Fix> {
+    let words = line.first_words();
+    let start = words.first()?.start;
+    words.iter().find_map(|word| {
+        let span = start..word.end;
+        line.replace(&span, &text![command, "; ", line.text(&span)])
+    })
+}
+
 /// The file and the words after it, in the `load` on this line.
 fn load_arguments(line: &SourceLine) -> Option<Vec<Span>> {
     let mut loads = line.commands("load");

@@ -40,6 +40,7 @@ pub struct Loader<'f> {
     images: RefCell<TextMap<Opened>>,
     /// The running program and its libraries.
     host: OnceCell<Process>,
+    other_prefixes: OnceCell<Vec<Text>>,
 }
 
 /// The binaries of a process, in the order of their loading.
@@ -80,6 +81,7 @@ impl<'f> Loader<'f> {
             search: OnceCell::default(),
             images: RefCell::default(),
             host: OnceCell::default(),
+            other_prefixes: OnceCell::default(),
         })
     }
 
@@ -111,7 +113,8 @@ impl<'f> Loader<'f> {
         if process.by_name.contains_key(&self.key(&load.file)) {
             return Ok(());
         }
-        let (file, image) = self.open(&load.file, home, &process, program)?;
+        let (file, image) =
+            self.open(&load.file, home, &process, self.caller(&process).or(program))?;
         if image.is_program {
             return Err(Problem::NotALibrary(Content::Program).into());
         }
@@ -125,6 +128,32 @@ impl<'f> Loader<'f> {
         self.check_versions(&process, first)?;
         self.check_init(&process, first, load)?;
         if load.is_lazy { Ok(()) } else { check_symbols(&process, first) }
+    }
+
+    /// The loader searches the run path of the code that calls it, which is Tcl's library.
+    fn caller(&self, process: &Process) -> Option<usize> {
+        let is_tcl = |member: &LoadedImage| {
+            member
+                .image
+                .symbols
+                .as_ref()
+                .is_some_and(|it| it.defined.contains(&b"Tcl_LoadFile"[..]))
+        };
+        process.members.iter().position(is_tcl).filter(|_| self.platform.system != System::Windows)
+    }
+
+    /// The library folders of prefixes that the loader may not know, such as `/usr/local/NAME`.
+    fn other_prefixes(&self) -> Vec<Text> {
+        let home = self.files.global("env(HOME)").map(|home| path::child(&home, b".local"));
+        let mut prefixes = Vec::new();
+        for top in [Text::from("/usr/local"), Text::from("/opt")].into_iter().chain(home) {
+            let mut entries = self.files.list(&top).unwrap_or_default();
+            entries.sort();
+            prefixes.push(top.clone());
+            prefixes.extend(entries.iter().map(|(name, _)| path::child(&top, name)));
+        }
+        let folders = |prefix: &Text| [path::child(prefix, b"lib"), path::child(prefix, b"lib64")];
+        prefixes.iter().flat_map(folders).collect()
     }
 
     fn search(&self) -> &LibrarySearch {
@@ -278,7 +307,8 @@ impl<'f> Loader<'f> {
     ) -> LoadFailure {
         let chain = process.chain(Some(requester));
         let beside = chain.iter().filter_map(|(file, _)| path::dirname(file));
-        let likely = beside.chain([&b"/usr/local/lib"[..], b"/usr/local/lib64"]);
+        let others = self.other_prefixes.get_or_init(|| self.other_prefixes());
+        let likely = beside.chain(others.iter().map(Vec::as_slice));
         let unsearched =
             likely.map(|folder| path::child(folder, name)).find(|file| self.image(file).is_ok());
         // The program may be in another folder by then. Windows always looks in the working one.

@@ -130,6 +130,8 @@ impl LibrarySearch {
         let skips_defaults = chain.first().is_some_and(|(_, image)| image.skips_defaults);
         let of_system = self.cache.get(name).into_iter().flatten().chain(&defaults);
         let of_system = of_system.filter(|file| !(skips_defaults && defaults.contains(file)));
+        // Tcl copies a binary out of a zip to load it, and the loader cannot look into one.
+        places.retain(|folder| path::within_zipfs(folder).is_none());
         places.iter().map(within).chain(of_system.cloned()).collect()
     }
 
