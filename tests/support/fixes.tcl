@@ -112,15 +112,28 @@ proc prove {kind setup args} {
     expr {$after eq $wanted ? "works" : "$fix gives $after"}
 }
 
+# The kinds of finding that have been given a test, and those that only Tcl 9 has.
+set covered {}
+set kindsOfTcl9 {bare-global other-tcl tcl9-name tilde}
+
+proc nameFor {kind} {
+    lappend ::covered $kind
+    return $kind-[incr ::number]
+}
+
+proc uncovered {kinds} {
+    lsort -unique [lmap kind $kinds {expr {$kind in $::covered ? [continue] : $kind}}]
+}
+
 # proves KIND SETUP ?-ask WORDS? ?-installs DICT? ?-prints TEXT?
 # Stock Tcl fails on the program, and runs it once the fix for this kind of finding is followed.
 proc proves {kind setup args} {
-    test $kind-[incr ::number] $setup -body [list inProject [list prove $kind $setup {*}$args]] -result works
+    test [nameFor $kind] $setup -body [list inProject [list prove $kind $setup {*}$args]] -result works
 }
 
 # For a finding that has no fix which is known to work, none is printed.
 proc hasNoFix {kind setup {words {explain app.tcl}}} {
-    test $kind-[incr ::number] $setup -result {1 {}} -body [list inProject "$setup
+    test [nameFor $kind] $setup -result {1 {}} -body [list inProject "$setup
         lassign \[[list advice $words]\] kinds fix report
         list \[expr {\"$kind\" in \$kinds ? 1 : \$report}\] \$fix"]
 }

@@ -1,7 +1,8 @@
 //! The commands that the evaluator knows, each in the forms that indexes use.
 
+use super::exception::{Evaluated, Exception, NeedsTcl};
 use super::questions::IndexQuestion;
-use super::state::{Evaluated, Exception, NeedsTcl, Run, boolean};
+use super::state::{Run, boolean};
 use crate::discovery::vocabulary::Variable;
 use crate::script::list;
 use crate::text::{Text, text};

@@ -1,8 +1,9 @@
 //! The commands that run scripts.
 
+use super::exception::{Evaluated, Exception, NeedsTcl};
 use super::questions::IndexQuestion;
 use super::scopes::Scope;
-use super::state::{COMMAND_COST, Evaluated, Exception, NeedsTcl, Run, boolean};
+use super::state::{COMMAND_COST, Run, boolean};
 use super::values::matches;
 use super::variables::is_simple;
 use crate::script::{Parser, forms, list};

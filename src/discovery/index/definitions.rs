@@ -3,8 +3,9 @@
 //! Like offers, they wait for the end of the file. So we take on only what cannot fail then, and
 //! what changes nothing that is already there.
 
+use super::exception::{Evaluated, NeedsTcl};
 use super::questions::IndexQuestion;
-use super::state::{Evaluated, Evaluator, NeedsTcl, Run};
+use super::state::{Evaluator, Run};
 use super::variables::{base_of, is_simple};
 use crate::discovery::vocabulary::{Definition, Variable};
 use crate::script::forms::{array_element, qualifiers};

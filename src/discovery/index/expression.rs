@@ -2,7 +2,8 @@
 
 use std::cmp::Ordering;
 
-use super::state::{Evaluated, NeedsTcl, Run, boolean};
+use super::exception::{Evaluated, NeedsTcl};
+use super::state::{Run, boolean};
 use crate::script::{Parser, list};
 
 const COMPARISONS: [&str; 10] = ["==", "!=", "<=", ">=", "<", ">", "eq", "ne", "in", "ni"];

@@ -2,8 +2,9 @@
 
 use std::rc::Rc;
 
+use super::exception::{Evaluated, Exception, NeedsTcl};
 use super::questions::IndexQuestion;
-use super::state::{Evaluated, Exception, FILE_COST, NeedsTcl, Run};
+use super::state::{FILE_COST, Run};
 use super::transcript::EvaluatedFile;
 use crate::discovery::paths::path;
 use crate::os::Unread;

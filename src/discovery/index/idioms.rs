@@ -2,7 +2,8 @@
 //! of brackets, and two fifths of the instructions that evaluating Debian's indexes takes. Any
 //! other spelling goes the general way.
 
-use super::state::{COMMAND_COST, Evaluated, Run};
+use super::exception::Evaluated;
+use super::state::{COMMAND_COST, Run};
 use super::transcript::MAX_USUAL;
 use crate::discovery::paths::path;
 use crate::script::{self, list};

@@ -13,6 +13,7 @@ mod auto_path;
 mod commands;
 mod control;
 mod definitions;
+mod exception;
 mod expression;
 mod files;
 mod idioms;

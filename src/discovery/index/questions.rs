@@ -5,7 +5,8 @@
 
 use std::rc::Rc;
 
-use super::state::{Evaluator, FILE_COST, NeedsTcl, boolean};
+use super::exception::NeedsTcl;
+use super::state::{Evaluator, FILE_COST, boolean};
 use super::transcript::{EvaluatedFile, IndexAnswer, put_answer, take_answer};
 use crate::codec::Cursor;
 use crate::discovery::cache::{

@@ -4,9 +4,8 @@ use std::borrow::Cow;
 
 use bumpalo::collections::Vec as ArenaVec;
 
-use super::state::{
-    COMMAND_COST, Evaluated, Evaluator, Exception, NeedsTcl, Progress, Run, SourceMode,
-};
+use super::exception::{Evaluated, Exception, NeedsTcl};
+use super::state::{COMMAND_COST, Evaluator, Progress, Run, SourceMode};
 
 use crate::script::{self, Command, Form, Limit, MAX_DEPTH, MAX_WORK, Parser, Part, Word, list};
 use crate::text::{Text, text};

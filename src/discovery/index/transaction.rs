@@ -5,7 +5,8 @@ use std::rc::Rc;
 use bumpalo::Bump;
 
 use super::auto_path::PUT_ON_PATH;
-use super::state::{Evaluated, Evaluator, Exception, NeedsTcl, Progress, Run, SourceMode};
+use super::exception::{Evaluated, Exception, NeedsTcl};
+use super::state::{Evaluator, Progress, Run, SourceMode};
 use super::transcript::EvaluatedFile;
 use crate::codec::{Cursor, put_texts};
 use crate::discovery::cache::{Replay, SourceFile};

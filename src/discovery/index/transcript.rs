@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::state::Evaluated;
+use super::exception::Evaluated;
 use crate::codec::{Cursor, put_text, put_texts};
 use crate::resolver::BatchWriter;
 use crate::text::Text;

@@ -1,6 +1,7 @@
 //! The commands whose result depends on their arguments alone.
 
-use super::state::{Evaluated, NeedsTcl, Run, boolean};
+use super::exception::{Evaluated, NeedsTcl};
+use super::state::{Run, boolean};
 use crate::script::list;
 use crate::text::{Text, find, text};
 

@@ -2,9 +2,10 @@
 
 use std::rc::Rc;
 
+use super::exception::{Evaluated, NeedsTcl};
 use super::questions::IndexQuestion;
 use super::scopes::{AUTO_PATH, FrameChange, Scope};
-use super::state::{Evaluated, Evaluator, NeedsTcl};
+use super::state::Evaluator;
 use crate::discovery::vocabulary::{Definition, Variable};
 use crate::script::forms::{array_element, tail};
 use crate::text::{Text, contains, text};
