@@ -75,7 +75,7 @@ test-all: test ## also each way of reading, valgrind, the distribution checks an
 
 test-for-release: ## every test there is: on each Tcl, under valgrind and under Wine
 	@$(MAKE) --no-print-directory lint lint-workflow
-	$(call in_turn,all releases upstream c-releases migration broken portable windows musl aarch64)
+	$(call in_turn,all releases upstream c-releases migration broken bundles portable windows musl aarch64)
 	@$(MAKE) --no-print-directory check-ports
 
 test-packages:

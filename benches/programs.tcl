@@ -81,6 +81,23 @@ proc bench::programs {} {
         [inTurn 5 [tclshOf [ways {} $::bench::eight $::measure::printPeak]] exec] megabytes
 }
 
+# A bundle's start, with its starter, beside the floor. It is made with -run, so both load the same.
+proc bench::bundle {} {
+    variable programs
+    set rpackage [file join [file dirname $::measure::library] rpackage]
+    set folder [file join $::measure::scratch bundle]
+    columns "A bundle" Stock Bundle Floor "Stock/bundle" "Bundle/floor"
+    dict for {label program} [dict remove $programs msgcat] {
+        set files [ways {} $program]
+        exec $rpackage bundle -tcl [info nameofexecutable] -o $folder [dict get $files stock] -run
+        set ways [tclshOf [dict remove $files rpackage cached]]
+        dict set ways bundle [list $folder/stock]
+        set samples [inTurn 201 $ways wallTime]
+        cells $label {*}[lmap way {stock bundle floor} {duration [median [dict get $samples $way]]}] \
+            [ratio $samples stock bundle] [ratio $samples bundle floor]
+    }
+}
+
 # Runs a command while /usr is also at `mount`, behind a new model of a file server.
 proc bench::behindServer {mount args} {
     exec [file join $::build slow_disk] /usr $mount

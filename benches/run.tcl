@@ -97,7 +97,7 @@ proc bench::autoload {} {
 
 set groups [lassign $argv build]
 if {$groups eq ""} {
-    set groups {programs real network launchers installed generated shapes commands autoload tools}
+    set groups {programs bundle real network launchers installed generated shapes commands autoload tools}
 }
 puts "Tcl [info patchlevel]. Medians of alternating runs. A ratio is stock over rpackage."
 try {

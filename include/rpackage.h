@@ -29,9 +29,9 @@
 
 
 /* The version of this header. Rpkg_Version gives that of the library. */
-#define RPKG_VERSION "0.1.0"
+#define RPKG_VERSION "0.2.0"
 #define RPKG_VERSION_MAJOR 0
-#define RPKG_VERSION_MINOR 1
+#define RPKG_VERSION_MINOR 2
 #define RPKG_VERSION_PATCH 0
 
 struct Tcl_Interp;

@@ -13,6 +13,7 @@ SECTIONS {
     *(.text.*2os6launch* .text.*2os7replace* .text.*2os7signals* .text.*2os5relay* .text.*2os7process*)
     *(.text.*10read_ahead* .text.*10look_ahead* .text.*6worker* .text.*6thread* .text.*4mpmc*)
     *(.text.*pubgrub* .text.*version_ranges* .text.*petgraph* .text.*serde* .text.*6object* .text.*tempfile* .text.*strsim*)
+    *(.text.*4sha2* .text.*2os4tree*)
     *(.text.*5slice4sort* .text.*btree* .text.*flt2dec* .text.*3sys7process*)
     *(.text.*backtrace* .text.*gimli* .text.*addr2line* .text.*demangle* .text.*miniz*)
   }

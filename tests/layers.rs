@@ -33,6 +33,7 @@ const LAYERS: &[&str] = &[
     "toolbox::startup",
     "toolbox::diagnose",
     "toolbox::lock",
+    "toolbox::bundle",
     "toolbox::report",
     "toolbox::cli",
     "tcl::commands",

@@ -12,12 +12,29 @@ proc refreshLinker {prefix destination} {
     }
 }
 
+# What another version has installed, and this one does not write again. The build for the other
+# version of Tcl has other names, and stays.
+proc removeOutdated {files prefix destination suffix} {
+    foreach {folder pattern} [list \
+        $prefix/lib [versioned $suffix {0.[0-9]*.[0-9]*}] \
+        [moduleFolder $prefix] {rpackage-[0-9]*.tm} \
+        $prefix/lib/rpackage *.tcl \
+    ] {
+        foreach name [glob -nocomplain -tails -directory $destination$folder $pattern] {
+            if {![dict exists $files $folder/$name]} {
+                file delete -- $destination$folder/$name
+            }
+        }
+    }
+}
+
 proc main {action prefix destination shared static} {
     set prefix [file join [pwd] $prefix]
     set files [files $action $prefix $shared $static]
+    set all [dict merge $files [commonFiles $prefix [file dirname $shared]]]
     if {$action eq "uninstall"} {
         if {![file exists $destination$prefix/lib/pkgconfig/$::otherName.pc]} {
-            set files [dict merge $files [commonFiles $prefix [file dirname $shared]]]
+            set files $all
             # The build may be gone by now, and with it the knowledge of what it had.
             foreach name [glob -nocomplain -tails -directory $destination$prefix/lib/rpackage preload*.so rpackage] {
                 dict set files $prefix/lib/rpackage/$name {}
@@ -26,13 +43,15 @@ proc main {action prefix destination shared static} {
         foreach path [dict keys $files] {
             file delete -- $destination$path
         }
+        removeOutdated $all $prefix $destination [file extension $shared]
         # The folders that are ours alone. This fails, rightly, if one is not empty.
         catch {file delete -- $destination$prefix/share/doc/rpackage}
         catch {file delete -- $destination$prefix/lib/rpackage}
         refreshLinker $prefix $destination
         return
     }
-    install [dict merge $files [commonFiles $prefix [file dirname $shared]]] $destination
+    install $all $destination
+    removeOutdated $all $prefix $destination [file extension $shared]
     refreshLinker $prefix $destination
     set modules [moduleFolder $prefix]
     if {$modules in [tcl::tm::path list]} {

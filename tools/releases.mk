@@ -1,6 +1,6 @@
 # The conformance tests on each release of Tcl that people run, and learning a new one.
 
-.PHONY: test-releases test-migration library-tcl9 bench-zipped learn
+.PHONY: test-releases test-migration test-bundles library-tcl9 bench-zipped learn
 
 RELEASES ?= 8.6.8 8.6.9 8.6.10 8.6.11 8.6.12 8.6.13 8.6.16 8.6.18 9.0.4 9.1
 TCL9 := $(BUILD)/releases/9.0.4
@@ -34,6 +34,15 @@ test-migration: test-packages library-tcl9 ## the advice for Tcl 9, and explain 
 	@tools/get-tcllib $(BUILD)/tcllib2.0
 	RPACKAGE_LIBRARY=$(TCL9_TARGET)/release/librpackage$(SUFFIX) RPACKAGE_TCLLIB=$(abspath $(BUILD))/tcllib2.0 \
 		$(TCL9)/bin/tclsh tests/run.tcl tests/migration
+
+test-bundles: library library-tcl9 ## bundles of real programs on bare machines, and as one file
+	@tools/install-packages password-gorilla
+	@tools/get-release 8.6.18 $(BUILD)/releases/8.6.18
+	@tools/get-release 9.0.4-static $(BUILD)/releases/9.0.4-static
+	@tools/get-tcllib $(BUILD)/tcllib2.0
+	RPACKAGE_RELEASES=$(abspath $(BUILD))/releases RPACKAGE_TCLLIB=$(abspath $(BUILD))/tcllib2.0 \
+		RPACKAGE_LIBRARY_9=$(abspath $(TCL9_TARGET))/release/librpackage$(SUFFIX) \
+		xvfb-run -a $(TCLSH) tests/run.tcl tests/bundles
 
 bench-zipped: library-tcl9
 	@tools/get-tcllib $(BUILD)/tcllib2.0

@@ -35,6 +35,7 @@ mod storage;
 mod system;
 #[cfg(test)]
 mod tests;
+mod tree;
 mod whole;
 #[cfg_attr(unix, path = "unix_worker.rs")]
 #[cfg_attr(windows, path = "windows_worker.rs")]
@@ -56,6 +57,10 @@ pub use replace::{publish, replace_file};
 pub use system::{
     IS_WINDOWS, NAME_ENCODING, call_kernel, errno_of, identity, is_executable, is_writable,
     user_cache_folder,
+};
+pub use tree::{
+    DraftFolder, Interruptions, Node, create_new, is_link_loop, make_plain_folders, node_at,
+    open_to_copy, sorted_names,
 };
 pub use whole::{
     Stored, absolute, files_in, is_file, is_folder, is_guarded, is_link, is_reachable_by_all, list,

@@ -27,3 +27,29 @@ apply {{boot failed refusal tried errors} {
         }
     }} $record $boot]
 }} $boot {*}[expr {[info exists problem] ? [list 0 $problem {} {}] : [list 1 {} $dirs $errors]}]
+
+# For `rpackage bundle`, also notes each file that is sourced or loaded, but for those of a search.
+if {[info exists ::env(RPACKAGE_TRACE_FILES)]} {
+    apply {{} {
+        set note [list apply {{folder command _} {
+            set words [lrange $command 1 end]
+            set position [expr {[string match *load [lindex $command 0]] ? [lsearch -not $words -*] : "end"}]
+            set file [lindex $words $position]
+            if {"pkgIndex.tcl" ni [list [file tail $file] [file tail [info script]]] && [file isfile $file]
+                && [file isdirectory $folder]} {
+                set channel [open $folder/[pid].files a]
+                fconfigure $channel -encoding utf-8 -translation lf
+                if {[file pathtype $file] ne "absolute"} {
+                    set file [file join [pwd] $file]
+                }
+                puts $channel [list [clock microseconds] $file]
+                close $channel
+            }
+        }} $::env(RPACKAGE_TRACE)]
+        foreach command {::source ::load} {
+            if {[namespace which $command] ne ""} {
+                trace add execution $command enter $note
+            }
+        }
+    }}
+}

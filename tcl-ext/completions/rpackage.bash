@@ -1,17 +1,20 @@
 # Written by `make generated` from src/toolbox/cli/table.rs.
 _rpackage() {
     local current=${COMP_WORDS[COMP_CWORD]} flags='-json -path -tcl -help -version' word command=
-    local operand=(-W 'help explain doctor list tree trace exec enable disable env run lock mkindex cache') value=() rest=()
+    local operand=(-W 'help explain doctor list tree trace exec enable disable env run lock bundle mkindex cache') value=() rest=()
     for word in "${COMP_WORDS[@]:1:COMP_CWORD-1}"; do
         if ((${#value[@]})); then
             value=()
         elif [[ $word == -* ]]; then
             case $word in
+            -add | --add) value=(-f) ;;
             -cache | --cache) value=(-d) ;;
             -encoding | --encoding) value=(-W '') ;;
             -exclude | --exclude) value=(-W '') ;;
+            -include | --include) value=(-W '') ;;
             -lock | --lock) value=(-f) ;;
             -o | --o) value=(-f) ;;
+            -o | --o) value=(-d) ;;
             -path | --path) value=(-d) ;;
             -shell | --shell) value=(-W 'sh csh fish cmd modulefile') ;;
             -tcl | --tcl) value=(-c) ;;
@@ -33,6 +36,7 @@ _rpackage() {
             env) flags='-shell -lock -cache -autoload -bypass -json -path -tcl -help -version' operand=(-W '') rest=() ;;
             run) flags='-encoding -lock -cache -autoload -bypass -json -path -tcl -help -version' operand=(-f) rest=(-f) ;;
             lock) flags='-check -update -exclude -o -run -json -path -tcl -help -version' operand=(-f) rest=() ;;
+            bundle) flags='-o -add -include -exclude -lock -with-tcl -one-file -run -json -path -tcl -help -version' operand=(-f) rest=() ;;
             mkindex) flags='-check -force -json -path -tcl -help -version' operand=(-d) rest=() ;;
             cache) flags='-cache -json -path -tcl -help -version' operand=(-W 'status fill clear') rest=() ;;
             esac

@@ -7,7 +7,7 @@ function __rpackage_after
     for word in (commandline -opc)[2..]
         if $is_value
             set is_value false
-        else if string match -qr -- '^--?(cache|encoding|exclude|lock|o|path|shell|tcl|timeline|timeout)$' $word
+        else if string match -qr -- '^--?(add|cache|encoding|exclude|include|lock|o|o|path|shell|tcl|timeline|timeout)$' $word
             set is_value true
         else if string match -qr -- '^([^-]|--?run$)' $word
             set -a words $word
@@ -136,6 +136,21 @@ complete -c rpackage -n '__rpackage_after "lock( .*)?"' -o path -l path -r -f -a
 complete -c rpackage -n '__rpackage_after "lock( .*)?"' -o tcl -l tcl -r -f -a '(__fish_complete_command)' -d 'the Tcl to answer for; by default tclsh'
 complete -c rpackage -n '__rpackage_after "lock( .*)?"' -o help -l help -d 'show this help'
 complete -c rpackage -n '__rpackage_after "lock( .*)?"' -o version -l version -d 'show the version of rpackage'
+complete -c rpackage -n '__rpackage_after "|help"' -f -a bundle -d 'a folder with a program and just its packages, to hand to someone else'
+complete -c rpackage -n '__rpackage_after "bundle( .*)?"' -F
+complete -c rpackage -n '__rpackage_after "bundle( .*)?"' -o o -l o -r -f -a '(__fish_complete_directories)' -d 'write the bundle to DIR'
+complete -c rpackage -n '__rpackage_after "bundle( .*)?"' -o add -l add -r -F -d 'also copy this file or folder; may be repeated'
+complete -c rpackage -n '__rpackage_after "bundle( .*)?"' -o include -l include -r -f -d 'also take this package; may be repeated'
+complete -c rpackage -n '__rpackage_after "bundle( .*)?"' -o exclude -l exclude -r -f -d 'leave this package out; may be repeated'
+complete -c rpackage -n '__rpackage_after "bundle( .*)?"' -o lock -l lock -r -F -d 'take the versions that FILE pins'
+complete -c rpackage -n '__rpackage_after "bundle( .*)?"' -o with-tcl -l with-tcl -d 'add Tcl itself, for a machine that has none'
+complete -c rpackage -n '__rpackage_after "bundle( .*)?"' -o one-file -l one-file -d 'make one executable, with Tcl 9 in it'
+complete -c rpackage -n '__rpackage_after "bundle( .*)?"' -o run -l run -d 'run the script with the arguments that follow, and then the bundle'
+complete -c rpackage -n '__rpackage_after "bundle( .*)?"' -o json -l json -d 'write the report as JSON'
+complete -c rpackage -n '__rpackage_after "bundle( .*)?"' -o path -l path -r -f -a '(__fish_complete_directories)' -d 'search DIR first; may be repeated'
+complete -c rpackage -n '__rpackage_after "bundle( .*)?"' -o tcl -l tcl -r -f -a '(__fish_complete_command)' -d 'the Tcl to answer for; by default tclsh'
+complete -c rpackage -n '__rpackage_after "bundle( .*)?"' -o help -l help -d 'show this help'
+complete -c rpackage -n '__rpackage_after "bundle( .*)?"' -o version -l version -d 'show the version of rpackage'
 complete -c rpackage -n '__rpackage_after "|help"' -f -a mkindex -d 'write pkgIndex.tcl without running the sources'
 complete -c rpackage -n '__rpackage_after "mkindex( .*)?"' -f -a '(__fish_complete_directories)'
 complete -c rpackage -n '__rpackage_after "mkindex( .*)?"' -o check -l check -d 'write nothing, and fail if the index disagrees with the sources'

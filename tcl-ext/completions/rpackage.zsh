@@ -14,6 +14,7 @@ local -a subcommands=(
     'env:the variables that bring rpackage into one job, or one tool'\''s modulefile'
     'run:tclsh, with rpackage in its first interpreter'
     'lock:pin one set of versions that go together'
+    'bundle:a folder with a program and just its packages, to hand to someone else'
     'mkindex:write pkgIndex.tcl without running the sources'
     'cache:show, fill or empty the search cache'
     'help:say more about a command'
@@ -155,6 +156,23 @@ lock)
         '*'{-,--}'exclude[give NAME no pin; may be repeated]:NAME:()' \
         '*'{-,--}'o[use FILE as the lock file]:FILE:_files' \
         '*'{-,--}'run[run the program that follows, and pin what it loads]:*:::program:_normal' \
+        '*'{-,--}'json[write the report as JSON]' \
+        '*'{-,--}'path[search DIR first; may be repeated]:DIR:_files -/' \
+        '*'{-,--}'tcl[the Tcl to answer for; by default tclsh]:TCLSH:_normal' \
+        '*'{-,--}'help[show this help]' \
+        '*'{-,--}'version[show the version of rpackage]' \
+        '*:argument:_files'
+    ;;
+bundle)
+    _arguments \
+        '*'{-,--}'o[write the bundle to DIR]:DIR:_files -/' \
+        '*'{-,--}'add[also copy this file or folder; may be repeated]:PATH:_files' \
+        '*'{-,--}'include[also take this package; may be repeated]:NAME:()' \
+        '*'{-,--}'exclude[leave this package out; may be repeated]:NAME:()' \
+        '*'{-,--}'lock[take the versions that FILE pins]:FILE:_files' \
+        '*'{-,--}'with-tcl[add Tcl itself, for a machine that has none]' \
+        '*'{-,--}'one-file[make one executable, with Tcl 9 in it]' \
+        '*'{-,--}'run[run the script with the arguments that follow, and then the bundle]:*:::program:_normal' \
         '*'{-,--}'json[write the report as JSON]' \
         '*'{-,--}'path[search DIR first; may be repeated]:DIR:_files -/' \
         '*'{-,--}'tcl[the Tcl to answer for; by default tclsh]:TCLSH:_normal' \

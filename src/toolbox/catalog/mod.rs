@@ -24,5 +24,5 @@ pub use place::{CopyKind, Place};
 pub use search_roots::{Root, SearchRoots};
 pub use subject::Subject;
 pub use survey::{Asker, ExtraFolders, Loaded, Survey, Surveyor};
-pub use with_tcl::comes_with_tcl;
+pub use with_tcl::{OF_TCL, comes_with_tcl};
 pub use written_offers::{WrittenOffer, indexes_under, offers_in, offers_under};

@@ -5,7 +5,7 @@ use crate::text::{Text, text};
 
 /// The packages of Tcl's own library. The folder alone does not tell, since Fedora installs other
 /// packages there, and anyone may add a module.
-const OF_TCL: [&str; 8] =
+pub const OF_TCL: [&str; 8] =
     ["cookiejar", "http", "msgcat", "opt", "platform", "platform::shell", "tcl::idna", "tcltest"];
 
 /// Wherever these lie, they are made for one release of Tcl.

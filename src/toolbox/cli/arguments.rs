@@ -2,14 +2,15 @@
 
 use std::time::Duration;
 
-use super::help;
 use super::parse::{CommandLine, choose};
 use super::routes::Settings;
 use super::shells::Shell;
 use super::table::CACHE_ACTIONS;
+use super::{bundle, help};
 use crate::discovery::path;
 use crate::resolver::{Dialect, Fault, Request};
 use crate::text::{Text, lossy, text};
+use crate::toolbox::bundle::BundleJob;
 use crate::toolbox::lock::job::LockJob;
 use crate::toolbox::mkindex::job::Flags;
 
@@ -38,6 +39,7 @@ pub enum ToolAction {
     List { pattern: Option<Text> },
     Tree { request: Request, as_dot: bool },
     Lock(LockJob),
+    Bundle(BundleJob),
     Mkindex { folder: Text, patterns: Vec<Text>, flags: Flags },
     Cache { action: CacheAction, folder: Option<Text> },
     Enable,
@@ -97,6 +99,7 @@ impl CommandLine {
             ("lock", _) if self.has("run") => Launch(self.lock_run()?),
             ("lock", [script]) => Tool(Lock(self.lock_job(script))),
             ("lock", _) => return Err("expected one script, or -run and a program".into()),
+            ("bundle", _) => Tool(ToolAction::Bundle(bundle::job(self)?)),
             ("explain", _) => Tool(Explain { request: self.request()?, try_for }),
             ("doctor", folders) => Tool(Doctor { folders: folders.to_vec(), try_for }),
             ("list", [_, extra, ..]) => {

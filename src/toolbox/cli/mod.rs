@@ -12,6 +12,7 @@
 mod archives;
 mod arguments;
 mod attempt;
+mod bundle;
 mod cache;
 mod causes;
 #[cfg(test)]

@@ -66,6 +66,11 @@ impl CommandLine {
                     if name == "tcl" {
                         self.words_without_tcl.splice(kept.., words.clone().cloned());
                     }
+                    // What follows the script and `-run` is the script's, even if it has a dash.
+                    let is_bundle = self.command.is_some_and(|it| it.name == "bundle");
+                    if is_bundle && name == RUN.name && !self.operands.is_empty() {
+                        break;
+                    }
                 }
                 None if self.command.is_none() && word == b"help" => {
                     self.flags.push(("help", Text::new()))

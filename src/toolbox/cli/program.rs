@@ -135,6 +135,7 @@ fn hand_over(launcher: &Launcher, line: &CommandLine, tool: &ToolAction) -> Resu
     // Only Tcl 9 can look into a zip.
     let is_9 = |tcl: &Startup| !tcl.version().starts_with('8');
     if launcher.tclsh.is_none()
+        && !matches!(tool, ToolAction::Bundle(_))
         && !probed.as_ref().is_ok_and(is_9)
         && line.operands.iter().any(|operand| is_archive(operand))
         && let Some((other, _)) = fit_shells(installation).find(|(_, tcl)| is_9(tcl))

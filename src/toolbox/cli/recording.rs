@@ -20,7 +20,7 @@ pub fn no_scratch(error: io::Error) -> EarlyExit {
 /// The folder for the files of one run.
 pub struct RunFolder {
     pub scratch: ScratchFolder,
-    start: u64,
+    pub start: u64,
 }
 
 /// All that was in the folder when the run ended.

@@ -73,7 +73,7 @@ const TIMEOUT: Flag =
 pub const EXIT_STATUS: &str = "The exit status is 0 if all is fine, 1 for a fault or a package not found, and 2 for wrong use. \
     run, exec and trace end as their program does.";
 
-pub static COMMANDS: [Subcommand; 13] = [
+pub static COMMANDS: [Subcommand; 14] = [
     Subcommand {
         name: "explain",
         operands: "NAME|SCRIPT ?REQUIREMENT ...?",
@@ -220,6 +220,26 @@ pub static COMMANDS: [Subcommand; 13] = [
         summary: "pin one set of versions that go together",
         details: "Writes app.lock for app.tcl, and keeps the pins that still fit. What comes with Tcl and Tk gets no \
             new pin. With -run it keeps all other pins, so several runs add up; a run that fails writes nothing.",
+    },
+    Subcommand {
+        name: "bundle",
+        operands: "-o DIR SCRIPT ?-run ARG ...?",
+        takes: ValueKind::File,
+        ends_options: false,
+        flags: &[
+            with("o", "DIR", ValueKind::Folder, "write the bundle to DIR"),
+            with("add", "PATH", ValueKind::File, "also copy this file or folder; may be repeated"),
+            with("include", "NAME", ValueKind::Word, "also take this package; may be repeated"),
+            with("exclude", "NAME", ValueKind::Word, "leave this package out; may be repeated"),
+            LOCK,
+            switch("with-tcl", "add Tcl itself, for a machine that has none"),
+            switch("one-file", "make one executable, with Tcl 9 in it"),
+            switch(RUN.name, "run the script with the arguments that follow, and then the bundle"),
+        ],
+        summary: "a folder with a program and just its packages, to hand to someone else",
+        details: "DIR/app then starts app.tcl, and needs only a tclsh. With -run the bundle gets all that the run \
+            loads, and is kept only if it then runs the same. Without -run no package's code runs. DIR is replaced \
+            only if it is an earlier bundle.",
     },
     Subcommand {
         name: "mkindex",

@@ -10,7 +10,7 @@ use super::exit::{EarlyExit, FAULT, FINE};
 use super::launch::Launcher;
 use super::routes::Settings;
 use super::tclsh::Tclsh;
-use super::{archives, cache};
+use super::{archives, bundle, cache};
 use crate::resolver::{Fault, Request};
 use crate::script::list;
 use crate::text::{Text, lossy};
@@ -53,6 +53,10 @@ pub fn run(
         ToolAction::Lock(lock) => {
             archives::mount_those_of(tclsh, lock.script());
             console.show(&job::run(tclsh, &lock)?)
+        }
+        ToolAction::Bundle(job) => {
+            archives::mount_those_of(tclsh, &job.script);
+            bundle::run(tclsh, launcher, &job)
         }
         ToolAction::Mkindex { folder, patterns, flags } => {
             console.show(&mkindex::run(tclsh, &folder, &patterns, flags)?)

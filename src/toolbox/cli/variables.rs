@@ -31,6 +31,8 @@ pub const VERBOSE: &str = "RPACKAGE_VERBOSE";
 
 /// A folder in which each interpreter records its requires.
 pub const TRACE: &str = "RPACKAGE_TRACE";
+/// Has each also note there the files that it sources and loads.
+pub const TRACE_FILES: &str = "RPACKAGE_TRACE_FILES";
 /// A file that describes a run. The interpreter only explains its failures, and exits.
 pub const CAUSES: &str = "RPACKAGE_CAUSES";
 /// Asks for the cause of a failed require that ends the script.

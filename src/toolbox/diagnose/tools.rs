@@ -37,6 +37,11 @@ pub fn with_script<T>(
     script: &[u8],
     ask: impl for<'c> FnOnce(&Analysis<'c>, &'c Program) -> T,
 ) -> Result<T, Fault> {
+    with_program(host, &read_program(host, script)?, |_| {}, ask)
+}
+
+/// Fails if the script itself is of no use.
+pub fn read_program(host: &dyn Surveyor, script: &[u8]) -> Result<Program, Fault> {
     let program = Program::script(host, script);
     for fact in &program.facts {
         if let Action::Unusable { file, why } = &fact.action
@@ -51,6 +56,16 @@ pub fn with_script<T>(
             ));
         }
     }
+    Ok(program)
+}
+
+/// Like [`with_script`]. `narrow` may take packages out of the catalog first.
+pub fn with_program<T>(
+    host: &dyn Surveyor,
+    program: &Program,
+    narrow: impl FnOnce(&mut Catalog),
+    ask: impl for<'c> FnOnce(&Analysis<'c>, &'c Program) -> T,
+) -> Result<T, Fault> {
     let folders = program.folders();
     let mut survey = host.survey(&folders)?;
     survey.known.extend(program.offers());
@@ -60,14 +75,15 @@ pub fn with_script<T>(
     // A script is judged as it would run, not under a lock that the caller happens to have.
     survey.pins = None;
     survey.asker = Asker {
-        starters: vec![script.to_vec()],
+        starters: vec![program.title.clone()],
         search_path: folders.search_path.clone(),
         module_path: folders.module_path.clone(),
         library_path: None,
     };
     let mut catalog = Catalog::new(&survey, host);
     catalog.search_roots = SearchRoots::new(host, &folders);
-    Ok(ask(&Analysis::new(&catalog), &program))
+    narrow(&mut catalog);
+    Ok(ask(&Analysis::new(&catalog), program))
 }
 
 /// A name is a script's if it looks like a path, or if there is such a file and no such package.

@@ -22,4 +22,6 @@ pub use failure::{LockFailure, Obstacle, Unsolvable};
 #[cfg(any(test, fuzzing))]
 pub use file::LockFile;
 pub use file::{FORMAT, Flaw, MAGIC};
-pub use outcome::{AbsentPin, Locked, PinChange, Uncertainty, Unpinned};
+pub use outcome::{AbsentPin, Locked, PinChange, Solution, Uncertainty, Unpinned};
+pub use resolve::resolve;
+pub use verify::failed_simulation;

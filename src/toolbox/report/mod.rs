@@ -5,6 +5,8 @@
 #![forbid(unsafe_code)]
 
 mod binary;
+mod bundle;
+mod bundle_failure;
 mod cache;
 mod causes;
 mod checkup;

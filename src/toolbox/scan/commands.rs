@@ -309,7 +309,7 @@ impl Scanner<'_> {
         let takes_data = TAKE_DATA.iter().any(|known| known.as_bytes() == name);
         let only_reads =
             matches!(name, b"list" | b"file" | b"puts" | b"string" | b"info" | b"namespace");
-        let runs_elsewhere = runs_elsewhere(name, command);
+        let runs_elsewhere = runs_elsewhere(name, command) && !self.follows_children;
         for word in command.arguments() {
             match word.form {
                 Form::Plain(variable) if !only_reads => self.variables.doubt(variable),

@@ -23,9 +23,13 @@ impl Scanner<'_> {
         Some(match (command.name(), words) {
             (b"if", _) => self.if_command(words, origin)?,
             (b"catch", [body, variables @ ..]) => {
-                self.maybe(|this| this.run(&[*body], command, origin));
+                self.caught(true, |this| this.maybe(|this| this.run(&[*body], command, origin)));
                 self.plain_arguments(variables, origin);
                 Exit::None
+            }
+            (b"try", [_, handler, ..]) if handler.is("on") || handler.is("trap") => {
+                let exit = self.caught(true, |this| this.each_body(&words[..1], origin));
+                exit.or(self.each_body(&words[1..], origin))
             }
             (b"try", [_, ..]) => self.each_body(words, origin),
             (b"foreach" | b"lmap", [names, list, body]) => self.foreach(names, list, body, origin),
@@ -109,6 +113,13 @@ impl Scanner<'_> {
         value
     }
 
+    fn caught<T>(&mut self, is_caught: bool, scan: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.is_caught, is_caught);
+        let value = scan(self);
+        self.is_caught = outer;
+        value
+    }
+
     fn maybe(&mut self, scan: impl FnOnce(&mut Self) -> Exit) -> Exit {
         self.provided_that(None, scan)
     }
@@ -161,7 +172,9 @@ impl Scanner<'_> {
         let outer_procedure = std::mem::replace(&mut self.procedure, deferred.procedure);
         let was_guess = std::mem::replace(&mut self.is_guess, deferred.is_guess);
         self.with_certainty(Certainty::Deferred, |this| {
-            this.in_new_frame(deferred.namespace, |this| this.script(body, origin))
+            this.in_new_frame(deferred.namespace, |this| {
+                this.caught(false, |this| this.script(body, origin))
+            })
         });
         self.is_guess = was_guess;
         self.procedure = outer_procedure;

@@ -66,6 +66,8 @@ pub struct Fact {
     pub is_optional: bool,
     /// The earliest that it can run, on a clock that only orders the facts of one scan.
     pub earliest: usize,
+    /// Whether its error is caught right there, by `catch` or a handler of `try`.
+    pub is_caught: bool,
 }
 
 /// What a command does.
@@ -164,6 +166,20 @@ impl PathChange {
 }
 
 impl Fact {
+    /// A command that stands in no file, and is sure to run.
+    pub fn certain(action: Action) -> Self {
+        Self {
+            action,
+            certainty: Certainty::Certain,
+            at: ScriptLine::default(),
+            early_return: None,
+            procedure: None,
+            is_optional: false,
+            earliest: 0,
+            is_caught: false,
+        }
+    }
+
     /// The require, if this is one that may be made while its script runs.
     pub fn immediate_require(&self) -> Option<&Request> {
         match &self.action {

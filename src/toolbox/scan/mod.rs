@@ -35,4 +35,6 @@ pub use procedures::{Procedures, mentions};
 pub use source::{
     MARK, NO_BREAK_SPACE, SourceEncoding, Unusable, from_utf16, line_not_in_utf8, read_script,
 };
-pub use start::{scan_file, scan_index, scan_load_script, scan_program, scan_script};
+pub use start::{
+    scan_file, scan_index, scan_load_script, scan_program, scan_script, scan_with_children,
+};

@@ -66,6 +66,8 @@ pub struct Scanner<'f> {
     pub files: &'f dyn Files,
     /// A program starts in our folder and environment. A package is loaded who knows where.
     pub is_program: bool,
+    /// Whether a script for a child interpreter counts as one that runs later.
+    pub follows_children: bool,
     pub facts: Vec<Fact>,
     pub variables: KnownVariables,
     pub procedures: Procedures,
@@ -87,6 +89,7 @@ pub struct Scanner<'f> {
     pub defined: usize,
     /// The work that was done at each command which may call any procedure.
     pub unseen_calls: Vec<usize>,
+    pub is_caught: bool,
     pub guards: Vec<Guard>,
     /// Why each enclosing script may not run: its condition, if it has one.
     pub conditions: Vec<Option<Rc<[u8]>>>,
@@ -114,6 +117,7 @@ impl<'f> Scanner<'f> {
         Self {
             files,
             is_program: false,
+            follows_children: false,
             facts: Vec::new(),
             variables,
             procedures: Procedures::default(),
@@ -127,6 +131,7 @@ impl<'f> Scanner<'f> {
             is_guess: false,
             defined: 0,
             unseen_calls: Vec::new(),
+            is_caught: false,
             guards: Vec::new(),
             conditions: Vec::new(),
             path_changes: 0,
@@ -189,6 +194,7 @@ impl<'f> Scanner<'f> {
             procedure: self.procedure.clone(),
             is_optional: self.certainty == Certainty::Optional || !self.conditions.is_empty(),
             earliest: if self.certainty == Certainty::Deferred { self.defined } else { self.work },
+            is_caught: self.is_caught,
         });
     }
 

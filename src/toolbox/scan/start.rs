@@ -39,6 +39,13 @@ pub fn scan_program(files: &dyn Files, path: &[u8]) -> Vec<Fact> {
     from_file(scanner, path, SourceEncoding::Default).0
 }
 
+/// The same for one file of the program `script`, with what it has child interpreters do.
+pub fn scan_with_children(files: &dyn Files, script: &[u8], path: &[u8]) -> Vec<Fact> {
+    let scanner = Scanner::new(files, &[("argv0", script)]);
+    let scanner = Scanner { is_program: true, follows_children: true, ..scanner };
+    from_file(scanner, path, SourceEncoding::Default).0
+}
+
 fn from_file(
     mut scanner: Scanner,
     path: &[u8],

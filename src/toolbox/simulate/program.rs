@@ -5,7 +5,7 @@ use std::rc::Rc;
 use crate::resolver::{Offer, Request};
 use crate::text::{Text, TextSet};
 use crate::toolbox::catalog::{ExtraFolders, Subject};
-use crate::toolbox::scan::{self, Action, Certainty, Fact, Files, ScriptLine};
+use crate::toolbox::scan::{self, Action, Fact, Files};
 use crate::version::Version;
 
 /// The facts of a script, or of a single require.
@@ -21,16 +21,7 @@ impl Program {
     }
 
     pub fn require(request: &Request) -> Self {
-        let action = Action::Require(request.clone());
-        let fact = Fact {
-            action,
-            certainty: Certainty::Certain,
-            at: ScriptLine::default(),
-            early_return: None,
-            procedure: None,
-            is_optional: false,
-            earliest: 0,
-        };
+        let fact = Fact::certain(Action::Require(request.clone()));
         Self { title: request.wording(), facts: vec![fact], is_script: false }
     }
 

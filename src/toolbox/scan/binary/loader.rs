@@ -11,7 +11,7 @@ use super::search::{LibrarySearch, Requester};
 use super::{init, read, stubs};
 use crate::discovery::path;
 use crate::release::MAJOR;
-use crate::text::{Text, TextMap, lossy, text};
+use crate::text::{Text, TextMap, contains, lossy, text};
 use crate::toolbox::scan::fact::LoadCall;
 use crate::toolbox::scan::files::{Files, is_absolute};
 use crate::toolbox::scan::source::Unusable;
@@ -28,6 +28,14 @@ impl From<Problem> for LoadFailure {
         let is_sure = !matches!(&problem, Problem::Unusable(why) if why.is_limit());
         Self { problem, is_sure }
     }
+}
+
+/// A library that the loader finds by its name alone.
+pub struct NeededLibrary {
+    pub name: Text,
+    pub file: Text,
+    /// The binary that needs it has a run path from its own folder, which may lead to it.
+    pub may_be_beside: bool,
 }
 
 type Opened = Result<Rc<Image>, Problem>;
@@ -103,6 +111,56 @@ impl<'f> Loader<'f> {
         let by_stubs = || stubs::stubs_version(&self.files.read(file).ok().filter(|_| is_x86_64)?);
         let image = self.image(file).ok()?;
         by_stubs().or_else(|| stubs::linked_version(&image)).filter(|&major| major != MAJOR)
+    }
+
+    /// All that a library or a program needs, at any depth. A library for which `is_given` holds
+    /// is left out, with what only that needs.
+    pub fn needs(
+        &self,
+        name: &[u8],
+        is_given: &dyn Fn(&[u8]) -> bool,
+    ) -> Result<Vec<NeededLibrary>, Problem> {
+        let mut process = self.host().clone();
+        let first = process.members.len();
+        let program = (first > 0).then_some(0);
+        let (file, image) = self.open(name, None, &process, program).map_err(|it| it.problem)?;
+        let mut needs = Vec::new();
+        if file != name && !is_given(name) {
+            needs.push(NeededLibrary {
+                name: name.to_vec(),
+                file: file.clone(),
+                may_be_beside: false,
+            });
+        }
+        self.add(&mut process, name, LoadedImage { file, image, parent: program });
+        if let Some(obstacle) = self.bring_in_needs(&mut process, first).into_iter().next() {
+            return Err(obstacle.problem);
+        }
+        let mut pending = vec![first];
+        while let Some(member) = pending.pop() {
+            let image = &process.members[member].image;
+            let may_be_beside =
+                image.runpath.iter().chain(&image.rpath).any(|it| contains(it, "ORIGIN"));
+            for name in &image.needed {
+                let Some(&needed) = process.by_name.get(&self.key(name)) else { continue };
+                let file = process.members[needed].file.clone();
+                if !is_given(name)
+                    && !self.search().is_systems_own(&file)
+                    && needs.iter().all(|known| known.name != *name)
+                {
+                    needs.push(NeededLibrary { name: name.clone(), file, may_be_beside });
+                    pending.push(needed);
+                }
+            }
+        }
+        Ok(needs)
+    }
+
+    /// The versions of symbols that a binary must have, such as `GLIBC_2.34`.
+    pub fn versions_needed(&self, file: &[u8]) -> Vec<Text> {
+        let Ok(image) = self.image(file) else { return Vec::new() };
+        let needs = image.symbols.iter().flat_map(|symbols| &symbols.versions_needed);
+        needs.map(|(_, version)| version.clone()).collect()
     }
 
     fn check_file(&self, load: &LoadCall, home: Option<&[u8]>) -> Result<(), LoadFailure> {
