@@ -49,6 +49,7 @@ test-portable: $(RPACKAGE_STUBS_EXTENSION) ## the conformance tests on the code 
 
 # Nothing is linked, so the shim is compiled for this machine.
 check-ports: ## cargo check for Windows, macOS and FreeBSD
+	@tools/install-packages binutils-mingw-w64-x86-64
 	for target in x86_64-pc-windows-gnu aarch64-apple-darwin x86_64-unknown-freebsd; do \
 		PKG_CONFIG_ALLOW_CROSS=1 CRATE_CC_NO_DEFAULTS=1 TARGET_CC='$(CC)' TARGET_AR='$(AR)' \
 			$(CROSS_CARGO) $$target check || exit 1; \

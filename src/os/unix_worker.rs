@@ -13,6 +13,15 @@ const STACK_BYTES: usize = 1 << 20;
 /// A multiple of any system's page size.
 const GUARD_BYTES: usize = 64 << 10;
 
+unsafe extern "C" {
+    /// POSIX has it, but the `libc` crate lacks it for macOS.
+    fn pthread_attr_setstack(
+        attributes: *mut libc::pthread_attr_t,
+        start: *mut c_void,
+        size: usize,
+    ) -> libc::c_int;
+}
+
 type Work = Box<dyn FnMut() + Send>;
 
 /// A thread that takes none of the host's signals. To drop it waits for its end.
@@ -90,17 +99,15 @@ impl Worker {
                 all_signals.as_ptr(),
                 mask_before.as_mut_ptr(),
             );
-            let is_started = libc::pthread_attr_setstack(
-                attributes.as_mut_ptr(),
-                usable,
-                stack.size - GUARD_BYTES,
-            ) == 0
-                && libc::pthread_create(
-                    thread.as_mut_ptr(),
-                    attributes.as_ptr(),
-                    run,
-                    work.0.cast(),
-                ) == 0;
+            let is_started =
+                pthread_attr_setstack(attributes.as_mut_ptr(), usable, stack.size - GUARD_BYTES)
+                    == 0
+                    && libc::pthread_create(
+                        thread.as_mut_ptr(),
+                        attributes.as_ptr(),
+                        run,
+                        work.0.cast(),
+                    ) == 0;
             libc::pthread_sigmask(libc::SIG_SETMASK, mask_before.as_ptr(), ptr::null_mut());
             libc::pthread_attr_destroy(attributes.as_mut_ptr());
             is_started.then(|| Self { thread: thread.assume_init(), _work: work, _stack: stack })

@@ -79,9 +79,9 @@ impl<'a> Assembly<'a> {
                 neighbours.push(contents);
             }
         }
-        let of_packages = selection.packages.values().flat_map(|package| &package.facts);
-        let lists_packages = own.program.facts.iter().chain(of_packages).any(|fact| {
-            let Action::Source(file) = &fact.action else { return false };
+        let of_packages = selection.packages.values().flat_map(|package| &package.statements);
+        let lists_packages = own.program.statements.iter().chain(of_packages).any(|statement| {
+            let Action::Source(file) = &statement.action else { return false };
             let text = files.read(file).unwrap_or_default();
             contains(&text, "package names") || contains(&text, "package versions")
         });
@@ -115,12 +115,12 @@ impl<'a> Assembly<'a> {
         let files = self.host.tcl();
         let mut loaded = BTreeSet::new();
         let mut sure = BTreeSet::new();
-        let of_packages = self.packages.iter().flat_map(|contents| &contents.package.facts);
-        for fact in parts.own.program.facts.iter().chain(of_packages) {
-            let Action::Load(load) = &fact.action else { continue };
+        let of_packages = self.packages.iter().flat_map(|contents| &contents.package.statements);
+        for statement in parts.own.program.statements.iter().chain(of_packages) {
+            let Action::Load(load) = &statement.action else { continue };
             let is_bare = !load.file.contains(&b'/');
             let file = if is_bare { load.file.clone() } else { paths::whole(files, &load.file) };
-            if fact.certainty.is_unconditional() && !is_bare {
+            if statement.certainty.is_unconditional() && !is_bare {
                 sure.insert(file.clone());
             }
             loaded.insert(file);

@@ -82,8 +82,8 @@ impl<'p> Contents<'p> {
 /// Those that its load script names, and those that it is seen to source or load.
 fn named_files(files: &dyn Files, package: &Package) -> BTreeSet<Text> {
     let mut named = load_script::paths_in(&package.offer.script);
-    for fact in &package.facts {
-        match &fact.action {
+    for statement in &package.statements {
+        match &statement.action {
             Action::Source(file) | Action::Mount { archive: file, .. } => named.push(file.clone()),
             Action::Load(load) if load.file.contains(&b'/') => named.push(load.file.clone()),
             _ => {}
@@ -104,7 +104,7 @@ fn script_library(
     let name = &package.offer.name;
     let variable = text![name.to_ascii_uppercase(), "_LIBRARY"];
     let script = text![name.to_ascii_lowercase(), ".tcl"];
-    package.facts.iter().find(|fact| match &fact.action {
+    package.statements.iter().find(|statement| match &statement.action {
         Action::Load(load) => files.read(&load.file).is_ok_and(|it| find(&it, &variable).is_some()),
         _ => false,
     })?;

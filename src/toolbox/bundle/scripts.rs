@@ -14,7 +14,7 @@ use crate::script::list;
 use crate::text::{Text, find, lossy};
 use crate::toolbox::catalog::{ExtraFolders, Surveyor, is_managed};
 use crate::toolbox::diagnose::tools::folders_to_examine;
-use crate::toolbox::scan::{self, Action, Certainty, Fact, Files, PathChange, PathEntry};
+use crate::toolbox::scan::{self, Action, Certainty, Files, PathChange, PathEntry, Statement};
 use crate::toolbox::simulate::Program;
 
 /// How deep an added folder is looked through for scripts, which also ends a loop of links.
@@ -32,7 +32,7 @@ const AUTOLOADS: &[u8] = b"dir {
 /// All that is the program's own.
 pub struct OwnScripts {
     pub script: Text,
-    /// With the facts of all of its scripts.
+    /// With the statements of all of its scripts.
     pub program: Program,
     /// The files and folders that are copied, the script among them.
     pub paths: BTreeSet<Text>,
@@ -58,12 +58,12 @@ pub fn is_for_wish(files: &dyn Files, script: &[u8]) -> bool {
 }
 
 /// Facts that put these folders at the end of the paths.
-pub fn path_facts(folders: &ExtraFolders) -> [Fact; 2] {
+pub fn path_statements(folders: &ExtraFolders) -> [Statement; 2] {
     [(false, &folders.search_path), (true, &folders.module_path)].map(|(of_modules, folders)| {
         let mut entries = vec![PathEntry::Kept];
         entries.extend(folders.iter().cloned().map(PathEntry::Folder));
         let change = PathChange { of_modules, entries, is_sure: true, command: Text::new() };
-        Fact::certain(Action::Path(change))
+        Statement::certain(Action::Path(change))
     })
 }
 
@@ -79,7 +79,7 @@ impl OwnScripts {
             script: script.to_vec(),
             program: Program {
                 title: script.to_vec(),
-                facts: scan::scan_with_children(host, script, script),
+                statements: scan::scan_with_children(host, script, script),
                 is_script: true,
             },
             paths: BTreeSet::from([script.to_vec()]),
@@ -96,7 +96,7 @@ impl OwnScripts {
         own.note_scanned(host, 0);
         if is_for_wish(host, script) {
             let tk = Request::new::<Text>(b"Tk", &[]).map_err(Fault::from)?;
-            own.program.facts.insert(0, Fact::certain(Action::Require(tk)));
+            own.program.statements.insert(0, Statement::certain(Action::Require(tk)));
         }
         let added: Vec<Text> =
             job.added.iter().map(|it| own.beside_script(host, job, it)).collect();
@@ -150,23 +150,23 @@ impl OwnScripts {
     }
 
     fn note_scanned(&mut self, files: &dyn Files, from: usize) {
-        for fact in &self.program.facts[from..] {
-            if let Action::Source(file) = &fact.action {
+        for statement in &self.program.statements[from..] {
+            if let Action::Source(file) = &statement.action {
                 self.scanned.insert(paths::whole(files, file));
             }
         }
     }
 
-    /// Adds the facts of a script that may be sourced at some time.
+    /// Adds the statements of a script that may be sourced at some time.
     fn scan(&mut self, files: &dyn Files, file: &[u8]) {
         if !self.scanned.insert(file.to_vec()) {
             return;
         }
-        let from = self.program.facts.len();
-        for mut fact in scan::scan_with_children(files, &self.script, file) {
-            fact.certainty = fact.certainty.at_best(Certainty::Deferred);
-            if !matches!(fact.action, Action::Unusable { .. }) {
-                self.program.facts.push(fact);
+        let from = self.program.statements.len();
+        for mut statement in scan::scan_with_children(files, &self.script, file) {
+            statement.certainty = statement.certainty.at_best(Certainty::Deferred);
+            if !matches!(statement.action, Action::Unusable { .. }) {
+                self.program.statements.push(statement);
             }
         }
         self.note_scanned(files, from);
@@ -214,8 +214,10 @@ impl OwnScripts {
     }
 
     fn has_unknown_path(&self) -> bool {
-        let mut facts = self.program.facts.iter();
-        facts.any(|fact| matches!(&fact.action, Action::Path(change) if !change.is_followed()))
+        let mut statements = self.program.statements.iter();
+        statements.any(
+            |statement| matches!(&statement.action, Action::Path(change) if !change.is_followed()),
+        )
     }
 
     /// A path that cannot be followed most likely leads to what is added.
@@ -239,7 +241,7 @@ impl OwnScripts {
         let module_path = listed(files.query(&[b"::tcl::tm::path", b"list"])).unwrap_or_default();
         unseen.search_path.retain(|it| !search_path.contains(it) && !seen.search_path.contains(it));
         unseen.module_path.retain(|it| !module_path.contains(it) && !seen.module_path.contains(it));
-        self.program.facts.splice(..0, path_facts(&unseen));
+        self.program.statements.splice(..0, path_statements(&unseen));
     }
 
     /// The autoloader sources what a `tclIndex` on the program's path names.
@@ -272,10 +274,10 @@ impl OwnScripts {
     /// The files that the scripts source, load or mount.
     fn add_named(&mut self, files: &dyn Files, tcl: &TclItself) {
         let mut outside = BTreeSet::new();
-        for fact in &self.program.facts {
+        for statement in &self.program.statements {
             let (Action::Source(written)
             | Action::Mount { archive: written, .. }
-            | Action::Load(scan::LoadCall { file: written, .. })) = &fact.action
+            | Action::Load(scan::LoadCall { file: written, .. })) = &statement.action
             else {
                 continue;
             };
@@ -283,7 +285,7 @@ impl OwnScripts {
             if paths::is_zipped(&file) || tcl.has_file(&file) || !paths::is_file(files, &file) {
                 continue;
             }
-            let caller = fact.at.file.as_ref().and_then(|it| files.read(it).ok());
+            let caller = statement.at.file.as_ref().and_then(|it| files.read(it).ok());
             let is_spelt_out = caller.is_some_and(|text| find(&text, &file).is_some());
             let is_near = self.is_near(files, &file);
             if file != self.script && (!is_near || is_spelt_out || !path::is_absolute(written)) {

@@ -8,7 +8,7 @@ use super::observed::Observed;
 use super::options::BundleJob;
 use super::outcome::{LeftOut, Omission};
 use super::paths;
-use super::scripts::{OwnScripts, path_facts};
+use super::scripts::{OwnScripts, path_statements};
 use super::tcl_itself::{TclItself, has_tcl_name, is_tk, tcl_names};
 use crate::resolver::{Dialect, Fault, Offer, Request};
 use crate::text::{Text, contains, lossy, text};
@@ -16,7 +16,7 @@ use crate::toolbox::catalog::{Candidate, Catalog, CopyKind, Surveyor};
 use crate::toolbox::diagnose::tools::with_program;
 use crate::toolbox::diagnose::{Analysis, Dependency};
 use crate::toolbox::lock::{self, Solution};
-use crate::toolbox::scan::{Action, Certainty, Fact, Verb};
+use crate::toolbox::scan::{Action, Certainty, Statement, Verb};
 use crate::toolbox::simulate::{Edge, Node, Overrides, Program, Simulation, Status};
 use crate::version::Version;
 
@@ -24,14 +24,14 @@ use crate::version::Version;
 pub struct Package {
     pub kind: CopyKind,
     pub offer: Rc<Offer>,
-    pub facts: Vec<Fact>,
+    pub statements: Vec<Statement>,
 }
 
 /// The packages of a bundle, and what is said of the rest.
 #[derive(Default)]
 pub struct Selection {
     pub packages: BTreeMap<(Text, Version<'static>), Package>,
-    /// The other packages that the indexes of those offer, with no facts. A library may choose
+    /// The other packages that the indexes of those offer, with no statements. A library may choose
     /// among them by a computed name.
     pub neighbours: Vec<Package>,
     pub from_tcl: BTreeSet<String>,
@@ -75,7 +75,7 @@ pub fn select(
     pinned: &Solution,
     observed: Option<&Observed>,
 ) -> Result<Selection, BundleFailure> {
-    own.program.facts.splice(..0, stand_ins(job));
+    own.program.statements.splice(..0, stand_ins(job));
     let narrow = |catalog: &mut Catalog| {
         catalog.packages.retain(|name, _| !job.excluded.contains(name));
         if let Some(observed) = observed {
@@ -98,11 +98,11 @@ pub fn select(
     })?
 }
 
-/// With these facts, a simulation takes an excluded package for one that is there and needs nothing.
-fn stand_ins(job: &BundleJob) -> impl Iterator<Item = Fact> {
+/// With these statements, a simulation takes an excluded package for one that is there and needs nothing.
+fn stand_ins(job: &BundleJob) -> impl Iterator<Item = Statement> {
     job.excluded.iter().map(|name| {
         let version = Text::new();
-        Fact::certain(Action::Offer {
+        Statement::certain(Action::Offer {
             name: name.clone(),
             version,
             script: None,
@@ -140,8 +140,8 @@ fn without_tcls_own(catalog: &Catalog, tcl: &TclItself, pins: &Solution) -> Solu
 }
 
 /// Whether a library can do without what it requires here.
-fn is_optional(fact: &Fact) -> bool {
-    fact.certainty == Certainty::Optional || fact.is_caught
+fn is_optional(statement: &Statement) -> bool {
+    statement.certainty == Certainty::Optional || statement.is_caught
 }
 
 impl<'c> Chooser<'_, 'c> {
@@ -221,14 +221,14 @@ impl<'c> Chooser<'_, 'c> {
         if request.exact.as_ref().is_some_and(is_kept) {
             return Ok(());
         }
-        let mut facts = Vec::from(path_facts(&program.folders()));
-        facts.extend(stand_ins(self.job));
-        facts.push(Fact::certain(Action::Require(request.clone())));
+        let mut statements = Vec::from(path_statements(&program.folders()));
+        statements.extend(stand_ins(self.job));
+        statements.push(Statement::certain(Action::Require(request.clone())));
         let title = match &self.job.lock {
             Some(file) if request.exact.is_some() => file.clone(),
             _ => text!["-include ", request.name],
         };
-        let single = Program { title, facts, is_script: false };
+        let single = Program { title, statements, is_script: false };
         let mut simulation = self.analysis.simulate(&single, overrides);
         match demand {
             Demand::Given if simulation.fails() => {
@@ -282,9 +282,9 @@ impl<'c> Chooser<'_, 'c> {
         let why = match edge.status {
             _ if self.job.excluded.contains(name) => Omission::Excluded,
             Status::Provided if catalog.copies(name).is_empty() => return None,
-            _ if !is_own && is_optional(edge.fact) => Omission::Optional,
+            _ if !is_own && is_optional(edge.statement) => Omission::Optional,
             // A library such as snit requires Tk only for a program that has windows anyway.
-            _ if !is_own && is_tk(name) && edge.fact.certainty == Certainty::Deferred => {
+            _ if !is_own && is_tk(name) && edge.statement.certainty == Certainty::Deferred => {
                 Omission::Optional
             }
             _ if self.tcl.has_package(name, origin) && !is_copied => {
@@ -314,8 +314,8 @@ impl<'c> Chooser<'_, 'c> {
             _ => Omission::Unmet,
         };
         let require = Dependency::new(catalog, node, edge);
-        let is_needed = is_own && !is_optional(edge.fact);
-        let is_sure = is_needed && edge.fact.certainty.is_unconditional() && !self.has_run;
+        let is_needed = is_own && !is_optional(edge.statement);
+        let is_sure = is_needed && edge.statement.certainty.is_unconditional() && !self.has_run;
         if why == Omission::Unmet && is_sure {
             self.not_found.push(require);
             return None;
@@ -335,20 +335,22 @@ impl<'c> Chooser<'_, 'c> {
         self.selection.packages.entry(key).or_insert_with(|| Package {
             kind: copy.kind,
             offer: Rc::clone(&copy.offer),
-            facts: self.analysis.catalog.facts(copy).to_vec(),
+            statements: self.analysis.catalog.statements(copy).to_vec(),
         });
     }
 
     fn note_unknown(&mut self, node: &Node, edge: &Edge, is_own: bool) -> Option<usize> {
         let catalog = self.analysis.catalog;
-        let Action::Computed { verb, name, command, .. } = &edge.fact.action else { return None };
+        let Action::Computed { verb, name, command, .. } = &edge.statement.action else {
+            return None;
+        };
         let is_require = match verb {
             Verb::Require => true,
             Verb::Run if contains(command, "package require") => true,
             Verb::Source if is_own => false,
             _ => return None,
         };
-        if let Some(name) = name.as_ref().filter(|_| is_own || !is_optional(edge.fact)) {
+        if let Some(name) = name.as_ref().filter(|_| is_own || !is_optional(edge.statement)) {
             let request = Request::new::<Text>(name, &[]).ok()?;
             self.further.push((request, Demand::Possible));
             // With one version installed, it does not matter which is asked for.
@@ -398,7 +400,7 @@ impl<'c> Chooser<'_, 'c> {
                     selection.neighbours.push(Package {
                         kind: copy.kind,
                         offer,
-                        facts: Vec::new(),
+                        statements: Vec::new(),
                     });
                 }
             }

@@ -15,7 +15,7 @@ use crate::discovery::path;
 use crate::resolver::{Offer, Request, select};
 use crate::script::list;
 use crate::text::{Text, TextMap, contains, find, lossy, text};
-use crate::toolbox::scan::{self, Action, Fact, Files, Procedures, Verb};
+use crate::toolbox::scan::{self, Action, Files, Procedures, Statement, Verb};
 use crate::version::{Version, satisfies_any};
 
 /// How deep the folders of modules may nest, which also ends a loop of links.
@@ -30,7 +30,7 @@ pub struct Candidate {
     pub known: bool,
     /// Its index provides it outright, so that any search loads it.
     pub comes_with_search: bool,
-    facts: OnceCell<Vec<Fact>>,
+    statements: OnceCell<Vec<Statement>>,
 }
 
 impl Candidate {
@@ -40,7 +40,7 @@ impl Candidate {
             offer,
             known: kind == CopyKind::Program,
             comes_with_search: false,
-            facts: OnceCell::new(),
+            statements: OnceCell::new(),
         }
     }
 
@@ -88,19 +88,19 @@ pub struct Catalog<'a> {
 
 /// What an index says, whatever its conditions.
 pub struct ScannedIndex {
-    pub facts: Vec<Fact>,
+    pub statements: Vec<Statement>,
     procedures: Procedures,
 }
 
-/// Where among the facts of an index each name and version is offered.
+/// Where among the statements of an index each name and version is offered.
 type OfferPositions = BTreeMap<(Text, Text), Vec<usize>>;
 
-fn offer_positions(facts: &[Fact], index: &[u8]) -> OfferPositions {
+fn offer_positions(statements: &[Statement], index: &[u8]) -> OfferPositions {
     let mut positions = OfferPositions::new();
-    for (position, fact) in facts.iter().enumerate() {
+    for (position, statement) in statements.iter().enumerate() {
         if let Action::Offer { name, version, .. } | Action::Provide { name, version } =
-            &fact.action
-            && fact.at.file.as_deref() == Some(index)
+            &statement.action
+            && statement.at.file.as_deref() == Some(index)
         {
             positions.entry((name.clone(), version.clone())).or_default().push(position);
         }
@@ -165,7 +165,11 @@ impl<'a> Catalog<'a> {
             }
             let provides = |index: &&Text| {
                 self.files.read(index).is_ok_and(|text| find(&text, name).is_some())
-                    && self.index(index).facts.iter().any(|fact| fact.action.may_provide(name))
+                    && self
+                        .index(index)
+                        .statements
+                        .iter()
+                        .any(|statement| statement.action.may_provide(name))
             };
             let origin = survey.search.indexes.iter().find(provides).map(|index| index[..].into());
             let script = list::join(&[&b"package"[..], b"provide", name, written]);
@@ -268,27 +272,28 @@ impl<'a> Catalog<'a> {
     }
 
     /// What loading it would do.
-    pub fn facts<'c>(&self, candidate: &'c Candidate) -> &'c [Fact] {
-        candidate.facts.get_or_init(|| {
+    pub fn statements<'c>(&self, candidate: &'c Candidate) -> &'c [Statement] {
+        candidate.statements.get_or_init(|| {
             let index =
                 candidate.offer.origin.as_deref().filter(|_| candidate.kind == CopyKind::Index);
             let index = index.map(|file| self.index(file));
             let helpers = index.as_ref().map(|index| &index.procedures);
-            let mut facts = scan::scan_load_script(self.files, &candidate.offer.script, helpers);
+            let mut statements =
+                scan::scan_load_script(self.files, &candidate.offer.script, helpers);
             // All that it sources are translations, and nearly every program has it.
             if candidate.name() == b"msgcat" {
-                facts
+                statements
                     .retain(|it| !matches!(it.action, Action::Computed { verb: Verb::Source, .. }));
             }
-            facts
+            statements
         })
     }
 
     pub fn index(&self, file: &[u8]) -> Rc<ScannedIndex> {
         let scan = || {
-            let (facts, procedures) =
+            let (statements, procedures) =
                 scan::scan_index(self.files, file, path::dirname(file).unwrap_or(b"."));
-            Rc::new(ScannedIndex { facts, procedures })
+            Rc::new(ScannedIndex { statements, procedures })
         };
         Rc::clone(self.indexes.borrow_mut().entry(file.to_vec()).or_insert_with(scan))
     }
@@ -301,16 +306,17 @@ impl<'a> Catalog<'a> {
         }
         let index = self.index(file);
         let mut positions = self.offer_positions.borrow_mut();
-        let facts = &index.facts;
+        let statements = &index.statements;
         let positions =
-            positions.entry(file.to_vec()).or_insert_with(|| offer_positions(facts, file));
+            positions.entry(file.to_vec()).or_insert_with(|| offer_positions(statements, file));
         let key = (candidate.name().to_vec(), candidate.version().as_ref().to_vec());
-        let offers = || positions.get(&key).into_iter().flatten().map(|&position| &facts[position]);
+        let offers =
+            || positions.get(&key).into_iter().flatten().map(|&position| &statements[position]);
         // Of alternatives under `if` and `else`, the one with this very script.
-        let exact = offers().find(|fact| match &fact.action {
+        let exact = offers().find(|statement| match &statement.action {
             Action::Offer { script, .. } => script.as_deref() == Some(&candidate.offer.script),
             _ => false,
         });
-        Place::new(file, exact.or_else(|| offers().next()).map_or(0, |fact| fact.at.line))
+        Place::new(file, exact.or_else(|| offers().next()).map_or(0, |statement| statement.at.line))
     }
 }

@@ -3,7 +3,7 @@
 use super::packages::{Candidate, Catalog};
 use super::place::Place;
 use crate::text::lossy;
-use crate::toolbox::scan::Fact;
+use crate::toolbox::scan::Statement;
 
 /// A package or a program, with what its files say.
 #[derive(Clone, Copy)]
@@ -11,20 +11,20 @@ pub struct Subject<'c> {
     /// `None` for a program.
     pub copy: Option<&'c Candidate>,
     pub name: &'c [u8],
-    pub facts: &'c [Fact],
+    pub statements: &'c [Statement],
 }
 
 impl<'c> Subject<'c> {
     pub fn of(catalog: &Catalog, copy: &'c Candidate) -> Self {
-        Self { copy: Some(copy), name: copy.name(), facts: catalog.facts(copy) }
+        Self { copy: Some(copy), name: copy.name(), statements: catalog.statements(copy) }
     }
 
     pub fn title(&self) -> String {
         self.copy.map_or_else(|| lossy(self.name), Candidate::title)
     }
 
-    /// The place of one of its facts. That of a load script is the index.
-    pub fn place_of(&self, catalog: &Catalog, fact: &Fact) -> Place {
-        Place::of(&fact.at).or_else(|| Some(catalog.place(self.copy?))).unwrap_or_default()
+    /// The place of one of its statements. That of a load script is the index.
+    pub fn place_of(&self, catalog: &Catalog, statement: &Statement) -> Place {
+        Place::of(&statement.at).or_else(|| Some(catalog.place(self.copy?))).unwrap_or_default()
     }
 }

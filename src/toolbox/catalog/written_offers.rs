@@ -15,11 +15,11 @@ pub struct WrittenOffer {
 
 pub fn offers_in(catalog: &Catalog, index: &[u8]) -> Vec<WrittenOffer> {
     let index = catalog.index(index);
-    let offers = index.facts.iter().filter_map(|fact| match &fact.action {
+    let offers = index.statements.iter().filter_map(|statement| match &statement.action {
         Action::Offer { name, version, .. } => Some(WrittenOffer {
             name: name.clone(),
             version: version.clone(),
-            place: Place::of(&fact.at)?,
+            place: Place::of(&statement.at)?,
         }),
         _ => None,
     });

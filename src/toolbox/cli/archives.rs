@@ -5,7 +5,7 @@ use crate::discovery::path;
 use crate::resolver::Fault;
 use crate::script::list;
 use crate::text::{Text, text};
-use crate::toolbox::scan::{self, Action, Fact};
+use crate::toolbox::scan::{self, Action, Statement};
 use crate::toolbox::startup::is_archive;
 
 const MOUNT: &[u8] = b"::tcl::zipfs::mount";
@@ -71,7 +71,7 @@ pub fn as_script(tclsh: &dyn Tclsh, name: &[u8]) -> Result<Text, Fault> {
 
 /// Makes the mounts that a script would, if it is one.
 pub fn mount_those_of(tclsh: &dyn Tclsh, script: &[u8]) {
-    let mount = |fact: &Fact| match &fact.action {
+    let mount = |statement: &Statement| match &statement.action {
         Action::Mount { archive, point } => tclsh.call(&[MOUNT, archive, point]).is_ok(),
         _ => false,
     };

@@ -1,4 +1,4 @@
-//! Each thing that can be wrong, with the facts that its words and its fix are made from.
+//! Each thing that can be wrong, with the statements that its words and its fix are made from.
 //! The package and the place are those of the finding.
 
 use crate::resolver::Request;

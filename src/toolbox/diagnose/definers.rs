@@ -69,8 +69,8 @@ impl Definers {
             for word in words(&copy.offer.script) {
                 definers.note(word, position);
             }
-            for fact in catalog.facts(copy) {
-                match &fact.action {
+            for statement in catalog.statements(copy) {
+                match &statement.action {
                     Action::Source(file) => {
                         definers.read(&catalog.files.read(file).unwrap_or_default(), position)
                     }

@@ -39,9 +39,10 @@ pub fn why_it_would_fail(
 /// A require of something that is not installed, or not in a version that suits.
 fn missing(analysis: &Analysis, node: &Node, edge: &Edge) -> Option<Finding> {
     let is_unmet = matches!(edge.status, Status::Missing | Status::Conflict | Status::Unknown);
-    let request = edge.request().filter(|_| is_unmet && edge.fact.certainty.is_unconditional())?;
+    let request =
+        edge.request().filter(|_| is_unmet && edge.statement.certainty.is_unconditional())?;
     let why = unmet::why_unmet(analysis, request).into_iter().next()?;
-    let finding = unmet::dependency(analysis.catalog, node.subject, edge.fact, request, why);
+    let finding = unmet::dependency(analysis.catalog, node.subject, edge.statement, request, why);
     let source = edge.unless.clone().or_else(|| Place::of(&edge.doubt?.at));
     let doubt = source.map(DoubtfulLine::MayBring).or(finding.doubt.clone());
     Some(finding.unless(doubt))
@@ -77,14 +78,14 @@ fn clash(
 ) -> Option<Finding> {
     let catalog = analysis.catalog;
     let subject = node.subject;
-    if let Action::Provide { name, version } = &edge.fact.action {
+    if let Action::Provide { name, version } = &edge.statement.action {
         let cause = Cause::SecondProvider {
             name: lossy(name),
             version: lossy(version),
             have: lossy(edge.version.as_deref()?),
         };
         return Some(
-            Finding::error(cause, subject.place_of(catalog, edge.fact)).about_subject(subject),
+            Finding::error(cause, subject.place_of(catalog, edge.statement)).about_subject(subject),
         );
     }
     let request = edge.request().filter(|_| edge.is_sure() && edge.status.fails())?;
@@ -133,11 +134,11 @@ fn clash(
             let off_path =
                 || Finding::error(Cause::OffPath { folder }, place).about(&request.name, None);
             let why = unmet::pin_in_the_way(catalog, request).unwrap_or_else(off_path);
-            return Some(unmet::dependency(catalog, subject, edge.fact, request, why));
+            return Some(unmet::dependency(catalog, subject, edge.statement, request, why));
         }
         _ => return None,
     };
-    Some(Finding::error(cause, subject.place_of(catalog, edge.fact)).about_subject(subject))
+    Some(Finding::error(cause, subject.place_of(catalog, edge.statement)).about_subject(subject))
 }
 
 fn name_and_version(copy: &Candidate) -> (String, String) {

@@ -11,7 +11,7 @@ use crate::discovery::path;
 use crate::text::lossy;
 use crate::toolbox::catalog::{Candidate, Catalog, CopyKind, Place, Subject};
 use crate::toolbox::scan::binary::{LoadFailure, Loader, Problem};
-use crate::toolbox::scan::{Action, Certainty, Fact, LoadCall, ScriptLine, Verb};
+use crate::toolbox::scan::{Action, Certainty, LoadCall, ScriptLine, Statement, Verb};
 use crate::toolbox::simulate::indirect::{self, IndirectProvides, OwnedFact};
 use crate::version::Version;
 
@@ -61,11 +61,11 @@ impl<'c> Faults<'c> {
     }
 
     fn load_errors(&self, subject: Subject) -> Vec<Finding> {
-        let finding = |(position, fact): (usize, &Fact)| {
+        let finding = |(position, statement): (usize, &Statement)| {
             // A file under a condition may be meant for another system.
-            let is_due = fact.certainty.is_unconditional();
+            let is_due = statement.certainty.is_unconditional();
             let mut doubt = None;
-            let (cause, is_sure) = match &fact.action {
+            let (cause, is_sure) = match &statement.action {
                 Action::Fail(message) => (Cause::Raises(message.as_deref().map(lossy)), true),
                 Action::BadRequire { command, why } => {
                     (Cause::BadRequire { command: lossy(command), why: why.clone() }, true)
@@ -75,23 +75,29 @@ impl<'c> Faults<'c> {
                 }
                 Action::Tilde { path, is_fatal } => (Cause::Tilde(lossy(path)), *is_fatal),
                 Action::Load(load) if is_due => {
-                    let LoadFailure { problem, is_sure } = self.check_load(subject, fact, load)?;
+                    let LoadFailure { problem, is_sure } =
+                        self.check_load(subject, statement, load)?;
                     doubt =
                         self.earlier_load(subject, position, &problem).map(DoubtfulLine::MayBring);
                     (cause_in_binary(load, problem), is_sure)
                 }
                 _ => return None,
             };
-            let finding = Finding::error(cause, subject.place_of(self.catalog, fact));
-            Some(finding.sure(is_sure).unless(doubt).made_by(fact))
+            let finding = Finding::error(cause, subject.place_of(self.catalog, statement));
+            Some(finding.sure(is_sure).unless(doubt).made_by(statement))
         };
-        subject.facts.iter().enumerate().filter_map(finding).collect()
+        subject.statements.iter().enumerate().filter_map(finding).collect()
     }
 
-    fn check_load(&self, subject: Subject, fact: &Fact, load: &LoadCall) -> Option<LoadFailure> {
+    fn check_load(
+        &self,
+        subject: Subject,
+        statement: &Statement,
+        load: &LoadCall,
+    ) -> Option<LoadFailure> {
         // With no file, it is one that is linked into the program.
         let loader = self.loader.as_ref().filter(|_| !load.file.is_empty())?;
-        let script = fact.at.file.as_deref().or_else(|| subject.copy?.offer.origin.as_deref());
+        let script = statement.at.file.as_deref().or_else(|| subject.copy?.offer.origin.as_deref());
         loader.check(load, script.and_then(path::dirname)).err()
     }
 
@@ -101,63 +107,80 @@ impl<'c> Faults<'c> {
         if !matches!(problem, Problem::LibraryNotFound { .. } | Problem::InLibrary { .. }) {
             return None;
         }
-        let may_load =
-            |fact: &Fact| matches!(fact.action, Action::Load(_)) || indirect::may_bring_any(fact);
-        let earlier = &subject.facts[..position];
+        let may_load = |statement: &Statement| {
+            matches!(statement.action, Action::Load(_)) || indirect::may_bring_any(statement)
+        };
+        let earlier = &subject.statements[..position];
         let own = earlier
             .iter()
-            .find(|fact| may_load(fact))
-            .map(|fact| subject.place_of(self.catalog, fact));
-        let loaded: Vec<_> =
-            earlier.iter().filter_map(|fact| indirect::required(self.catalog, fact)).collect();
+            .find(|statement| may_load(statement))
+            .map(|statement| subject.place_of(self.catalog, statement));
+        let loaded: Vec<_> = earlier
+            .iter()
+            .filter_map(|statement| indirect::required(self.catalog, statement))
+            .collect();
         own.or_else(|| {
-            Some(self.place_of(self.indirect.find_below(&loaded, |(_, fact)| may_load(fact))?))
+            Some(
+                self.place_of(
+                    self.indirect.find_below(&loaded, |(_, statement)| may_load(statement))?,
+                ),
+            )
         })
     }
 
-    fn place_of(&self, (copy, fact): OwnedFact) -> Place {
-        Subject::of(self.catalog, copy).place_of(self.catalog, fact)
+    fn place_of(&self, (copy, statement): OwnedFact) -> Place {
+        Subject::of(self.catalog, copy).place_of(self.catalog, statement)
     }
 
     fn wrong_provide(&self, subject: Subject, copy: &Candidate) -> Option<Finding> {
         let catalog = self.catalog;
-        let facts = subject.facts;
+        let statements = subject.statements;
         let name = copy.name();
         let claimant = copy.kind;
-        let other_version = |fact: &Fact| match &fact.action {
+        let other_version = |statement: &Statement| match &statement.action {
             Action::Provide { name: given, version } if given == name => (!Version::parse(version)
                 .is_ok_and(|given| given == *copy.version()))
             .then(|| lossy(version)),
             _ => None,
         };
-        let may_be_right =
-            facts.iter().any(|fact| fact.action.may_provide(name) && other_version(fact).is_none());
-        let wrong = facts.iter().filter_map(|fact| Some((fact, other_version(fact)?)));
-        if let Some((fact, provided)) =
-            wrong.min_by_key(|(fact, _)| fact.certainty != Certainty::Certain)
-            && (fact.certainty == Certainty::Certain || !may_be_right)
+        let may_be_right = statements.iter().any(|statement| {
+            statement.action.may_provide(name) && other_version(statement).is_none()
+        });
+        let wrong =
+            statements.iter().filter_map(|statement| Some((statement, other_version(statement)?)));
+        if let Some((statement, provided)) =
+            wrong.min_by_key(|(statement, _)| statement.certainty != Certainty::Certain)
+            && (statement.certainty == Certainty::Certain || !may_be_right)
         {
-            let cause =
-                Cause::ProvidesOther { claimant, provided, at: subject.place_of(catalog, fact) };
+            let cause = Cause::ProvidesOther {
+                claimant,
+                provided,
+                at: subject.place_of(catalog, statement),
+            };
             return Some(Finding::error(cause, catalog.place(copy)));
         }
         if may_be_right || catalog.survey.search.provided.iter().any(|(given, _)| given == name) {
             return None;
         }
-        let loaded: Vec<_> =
-            facts.iter().filter_map(|fact| indirect::required(catalog, fact)).collect();
-        let is_computed = |fact: &&Fact| {
-            matches!(fact.action, Action::Computed { verb: Verb::Require, .. })
-                && indirect::may_bring_any(fact)
+        let loaded: Vec<_> = statements
+            .iter()
+            .filter_map(|statement| indirect::required(catalog, statement))
+            .collect();
+        let is_computed = |statement: &&Statement| {
+            matches!(statement.action, Action::Computed { verb: Verb::Require, .. })
+                && indirect::may_bring_any(statement)
         };
-        let source = facts.iter().find(is_computed).map(|fact| subject.place_of(catalog, fact));
+        let source = statements
+            .iter()
+            .find(is_computed)
+            .map(|statement| subject.place_of(catalog, statement));
         let source = source.or_else(|| {
             Some(self.place_of(self.indirect.source_of(&loaded, name, &ScriptLine::default())?))
         });
-        let is_alias = facts
-            .iter()
-            .any(|fact| fact.at.file.is_none() && matches!(fact.action, Action::Require(_)));
-        let instead = facts.iter().find_map(|fact| match &fact.action {
+        let is_alias = statements.iter().any(|statement| {
+            statement.at.file.is_none() && matches!(statement.action, Action::Require(_))
+        });
+        let instead = statements.iter().find_map(|statement| match &statement.action {
             Action::Provide { name, .. } => Some(lossy(name)),
             _ => None,
         });

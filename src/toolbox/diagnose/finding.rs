@@ -6,7 +6,7 @@ use super::cause::Cause;
 use super::fix::Fix;
 use crate::text::lossy;
 use crate::toolbox::catalog::{Place, Subject};
-use crate::toolbox::scan::{Certainty, Fact};
+use crate::toolbox::scan::{Certainty, Statement};
 
 /// How sure a finding is.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -77,10 +77,10 @@ impl Finding {
     }
 
     /// A warning unless the command is sure to run.
-    pub fn made_by(self, fact: &Fact) -> Self {
-        let is_sure = self.is_error() && fact.certainty == Certainty::Certain;
+    pub fn made_by(self, statement: &Statement) -> Self {
+        let is_sure = self.is_error() && statement.certainty == Certainty::Certain;
         let early_return =
-            fact.early_return.as_ref().and_then(Place::of).map(DoubtfulLine::MayReturn);
+            statement.early_return.as_ref().and_then(Place::of).map(DoubtfulLine::MayReturn);
         let doubt = self.doubt.clone().or(early_return);
         self.sure(is_sure).unless(doubt)
     }

@@ -85,8 +85,8 @@ pub fn guarded_in(
     let mut evaluator = Evaluator::new(&environment);
     let mut findings = Vec::new();
     evaluator.set(b"dir", path::dirname(index).unwrap_or(b"."));
-    for fact in &catalog.index(index).facts {
-        let (name, version, guards) = match &fact.action {
+    for statement in &catalog.index(index).statements {
+        let (name, version, guards) = match &statement.action {
             Action::Offer { name, version, guards, .. } => (Some(name), Some(version), guards),
             Action::Computed { verb: Verb::Offer, name, guards, .. } => {
                 (name.as_ref(), None, guards)

@@ -6,7 +6,7 @@ use crate::discovery::path;
 use crate::os::Unread;
 use crate::text::{Text, contains, find};
 use crate::toolbox::catalog::{Candidate, Catalog, Place};
-use crate::toolbox::scan::{self, Action, Fact, Files, Verb};
+use crate::toolbox::scan::{self, Action, Files, Statement, Verb};
 
 struct NoFiles;
 
@@ -27,8 +27,8 @@ impl Files for NoFiles {
 /// The files that a load script itself sources or loads. None of them is read.
 pub fn files_named_by(script: &[u8]) -> Vec<Text> {
     let mut files = Vec::new();
-    for fact in scan::scan_script(&NoFiles, script) {
-        match fact.action {
+    for statement in scan::scan_script(&NoFiles, script) {
+        match statement.action {
             Action::Unusable { file, .. } => files.push(file),
             Action::Load(load) => files.push(load.file),
             _ => {}
@@ -40,7 +40,7 @@ pub fn files_named_by(script: &[u8]) -> Vec<Text> {
 /// Whether a load script has `folder` in it in such a way that it falls apart at a space.
 fn splits_folder(script: &[u8], folder: &[u8]) -> bool {
     let Some(space) = folder.iter().position(u8::is_ascii_whitespace) else { return false };
-    scan::scan_script(&NoFiles, script).iter().any(|fact| match &fact.action {
+    scan::scan_script(&NoFiles, script).iter().any(|statement| match &statement.action {
         Action::Load(load) => load.file == folder[..space],
         Action::Computed { verb: Verb::Source, command, .. } => {
             !command.contains(&b'[') && find(command, &folder[..=space]).is_some()
@@ -62,11 +62,11 @@ pub fn fragile_index(catalog: &Catalog, index: &[u8]) -> Option<Finding> {
     if index.contains(&b' ') {
         return None;
     }
-    let fragile = |fact: &Fact| {
-        let Action::Offer { name, version, script: Some(script), .. } = &fact.action else {
+    let fragile = |statement: &Statement| {
+        let Action::Offer { name, version, script: Some(script), .. } = &statement.action else {
             return None;
         };
-        let place = Place::of(&fact.at).filter(|_| splits_folder(script, ELSEWHERE))?;
+        let place = Place::of(&statement.at).filter(|_| splits_folder(script, ELSEWHERE))?;
         Some(
             Finding::warning(Cause::UnquotedDir { has_space: false }, place)
                 .about(name, Some(version)),
@@ -78,9 +78,11 @@ pub fn fragile_index(catalog: &Catalog, index: &[u8]) -> Option<Finding> {
 /// A load script in braces, which names `$dir` when the variable is long gone.
 pub fn late_dir(catalog: &Catalog, copy: &Candidate) -> Option<Finding> {
     let [
-        Fact { action: Action::Computed { verb: Verb::Source | Verb::Load, command, .. }, .. },
+        Statement {
+            action: Action::Computed { verb: Verb::Source | Verb::Load, command, .. }, ..
+        },
         ..,
-    ] = catalog.facts(copy)
+    ] = catalog.statements(copy)
     else {
         return None;
     };

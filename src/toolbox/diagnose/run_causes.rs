@@ -131,11 +131,11 @@ fn endless_search(
         && interpreter.outwards(start).any(|outer| outer == position);
     let site = site_of(&interpreter.steps[start]).filter(|_| position == start || has_hung)?;
     let index = catalog.index(site.file.as_ref()?.as_bytes());
-    let absent = index.facts.iter().filter_map(|fact| {
-        let request = fact.immediate_require()?;
+    let absent = index.statements.iter().filter_map(|statement| {
+        let request = statement.immediate_require()?;
         let is_there =
             catalog.can_satisfy(request) || catalog.survey.loaded.contains_key(&request.name);
-        Some((lossy(&request.name), Place::of(&fact.at)?)).filter(|_| !is_there)
+        Some((lossy(&request.name), Place::of(&statement.at)?)).filter(|_| !is_there)
     });
     let absent: Vec<_> = absent.collect();
     (!absent.is_empty()).then(|| Finding::error(Cause::EndlessSearch { absent }, site))

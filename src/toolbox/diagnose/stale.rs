@@ -29,11 +29,9 @@ pub fn cached_indexes_of(
 ) -> Vec<Finding> {
     let offers = |index: &[u8], copy: &Candidate| {
         let is_below = |origin: &[u8]| {
-            catalog
-                .index(index)
-                .facts
-                .iter()
-                .any(|fact| matches!(&fact.action, Action::Source(file) if file == origin))
+            catalog.index(index).statements.iter().any(
+                |statement| matches!(&statement.action, Action::Source(file) if file == origin),
+            )
         };
         copy.offer.origin.as_deref().is_some_and(|origin| origin == index || is_below(origin))
     };

@@ -43,13 +43,16 @@ pub fn with_script<T>(
 /// Fails if the script itself is of no use.
 pub fn read_program(host: &dyn Surveyor, script: &[u8]) -> Result<Program, Fault> {
     let program = Program::script(host, script);
-    for fact in &program.facts {
-        if let Action::Unusable { file, why } = &fact.action
+    for statement in &program.statements {
+        if let Action::Unusable { file, why } = &statement.action
             && file == script
             && *why != Unusable::NotUtf8
         {
-            let line =
-                if fact.at.line > 0 { format!(" on line {}", fact.at.line) } else { String::new() };
+            let line = if statement.at.line > 0 {
+                format!(" on line {}", statement.at.line)
+            } else {
+                String::new()
+            };
             return Err(Fault::new(
                 format!("{} {why}{line}", lossy(script)),
                 &["RPACKAGE", "SCRIPT"],

@@ -74,7 +74,7 @@ pub struct Dependency {
 
 impl Dependency {
     pub fn new(catalog: &Catalog, node: &Node, edge: &Edge) -> Self {
-        let action = &edge.fact.action;
+        let action = &edge.statement.action;
         let provide;
         let (name, command) = match action {
             Action::Require(request) => (Some(&request.name), None),
@@ -91,7 +91,7 @@ impl Dependency {
         Self {
             name: name.map(|name| lossy(name)),
             requirements: requirements.map(|wanted| lossy(&wanted.text())).collect(),
-            need: match edge.fact.certainty {
+            need: match edge.statement.certainty {
                 _ if edge.status == Status::Unknown => Need::Unknown,
                 Certainty::Certain => Need::Certain,
                 Certainty::Guarded | Certainty::Optional => Need::Optional,
@@ -108,7 +108,7 @@ impl Dependency {
                 None
             },
             is_doubtful: edge.doubt.is_some(),
-            place: node.subject.place_of(catalog, edge.fact),
+            place: node.subject.place_of(catalog, edge.statement),
         }
     }
 

@@ -6,7 +6,7 @@ use super::folder_walk::ListedFolder;
 use crate::discovery::{INDEX_NAME, path};
 use crate::text::{Text, lossy};
 use crate::toolbox::catalog::{Catalog, Place};
-use crate::toolbox::scan::{self, Action, Fact};
+use crate::toolbox::scan::{self, Action, Statement};
 
 impl ListedFolder {
     pub fn has_index(&self) -> bool {
@@ -34,13 +34,13 @@ pub fn provided_by(catalog: &Catalog, folder: &ListedFolder, script: &[u8]) -> V
         _ if folder.has_index() => Cause::NotInIndex { folder: shown },
         miscased => Cause::NoIndex { folder: shown, miscased: miscased.map(|file| lossy(file)) },
     };
-    let finding = |fact: &Fact| {
-        let Action::Provide { name, version } = &fact.action else { return None };
-        let is_lost = fact.certainty.is_unconditional()
-            && fact.at.file.as_deref() == Some(&file)
+    let finding = |statement: &Statement| {
+        let Action::Provide { name, version } = &statement.action else { return None };
+        let is_lost = statement.certainty.is_unconditional()
+            && statement.at.file.as_deref() == Some(&file)
             && catalog.copies(name).is_empty()
             && !catalog.survey.loaded.contains_key(name);
-        let place = Place::of(&fact.at).filter(|_| is_lost)?;
+        let place = Place::of(&statement.at).filter(|_| is_lost)?;
         Some(Finding::warning(cause.clone(), place).about(name, Some(version)))
     };
     scan::scan_file(catalog.files, &file, &[]).iter().filter_map(finding).collect()

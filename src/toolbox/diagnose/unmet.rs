@@ -7,7 +7,7 @@ use super::finding::{DoubtfulLine, Finding};
 use crate::resolver::Request;
 use crate::text::{TextSet, lossy};
 use crate::toolbox::catalog::{Catalog, Place, Subject};
-use crate::toolbox::scan::{Action, Fact};
+use crate::toolbox::scan::{Action, Statement};
 use crate::toolbox::simulate::indirect;
 use crate::version::{Version, satisfies_any};
 
@@ -74,14 +74,14 @@ pub fn pin_in_the_way(catalog: &Catalog, request: &Request) -> Option<Finding> {
 pub fn dependency(
     catalog: &Catalog,
     subject: Subject,
-    fact: &Fact,
+    statement: &Statement,
     request: &Request,
     why: Finding,
 ) -> Finding {
     let cause = Cause::Dependency { wanted: lossy(&request.wording()) };
     let finding =
-        Finding::error(cause, subject.place_of(catalog, fact)).sure(!why.cause.is_limit());
-    finding.because(why).about_subject(subject).made_by(fact)
+        Finding::error(cause, subject.place_of(catalog, statement)).sure(!why.cause.is_limit());
+    finding.because(why).about_subject(subject).made_by(statement)
 }
 
 /// The requires of a package that nothing installed can satisfy, whatever was loaded before it.
@@ -90,28 +90,28 @@ pub fn unmet_requires(analysis: &Analysis, subject: Subject) -> Vec<Finding> {
     let mut findings = Vec::new();
     let mut provided = TextSet::default();
     let mut loaded = Vec::new();
-    let mut own_sources = Vec::<&Fact>::new();
-    for (position, fact) in subject.facts.iter().enumerate() {
+    let mut own_sources = Vec::<&Statement>::new();
+    for (position, statement) in subject.statements.iter().enumerate() {
         let came_with_tk = |name: &[u8]| {
             indirect::COMES_WITH_TK.contains(&name)
                 && catalog.copies(name).is_empty()
                 && !catalog.survey.loaded.contains_key(name)
-                && analysis.faults.indirect.has_tk_after(&subject.facts[..position])
+                && analysis.faults.indirect.has_tk_after(&subject.statements[..position])
         };
-        if let Action::Require(request) = &fact.action
-            && fact.certainty.is_unconditional()
+        if let Action::Require(request) = &statement.action
+            && statement.certainty.is_unconditional()
             && !provided.contains(&request.name)
             && !came_with_tk(&request.name)
             && let Some(why) = why_unmet(analysis, request).into_iter().next()
         {
             let is_loaded = matches!(why.cause, Cause::AlreadyLoaded { .. });
-            let finding = dependency(catalog, subject, fact, request, why);
+            let finding = dependency(catalog, subject, statement, request, why);
             let own = own_sources
                 .iter()
-                .find(|source| indirect::may_bring(catalog, source, &request.name, &fact.at));
+                .find(|source| indirect::may_bring(catalog, source, &request.name, &statement.at));
             let source = own.map(|&source| (subject, source)).or_else(|| {
                 let (copy, source) =
-                    analysis.faults.indirect.source_of(&loaded, &request.name, &fact.at)?;
+                    analysis.faults.indirect.source_of(&loaded, &request.name, &statement.at)?;
                 Some((Subject::of(catalog, copy), source))
             });
             findings.push(match source {
@@ -123,11 +123,11 @@ pub fn unmet_requires(analysis: &Analysis, subject: Subject) -> Vec<Finding> {
                 _ => finding,
             });
         }
-        match indirect::provided_name(fact) {
+        match indirect::provided_name(statement) {
             Some(name) => _ = provided.insert(name.to_vec()),
-            None => own_sources.extend(indirect::may_bring_some(fact).then_some(fact)),
+            None => own_sources.extend(indirect::may_bring_some(statement).then_some(statement)),
         }
-        loaded.extend(indirect::required(catalog, fact));
+        loaded.extend(indirect::required(catalog, statement));
     }
     findings
 }

@@ -4,7 +4,7 @@ use super::outcome::{AbsentPin, Solution};
 use crate::discovery::path;
 use crate::text::{TextSet, lossy, replace, text};
 use crate::toolbox::catalog::{Catalog, offers_under};
-use crate::toolbox::scan::{Action, Fact};
+use crate::toolbox::scan::{Action, Statement};
 use crate::toolbox::simulate::{Edge, Simulation};
 use crate::version::Version;
 
@@ -24,7 +24,7 @@ impl Demand {
         while let Some(node) = pending.pop() {
             for edge in &simulation.nodes[node].edges {
                 if let Some(request) = edge.request()
-                    && !edge.fact.is_optional
+                    && !edge.statement.is_optional
                     && needed.insert(request.name.clone())
                 {
                     pending.extend(edge.target);
@@ -52,13 +52,13 @@ impl Demand {
 
 /// Those of the `pins` that neither the search nor anything that is loaded has.
 pub fn absent_among(catalog: &Catalog, simulation: &Simulation, pins: &Solution) -> Solution {
-    let facts = || simulation.nodes.iter().flat_map(|node| node.subject.facts);
+    let statements = || simulation.nodes.iter().flat_map(|node| node.subject.statements);
     let mut absent = pins.clone();
     absent.retain(|name, version| {
         let loaded = catalog.survey.loaded.get(name);
         catalog.winner(name, version).is_none()
             && !loaded.is_some_and(|loaded| is_same(&loaded.version, version))
-            && !facts().any(|fact| brings(catalog, fact, name, version))
+            && !statements().any(|statement| brings(catalog, statement, name, version))
     });
     absent
 }
@@ -67,8 +67,8 @@ fn is_same(written: &[u8], version: &Version) -> bool {
     Version::parse(written).is_ok_and(|written| written == *version)
 }
 
-fn brings(catalog: &Catalog, fact: &Fact, wanted: &[u8], pin: &Version) -> bool {
-    match &fact.action {
+fn brings(catalog: &Catalog, statement: &Statement, wanted: &[u8], pin: &Version) -> bool {
+    match &statement.action {
         Action::Provide { name, version } | Action::Offer { name, version, .. } => {
             name == wanted && is_same(version, pin)
         }

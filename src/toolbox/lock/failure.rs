@@ -5,7 +5,7 @@ use crate::resolver::{Fault, Request};
 use crate::text::lossy;
 use crate::toolbox::catalog::{Catalog, Place, Subject};
 use crate::toolbox::diagnose::Finding;
-use crate::toolbox::scan::{Fact, Unusable};
+use crate::toolbox::scan::{Statement, Unusable};
 
 /// Why `lock` has no pins to give.
 pub enum LockFailure {
@@ -52,11 +52,11 @@ pub struct ChainLink {
 }
 
 impl ChainLink {
-    pub fn new(catalog: &Catalog, who: Subject, fact: &Fact, request: &Request) -> Self {
+    pub fn new(catalog: &Catalog, who: Subject, statement: &Statement, request: &Request) -> Self {
         Self {
             who: who.title(),
             wanted: lossy(&request.wording()),
-            place: who.place_of(catalog, fact),
+            place: who.place_of(catalog, statement),
         }
     }
 }

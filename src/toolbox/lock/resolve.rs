@@ -35,7 +35,7 @@ pub fn resolve<'c>(
         edge.status == Status::Conflict
             && edge.target.is_some()
             && edge.doubt.is_none()
-            && edge.fact.certainty != Certainty::Optional
+            && edge.statement.certainty != Certainty::Optional
     });
     if !stock.fails() && !clashes {
         return settle(&stock);
@@ -137,7 +137,7 @@ fn notes(catalog: &Catalog, simulation: &Simulation) -> Locked {
     let mut notes = Locked::default();
     for node in simulation.nodes.iter().filter(|node| !node.failed) {
         for edge in &node.edges {
-            notes.requires_some |= match &edge.fact.action {
+            notes.requires_some |= match &edge.statement.action {
                 Action::Require(_) => edge.status != Status::Provided,
                 action => matches!(action, Action::Computed { verb: Verb::Require, .. }),
             };

@@ -20,7 +20,7 @@ use crate::resolver::{Preference, Request};
 use crate::text::{Text, TextMap, TextSet, lossy};
 use crate::toolbox::catalog::{Candidate, Catalog, Subject};
 use crate::toolbox::diagnose::{Analysis, Finding, why_unmet};
-use crate::toolbox::scan::{Action, Certainty, Fact};
+use crate::toolbox::scan::{Action, Certainty, Statement};
 use crate::toolbox::simulate::{Program, Simulation, Status};
 use crate::version::{Version, satisfies_any};
 
@@ -36,7 +36,7 @@ struct Package<'c> {
 /// A require, and who makes it.
 struct Link<'c> {
     from: Subject<'c>,
-    fact: &'c Fact,
+    statement: &'c Statement,
     request: &'c Request,
 }
 
@@ -59,7 +59,7 @@ pub struct Solver<'s, 'c> {
     bundled: TextSet,
     packages: RefCell<(Vec<Rc<Package<'c>>>, TextMap<usize>)>,
     /// The requires that are not certain and have been given up, by address.
-    waived: HashSet<*const Fact>,
+    waived: HashSet<*const Statement>,
     /// The versions that are ruled out.
     pub banned: BTreeSet<(&'c [u8], &'c Version<'static>)>,
 }
@@ -118,10 +118,10 @@ impl<'s, 'c> Solver<'s, 'c> {
                 Err(_) => unreachable!("the provider has no errors"),
             };
             let waivable =
-                conflict.links.iter().filter(|link| link.fact.certainty != Certainty::Certain);
+                conflict.links.iter().filter(|link| link.statement.certainty != Certainty::Certain);
             // What stands under `catch` is the most likely to be missed without harm.
-            match waivable.max_by_key(|link| link.fact.certainty == Certainty::Optional) {
-                Some(link) => self.waived.insert(link.fact),
+            match waivable.max_by_key(|link| link.statement.certainty == Certainty::Optional) {
+                Some(link) => self.waived.insert(link.statement),
                 None => return Err(conflict),
             };
         }
@@ -173,10 +173,10 @@ impl<'s, 'c> Solver<'s, 'c> {
         };
         let mut provided_here: HashSet<&[u8]> = HashSet::new();
         let mut links = Vec::new();
-        for fact in from.facts {
-            match &fact.action {
+        for statement in from.statements {
+            match &statement.action {
                 Action::Provide { name, .. }
-                    if fact.certainty.is_unconditional()
+                    if statement.certainty.is_unconditional()
                         && from.copy.is_none_or(|copy| copy.name() != name) =>
                 {
                     provided_here.insert(name);
@@ -186,11 +186,11 @@ impl<'s, 'c> Solver<'s, 'c> {
                         && !self.bundled.contains(&request.name) =>
                 {
                     let counts = || {
-                        !self.waived.contains(&std::ptr::from_ref(fact))
+                        !self.waived.contains(&std::ptr::from_ref(statement))
                             && !self.ranks(request).is_empty()
                     };
-                    if fact.certainty == Certainty::Certain || counts() {
-                        links.push(Link { from, fact, request });
+                    if statement.certainty == Certainty::Certain || counts() {
+                        links.push(Link { from, statement, request });
                     }
                 }
                 _ => {}
@@ -327,7 +327,7 @@ impl Conflict<'_> {
         let chain = self
             .links
             .iter()
-            .map(|link| ChainLink::new(catalog, link.from, link.fact, link.request))
+            .map(|link| ChainLink::new(catalog, link.from, link.statement, link.request))
             .collect();
         Unsolvable { program: lossy(&program.title), obstacles, chain, gave_up_after: None }
     }

@@ -7,7 +7,7 @@ use crate::resolver::Request;
 use crate::text::{Text, TextMap, lossy};
 use crate::toolbox::catalog::{Candidate, Catalog, Place};
 use crate::toolbox::scan::{Action, Certainty};
-use crate::toolbox::simulate::walk::{breadth_first, facts_of};
+use crate::toolbox::simulate::walk::{breadth_first, statements_of};
 use crate::toolbox::simulate::{Edge, Node, Simulation, Status};
 use crate::version::satisfies_any;
 
@@ -45,7 +45,7 @@ impl Undecided {
         let mut certain = TextMap::<Vec<&Request>>::default();
         for request in simulation
             .edges()
-            .filter(|edge| edge.fact.certainty == Certainty::Certain)
+            .filter(|edge| edge.statement.certainty == Certainty::Certain)
             .filter_map(Edge::request)
         {
             certain.entry(request.name.clone()).or_default().push(request);
@@ -68,8 +68,8 @@ impl Undecided {
                     self.add(name, Uncertainty::Branches, place.clone());
                 }
                 let is_new = walked.insert(name);
-                let facts = facts_of(catalog, name).take_while(move |_| is_new);
-                facts.filter_map(|fact| match &fact.action {
+                let statements = statements_of(catalog, name).take_while(move |_| is_new);
+                statements.filter_map(|statement| match &statement.action {
                     Action::Require(request) => Some(&request.name[..]),
                     _ => None,
                 })
@@ -90,7 +90,7 @@ impl Undecided {
 }
 
 fn place(catalog: &Catalog, node: &Node, edge: &Edge) -> Place {
-    node.subject.place_of(catalog, edge.fact)
+    node.subject.place_of(catalog, edge.statement)
 }
 
 /// The package of a require that might, on some run, load another version than it has here.
@@ -100,7 +100,7 @@ fn may_take_another<'c>(
     edge: &Edge<'c>,
     certain: &TextMap<Vec<&Request>>,
 ) -> Option<&'c [u8]> {
-    let request = match &edge.fact.action {
+    let request = match &edge.statement.action {
         Action::Computed { name, .. } => return name.as_deref(),
         _ => edge.request()?,
     };

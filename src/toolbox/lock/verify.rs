@@ -99,7 +99,7 @@ pub fn failed_simulation(analysis: &Analysis, simulation: &Simulation) -> Unsolv
         Some(ChainLink::new(
             analysis.catalog,
             simulation.nodes[node].subject,
-            edge.fact,
+            edge.statement,
             edge.request()?,
         ))
     };

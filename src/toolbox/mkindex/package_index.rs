@@ -9,7 +9,7 @@ use super::subfolders::{files_below, provides_in};
 use crate::discovery::{INDEX_NAME, path};
 use crate::script::list;
 use crate::text::{Text, contains, find, lossy, replace, text};
-use crate::toolbox::scan::{self, Action, Certainty, Fact, Files, Unusable, Verb};
+use crate::toolbox::scan::{self, Action, Certainty, Files, Statement, Unusable, Verb};
 use crate::version::Version;
 
 const HEADER: &str = "\
@@ -108,10 +108,10 @@ impl<'f> Sources<'f> {
                 "is a binary library, and only loading it would tell what it provides".into(),
             );
         }
-        let facts = scan::scan_file(self.files, &file, &[]);
+        let statements = scan::scan_file(self.files, &file, &[]);
         let mut provided: Vec<(Text, Version, usize)> = Vec::new();
-        for Fact { action, certainty, at, .. } in
-            facts.iter().filter(|fact| fact.at.file.as_deref() == Some(&file))
+        for Statement { action, certainty, at, .. } in
+            statements.iter().filter(|statement| statement.at.file.as_deref() == Some(&file))
         {
             match action {
                 Action::Provide { name, version } => {
@@ -146,15 +146,15 @@ impl<'f> Sources<'f> {
                 _ => {}
             }
         }
-        let runs = || facts.iter().filter(|fact| fact.certainty.is_unconditional());
-        for fact in runs() {
-            match &fact.action {
+        let runs = || statements.iter().filter(|statement| statement.certainty.is_unconditional());
+        for statement in runs() {
+            match &statement.action {
                 Action::Require(request) if !provided.is_empty() => {
                     self.required.insert(request.name.clone());
                 }
                 // It may as well be a test or a release script, which a require must never run.
                 Action::Provide { name, .. }
-                    if provided.is_empty() && fact.at.file.as_deref() != Some(&file) =>
+                    if provided.is_empty() && statement.at.file.as_deref() != Some(&file) =>
                 {
                     let message = format!(
                         "only sources the file that provides {}, and will not be loaded with it",
@@ -181,8 +181,8 @@ impl<'f> Sources<'f> {
     pub fn look_in_subfolders(&mut self, keeps_index: bool) {
         let mut known: BTreeSet<Text> =
             self.packages.keys().map(|(name, _)| name.clone()).collect();
-        for fact in if keeps_index { self.offers() } else { Vec::new() } {
-            if let Action::Offer { name, .. } = fact.action {
+        for statement in if keeps_index { self.offers() } else { Vec::new() } {
+            if let Action::Offer { name, .. } = statement.action {
                 known.insert(name);
             }
         }
@@ -218,21 +218,21 @@ impl<'f> Sources<'f> {
         text![HEADER, "\n", entries.collect::<Vec<_>>().concat()]
     }
 
-    fn offers(&self) -> Vec<Fact> {
+    fn offers(&self) -> Vec<Statement> {
         scan::scan_file(self.files, &self.index_file(), &[("dir", &self.folder)])
     }
 
-    /// The files that these facts source, relative to the folder.
-    fn sourced<'a>(&self, facts: impl Iterator<Item = &'a Fact>) -> Vec<Text> {
+    /// The files that these statements source, relative to the folder.
+    fn sourced<'a>(&self, statements: impl Iterator<Item = &'a Statement>) -> Vec<Text> {
         let prefix = path::child(&self.folder, b"");
-        let relative = |fact: &Fact| match &fact.action {
+        let relative = |statement: &Statement| match &statement.action {
             Action::Source(file) | Action::Unusable { file, why: Unusable::Missing } => {
                 let name = file.strip_prefix(&prefix[..])?;
                 Some(name.strip_prefix(b"./").unwrap_or(name).to_vec())
             }
             _ => None,
         };
-        facts.filter_map(relative).collect()
+        statements.filter_map(relative).collect()
     }
 
     /// Why writing would lose something that is in the index now, if it would.
@@ -244,12 +244,13 @@ impl<'f> Sources<'f> {
             Ok(text) => text,
         };
         let mut regenerated = Text::new();
-        for fact in self.offers() {
-            let Action::Offer { name, version, script: Some(script), .. } = fact.action else {
+        for statement in self.offers() {
+            let Action::Offer { name, version, script: Some(script), .. } = statement.action else {
                 continue;
             };
-            let facts = scan::scan_script(self.files, &script);
-            let files = self.sourced(facts.iter().filter(|fact| fact.at.file.is_none()));
+            let statements = scan::scan_script(self.files, &script);
+            let files =
+                self.sourced(statements.iter().filter(|statement| statement.at.file.is_none()));
             let is_unresolved = |file: &Text| {
                 self.unresolved
                     .iter()
@@ -280,19 +281,19 @@ impl<'f> Sources<'f> {
     /// Where the index on disk and the sources disagree.
     pub fn disagreements(&self) -> Vec<Note> {
         let index = self.index_file();
-        let facts = self.offers();
+        let statements = self.offers();
         let mut notes = Vec::new();
         let mut offered: BTreeMap<(Text, Version), Option<Vec<Text>>> = BTreeMap::new();
-        for fact in &facts {
-            let file = fact.at.file.as_deref().unwrap_or(&index).to_vec();
+        for statement in &statements {
+            let file = statement.at.file.as_deref().unwrap_or(&index).to_vec();
             let mut note = |message: String| {
-                notes.push(Note { file: lossy(&file), line: fact.at.line, message })
+                notes.push(Note { file: lossy(&file), line: statement.at.line, message })
             };
-            match &fact.action {
+            match &statement.action {
                 Action::Unusable { file, why } if *file == index => {
                     return vec![Note {
                         file: lossy(&index),
-                        line: fact.at.line,
+                        line: statement.at.line,
                         message: why.to_string(),
                     }];
                 }
@@ -307,15 +308,17 @@ impl<'f> Sources<'f> {
                     };
                     let loaded =
                         script.as_ref().map(|script| scan::scan_script(self.files, script));
-                    if let Some(problem) =
-                        loaded.as_ref().and_then(|facts| load_problem(name, &version, facts))
+                    if let Some(problem) = loaded
+                        .as_ref()
+                        .and_then(|statements| load_problem(name, &version, statements))
                     {
                         note(format!("offers {} {version}, but {problem}", lossy(name)));
                     }
-                    let seen = loaded
-                        .filter(|facts| !facts.iter().any(|fact| fact.action.may_source_unseen()));
+                    let seen = loaded.filter(|statements| {
+                        !statements.iter().any(|statement| statement.action.may_source_unseen())
+                    });
                     let files = seen
-                        .map(|facts| self.sourced(facts.iter()))
+                        .map(|statements| self.sourced(statements.iter()))
                         .filter(|files| !files.is_empty());
                     offered.insert((name.clone(), version), files);
                 }
@@ -348,12 +351,12 @@ fn is_named_as_binary(name: &[u8]) -> bool {
         || contains(name, ".so.")
 }
 
-/// What is surely wrong with a load script that has these facts.
-fn load_problem(name: &[u8], version: &Version, facts: &[Fact]) -> Option<String> {
+/// What is surely wrong with a load script that has these statements.
+fn load_problem(name: &[u8], version: &Version, statements: &[Statement]) -> Option<String> {
     let mut other = None;
-    for fact in facts {
-        match &fact.action {
-            Action::Unusable { file, why } if fact.at.file.is_none() => {
+    for statement in statements {
+        match &statement.action {
+            Action::Unusable { file, why } if statement.at.file.is_none() => {
                 return Some(format!("{} {why}", lossy(file)));
             }
             Action::Provide { name: given, version: provided } if given == name => {
@@ -366,12 +369,16 @@ fn load_problem(name: &[u8], version: &Version, facts: &[Fact]) -> Option<String
         }
     }
     // A script that only requires another package is an alias, which that one provides.
-    let is_alias = facts
-        .iter()
-        .any(|fact| fact.at.file.is_none() && matches!(fact.action, Action::Require(_)));
+    let is_alias = statements.iter().any(|statement| {
+        statement.at.file.is_none() && matches!(statement.action, Action::Require(_))
+    });
     match other {
         Some(provided) => Some(format!("its source provides {}", lossy(provided))),
-        None if is_alias || facts.iter().any(|fact| fact.action.may_provide(name)) => None,
+        None if is_alias
+            || statements.iter().any(|statement| statement.action.may_provide(name)) =>
+        {
+            None
+        }
         None => Some("its source does not provide it".into()),
     }
 }

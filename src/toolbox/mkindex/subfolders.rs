@@ -41,11 +41,11 @@ pub fn provides_in(files: &dyn Files, file: &[u8]) -> Vec<(Text, Text, usize)> {
         return Vec::new();
     }
     let mut provides = Vec::new();
-    for fact in scan::scan_file(files, file, &[]) {
-        if let Action::Provide { name, version } = fact.action
-            && fact.at.file.as_deref() == Some(file)
+    for statement in scan::scan_file(files, file, &[]) {
+        if let Action::Provide { name, version } = statement.action
+            && statement.at.file.as_deref() == Some(file)
         {
-            provides.push((name, version, fact.at.line));
+            provides.push((name, version, statement.at.line));
         }
     }
     provides

@@ -1,14 +1,14 @@
-//! Procedures. Each call is followed for the variables that it sets. Its facts count where it
+//! Procedures. Each call is followed for the variables that it sets. Its statements count where it
 //! decides what loads: if it sources a file or changes a path, or if a load script makes it. Any
 //! other body counts as run later.
 
 use std::rc::Rc;
 
-use super::fact::{Action, Certainty, Fact};
 use super::heuristics::may_matter;
-use super::origin::ScriptText;
 use super::procedures::ScannedProc;
 use super::scanner::{DeferredScript, Scanner};
+use super::script_text::ScriptText;
+use super::statement::{Action, Certainty, Statement};
 use super::variables::Value;
 use crate::script::{Command, Word, forms, list};
 use crate::text::text;
@@ -25,10 +25,10 @@ impl Scanner<'_> {
         name: &Word,
         parameters: &Word,
         body: &Word,
-        origin: &ScriptText,
+        script_text: &ScriptText,
     ) {
         self.work += 1;
-        let name = self.word(name, origin).unwrap_or_default();
+        let name = self.word(name, script_text).unwrap_or_default();
         let name = self.variables.qualify(&name);
         let Some(body) = body.body() else { return };
         if may_matter(body) {
@@ -41,14 +41,14 @@ impl Scanner<'_> {
                     is_guess: false,
                     defined: self.work,
                 },
-                origin,
+                script_text,
             );
         }
         if let Some(parameters) =
             parameters.literal().filter(|_| self.certainty != Certainty::Deferred)
         {
             let parameters = parameters.into_owned();
-            let at = origin.locate(body);
+            let at = script_text.locate(body);
             let procedure = ScannedProc { name, parameters, body: body.to_vec(), at };
             self.procedures.define(procedure, self.certainty.is_unconditional());
         }
@@ -71,7 +71,7 @@ impl Scanner<'_> {
             !command.words.iter().any(|word| word.expand) || !arguments.contains(&None);
         let arguments: Vec<Value> =
             arguments.iter().map(|argument| argument.map(<[u8]>::to_vec)).collect();
-        let before = self.facts.len();
+        let before = self.statements.len();
         self.calls.push((Rc::clone(&procedure), self.variables.scope.clone()));
         self.in_new_frame(forms::qualifiers(&procedure.name).to_vec(), |this| {
             if is_counted {
@@ -83,12 +83,12 @@ impl Scanner<'_> {
             )
         });
         self.calls.pop();
-        let decides = |fact: &Fact| {
-            fact.certainty != Certainty::Deferred
-                && matches!(fact.action, Action::Path(_) | Action::Source(_))
+        let decides = |statement: &Statement| {
+            statement.certainty != Certainty::Deferred
+                && matches!(statement.action, Action::Path(_) | Action::Source(_))
         };
-        if !matters && !self.facts[before..].iter().any(decides) {
-            self.facts.truncate(before);
+        if !matters && !self.statements[before..].iter().any(decides) {
+            self.statements.truncate(before);
         }
         matters
     }

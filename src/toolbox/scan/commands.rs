@@ -1,12 +1,12 @@
 //! The commands that concern packages, and those that set variables.
 
-use super::fact::{Action, Certainty, Guard, LoadCall, Verb};
 use super::files::is_absolute;
 use super::heuristics::{has_false_space, may_make_files, names_source};
-use super::origin::{ScriptText, shown};
 use super::paths::holds_token;
 use super::scanner::{Exit, Scanner};
+use super::script_text::{ScriptText, shown};
 use super::source::{SourceEncoding, Unusable};
+use super::statement::{Action, Certainty, Guard, LoadCall, Verb};
 use super::variables::Value;
 use crate::resolver::{Dialect, Request};
 use crate::script::{Command, Form, Part, Word, forms, list};
@@ -26,8 +26,8 @@ const RUN_WORDS: [&[u8]; 6] = [b"after", b"coroutine", b"interp", b"tailcall", b
 
 impl Scanner<'_> {
     /// Returns the command's result, and how control leaves it.
-    pub(super) fn command(&mut self, command: &Command, origin: &ScriptText) -> (Value, Exit) {
-        if let Some(exit) = self.control(command, origin) {
+    pub(super) fn command(&mut self, command: &Command, script_text: &ScriptText) -> (Value, Exit) {
+        if let Some(exit) = self.control(command, script_text) {
             return (None, exit);
         }
         let exit = match (command.name(), command.arguments()) {
@@ -36,16 +36,16 @@ impl Scanner<'_> {
             (b"return", _) => Exit::Returns,
             (b"break" | b"continue", []) => Exit::LeavesLoop,
             (b"expr", [expression]) if expression.body().is_some() => {
-                self.condition(expression.body().unwrap_or_default(), origin);
+                self.condition(expression.body().unwrap_or_default(), script_text);
                 return (None, Exit::None);
             }
             _ => Exit::None,
         };
         if self.certainty != Certainty::Deferred && has_false_space(command.name()) {
-            self.note_unusable(Unusable::NoBreakSpace, origin.locate(command.source));
+            self.note_unusable(Unusable::NoBreakSpace, script_text.locate(command.source));
         }
-        let before = self.facts.len();
-        let mut values = self.values(command.words, origin);
+        let before = self.statements.len();
+        let mut values = self.values(command.words, script_text);
         self.resolve_command(&mut values);
         let name = values.first().and_then(Option::as_deref).unwrap_or_default();
         let name = name.strip_prefix(b"::").unwrap_or(name);
@@ -54,24 +54,24 @@ impl Scanner<'_> {
             values.iter().map(|it| it.as_deref().filter(|it| passes_token || !holds_token(it)));
         let words: Vec<Option<&[u8]>> = words.collect();
         let arguments = words.get(1..).unwrap_or_default();
-        if self.facts.len() > before && keeps_script_for_others(name, command) {
+        if self.statements.len() > before && keeps_script_for_others(name, command) {
             self.forget_computed_sources(before);
         }
         self.note_names(name, arguments);
-        self.note_tildes(name, command, origin);
+        self.note_tildes(name, command, script_text);
         self.may_have_made_files |= may_make_files(name, arguments);
         match name {
-            b"package" => self.package(arguments, command, origin),
-            b"source" => self.source(arguments, command, origin),
+            b"package" => self.package(arguments, command, script_text),
+            b"source" => self.source(arguments, command, script_text),
             b"list" if builds_computed_source(arguments) => {
-                self.note_computed_source(command, origin)
+                self.note_computed_source(command, script_text)
             }
-            b"load" => self.load(arguments, command, origin),
-            name if self.changes_path(name, arguments, command, origin) => {}
-            name if self.side_effect(name, arguments, command, origin) => {}
+            b"load" => self.load(arguments, command, script_text),
+            name if self.changes_path(name, arguments, command, script_text) => {}
+            name if self.side_effect(name, arguments, command, script_text) => {}
             name => match self.pure(name, arguments) {
                 None if self.follow_call(&words, command) => {}
-                None => self.other(name, command, origin),
+                None => self.other(name, command, script_text),
                 result => return (result, exit),
             },
         }
@@ -79,10 +79,10 @@ impl Scanner<'_> {
     }
 
     /// The words after expansion. One computed value stands for all that a computed list holds.
-    fn values(&mut self, words: &[Word], origin: &ScriptText) -> Vec<Value> {
+    fn values(&mut self, words: &[Word], script_text: &ScriptText) -> Vec<Value> {
         let mut values = Vec::new();
         for word in words {
-            match self.word(word, origin) {
+            match self.word(word, script_text) {
                 Some(list) if word.expand => match list::split_owned(&list) {
                     Some(elements) => {
                         self.work += elements.len() * size_of::<Value>();
@@ -97,8 +97,8 @@ impl Scanner<'_> {
     }
 
     /// Forgets the variables that these words name, since the command may set them.
-    pub(super) fn plain_arguments(&mut self, words: &[Word], origin: &ScriptText) {
-        for name in self.values(words, origin).iter().flatten() {
+    pub(super) fn plain_arguments(&mut self, words: &[Word], script_text: &ScriptText) {
+        for name in self.values(words, script_text).iter().flatten() {
             self.variables.doubt(name);
         }
     }
@@ -108,7 +108,7 @@ impl Scanner<'_> {
         verb: Verb,
         name: Option<&[u8]>,
         command: &Command,
-        origin: &ScriptText,
+        script_text: &ScriptText,
     ) {
         if !matches!(verb, Verb::Require | Verb::Provide | Verb::Offer | Verb::Forget) {
             self.note_unseen_call();
@@ -116,7 +116,7 @@ impl Scanner<'_> {
         let name = name.map(<[u8]>::to_vec);
         let guards = if verb == Verb::Offer { self.nearest_guards() } else { Vec::new() };
         let action = Action::Computed { verb, name, command: shown(command), guards };
-        self.note(action, origin.locate(command.source));
+        self.note(action, script_text.locate(command.source));
     }
 
     /// Only the nearest few could be shown, and an index may have thousands.
@@ -125,26 +125,26 @@ impl Scanner<'_> {
     }
 
     /// Notes a `source` that another command runs. That replaces the note of its own words.
-    pub(super) fn note_computed_source(&mut self, command: &Command, origin: &ScriptText) {
+    pub(super) fn note_computed_source(&mut self, command: &Command, script_text: &ScriptText) {
         if let Some(Action::Computed { verb: Verb::Source, command: inner, .. }) =
-            self.facts.last().map(|fact| &fact.action)
+            self.statements.last().map(|statement| &statement.action)
             && inner.starts_with(b"list")
             && find(command.source, inner).is_some()
         {
-            self.facts.pop();
+            self.statements.pop();
         }
-        self.note_computed(Verb::Source, None, command, origin);
+        self.note_computed(Verb::Source, None, command, script_text);
     }
 
     fn forget_computed_sources(&mut self, start: usize) {
-        for fact in self.facts.split_off(start) {
-            if !matches!(fact.action, Action::Computed { verb: Verb::Source, .. }) {
-                self.facts.push(fact);
+        for statement in self.statements.split_off(start) {
+            if !matches!(statement.action, Action::Computed { verb: Verb::Source, .. }) {
+                self.statements.push(statement);
             }
         }
     }
 
-    fn package(&mut self, words: &[Option<&[u8]>], command: &Command, origin: &ScriptText) {
+    fn package(&mut self, words: &[Option<&[u8]>], command: &Command, script_text: &ScriptText) {
         let Some((option, words)) = words.split_first() else { return };
         let is = |full: &str, shortest: usize| {
             option.is_some_and(|word| word.len() >= shortest && full.as_bytes().starts_with(word))
@@ -181,7 +181,7 @@ impl Scanner<'_> {
             [_] if is("unknown", 1) => (Verb::Handler, None, None),
             _ if is("forget", 2) && self.certainty != Certainty::Deferred => {
                 for &name in words.iter().filter(|name| name.is_some()) {
-                    self.note_computed(Verb::Forget, name, command, origin);
+                    self.note_computed(Verb::Forget, name, command, script_text);
                 }
                 return;
             }
@@ -194,12 +194,12 @@ impl Scanner<'_> {
             _ => return,
         };
         match action {
-            Some(action) => self.note(action, origin.locate(command.source)),
-            None => self.note_computed(verb, name, command, origin),
+            Some(action) => self.note(action, script_text.locate(command.source)),
+            None => self.note_computed(verb, name, command, script_text),
         }
     }
 
-    fn source(&mut self, words: &[Option<&[u8]>], command: &Command, origin: &ScriptText) {
+    fn source(&mut self, words: &[Option<&[u8]>], command: &Command, script_text: &ScriptText) {
         let (file, encoding) = match *words {
             [file] => (file, SourceEncoding::Default),
             [Some(b"-encoding"), name, file] => {
@@ -209,22 +209,22 @@ impl Scanner<'_> {
             _ => (None, SourceEncoding::Lenient),
         };
         let Some(file) = file.and_then(|file| self.resolve(file)) else {
-            return self.note_computed(Verb::Source, None, command, origin);
+            return self.note_computed(Verb::Source, None, command, script_text);
         };
-        let before = self.facts.len();
-        self.file(&file, encoding, &origin.locate(command.source));
+        let before = self.statements.len();
+        self.file(&file, encoding, &script_text.locate(command.source));
         // Where a relative name leads depends on the folder that the program is then in, and a
         // script may make a file before it sources it.
         if let Some(Action::Unusable { why: Unusable::Missing, .. }) =
-            self.facts.get(before).map(|fact| &fact.action)
+            self.statements.get(before).map(|statement| &statement.action)
             && (self.may_have_made_files || (!is_absolute(&file) && !self.in_load_script()))
         {
-            self.facts.pop();
-            self.note_computed(Verb::Source, None, command, origin);
+            self.statements.pop();
+            self.note_computed(Verb::Source, None, command, script_text);
         }
     }
 
-    fn load(&mut self, words: &[Option<&[u8]>], command: &Command, origin: &ScriptText) {
+    fn load(&mut self, words: &[Option<&[u8]>], command: &Command, script_text: &ScriptText) {
         let is_flag = |word: &&Option<&[u8]>| word.is_some_and(|flag| flag.starts_with(b"-"));
         let (flags, words) = words.split_at(words.iter().take_while(is_flag).count());
         let file = match words.first() {
@@ -236,15 +236,17 @@ impl Scanner<'_> {
             Some(Some(file)) => self.resolve(file),
             _ => None,
         };
-        let Some(file) = file else { return self.note_computed(Verb::Load, None, command, origin) };
+        let Some(file) = file else {
+            return self.note_computed(Verb::Load, None, command, script_text);
+        };
         if self.may_have_made_files && is_absolute(&file) && self.files.is_missing(&file) {
-            return self.note_computed(Verb::Load, None, command, origin);
+            return self.note_computed(Verb::Load, None, command, script_text);
         }
         let prefix = words.get(1).map_or(Some(Text::new()), |prefix| prefix.map(<[u8]>::to_vec));
         let is_lazy = flags.iter().flatten().any(|flag| flag.starts_with(b"-l"));
         self.note(
             Action::Load(LoadCall { file, prefix, is_lazy, working_folder: self.resolve(b".") }),
-            origin.locate(command.source),
+            script_text.locate(command.source),
         );
     }
 
@@ -254,7 +256,7 @@ impl Scanner<'_> {
         name: &[u8],
         words: &[Option<&[u8]>],
         command: &Command,
-        origin: &ScriptText,
+        script_text: &ScriptText,
     ) -> bool {
         let owned = |value: Option<&[u8]>| value.map(<[u8]>::to_vec);
         let is_sure = self.certainty == Certainty::Certain;
@@ -265,7 +267,7 @@ impl Scanner<'_> {
             | (b"return", &[Some(b"-code"), Some(b"error"), .., message])
                 if is_sure && self.variables.scope.namespace.is_empty() =>
             {
-                self.note(Action::Fail(owned(message)), origin.locate(command.source));
+                self.note(Action::Fail(owned(message)), script_text.locate(command.source));
             }
             (b"set", &[Some(name), value]) => self.variables.set(name, owned(value)),
             (b"set", [None, _]) => {
@@ -298,14 +300,14 @@ impl Scanner<'_> {
             (b"global", _) | (b"upvar", [.., Some(b"auto_path" | b"::auto_path"), _]) => {}
             (b"tclPkgSetup", &[_, Some(name), Some(version), _]) => {
                 let action = Action::Provide { name: name.to_vec(), version: version.to_vec() };
-                self.note(action, origin.locate(command.source));
+                self.note(action, script_text.locate(command.source));
             }
             _ => return false,
         }
         true
     }
 
-    fn other(&mut self, name: &[u8], command: &Command, origin: &ScriptText) {
+    fn other(&mut self, name: &[u8], command: &Command, script_text: &ScriptText) {
         let takes_data = TAKE_DATA.iter().any(|known| known.as_bytes() == name);
         let only_reads =
             matches!(name, b"list" | b"file" | b"puts" | b"string" | b"info" | b"namespace");
@@ -313,7 +315,9 @@ impl Scanner<'_> {
         for word in command.arguments() {
             match word.form {
                 Form::Plain(variable) if !only_reads => self.variables.doubt(variable),
-                Form::Braced(body) if !takes_data && !runs_elsewhere => self.guess(body, origin),
+                Form::Braced(body) if !takes_data && !runs_elsewhere => {
+                    self.guess(body, script_text)
+                }
                 _ => {}
             }
         }
@@ -325,9 +329,9 @@ impl Scanner<'_> {
         }
         let runs_words = is_in_scope || (RUN_WORDS.contains(&name) && !runs_elsewhere);
         if runs_words && names_source(command.arguments()) {
-            self.note_computed_source(command, origin);
+            self.note_computed_source(command, script_text);
         } else if self.in_load_script() && !takes_data && !only_reads {
-            self.note_computed(Verb::Run, None, command, origin);
+            self.note_computed(Verb::Run, None, command, script_text);
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Other names for commands and variables: aliases, imports, a namespace's own, and links.
 
-use super::fact::Certainty;
 use super::scanner::Scanner;
+use super::statement::Certainty;
 use super::variables::Value;
 use crate::script::forms;
 use crate::text::{contains, text};

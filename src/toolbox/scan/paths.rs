@@ -4,10 +4,10 @@
 //! commands like any element, so however a script builds the new value, the value shows where
 //! the old folders have gone.
 
-use super::fact::{Action, Certainty, PathChange, PathEntry};
 use super::files::is_absolute;
-use super::origin::{ScriptText, shown};
 use super::scanner::Scanner;
+use super::script_text::{ScriptText, shown};
+use super::statement::{Action, Certainty, PathChange, PathEntry};
 use super::variables::Value;
 use crate::discovery::path;
 use crate::script::{Command, list};
@@ -54,7 +54,7 @@ impl Scanner<'_> {
         name: &[u8],
         words: &[Option<&[u8]>],
         command: &Command,
-        origin: &ScriptText,
+        script_text: &ScriptText,
     ) -> bool {
         let added = |this: &Self, folders: &[Option<&[u8]>]| {
             [PathEntry::Kept]
@@ -64,14 +64,14 @@ impl Scanner<'_> {
         };
         let (of_modules, entries) = match (name, words) {
             (b"cd", _) => {
-                self.change_folder(words.first().copied().flatten(), command, origin);
+                self.change_folder(words.first().copied().flatten(), command, script_text);
                 return true;
             }
             (b"zipfs", [Some(b"mount"), Some(archive), Some(point)])
             | (b"tcl::zipfs::mount", [Some(archive), Some(point)]) => {
                 if let Some(archive) = self.resolve(archive) {
                     let action = Action::Mount { archive, point: point.to_vec() };
-                    self.note(action, origin.locate(command.source));
+                    self.note(action, script_text.locate(command.source));
                 }
                 return true;
             }
@@ -104,20 +104,25 @@ impl Scanner<'_> {
             }
             _ => return false,
         };
-        self.note_change(of_modules, entries, command, origin);
+        self.note_change(of_modules, entries, command, script_text);
         true
     }
 
-    pub(super) fn lose_search_path(&mut self, command: &Command, origin: &ScriptText) {
-        self.note_change(false, vec![PathEntry::Kept, PathEntry::Unknown], command, origin);
+    pub(super) fn lose_search_path(&mut self, command: &Command, script_text: &ScriptText) {
+        self.note_change(false, vec![PathEntry::Kept, PathEntry::Unknown], command, script_text);
     }
 
-    fn change_folder(&mut self, folder: Option<&[u8]>, command: &Command, origin: &ScriptText) {
+    fn change_folder(
+        &mut self,
+        folder: Option<&[u8]>,
+        command: &Command,
+        script_text: &ScriptText,
+    ) {
         let folder = folder.and_then(|name| self.files.normalize(&self.resolve(name)?));
         self.variables.set(WORKING_FOLDER, folder);
         // A relative folder on the path now means another one.
         if self.has_relative_folder && self.certainty != Certainty::Deferred {
-            self.lose_search_path(command, origin);
+            self.lose_search_path(command, script_text);
         }
     }
 
@@ -134,7 +139,7 @@ impl Scanner<'_> {
         of_modules: bool,
         mut entries: Vec<PathEntry>,
         command: &Command,
-        origin: &ScriptText,
+        script_text: &ScriptText,
     ) {
         for entry in &mut entries {
             if let PathEntry::Folder(folder) = entry {
@@ -158,7 +163,7 @@ impl Scanner<'_> {
         };
         self.path_changes += usize::from(!of_modules && self.certainty != Certainty::Deferred);
         let change = PathChange { of_modules, entries, is_sure, command: shown(command) };
-        self.note(Action::Path(change), origin.locate(command.source));
+        self.note(Action::Path(change), script_text.locate(command.source));
     }
 }
 

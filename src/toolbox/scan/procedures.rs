@@ -2,8 +2,8 @@
 
 use std::rc::Rc;
 
-use super::fact::ScriptLine;
 use super::heuristics::names_a_path;
+use super::statement::ScriptLine;
 use crate::script::forms;
 use crate::text::{Text, TextMap, find};
 

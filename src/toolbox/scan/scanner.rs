@@ -7,11 +7,11 @@ use std::rc::Rc;
 
 use bumpalo::Bump;
 
-use super::fact::{Action, Certainty, Fact, Guard, ScriptLine};
 use super::files::Files;
-use super::origin::ScriptText;
 use super::procedures::{Procedures, ScannedProc};
+use super::script_text::ScriptText;
 use super::source::{SourceEncoding, Unusable, line_not_in_utf8, read_script_as};
+use super::statement::{Action, Certainty, Guard, ScriptLine, Statement};
 use super::variables::{KnownVariables, Value, VariableScope};
 use crate::script::{Limit, MAX_DEPTH, MAX_WORK, Parser, SyntaxError};
 use crate::text::{Text, TextMap};
@@ -61,14 +61,14 @@ pub struct DeferredScript {
 /// The procedures that a require or a `source` runs, though no command of the script names them.
 const HOOKS: [&[u8]; 5] = [b"package", b"source", b"unknown", b"tclPkgUnknown", b"UnknownHandler"];
 
-/// Goes through a script command by command, and collects its facts.
+/// Goes through a script command by command, and collects its statements.
 pub struct Scanner<'f> {
     pub files: &'f dyn Files,
     /// A program starts in our folder and environment. A package is loaded who knows where.
     pub is_program: bool,
     /// Whether a script for a child interpreter counts as one that runs later.
     pub follows_children: bool,
-    pub facts: Vec<Fact>,
+    pub statements: Vec<Statement>,
     pub variables: KnownVariables,
     pub procedures: Procedures,
     /// The procedures that the index has defined, when a load script is scanned.
@@ -118,7 +118,7 @@ impl<'f> Scanner<'f> {
             files,
             is_program: false,
             follows_children: false,
-            facts: Vec::new(),
+            statements: Vec::new(),
             variables,
             procedures: Procedures::default(),
             helpers: None,
@@ -147,28 +147,32 @@ impl<'f> Scanner<'f> {
 
     /// The body of a procedure that was followed has also been scanned as one that runs later.
     /// What it requires and does to the paths is known better from the calls.
-    pub fn finish(mut self) -> (Vec<Fact>, Procedures) {
-        let site = |fact: &Fact| {
-            let request = match &fact.action {
+    pub fn finish(mut self) -> (Vec<Statement>, Procedures) {
+        let site = |statement: &Statement| {
+            let request = match &statement.action {
                 Action::Path(_) => None,
                 Action::Require(request) => Some(request.wording()),
                 _ => return None,
             };
-            Some((fact.at.file.clone(), fact.at.line, request))
+            Some((statement.at.file.clone(), statement.at.line, request))
         };
-        let is_deferred = |fact: &Fact| fact.certainty == Certainty::Deferred;
-        let followed: HashSet<_> =
-            self.facts.iter().filter(|fact| !is_deferred(fact)).filter_map(site).collect();
-        self.facts.retain(|fact| {
-            !is_deferred(fact) || site(fact).is_none_or(|site| !followed.contains(&site))
+        let is_deferred = |statement: &Statement| statement.certainty == Certainty::Deferred;
+        let followed: HashSet<_> = self
+            .statements
+            .iter()
+            .filter(|statement| !is_deferred(statement))
+            .filter_map(site)
+            .collect();
+        self.statements.retain(|statement| {
+            !is_deferred(statement) || site(statement).is_none_or(|site| !followed.contains(&site))
         });
-        for fact in self.facts.iter_mut().filter(|fact| is_deferred(fact)) {
-            if !fact.procedure.as_deref().is_some_and(|name| HOOKS.contains(&name)) {
-                let next = self.unseen_calls.partition_point(|&call| call < fact.earliest);
-                fact.earliest = self.unseen_calls.get(next).copied().unwrap_or(usize::MAX);
+        for statement in self.statements.iter_mut().filter(|statement| is_deferred(statement)) {
+            if !statement.procedure.as_deref().is_some_and(|name| HOOKS.contains(&name)) {
+                let next = self.unseen_calls.partition_point(|&call| call < statement.earliest);
+                statement.earliest = self.unseen_calls.get(next).copied().unwrap_or(usize::MAX);
             }
         }
-        (self.facts, self.procedures)
+        (self.statements, self.procedures)
     }
 
     /// From here on, any body that has been defined may have run.
@@ -183,10 +187,10 @@ impl<'f> Scanner<'f> {
     }
 
     pub fn note(&mut self, action: Action, at: ScriptLine) {
-        self.work += size_of::<Fact>();
+        self.work += size_of::<Statement>();
         let early_return =
             self.early_return.clone().filter(|_| self.certainty == Certainty::Guarded);
-        self.facts.push(Fact {
+        self.statements.push(Statement {
             action,
             certainty: self.certainty,
             at,
@@ -219,11 +223,11 @@ impl<'f> Scanner<'f> {
                     );
                 }
                 self.sourcing.push(path.into());
-                let origin = ScriptText::file(path, &script);
+                let script_text = ScriptText::file(path, &script);
                 let outer_bodies = std::mem::take(&mut self.bodies);
-                self.script(&script, &origin);
+                self.script(&script, &script_text);
                 for (body, deferred) in std::mem::replace(&mut self.bodies, outer_bodies) {
-                    self.deferred_body(&script[body], deferred, &origin);
+                    self.deferred_body(&script[body], deferred, &script_text);
                 }
                 self.sourcing.pop();
             }
@@ -235,18 +239,21 @@ impl<'f> Scanner<'f> {
     }
 
     /// Whether there is room to go one level deeper, into `text`. If not, the scan ends.
-    pub fn within_limits(&mut self, text: &[u8], origin: &ScriptText) -> bool {
+    pub fn within_limits(&mut self, text: &[u8], script_text: &ScriptText) -> bool {
         self.work += 64 + text.len();
         if !self.exhausted && (self.work > MAX_WORK || self.depth >= MAX_DEPTH) {
             self.exhausted = true;
             let limit = if self.work > MAX_WORK { Limit::Work } else { Limit::Depth };
-            self.note_unusable(Unusable::Syntax(SyntaxError::Limit(limit)), origin.locate(text));
+            self.note_unusable(
+                Unusable::Syntax(SyntaxError::Limit(limit)),
+                script_text.locate(text),
+            );
         }
         !self.exhausted
     }
 
-    pub fn script(&mut self, script: &[u8], origin: &ScriptText) -> Exit {
-        if !self.within_limits(script, origin) {
+    pub fn script(&mut self, script: &[u8], script_text: &ScriptText) -> Exit {
+        if !self.within_limits(script, script_text) {
             return Exit::None;
         }
         let outer = (self.certainty, self.guards.len());
@@ -261,16 +268,16 @@ impl<'f> Scanner<'f> {
             rest = &rest[rest.len() - parser.rest().len()..];
             match parsed {
                 Ok(Some(command)) => {
-                    exit = exit.or(self.command(&command, origin).1);
+                    exit = exit.or(self.command(&command, script_text).1);
                     if exit != Exit::None && self.certainty == Certainty::Certain {
-                        self.early_return = Some(origin.locate(command.source));
+                        self.early_return = Some(script_text.locate(command.source));
                     }
                 }
                 Ok(None) => break,
                 // What only looks like a body need not be a script.
                 Err(SyntaxError::Malformed(_)) if self.certainty == Certainty::Deferred => break,
                 Err(error) => {
-                    self.note_unusable(Unusable::Syntax(error), origin.locate(rest));
+                    self.note_unusable(Unusable::Syntax(error), script_text.locate(rest));
                     break;
                 }
             }

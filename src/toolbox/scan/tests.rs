@@ -1,8 +1,8 @@
-//! The facts that scripts give. Each row is a script and its facts, one to a line.
+//! The statements that scripts give. Each row is a script and its statements, one to a line.
 
-use super::fact::{Action, Certainty, Fact, PathEntry};
 use super::files::Files;
 use super::start::scan_program;
+use super::statement::{Action, Certainty, PathEntry, Statement};
 use crate::os::Unread;
 use crate::text::{Text, lossy};
 
@@ -31,13 +31,13 @@ impl Files for Fixture<'_> {
     }
 }
 
-fn describe(fact: &Fact) -> String {
+fn describe(statement: &Statement) -> String {
     let entry = |entry: &PathEntry| match entry {
         PathEntry::Kept => "old".into(),
         PathEntry::Folder(folder) => lossy(folder),
         PathEntry::Unknown => "?".into(),
     };
-    let action = match &fact.action {
+    let action = match &statement.action {
         Action::Require(request) => format!("require {}", lossy(&request.wording())),
         Action::BadRequire { .. } => "bad require".into(),
         Action::Provide { name, version } => format!("provide {} {}", lossy(name), lossy(version)),
@@ -55,20 +55,20 @@ fn describe(fact: &Fact) -> String {
         Action::Computed { verb, .. } => format!("computed {verb:?}"),
         other => format!("{other:?}"),
     };
-    match fact.certainty {
+    match statement.certainty {
         Certainty::Certain => action,
         certainty => format!("{action} ({certainty:?})"),
     }
 }
 
 /// Without the first, which is the sourcing of the script itself.
-fn facts(script: &str) -> Vec<Fact> {
+fn statements(script: &str) -> Vec<Statement> {
     scan_program(&Fixture(script), b"/app/main.tcl").split_off(1)
 }
 
 fn check(rows: &[(&str, &[&str])]) {
     for (script, expected) in rows {
-        assert_eq!(Vec::from_iter(facts(script).iter().map(describe)), *expected, "{script}");
+        assert_eq!(Vec::from_iter(statements(script).iter().map(describe)), *expected, "{script}");
     }
 }
 
@@ -147,5 +147,8 @@ fn files_and_paths() {
 fn lines() {
     let script =
         "package require a\nproc p {} {\n  package require b\n}\nset x \\\n [package require c]";
-    assert_eq!(Vec::from_iter(facts(script).iter().map(|fact| fact.at.line)), [1, 6, 3]);
+    assert_eq!(
+        Vec::from_iter(statements(script).iter().map(|statement| statement.at.line)),
+        [1, 6, 3]
+    );
 }

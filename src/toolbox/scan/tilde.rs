@@ -1,8 +1,8 @@
 //! Paths that start with `~`, which Tcl 9 no longer takes for the home folder.
 
-use super::fact::Action;
-use super::origin::ScriptText;
 use super::scanner::Scanner;
+use super::script_text::ScriptText;
+use super::statement::Action;
 use crate::release::EXPANDS_TILDE;
 use crate::script::{Command, Word};
 use crate::text::{Text, contains};
@@ -20,7 +20,7 @@ fn unquoted<'w>(word: &Word<'w>) -> &'w [u8] {
 }
 
 impl Scanner<'_> {
-    pub(super) fn note_tildes(&mut self, name: &[u8], command: &Command, origin: &ScriptText) {
+    pub(super) fn note_tildes(&mut self, name: &[u8], command: &Command, script_text: &ScriptText) {
         if EXPANDS_TILDE || TAKE_TEXT.contains(&name) {
             return;
         }
@@ -40,9 +40,16 @@ impl Scanner<'_> {
             // A value that is only stored may be expanded anywhere later.
             let is_used_here =
                 takes_path && !words[0].is("join") || contains(command.source, "auto_path");
-            let within = if is_used_here { origin.line_around(word.source) } else { origin.text() };
+            let within = if is_used_here {
+                script_text.line_around(word.source)
+            } else {
+                script_text.text()
+            };
             if !contains(within, "tildeexpand") {
-                self.note(Action::Tilde { path, is_fatal: opens_it }, origin.locate(word.source));
+                self.note(
+                    Action::Tilde { path, is_fatal: opens_it },
+                    script_text.locate(word.source),
+                );
             }
         }
     }

@@ -1,8 +1,8 @@
 //! The values of words: variables, and the pure commands that names and paths are made with.
 
-use super::fact::Certainty;
-use super::origin::ScriptText;
 use super::scanner::Scanner;
+use super::script_text::ScriptText;
+use super::statement::Certainty;
 use super::variables::Value;
 use crate::discovery::path;
 use crate::script::{self, Form, Part, Word, list};
@@ -13,19 +13,19 @@ const MAX_VALUE: usize = 1 << 20;
 
 impl Scanner<'_> {
     /// Also scans the commands that the word substitutes.
-    pub(super) fn word(&mut self, word: &Word, origin: &ScriptText) -> Value {
+    pub(super) fn word(&mut self, word: &Word, script_text: &ScriptText) -> Value {
         match word.form {
-            Form::Parts(parts) => self.parts(parts, origin),
+            Form::Parts(parts) => self.parts(parts, script_text),
             _ if word.source.len() > MAX_VALUE => None,
             Form::Plain(text) => Some(text.to_vec()),
             Form::Braced(text) => Some(script::join_continued_lines(text).into()),
         }
     }
 
-    fn parts(&mut self, parts: &[Part], origin: &ScriptText) -> Value {
+    fn parts(&mut self, parts: &[Part], script_text: &ScriptText) -> Value {
         let mut value = Some(Text::new());
         for part in parts {
-            let piece = self.part(part, origin);
+            let piece = self.part(part, script_text);
             self.work += piece.as_ref().map_or(0, Vec::len);
             match (&mut value, piece) {
                 (Some(text), Some(piece)) if text.len() + piece.len() <= MAX_VALUE => {
@@ -37,23 +37,23 @@ impl Scanner<'_> {
         value
     }
 
-    fn part(&mut self, part: &Part, origin: &ScriptText) -> Value {
+    fn part(&mut self, part: &Part, script_text: &ScriptText) -> Value {
         match *part {
             Part::Text(text) => Some(text.to_vec()),
             Part::Escape(sequence) => {
                 let mut value = Text::new();
                 script::unescape(sequence, &mut value).map(|()| value)
             }
-            _ if !self.within_limits(b"", origin) => None,
+            _ if !self.within_limits(b"", script_text) => None,
             Part::Variable { name, index: None } => self.variable(name),
             Part::Variable { name, index: Some(index) } => {
-                let key = self.deeper(|this| this.parts(index, origin))?;
+                let key = self.deeper(|this| this.parts(index, script_text))?;
                 self.variable(&text![name, "(", key, ")"])
             }
             Part::Script(commands) => self.deeper(|this| {
                 commands
                     .iter()
-                    .map(|command| this.command(command, origin).0)
+                    .map(|command| this.command(command, script_text).0)
                     .last()
                     .unwrap_or(Some(Text::new()))
             }),

@@ -12,7 +12,7 @@ use super::walk::breadth_first;
 use crate::resolver::Request;
 use crate::text::{TextMap, TextSet};
 use crate::toolbox::catalog::{Candidate, Catalog};
-use crate::toolbox::scan::{Action, Certainty, Fact};
+use crate::toolbox::scan::{Action, Certainty, Statement};
 use crate::version::satisfies_any;
 
 /// A copy in the graph of an installation.
@@ -72,9 +72,9 @@ fn examine<'c>(
     let mut member = GraphMember { copy, loads: Vec::new(), may_clash: false };
     let mut all = Reached::default();
     // A package that provides another may meet that one in a second version.
-    let provides_other = |fact: &Fact| matches!(&fact.action, Action::Provide { name, .. } if name != copy.name() && !catalog.copies(name).is_empty());
-    member.may_clash = catalog.facts(copy).iter().any(provides_other);
-    for (fact, request) in requires(catalog, copy) {
+    let provides_other = |statement: &Statement| matches!(&statement.action, Action::Provide { name, .. } if name != copy.name() && !catalog.copies(name).is_empty());
+    member.may_clash = catalog.statements(copy).iter().any(provides_other);
+    for (statement, request) in requires(catalog, copy) {
         let chosen = Selector::new(catalog).select(request);
         let mut below =
             chosen.and_then(|copy| reached.get(&copy.key())).cloned().unwrap_or_default();
@@ -85,7 +85,7 @@ fn examine<'c>(
         // The first require to make any is on its own, and one that only repeats them adds nothing.
         member.may_clash |= !all.may.is_clear() && !below.may.is_subset(&all.must);
         all.may.union_with(&below.may);
-        if fact.certainty == Certainty::Certain {
+        if statement.certainty == Certainty::Certain {
             all.must.union_with(&below.must);
             member.loads.extend(chosen);
         }
@@ -101,9 +101,11 @@ pub fn provides_last(catalog: &Catalog, copy: &Candidate) -> bool {
 fn requires<'c>(
     catalog: &'c Catalog,
     copy: &'c Candidate,
-) -> impl Iterator<Item = (&'c Fact, &'c Request)> {
-    let requires =
-        catalog.facts(copy).iter().filter_map(|fact| Some((fact, fact.immediate_require()?)));
+) -> impl Iterator<Item = (&'c Statement, &'c Request)> {
+    let requires = catalog
+        .statements(copy)
+        .iter()
+        .filter_map(|statement| Some((statement, statement.immediate_require()?)));
     requires.filter(|(_, request)| !catalog.survey.loaded.contains_key(&request.name))
 }
 
@@ -112,12 +114,12 @@ fn early_requires<'c>(
     catalog: &'c Catalog,
     copy: &'c Candidate,
 ) -> impl Iterator<Item = &'c Request> {
-    let provides = |fact: &&Fact| {
-        fact.certainty != Certainty::Deferred && fact.action.may_provide(copy.name())
+    let provides = |statement: &&Statement| {
+        statement.certainty != Certainty::Deferred && statement.action.may_provide(copy.name())
     };
-    let early = catalog.facts(copy).iter().take_while(move |fact| !provides(fact));
+    let early = catalog.statements(copy).iter().take_while(move |statement| !provides(statement));
     early
-        .filter_map(Fact::immediate_require)
+        .filter_map(Statement::immediate_require)
         .filter(|request| !catalog.survey.loaded.contains_key(&request.name))
 }
 

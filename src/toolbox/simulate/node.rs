@@ -6,7 +6,7 @@ use super::selector::PathDoubt;
 use crate::resolver::Request;
 use crate::text::Text;
 use crate::toolbox::catalog::{Place, Subject};
-use crate::toolbox::scan::{Action, Certainty, Fact};
+use crate::toolbox::scan::{Action, Certainty, Statement};
 
 /// What comes of a require.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
@@ -36,7 +36,7 @@ impl Status {
 
 /// A require, or another command that decides what is loaded.
 pub struct Edge<'c> {
-    pub fact: &'c Fact,
+    pub statement: &'c Statement,
     pub status: Status,
     /// The node that it leads to, or conflicts with.
     pub target: Option<usize>,
@@ -48,17 +48,17 @@ pub struct Edge<'c> {
 }
 
 impl<'c> Edge<'c> {
-    pub(super) fn new(fact: &'c Fact, status: Status) -> Self {
-        Self { fact, status, target: None, version: None, doubt: None, unless: None }
+    pub(super) fn new(statement: &'c Statement, status: Status) -> Self {
+        Self { statement, status, target: None, version: None, doubt: None, unless: None }
     }
 
     /// Whether the real program is sure to do this, with this result.
     pub fn is_sure(&self) -> bool {
-        self.fact.certainty == Certainty::Certain && self.doubt.is_none()
+        self.statement.certainty == Certainty::Certain && self.doubt.is_none()
     }
 
     pub fn request(&self) -> Option<&'c Request> {
-        if let Action::Require(request) = &self.fact.action { Some(request) } else { None }
+        if let Action::Require(request) = &self.statement.action { Some(request) } else { None }
     }
 }
 

@@ -8,11 +8,11 @@ use crate::resolver::{Request, select};
 use crate::script::forms;
 use crate::text::{Text, TextMap, replace, text};
 use crate::toolbox::catalog::{Candidate, Catalog, CopyKind, Root, offers_under};
-use crate::toolbox::scan::{Fact, PathChange, PathEntry};
+use crate::toolbox::scan::{PathChange, PathEntry, Statement};
 use crate::version::{Version, satisfies_any};
 
 /// The change of a path that could not be followed, or that may not be made.
-pub type PathDoubt<'c> = Option<&'c Fact>;
+pub type PathDoubt<'c> = Option<&'c Statement>;
 
 #[derive(Clone, Copy)]
 struct FolderRank<'c> {
@@ -38,8 +38,8 @@ pub struct Selector<'c> {
     /// A choice has depended on a folder that may not be there, and later ones depend on that.
     doubtful_choice: PathDoubt<'c>,
     /// The names of which a package's own folder has a version that the survey has not seen.
-    offered_elsewhere: TextMap<&'c Fact>,
-    modules_elsewhere: Vec<(&'c Text, &'c Fact)>,
+    offered_elsewhere: TextMap<&'c Statement>,
+    modules_elsewhere: Vec<(&'c Text, &'c Statement)>,
 }
 
 impl<'c> Selector<'c> {
@@ -61,9 +61,9 @@ impl<'c> Selector<'c> {
     }
 
     /// Applies a change that the program makes to a path. The survey has covered its folders.
-    pub fn follow(&mut self, change: &PathChange, fact: &'c Fact) {
-        self.note_unknown(change.of_modules, !change.is_followed(), fact);
-        let doubt = (!change.is_sure).then_some(fact);
+    pub fn follow(&mut self, change: &PathChange, statement: &'c Statement) {
+        self.note_unknown(change.of_modules, !change.is_followed(), statement);
+        let doubt = (!change.is_sure).then_some(statement);
         if change.of_modules {
             for folder in change.folders() {
                 let folder_rank = FolderRank { rank: self.module_roots.len(), doubt };
@@ -81,7 +81,7 @@ impl<'c> Selector<'c> {
         }
         let may_keep = !change.is_sure || !change.is_followed();
         if may_keep && !change.entries.contains(&PathEntry::Kept) {
-            self.path.extend(old.into_iter().map(|(root, _)| (root, Some(fact))));
+            self.path.extend(old.into_iter().map(|(root, _)| (root, Some(statement))));
         }
         // Of a folder that is there twice, the search heeds the later place.
         let mut seen = HashSet::new();
@@ -92,29 +92,29 @@ impl<'c> Selector<'c> {
     }
 
     /// Notes a change that a package makes to a path. The survey has not searched its folders.
-    pub fn note_package_change(&mut self, change: &'c PathChange, fact: &'c Fact) {
+    pub fn note_package_change(&mut self, change: &'c PathChange, statement: &'c Statement) {
         let is_addition = change.is_followed() && change.entries.contains(&PathEntry::Kept);
-        self.note_unknown(change.of_modules, !is_addition, fact);
+        self.note_unknown(change.of_modules, !is_addition, statement);
         let catalog = self.catalog;
         for folder in change.folders() {
             if change.of_modules {
-                self.modules_elsewhere.push((folder, fact));
+                self.modules_elsewhere.push((folder, statement));
             } else if !catalog.survey.search.folders.contains(folder) {
                 for offer in offers_under(catalog, folder) {
                     if Version::parse(&offer.version)
                         .is_ok_and(|version| catalog.winner(&offer.name, &version).is_none())
                     {
-                        self.offered_elsewhere.insert(offer.name, fact);
+                        self.offered_elsewhere.insert(offer.name, statement);
                     }
                 }
             }
         }
     }
 
-    fn note_unknown(&mut self, of_modules: bool, is_unknown: bool, fact: &'c Fact) {
+    fn note_unknown(&mut self, of_modules: bool, is_unknown: bool, statement: &'c Statement) {
         let unknown =
             if of_modules { &mut self.unknown_module_folder } else { &mut self.unknown_folder };
-        *unknown = unknown.or(is_unknown.then_some(fact));
+        *unknown = unknown.or(is_unknown.then_some(statement));
     }
 
     /// What a require takes, under the caller's lock if there is one.
@@ -184,7 +184,10 @@ impl<'c> Selector<'c> {
                 .list(&folder)
                 .is_ok_and(|all| all.iter().any(|entry| entry.0.starts_with(&start)))
         };
-        self.modules_elsewhere.iter().find(|(root, _)| has_it(root)).map(|(_, fact)| *fact)
+        self.modules_elsewhere
+            .iter()
+            .find(|(root, _)| has_it(root))
+            .map(|(_, statement)| *statement)
     }
 
     pub fn sees(&self, copy: &Candidate) -> bool {

@@ -10,7 +10,7 @@ use super::selector::{PathDoubt, Selector};
 use crate::resolver::Request;
 use crate::text::{Text, TextMap};
 use crate::toolbox::catalog::{Candidate, Catalog, Place, Subject};
-use crate::toolbox::scan::{Action, Certainty, Fact, Unusable, Verb};
+use crate::toolbox::scan::{Action, Certainty, Statement, Unusable, Verb};
 use crate::version::{Version, satisfies_any};
 
 /// Versions to take in place of Tcl's choice.
@@ -31,11 +31,11 @@ pub struct Simulation<'c> {
     /// What has been provided, where the version is known.
     pub provided: TextMap<Option<Text>>,
     /// Requires in procedure bodies, which run when all else has loaded.
-    deferred: VecDeque<(usize, &'c Fact)>,
+    deferred: VecDeque<(usize, &'c Statement)>,
     /// The changes of a path in bodies whose calls we have not seen, the earliest last.
-    later_paths: Vec<&'c Fact>,
+    later_paths: Vec<&'c Statement>,
     /// The commands so far that may bring a package which no index offers, each with its node.
-    other_sources: Vec<(usize, &'c Fact)>,
+    other_sources: Vec<(usize, &'c Statement)>,
 }
 
 /// What a simulation needs only while it runs.
@@ -67,20 +67,22 @@ impl<'c> Simulation<'c> {
             later_paths: Vec::new(),
             other_sources: Vec::new(),
         };
-        for fact in program.facts.iter().rev() {
-            if fact.certainty == Certainty::Deferred && matches!(fact.action, Action::Path(_)) {
-                simulation.later_paths.push(fact);
+        for statement in program.statements.iter().rev() {
+            if statement.certainty == Certainty::Deferred
+                && matches!(statement.action, Action::Path(_))
+            {
+                simulation.later_paths.push(statement);
             }
         }
-        simulation.later_paths.sort_by_key(|fact| Reverse(fact.earliest));
+        simulation.later_paths.sort_by_key(|statement| Reverse(statement.earliest));
         if catalog.survey.loaded.keys().any(|name| indirect::is_tk(name)) {
             simulation.provide_with_tk();
         }
         simulation.add_node(program.subject(), 0);
         simulation.load(0, rules);
         simulation.follow_paths_until(usize::MAX);
-        while let Some((node, fact)) = simulation.deferred.pop_front() {
-            if let Some(target) = simulation.require(node, fact, rules) {
+        while let Some((node, statement)) = simulation.deferred.pop_front() {
+            if let Some(target) = simulation.require(node, statement, rules) {
                 simulation.load(target, rules);
                 simulation.settle_last_edge(node);
             }
@@ -98,9 +100,10 @@ impl<'c> Simulation<'c> {
 
     /// Applies the changes of a path that a body may have made by then.
     fn follow_paths_until(&mut self, time: usize) {
-        while let Some(fact) = self.later_paths.pop_if(|fact| fact.earliest <= time) {
-            if let Action::Path(change) = &fact.action {
-                self.selector.follow(change, fact);
+        while let Some(statement) = self.later_paths.pop_if(|statement| statement.earliest <= time)
+        {
+            if let Action::Path(change) = &statement.action {
+                self.selector.follow(change, statement);
             }
         }
     }
@@ -121,13 +124,14 @@ impl<'c> Simulation<'c> {
 
     /// Loads a node and all that it requires. It keeps a stack of its own, since requires can nest thousands deep.
     fn load(&mut self, first: usize, rules: Rules) {
-        let mut stack = vec![(first, self.nodes[first].subject.facts.iter())];
-        while let Some((node, facts)) = stack.last_mut() {
+        let mut stack = vec![(first, self.nodes[first].subject.statements.iter())];
+        while let Some((node, statements)) = stack.last_mut() {
             let node = *node;
-            if let Some(fact) = facts.next() {
-                let target = self.step(node, fact, rules);
-                stack
-                    .extend(target.map(|target| (target, self.nodes[target].subject.facts.iter())));
+            if let Some(statement) = statements.next() {
+                let target = self.step(node, statement, rules);
+                stack.extend(
+                    target.map(|target| (target, self.nodes[target].subject.statements.iter())),
+                );
                 continue;
             }
             stack.pop();
@@ -139,45 +143,47 @@ impl<'c> Simulation<'c> {
     }
 
     /// Returns a new node that is now to be loaded.
-    fn step(&mut self, node: usize, fact: &'c Fact, rules: Rules) -> Option<usize> {
+    fn step(&mut self, node: usize, statement: &'c Statement, rules: Rules) -> Option<usize> {
         let copy = self.nodes[node].subject.copy;
-        let runs_now = fact.certainty != Certainty::Deferred;
+        let runs_now = statement.certainty != Certainty::Deferred;
         if runs_now && copy.is_none() {
-            self.follow_paths_until(fact.earliest);
+            self.follow_paths_until(statement.earliest);
         }
         // From here on it may be provided, as by its binary, and then no require of it is a cycle.
-        if let Some(copy) = copy.filter(|copy| runs_now && fact.action.may_provide(copy.name())) {
+        if let Some(copy) =
+            copy.filter(|copy| runs_now && statement.action.may_provide(copy.name()))
+        {
             self.provided
                 .entry(copy.name().to_vec())
                 .or_insert_with(|| Some(copy.version().as_ref().to_vec()));
         }
         // The selector follows the program's own paths, and knows what a package's own name gives.
         let is_known = match copy {
-            None => matches!(fact.action, Action::Path(_)),
-            Some(copy) => indirect::provided_name(fact) == Some(copy.name()),
+            None => matches!(statement.action, Action::Path(_)),
+            Some(copy) => indirect::provided_name(statement) == Some(copy.name()),
         };
-        if !is_known && indirect::may_bring_some(fact) {
-            self.other_sources.push((node, fact));
+        if !is_known && indirect::may_bring_some(statement) {
+            self.other_sources.push((node, statement));
         }
-        match &fact.action {
+        match &statement.action {
             Action::Provide { name, version }
                 if !is_known
                     && self.is_provided_otherwise(name, version)
-                    && fact.certainty == Certainty::Certain =>
+                    && statement.certainty == Certainty::Certain =>
             {
                 let target = self.by_name.get(name).copied();
                 let version = self.provided[name].clone();
                 self.nodes[node].edges.push(Edge {
                     target,
                     version,
-                    ..Edge::new(fact, Status::Conflict)
+                    ..Edge::new(statement, Status::Conflict)
                 });
                 self.settle_last_edge(node);
             }
-            Action::Load(_) if indirect::loads_tk(fact) => self.provide_with_tk(),
-            Action::Require(_) if runs_now => return self.require(node, fact, rules),
-            Action::Require(_) => self.deferred.push_back((node, fact)),
-            Action::Provide { name, version } if fact.certainty.is_unconditional() => {
+            Action::Load(_) if indirect::loads_tk(statement) => self.provide_with_tk(),
+            Action::Require(_) if runs_now => return self.require(node, statement, rules),
+            Action::Require(_) => self.deferred.push_back((node, statement)),
+            Action::Provide { name, version } if statement.certainty.is_unconditional() => {
                 self.provided.entry(name.clone()).or_insert_with(|| Some(version.clone()));
             }
             Action::Offer { name, .. } if self.catalog.copies(name).is_empty() => {
@@ -190,15 +196,15 @@ impl<'c> Simulation<'c> {
             Action::Path(change) => {
                 self.nodes[node].has_added_folder |= copy.is_some();
                 match copy {
-                    None if runs_now => self.selector.follow(change, fact),
-                    Some(_) if runs_now => self.selector.note_package_change(change, fact),
+                    None if runs_now => self.selector.follow(change, statement),
+                    Some(_) if runs_now => self.selector.note_package_change(change, statement),
                     _ => {}
                 }
             }
             _ => {}
         }
-        if let Some(status) = noteworthy(fact, copy.is_none()) {
-            self.nodes[node].edges.push(Edge::new(fact, status));
+        if let Some(status) = noteworthy(statement, copy.is_none()) {
+            self.nodes[node].edges.push(Edge::new(statement, status));
             self.settle_last_edge(node);
         }
         None
@@ -210,13 +216,13 @@ impl<'c> Simulation<'c> {
         let is_sure = match self.by_name.get(name).map(|&node| &self.nodes[node]) {
             Some(node) => node.optional_require.is_none() && node.doubt.is_none(),
             None => {
-                let provides = |fact: &Fact| {
-                    fact.certainty == Certainty::Certain
-                        && matches!(&fact.action, Action::Provide { name: other, version } if other == name && version == have)
+                let provides = |statement: &Statement| {
+                    statement.certainty == Certainty::Certain
+                        && matches!(&statement.action, Action::Provide { name: other, version } if other == name && version == have)
                 };
                 self.catalog.survey.loaded.contains_key(name)
-                    || self.other_sources.iter().any(|&(node, fact)| {
-                        provides(fact) && self.nodes[node].optional_require.is_none()
+                    || self.other_sources.iter().any(|&(node, statement)| {
+                        provides(statement) && self.nodes[node].optional_require.is_none()
                     })
             }
         };
@@ -228,29 +234,29 @@ impl<'c> Simulation<'c> {
     fn not_found(
         &self,
         node: usize,
-        fact: &'c Fact,
+        statement: &'c Statement,
         name: &[u8],
         doubt: PathDoubt<'c>,
     ) -> Edge<'c> {
         let other_source = || {
-            let brings = |(_, source): &&(usize, &Fact)| {
-                indirect::may_bring(self.catalog, source, name, &fact.at)
+            let brings = |(_, source): &&(usize, &Statement)| {
+                indirect::may_bring(self.catalog, source, name, &statement.at)
             };
             let &(node, source) = self.other_sources.iter().find(brings)?;
             Some(self.nodes[node].subject.place_of(self.catalog, source))
         };
-        let unless = fact.certainty.is_unconditional().then(|| {
+        let unless = statement.certainty.is_unconditional().then(|| {
             doubt.map(|change| Place::of(&change.at).unwrap_or_default()).or_else(other_source)
         });
         let unless = unless.flatten();
-        let may_turn_up = match fact.certainty {
+        let may_turn_up = match statement.certainty {
             Certainty::Certain => unless.is_some(),
             _ => self.nodes[node].has_added_folder && self.catalog.copies(name).is_empty(),
         };
         Edge {
             doubt,
             unless,
-            ..Edge::new(fact, if may_turn_up { Status::Unknown } else { Status::Missing })
+            ..Edge::new(statement, if may_turn_up { Status::Unknown } else { Status::Missing })
         }
     }
 
@@ -289,12 +295,12 @@ impl<'c> Simulation<'c> {
     }
 
     /// Adds the edge. Returns a new node that is now to be loaded.
-    fn require(&mut self, node: usize, fact: &'c Fact, rules: Rules) -> Option<usize> {
-        let Action::Require(request) = &fact.action else { return None };
+    fn require(&mut self, node: usize, statement: &'c Statement, rules: Rules) -> Option<usize> {
+        let Action::Require(request) = &statement.action else { return None };
         let count = self.nodes.len();
         let edge = self
-            .already_there(fact, request)
-            .unwrap_or_else(|| self.choose(node, fact, request, rules));
+            .already_there(statement, request)
+            .unwrap_or_else(|| self.choose(node, statement, request, rules));
         let new = edge.target.filter(|&target| target >= count);
         self.nodes[node].edges.push(edge);
         if new.is_none() {
@@ -303,7 +309,7 @@ impl<'c> Simulation<'c> {
         new
     }
 
-    fn already_there(&self, fact: &'c Fact, request: &Request) -> Option<Edge<'c>> {
+    fn already_there(&self, statement: &'c Statement, request: &Request) -> Option<Edge<'c>> {
         let target = self.by_name.get(&request.name).copied();
         let is_loading = target.is_some_and(|node| self.nodes[node].loading);
         let suits = |it: &[u8]| {
@@ -320,7 +326,7 @@ impl<'c> Simulation<'c> {
         };
         let doubt = target.and_then(|node| self.nodes[node].doubt);
         Some(Edge {
-            fact,
+            statement,
             status,
             target,
             version: provided.cloned().flatten(),
@@ -332,7 +338,7 @@ impl<'c> Simulation<'c> {
     fn choose(
         &mut self,
         node: usize,
-        fact: &'c Fact,
+        statement: &'c Statement,
         request: &'c Request,
         rules: Rules,
     ) -> Edge<'c> {
@@ -347,19 +353,19 @@ impl<'c> Simulation<'c> {
             Some(version) if rules.overrides.binding => {
                 return Edge {
                     version: Some(version.as_ref().to_vec()),
-                    ..Edge::new(fact, Status::Conflict)
+                    ..Edge::new(statement, Status::Conflict)
                 };
             }
             _ => self.selector.select(request),
         };
         let doubt = self.selector.doubt(request, chosen);
-        let Some(copy) = chosen else { return self.not_found(node, fact, name, doubt) };
+        let Some(copy) = chosen else { return self.not_found(node, statement, name, doubt) };
         let is_this =
             |old: &usize| self.nodes[*old].subject.copy.is_some_and(|old: &Candidate| old.is(copy));
         let failed_before = self.by_name.get(name).copied().filter(is_this);
         let target = failed_before.unwrap_or_else(|| {
-            let is_optional =
-                fact.certainty != Certainty::Certain || self.nodes[node].optional_require.is_some();
+            let is_optional = statement.certainty != Certainty::Certain
+                || self.nodes[node].optional_require.is_some();
             let target = self.add_node(Subject::of(self.catalog, copy), node);
             let new = &mut self.nodes[target];
             new.failed = (rules.is_broken)(copy);
@@ -369,14 +375,21 @@ impl<'c> Simulation<'c> {
         });
         self.by_name.insert(name.clone(), target);
         let version = Some(copy.version().as_ref().to_vec());
-        Edge { fact, status: Status::Found, target: Some(target), version, doubt, unless: None }
+        Edge {
+            statement,
+            status: Status::Found,
+            target: Some(target),
+            version,
+            doubt,
+            unless: None,
+        }
     }
 }
 
 /// The status of a command that is no plain require, if a reader of the requires should know of it.
-fn noteworthy(fact: &Fact, in_program: bool) -> Option<Status> {
-    let runs_now = fact.certainty != Certainty::Deferred;
-    match &fact.action {
+fn noteworthy(statement: &Statement, in_program: bool) -> Option<Status> {
+    let runs_now = statement.certainty != Certainty::Deferred;
+    match &statement.action {
         Action::BadRequire { .. } => Some(Status::Rejected),
         Action::Path(change) if !change.is_followed() && (runs_now || in_program) => {
             Some(Status::Unknown)
@@ -388,7 +401,7 @@ fn noteworthy(fact: &Fact, in_program: bool) -> Option<Status> {
         Action::Computed { verb: Verb::Run, .. } => runs_now.then_some(Status::Unknown),
         // A program may well write the file first.
         Action::Unusable { why: Unusable::Missing, .. } => {
-            (in_program && fact.certainty == Certainty::Certain).then_some(Status::Unknown)
+            (in_program && statement.certainty == Certainty::Certain).then_some(Status::Unknown)
         }
         Action::Unusable { why, .. } if why.is_limit() => Some(Status::Unknown),
         Action::Unusable { .. } => in_program.then_some(Status::Broken),

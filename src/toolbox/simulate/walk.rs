@@ -3,7 +3,7 @@
 use std::collections::{HashSet, VecDeque};
 
 use crate::toolbox::catalog::Catalog;
-use crate::toolbox::scan::Fact;
+use crate::toolbox::scan::Statement;
 
 /// Visits each name once, nearest first. `visit` returns the names to go on to.
 pub fn breadth_first<'n, Next: IntoIterator<Item = &'n [u8]>>(
@@ -19,7 +19,10 @@ pub fn breadth_first<'n, Next: IntoIterator<Item = &'n [u8]>>(
     }
 }
 
-/// The facts of every copy of a package.
-pub fn facts_of<'c>(catalog: &'c Catalog, name: &[u8]) -> impl Iterator<Item = &'c Fact> + use<'c> {
-    catalog.copies(name).iter().flat_map(|copy| catalog.facts(copy))
+/// The statements of every copy of a package.
+pub fn statements_of<'c>(
+    catalog: &'c Catalog,
+    name: &[u8],
+) -> impl Iterator<Item = &'c Statement> + use<'c> {
+    catalog.copies(name).iter().flat_map(|copy| catalog.statements(copy))
 }

@@ -192,8 +192,12 @@ impl Adviser<'_> {
     fn common_version(&self, request: &Request, by: Option<&str>) -> Option<Fix> {
         let requirer =
             self.copy(by?, &lossy(&self.catalog.survey.loaded.get(by?.as_bytes())?.version))?;
-        let requires =
-            || self.catalog.facts(requirer).iter().filter_map(|fact| fact.immediate_require());
+        let requires = || {
+            self.catalog
+                .statements(requirer)
+                .iter()
+                .filter_map(|statement| statement.immediate_require())
+        };
         let suits = |copy: &&Candidate| {
             let mut rivals = requires().filter(|other| other.name == request.name).chain([request]);
             rivals.all(|rival| satisfies_any(copy.version(), &rival.requirements))
@@ -253,24 +257,24 @@ impl Adviser<'_> {
 
     fn add_provide(&self) -> Option<Fix> {
         let version = self.finding.version.as_ref()?;
-        let sourced = self.catalog.facts(self.copy(self.name, version)?).iter().find_map(
-            |fact| match &fact.action {
-                Action::Source(file) if fact.certainty.is_unconditional() => Some(file),
+        let sourced = self.catalog.statements(self.copy(self.name, version)?).iter().find_map(
+            |statement| match &statement.action {
+                Action::Source(file) if statement.certainty.is_unconditional() => Some(file),
                 _ => None,
             },
         )?;
         // The new line must be reached, so we see whether it would be.
         let line = tcl_command(&["package", "provide", self.name, version]);
         let script = text![scan::read_script(self.catalog.files, sourced).ok()?, "\n", line];
-        let is_reached = scan::scan_script(self.catalog.files, &script).iter().any(|fact| {
-            matches!(&fact.action, Action::Provide { name, .. } if name == self.name.as_bytes())
+        let is_reached = scan::scan_script(self.catalog.files, &script).iter().any(|statement| {
+            matches!(&statement.action, Action::Provide { name, .. } if name == self.name.as_bytes())
         });
         is_reached.then(|| Fix::AppendLine { file: lossy(sourced), line })
     }
 
     fn provide_first(&self, (name, version): &(String, String)) -> Option<Fix> {
-        let facts = self.catalog.facts(self.copy(name, version)?);
-        let first = facts.iter().find(|fact| fact.immediate_require().is_some())?;
+        let statements = self.catalog.statements(self.copy(name, version)?);
+        let first = statements.iter().find(|statement| statement.immediate_require().is_some())?;
         let provide = tcl_command(&["package", "provide", name, version]);
         rewrite::provide_first(&self.line_at(&Place::of(&first.at)?)?, &provide)
     }

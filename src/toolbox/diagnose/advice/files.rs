@@ -159,8 +159,8 @@ impl Adviser<'_> {
                 ]
             }
             Misnaming::Version(_) | Misnaming::NoVersion => {
-                let facts = scan::scan_file(self.catalog.files, self.file.as_bytes(), &[]);
-                let provided = facts.iter().find_map(|fact| match &fact.action {
+                let statements = scan::scan_file(self.catalog.files, self.file.as_bytes(), &[]);
+                let provided = statements.iter().find_map(|statement| match &statement.action {
                     Action::Provide { name, version } if name == self.name.as_bytes() => {
                         Some(lossy(version))
                     }

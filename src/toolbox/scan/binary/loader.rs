@@ -12,9 +12,9 @@ use super::{init, read, stubs};
 use crate::discovery::path;
 use crate::release::MAJOR;
 use crate::text::{Text, TextMap, contains, lossy, text};
-use crate::toolbox::scan::fact::LoadCall;
 use crate::toolbox::scan::files::{Files, is_absolute};
 use crate::toolbox::scan::source::Unusable;
+use crate::toolbox::scan::statement::LoadCall;
 
 /// Why a `load` would fail.
 pub struct LoadFailure {

@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::ops::Range;
 use std::rc::Rc;
 
-use super::fact::ScriptLine;
+use super::statement::ScriptLine;
 use crate::script::{Command, join_continued_lines};
 use crate::text::{Text, offset_of};
 

@@ -54,7 +54,7 @@ pub struct Guard {
 
 /// One command that concerns packages.
 #[derive(Debug, Clone)]
-pub struct Fact {
+pub struct Statement {
     pub action: Action,
     pub certainty: Certainty,
     pub at: ScriptLine,
@@ -64,7 +64,7 @@ pub struct Fact {
     pub procedure: Option<Rc<[u8]>>,
     /// Whether it stands under `catch`, `try` or a condition, also within a body.
     pub is_optional: bool,
-    /// The earliest that it can run, on a clock that only orders the facts of one scan.
+    /// The earliest that it can run, on a clock that only orders the statements of one scan.
     pub earliest: usize,
     /// Whether its error is caught right there, by `catch` or a handler of `try`.
     pub is_caught: bool,
@@ -89,7 +89,7 @@ pub enum Action {
         script: Option<Text>,
         guards: Vec<Guard>,
     },
-    /// The facts of that file follow.
+    /// The statements of that file follow.
     Source(Text),
     Load(LoadCall),
     Unusable {
@@ -165,7 +165,7 @@ impl PathChange {
     }
 }
 
-impl Fact {
+impl Statement {
     /// A command that stands in no file, and is sure to run.
     pub fn certain(action: Action) -> Self {
         Self {
