@@ -2,6 +2,8 @@
 # then loads rpackage. Any Tcl since 8.4 may read it, and each interpreter compiles it, so what is
 # rarely needed lies in the other files.
 
+# tclint-disable command-args
+
 proc ::tcl::RpackageBoot {boot} {
     rename ::tcl::RpackageBoot {}
     set version [info tclversion]

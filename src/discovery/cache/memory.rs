@@ -15,6 +15,9 @@ use crate::text::{Text, TextMap, text};
 /// A folder that this many searches in a row have not met is dropped.
 const PATIENCE: u32 = 64;
 
+/// The parameters and body of a procedure, and the index that defined it from public text alone.
+type IndexProcedure = (Text, Text, Option<Rc<[u8]>>);
+
 /// The folders that searches have read, and the cache if there is one.
 #[derive(Default)]
 pub struct Memory {
@@ -23,8 +26,8 @@ pub struct Memory {
     pub(super) served: TextMap<Rc<SearchFolder>>,
     /// Listings, as [`os::entries`] reads them.
     pub(super) module_folders: TextMap<(Bytes, Freshness)>,
-    /// The parameters and body of each procedure that an index has defined, by its full name.
-    pub(in crate::discovery) procedures: TextMap<(Text, Text)>,
+    /// By their full names.
+    pub(in crate::discovery) procedures: TextMap<IndexProcedure>,
     pub pace: Rc<Pace>,
     pub(super) mounts: Rc<Mounts>,
     /// The tests put the clock ahead by these seconds: for the cache, and for all else.

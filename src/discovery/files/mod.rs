@@ -1,9 +1,7 @@
 //! Where a listing or a file comes from.
 //!
-//! A path has a [`PathLocation`]. A native one is read by a [`PacedReader`], which turns to threads when
-//! the disk is slow. One in a mounted file system is read through the host's
-//! [`HostFiles`]. Either way the result is a [`Fetched`](crate::os::Fetched), so the search does not
-//! care which it was. [`Mounts`] tells the two apart, and asks the host once for each path.
+//! A native path is read by a [`PacedReader`], which turns to threads when the disk is slow. One in a
+//! mounted file system is read through the host's [`HostFiles`]. [`Mounts`] tells the two apart.
 
 mod host_files;
 mod mounts;

@@ -71,10 +71,15 @@ impl Evaluator<'_> {
         if self.has_provided() {
             self.passed_guards.clear();
         }
+        let index = self.transcript.files.first().filter(|_| !self.transcript.is_private);
         for definition in self.definitions.drain(..) {
             self.host.define(&definition);
             if let Definition::Procedure { name, parameters, body } = definition {
-                self.host.memory().borrow_mut().procedures.insert(name, (parameters, body));
+                self.host
+                    .memory()
+                    .borrow_mut()
+                    .procedures
+                    .insert(name, (parameters, body, index.map(|it| it.path.clone())));
             }
         }
     }

@@ -103,7 +103,7 @@ impl IndexQuestion {
             // The question has that name already.
             Self::Query | Self::File if words.last() == Some(&answer) => true,
             Self::Query | Self::File | Self::Glob => matches!(answer, b"" | b"0" | b"1"),
-            Self::Source | Self::Procedure => false,
+            Self::Source => false,
             _ => true,
         }
     }
@@ -173,10 +173,12 @@ impl<'h> Evaluator<'h> {
             }
             (IndexQuestion::Procedure, [name]) => {
                 let known = self.host.memory().borrow().procedures.get(*name).cloned();
-                let present =
-                    known.filter(|(words, body)| self.host.has_procedure(name, words, body));
+                let Some((parameters, body, definer)) = known else { return Ok(None) };
+                let index = self.transcript.files.first().map(|index| &index.path);
+                self.transcript.is_private |= definer.as_ref() != index;
+                let is_there = self.host.has_procedure(name, &parameters, &body);
                 // Tcl's strings have no such byte.
-                Ok(present.map(|(parameters, body)| text![parameters, "\0", body]))
+                Ok(is_there.then(|| text![parameters, "\0", body]))
             }
             (IndexQuestion::Source | IndexQuestion::SourceIndex, [file, ..]) => {
                 let digest =
