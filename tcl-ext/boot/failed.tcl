@@ -1,5 +1,7 @@
 # The preloaded library runs this in the frame of a `tclInit` that has found no usable init.tcl.
 
+# tclint-disable command-args
+
 if {[info exists ::env(RPACKAGE_TRACE)] && $::env(RPACKAGE_TRACE) ne ""} {
     catch {eval [read [set channel [open $boot/record.tcl]]][close $channel]}
 }
