@@ -29,7 +29,8 @@ proc bench::shapes {} {
             "Abbreviate" {set suffix [info sharedlibext]}
         } {
             set tree [shapeTree [incr serial]- $count $line]
-            foreach searches {1 3} {
+            # Stock Tcl takes minutes over a later search of thousands of appended folders.
+            foreach searches [expr {$count > 250 && [string match lappend* $line] ? 1 : {1 3}}] {
                 set script "$bare; [list lappend auto_path $tree]\n[join [lrepeat $searches $::miss] \n]"
                 shapeRow "$count: $label, $searches" $rounds $script
             }

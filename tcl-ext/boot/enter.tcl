@@ -4,8 +4,8 @@
 #
 # These files read each other without `source`, which the program may have made to echo, or to
 # evaluate at global level. Any Tcl since 8.4 may run this one.
-# tclint-disable command-args
 
+# tclint-disable command-args
 
 if {[info exists ::auto_path] && [string first $boot $::auto_path] >= 0 && ![catch {llength $::auto_path}]} {
     set ::auto_path [lsearch -all -inline -not -exact $::auto_path $boot]

@@ -117,11 +117,6 @@ impl IndexSlot {
         self.native.as_deref().unwrap_or(&self.file)
     }
 
-    /// With its final separator.
-    pub(super) fn native_dir(&self) -> &[u8] {
-        &self.native()[..self.native().len() - INDEX_NAME.len()]
-    }
-
     pub(super) fn last_read(&self) -> Option<(Contents, Freshness)> {
         self.last_read.borrow().as_deref().cloned()
     }

@@ -141,7 +141,7 @@ impl<'h> SearchFiles<'h> {
             })
         } else if folder.lister == Lister::Disk
             && matches!(self.locate(&slot.file), PathLocation::Mounted(_))
-            && !os::is_folder(slot.native_dir())
+            && !os::is_folder(slot.native().strip_suffix(INDEX_NAME)?)
         {
             // `glob` asks the disk whether a link leads to a folder, and an archive is none.
             Err(Unread::Missing)

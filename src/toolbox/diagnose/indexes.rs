@@ -234,5 +234,11 @@ pub fn words_of(catalog: &Catalog, index: &[u8]) -> Option<TextSet> {
 pub fn is_named_after(index: &[u8], name: &[u8]) -> bool {
     let folder = lossy(path::dirname(index).map(path::tail).unwrap_or_default());
     let first_part = lossy(name).split("::").next().unwrap_or_default().to_lowercase();
-    folder.to_lowercase().contains(&first_part)
+    let folder = folder.to_lowercase();
+    // A few letters are in many a name by chance.
+    if first_part.len() < 4 {
+        let rest = folder.strip_prefix(&first_part);
+        return rest.is_some_and(|rest| !rest.starts_with(char::is_alphabetic));
+    }
+    folder.contains(&first_part)
 }
