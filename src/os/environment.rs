@@ -37,3 +37,9 @@ pub fn wants_colour(stream: &impl IsTerminal) -> bool {
     let setting = |name: &str| variable(name).unwrap_or_default();
     stream.is_terminal() && setting("NO_COLOR").is_empty() && setting("TERM") != b"dumb"
 }
+
+/// Whether `TCL_PKG_PREFER_LATEST` is set. The preload library takes whoever asks `getenv` for that
+/// name for a Tcl, so this reads the whole environment.
+pub fn prefers_latest() -> bool {
+    std::env::vars_os().any(|(name, _)| name == "TCL_PKG_PREFER_LATEST")
+}

@@ -41,7 +41,9 @@ mod whole;
 #[cfg_attr(windows, path = "windows_worker.rs")]
 mod worker;
 
-pub use environment::{arguments, lib_beside_program, own_program, say, variable, wants_colour};
+pub use environment::{
+    arguments, lib_beside_program, own_program, prefers_latest, say, variable, wants_colour,
+};
 pub use files::{
     DRAFT_PREFIX, Fetched, Kind, MAX_BYTES, Stamp, Storage, Unread, entries, microseconds,
     push_entry, reason, unix_time,

@@ -10,6 +10,7 @@ use libc::c_void;
 use crate::capi::backend::{ScriptFn, Unknown};
 use crate::discovery::Memory;
 use crate::discovery::module_path::ModulePath;
+use crate::os;
 use crate::resolver::{Database, Fault, Outcome, Preference, Registry};
 use crate::text::{Text, TextMap, text};
 
@@ -42,8 +43,7 @@ pub(super) fn finish<T>(task: impl Future<Output = T>) -> T {
 impl Standalone {
     pub fn new() -> Self {
         let standalone = Self::default();
-        // Not by `getenv`: the preload library takes whoever asks it for this name for a Tcl.
-        if std::env::vars_os().any(|(name, _)| name == "TCL_PKG_PREFER_LATEST") {
+        if os::prefers_latest() {
             standalone.database.borrow_mut().prefer(Preference::Latest);
         }
         standalone
